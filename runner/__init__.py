@@ -1,0 +1,1 @@
+"""Run EEG experiments from the terminal."""

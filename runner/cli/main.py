@@ -1,0 +1,81 @@
+"""The `eegrun` command. A command's module is imported only when it runs, which keeps `--help` quick."""
+
+import sys
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from runner.core.errors import RunnerError
+from runner.core.version import __version__
+
+COMMANDS = {
+    "demo": "Run a short session on a simulated subject.",
+    "run": "Run a protocol on a subject.",
+    "resume": "Go on with an interrupted session.",
+    "recover": "Export whatever a crash left.",
+    "monitor": "Watch live traces, spectra and processing chains.",
+    "devices": "List the amplifiers that are plugged in or on the air.",
+    "doctor": "Say whether this rig is fit to measure.",
+    "protocols": "List the shipped protocols.",
+    "new": "Write a protocol to start from.",
+    "check": "Find the faults of protocols, or print their length.",
+    "preview": "Play a protocol's stimuli, with no amplifier.",
+    "info": "Say what a recording holds.",
+    "import": "Copy other programs' recordings into the dataset.",
+    "score": "Score recordings in place.",
+    "summary": "Print accuracy per subject.",
+    "report": "Write the results as one HTML file.",
+    "amend": "Move a run to the right subject, or exclude it.",
+    "withdraw": "Erase all that the dataset holds of a subject.",
+    "export": "Write a copy of the dataset that is fit to publish.",
+}
+_MODULES = {"import": "import_files"}
+
+
+def _start(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Print the version and exit.")] = False,
+    sessions: Annotated[str, typer.Option(metavar="DIR", help="The dataset that the console opens.")] = "sessions",
+) -> None:
+    """Run EEG experiments. With no command, open the operator's console."""
+    if version:
+        print(f"eeg-runner {__version__}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        import_module("runner.cli.console").command(sessions)
+
+
+def build_app(words: list[str]) -> typer.Typer:
+    """The app, with the commands among `words` loaded and only the names of the others."""
+    app = typer.Typer(
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    )
+    app.callback(invoke_without_command=True)(_start)
+    for name, summary in COMMANDS.items():
+        loaded = name in words
+        command = import_module(f"runner.cli.{_MODULES.get(name, name)}").command if loaded else lambda: None
+        app.command(name, short_help=summary)(command)
+    return app
+
+
+def main(arguments: list[str] | None = None) -> int:
+    from runner.core.system import completion_words, prepare_terminal
+
+    prepare_terminal()
+    words = sys.argv[1:] if arguments is None else arguments
+    try:
+        build_app(words + completion_words())(words, prog_name="eegrun")
+    except SystemExit as stop:
+        return stop.code if isinstance(stop.code, int) else 0
+    except RunnerError as error:
+        print(error, file=sys.stderr)
+        return error.exit_status
+    except OSError as error:
+        from runner.core.files import explain_os_error
+
+        print(explain_os_error(error), file=sys.stderr)
+        return 1
+    return 0

@@ -1,0 +1,26 @@
+"""Flags that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+DEFAULT_SESSIONS = Path("sessions")
+
+Sessions = Annotated[Path, typer.Option("--sessions", metavar="DIR", help="The dataset's folder.")]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Device = Annotated[
+    str, typer.Option("--device", metavar="SPEC", help="sim, openeeg:PORT, lsl:NAME, ...; see `eegrun devices`.")
+]
+Channels = Annotated[
+    str | None,
+    typer.Option("--channels", metavar="A,B", help="Name the first inputs, or choose among named ones."),
+]
+Mains = Annotated[int | None, typer.Option("--mains", metavar="50|60", help="The mains frequency, in Hz.")]
+Rate = Annotated[
+    float | None, typer.Option("--rate", metavar="HZ", help="The true sampling rate of a file that lacks it.")
+]
+Set = Annotated[list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Change a protocol's parameter.")]
+Seed = Annotated[int | None, typer.Option("--seed", min=0, metavar="N", help="Fixes the order and the jitter.")]
+Display = Annotated[int | None, typer.Option("--display", min=0, metavar="N", help="The subject's screen, from 0.")]
+Windowed = Annotated[bool, typer.Option("--windowed", help="Show the stimuli in a window, not on the full screen.")]

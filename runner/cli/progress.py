@@ -1,0 +1,29 @@
+"""Progress on stderr, for work that turns out to take a while."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+_QUIET_S = 1.5
+
+
+@contextmanager
+def progress(what: str) -> Iterator[Callable[[int, int], None]]:
+    """Yield `advance(done, total)`. A terminal gets one line that is rewritten; a log gets a line now and then."""
+    on_terminal = sys.stderr.isatty()
+    next_s = time.monotonic() + _QUIET_S
+    shown = False
+
+    def advance(done: int, total: int) -> None:
+        nonlocal next_s, shown
+        if time.monotonic() >= next_s:
+            next_s = time.monotonic() + (0.1 if on_terminal else 2.0)
+            shown = True
+            print(f"{what}: {done} of {total}", end="\r" if on_terminal else "\n", file=sys.stderr, flush=True)
+
+    try:
+        yield advance
+    finally:
+        if shown and on_terminal:
+            print(" " * (len(what) + 30), end="\r", file=sys.stderr, flush=True)

@@ -1,0 +1,36 @@
+"""Writing files so that a crash never leaves half of one."""
+
+import errno
+import os
+from pathlib import Path
+
+from runner.core.errors import RunnerError
+
+_FIXES = {
+    errno.ENOSPC: "Free some space on that disk, then try again.",
+    errno.EDQUOT: "Free some space on that disk, then try again.",
+    errno.EFBIG: "Free some space on that disk, then try again.",
+    errno.EACCES: "Choose a place that you may use, or close the program that holds the file.",
+    errno.EPERM: "Choose a place that you may use.",
+    errno.EROFS: "Choose a folder on a disk that can be written.",
+}
+
+
+def explain_os_error(error: OSError, place: Path | None = None) -> RunnerError:
+    fix = _FIXES.get(error.errno or 0, "Check the path, then try again.")
+    return RunnerError(f"{error.strerror or error}.", fix, place or error.filename)
+
+
+def write_atomically(path: Path, content: str | bytes, scratch_dir: Path | None = None) -> None:
+    """Replace `path` in one step. The draft lies in `scratch_dir` where a stray file beside it would do harm."""
+    draft = (scratch_dir or path.parent) / f".{path.name}.{os.getpid()}.part"
+    for folder in {path.parent, draft.parent}:
+        folder.mkdir(parents=True, exist_ok=True)
+    try:
+        with draft.open("wb") as file:
+            file.write(content.encode() if isinstance(content, str) else content)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)

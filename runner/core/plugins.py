@@ -1,0 +1,55 @@
+"""The table of plug-ins. Other packages add to it through the entry points `eeg_runner.KIND`."""
+
+from functools import cache
+from importlib import import_module
+from typing import Any, Literal
+
+from runner.core.errors import InputError, suggest
+
+Kind = Literal["device", "stimulus", "block", "paradigm"]
+
+TABLE: dict[Kind, dict[str, str]] = {
+    "device": {
+        "sim": "runner.devices.sim:SimulatedAmplifier",
+        "replay": "runner.devices.replay:Replay",
+        "rehearse": "runner.devices.rehearse:Rehearsal",
+        "openeeg": "runner.devices.openeeg:OpenEEG",
+        "lsl": "runner.devices.lsl:LslStream",
+        "emotiv": "runner.devices.emotiv:Emotiv",
+        "brainflow": "runner.devices.brainflow:BrainFlowBoard",
+    },
+    "stimulus": {},
+    "block": {},
+    "paradigm": {
+        "eyes": "runner.scoring.eyes:PARADIGM",
+        "ssvep": "runner.scoring.ssvep:PARADIGM",
+        "cvep": "runner.scoring.cvep:PARADIGM",
+        "eog": "runner.scoring.eog:PARADIGM",
+        "bands": "runner.scoring.bands:PARADIGM",
+    },
+}
+
+
+@cache
+def _installed(kind: Kind) -> dict[str, str]:
+    from importlib.metadata import entry_points
+
+    return {point.name: point.value for point in entry_points(group=f"eeg_runner.{kind}")}
+
+
+def names(kind: Kind) -> list[str]:
+    return list(TABLE[kind] | _installed(kind))
+
+
+def load(kind: Kind, name: str) -> Any:
+    """The object that the table names. Our own entries win, and cost no search of installed packages."""
+    target = TABLE[kind].get(name) or _installed(kind).get(name)
+    if target is None:
+        raise InputError(f"There is no {kind} `{name}`.", suggest(name, names(kind)))
+    module, _, attribute = target.partition(":")
+    try:
+        return getattr(import_module(module), attribute)
+    except (ImportError, AttributeError) as error:
+        raise InputError(
+            f"The {kind} `{name}` cannot be loaded from {target}: {error}.", "Install its package again."
+        ) from error

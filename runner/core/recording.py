@@ -1,0 +1,93 @@
+"""A recording in memory, and what happened during it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Literal
+
+from runner.core.arrays import FloatArray
+
+Role = Literal["calibrate", "test"]
+Status = Literal["ok", "spoiled", "redone", "cut"]
+ChannelKind = Literal["EEG", "EOG", "MISC", "TRIG"]
+
+LOST_SAMPLES = "BAD_ACQ_SKIP"
+BAD_TRIAL = "BAD_trial"
+PAUSE = "BAD_pause"
+COMMAND = "command"
+MISSED = "missed"
+
+
+@dataclass(frozen=True, slots=True)
+class Event:
+    """A trial, a marker or a stretch of bad signal. Other programs' files fill only the first three fields."""
+
+    onset_s: float
+    duration_s: float
+    label: str
+    role: Role | None = None
+    status: Status = "ok"
+    block: int | None = None
+    """The trials of one `trials:` step share a block."""
+    groups: Mapping[str, int] = field(default_factory=dict)
+    """The round of each named repeat around the trial, from 1: `{"series": 3}`."""
+    answer: str | None = None
+    """The live decision: a label, or `MISSED` if none came. A `COMMAND` event is a decision outside any trial."""
+    answer_time_s: float | None = None
+    key: str | None = None
+    """The subject's first key."""
+    reaction_time_s: float | None = None
+    correct_key: str | None = None
+
+    @property
+    def end_s(self) -> float:
+        return self.onset_s + self.duration_s
+
+    @property
+    def is_bad(self) -> bool:
+        """Whether it marks signal to leave out, by MNE's convention."""
+        return self.label.upper().startswith("BAD_")
+
+    @property
+    def is_trial(self) -> bool:
+        return not self.is_bad and self.label != COMMAND
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """Evenly spaced samples with their events."""
+
+    data: FloatArray
+    """(channels, samples), in µV."""
+    rate_hz: float
+    channels: tuple[str, ...]
+    events: tuple[Event, ...] = ()
+    kinds: tuple[ChannelKind, ...] = ()
+    """One per channel; empty means that all are EEG."""
+    mains_hz: float | None = None
+    rate_is_measured: bool = False
+    """False for other programs' files, whose stated rate may be 0.5% off."""
+    started: datetime | None = None
+    source: str = ""
+    """The file's path, for messages."""
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def samples(self) -> int:
+        return int(self.data.shape[1])
+
+    @property
+    def duration_s(self) -> float:
+        return self.samples / self.rate_hz
+
+    @property
+    def trials(self) -> tuple[Event, ...]:
+        return tuple(event for event in self.events if event.is_trial)
+
+    def kind(self, row: int) -> ChannelKind:
+        return self.kinds[row] if self.kinds else "EEG"
+
+    @property
+    def signal_rows(self) -> list[int]:
+        """The channels that may be scored."""
+        return [row for row in range(len(self.channels)) if self.kind(row) in ("EEG", "EOG")]

@@ -1,0 +1,1 @@
+"""Per-subject tables, their file formats and the HTML report."""

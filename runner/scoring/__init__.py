@@ -1,0 +1,1 @@
+"""The paradigms' decoders, their validation and the statistics."""

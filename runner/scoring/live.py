@@ -1,0 +1,54 @@
+"""What a decoder must do to answer during a run. It sees only past samples, and never the cue."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from runner.core import plugins
+from runner.core.arrays import FloatArray
+from runner.core.recording import Recording
+from runner.core.task import ScoreSettings
+
+
+@dataclass(frozen=True)
+class Decision:
+    label: str
+    sample: int
+    """How many samples had been pushed up to the last one that the decision used."""
+    confidence: float | None = None
+
+
+@dataclass(frozen=True)
+class Calibration:
+    good: bool
+    message: str
+    """For the operator: how well it went and, if poorly, what to check."""
+
+
+class LiveDecoder(Protocol):
+    def calibrate(self, recordings: list[Recording]) -> Calibration:
+        """Fit to the `ok` trials of `recordings`, in place of any earlier fit.
+
+        They have the decoder's channels and about its rate, and may come from an earlier run. A poor calibration is
+        still fitted where that is possible at all; it never raises.
+        """
+
+    def push(self, samples: FloatArray) -> list[Decision]:
+        """Take the next (channels, samples) of the stream, cut anywhere, and return the decisions that they bring.
+
+        Every sample of the run is pushed, from before any calibration. A self-paced decoder may answer at any time.
+        A cued one answers once, and only after a `begin` with `stop_early`.
+        """
+
+    def begin(self, onset: int, stop_early: bool) -> None:
+        """A trial starts at this sample of the stream, which may lie up to 2 s back or ahead."""
+
+    def finish(self, end: int) -> Decision | None:
+        """The trial ended at this sample, which has been pushed: answer now if no answer was given, or miss."""
+
+
+def make_live_decoder(
+    settings: ScoreSettings, channels: tuple[str, ...], rate_hz: float, mains_hz: float | None
+) -> LiveDecoder:
+    """A decoder for a stream of exactly these channels, which `settings.channels` has already chosen."""
+    decoder: LiveDecoder = plugins.load("paradigm", settings.paradigm).live(settings, channels, rate_hz, mains_hz)
+    return decoder

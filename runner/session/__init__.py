@@ -1,0 +1,1 @@
+"""The engine, the recorder, live decoding and the wiring of the processes."""

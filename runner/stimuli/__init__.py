@@ -1,0 +1,1 @@
+"""The subject's display, the kinds of stimulus, sound and triggers."""

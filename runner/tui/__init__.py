@@ -1,0 +1,1 @@
+"""The operator's Textual screens and widgets. No experiment logic lives here."""
