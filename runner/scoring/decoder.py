@@ -1,0 +1,60 @@
+"""What a decoder is: `fit` and `predict` on plain arrays, with no knowledge of files, cues or screens."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from runner.core.arrays import FloatArray
+from runner.core.task import ScoreSettings
+
+
+@dataclass(frozen=True)
+class Setup:
+    """All that a decoder may know before it has seen a trial."""
+
+    settings: ScoreSettings
+    method: str
+    labels: tuple[str, ...]
+    """The classes that may be answered, whether or not the training trials hold them."""
+    channels: tuple[str, ...]
+    rate_hz: float
+    mains_hz: float | None = None
+    rate_is_measured: bool = True
+    start_s: float = 0.0
+    """Where a trial's window starts, from its onset."""
+    lead_s: float = 0.0
+    """Every epoch begins with this much signal from before its window, in which filters can settle."""
+
+    @property
+    def lead_samples(self) -> int:
+        return round(self.lead_s * self.rate_hz)
+
+    @property
+    def mains_candidates_hz(self) -> tuple[float, ...]:
+        """The frequencies to avoid: both, where the mains are unknown."""
+        return (self.mains_hz,) if self.mains_hz else (50.0, 60.0)
+
+
+@dataclass(frozen=True)
+class Answer:
+    label: str | None
+    """None is a miss."""
+    confidence: float | None = None
+    time_s: float | None = None
+    """From the trial's onset, if the answer needed less than the whole window."""
+
+
+class Decoder(ABC):
+    """An epoch is (channels, lead + window samples) of unfiltered, finite µV. Epochs may differ in length."""
+
+    @abstractmethod
+    def fit(self, epochs: Sequence[FloatArray], labels: Sequence[str]) -> None:
+        """Learn from these trials. It is called at most once, and never on a method that needs no training."""
+
+    @abstractmethod
+    def predict(self, epoch: FloatArray) -> Answer:
+        """The answer for a whole window. It changes nothing in the decoder."""
+
+    def predict_early(self, epoch: FloatArray) -> Answer | None:
+        """The answer for a window that is still growing, or None while the evidence is not enough."""
+        return None

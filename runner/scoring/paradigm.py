@@ -1,0 +1,110 @@
+"""What a paradigm is. This module and each paradigm's own import without scipy or scikit-learn."""
+
+import re
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from runner.core.models import Options
+from runner.core.task import ScoreSettings
+from runner.scoring.decoder import Decoder, Setup
+from runner.scoring.live import LiveDecoder
+
+if TYPE_CHECKING:
+    from runner.scoring.study import Study
+    from runner.scoring.validation import Evaluation
+
+Fault = tuple[str | None, str, str]
+"""The label at fault or None, the cause, the fix."""
+
+
+def label_key(label: str) -> str:
+    """The form in which `Eyes open`, `eyes-open` and `eyes_open` are equal."""
+    return re.sub(r"[\s_]+|(?<=\w)-", "", label.casefold())
+
+
+class NoOptions(Options):
+    """This paradigm has no keys of its own."""
+
+
+class Paradigm(ABC):
+    """A paradigm names its methods and makes their decoders; validation, statistics and live use come with this base.
+
+    One that works on the continuous stream, and not on cut trials, replaces `evaluate` and `live`.
+    """
+
+    name: str
+    method_names: tuple[str, ...]
+    default_method: str
+    classic_method: str
+    options: type[Options] = NoOptions
+    advice: str = "Check the electrodes, and that the subject did the task."
+    """What to check when a result is at chance or a calibration is poor."""
+    lead_s: float = 0.0
+    """The signal from before each window that its decoders want."""
+    shortest_window_s: float = 0.5
+    quiet_label: str | None = None
+    """The class whose trials are right when no answer comes."""
+
+    @abstractmethod
+    def decoder(self, setup: Setup) -> Decoder:
+        """A new decoder for `setup.method`. Its module is imported only now."""
+
+    def recognises(self, labels: Sequence[str]) -> bool:
+        """Whether another program's annotations are plainly this paradigm's."""
+        return False
+
+    def class_of(self, label: str, settings: ScoreSettings) -> str | None:
+        """The class that an annotation stands for, or None if it is none. Spellings of one class are merged later."""
+        if not settings.labels or label in settings.labels:
+            return label
+        return next((known for known in settings.labels if label_key(known) == label_key(label)), None)
+
+    def classes(self, settings: ScoreSettings, found: Sequence[str]) -> tuple[str, ...]:
+        """The classes that may be answered, given those that the trials hold."""
+        return settings.labels or tuple(found)
+
+    def faults(self, settings: ScoreSettings) -> list[Fault]:
+        """Why `settings.labels` cannot be scored."""
+        if len(settings.labels) < 2:
+            held = f"only `{settings.labels[0]}`" if settings.labels else "none"
+            return [(None, f"Scoring needs at least two classes, but there is {held}.", "Add trials of another class.")]
+        return []
+
+    def default_start_s(self, settings: ScoreSettings, trial_s: float) -> float:
+        """Where the window starts in a trial of this length, unless the user says. It ends with the trial."""
+        return 0.0
+
+    def needs_training(self, method: str, settings: ScoreSettings) -> bool:
+        """Whether the method learns from labelled trials."""
+        return True
+
+    def untrained_method(self, method: str) -> str | None:
+        """What stands in for `method` where there is too little to train on. Its decoder then gets no `fit`."""
+        return None
+
+    def needs_calibration(self, method: str | None) -> bool:
+        return self.untrained_method(method or self.default_method) is None
+
+    def can_train(self, setup: Setup, labels: Sequence[str]) -> bool:
+        """Whether training epochs with these labels are enough for `setup.method`."""
+        counts = Counter(labels)
+        return all(counts[label] >= 2 for label in setup.labels)
+
+    def evaluate(self, study: "Study") -> "Evaluation":
+        """An answer for each trial that counts, from a model that never saw it."""
+        from runner.scoring.validation import validate
+
+        return validate(self, study)
+
+    def details(self, study: "Study", evaluation: "Evaluation") -> dict[str, Any]:
+        """The paradigm's own figures, as JSON values. For a live result, `evaluation` holds the stored answers."""
+        return {}
+
+    def live(
+        self, settings: ScoreSettings, channels: tuple[str, ...], rate_hz: float, mains_hz: float | None
+    ) -> LiveDecoder:
+        from runner.scoring.cued import CuedDecoder
+
+        return CuedDecoder(self, settings, channels, rate_hz, mains_hz)

@@ -1,0 +1,109 @@
+"""A subject's result, and the outcome of each trial behind it. It imports quickly, for the sake of cached summaries."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any, Literal
+
+from runner.core.models import Stored
+from runner.core.recording import MISSED
+
+SCORING_VERSION = 1
+"""Raised whenever the same recordings would score differently, so that cached scores are computed again."""
+
+Verdict = Literal["above chance", "at chance", "too few trials"]
+
+
+class Outcome(Stored):
+    """One trial or, where trials are split, one piece of it."""
+
+    run: int
+    """The index of its recording among those scored, from 0."""
+    onset_s: float
+    """The whole trial's, so its pieces share it."""
+    label: str
+    answer: str
+    """A label, or `MISSED`."""
+    block: int | None = None
+    groups: dict[str, int] = {}
+    decision_time_s: float | None = None
+    cost_s: float = 0.0
+    """The time that the selection took, with its share of the gaps."""
+
+    @property
+    def is_correct(self) -> bool:
+        return self.answer == self.label
+
+
+class Score(Stored):
+    paradigm: str
+    method: str
+    """The method that answered, which needs no training where there was too little to train on."""
+    validation: str
+    trials: int
+    correct: int
+    wrong: int
+    missed: int
+    excluded: int
+    independent_trials: int
+    accuracy: float
+    ci95: tuple[float, float]
+    chance: float
+    p_value: float
+    verdict: Verdict
+    itr_bits_per_min: float
+    confusion: dict[str, dict[str, int]]
+    """By label, how often each answer was given. Counts of 0 are left out."""
+    labels: tuple[str, ...] = ()
+    channels: tuple[str, ...] = ()
+    window_s: tuple[float, float] | None = None
+    split_s: float | None = None
+    warnings: tuple[str, ...] = ()
+    advice: str | None = None
+    """What to do, unless the result is above chance."""
+    details: dict[str, Any] = {}
+    """The paradigm's own figures."""
+    outcomes: tuple[Outcome, ...] = ()
+
+    def subset(self, outcomes: Sequence[Outcome]) -> "Score":
+        """The score of some of its outcomes, such as one run's. No decoder runs; `excluded` is 0.
+
+        For the trials of a single class, chance is how often that answer was given over all trials.
+        """
+        held = {outcome.label for outcome in outcomes}
+        chance = None
+        if len(held) == 1:
+            chance = sum(outcome.answer in held for outcome in self.outcomes) / len(self.outcomes)
+        return self.model_copy(
+            update=tally(outcomes, self.labels, chance) | {"excluded": 0, "advice": None, "details": {}}
+        )
+
+
+def tally(outcomes: Sequence[Outcome], labels: Sequence[str], chance: float | None = None) -> dict[str, Any]:
+    """The fields of a `Score` that follow from its outcomes, of which there is at least one."""
+    from runner.scoring import statistics
+
+    correct = sum(outcome.is_correct for outcome in outcomes)
+    missed = sum(outcome.answer == MISSED for outcome in outcomes)
+    accuracy = correct / len(outcomes)
+    trials: dict[tuple[int, float, str], list[str]] = {}
+    for outcome in outcomes:
+        trials.setdefault((outcome.run, outcome.onset_s, outcome.label), []).append(outcome.answer)
+    evidence = statistics.weigh([(label, answers) for (*_, label), answers in trials.items()], len(labels), chance)
+    seconds = sum(outcome.cost_s for outcome in outcomes) / len(outcomes)
+    pairs = Counter((outcome.label, outcome.answer) for outcome in outcomes)
+    rows = {label: {a: pairs[label, a] for a in (*labels, MISSED) if pairs[label, a]} for label in labels}
+    return {
+        "trials": len(outcomes),
+        "correct": correct,
+        "wrong": len(outcomes) - correct - missed,
+        "missed": missed,
+        "independent_trials": len(trials),
+        "accuracy": accuracy,
+        "ci95": evidence.ci95,
+        "chance": evidence.chance,
+        "p_value": evidence.p_value,
+        "verdict": evidence.verdict,
+        "itr_bits_per_min": statistics.transfer_rate(accuracy, len(labels), evidence.chance, seconds),
+        "confusion": {label: row for label, row in rows.items() if row},
+        "outcomes": tuple(outcomes),
+    }
