@@ -1,0 +1,130 @@
+"""The flat list of steps that `check`, `preview`, the run and its resume all use. It is stored with each run."""
+
+from collections.abc import Iterator
+from typing import Any, Literal
+
+from runner.core.models import Stored
+from runner.core.recording import Role
+from runner.core.task import ScoreSettings
+from runner.dsp.chain import ChainSpec
+from runner.protocols.stimulus import AnyStimulus, Stimulus
+
+StepKind = Literal["operator", "instruct", "rest", "trial"]
+Until = Literal["duration", "decision", "key", "operator"]
+
+
+class Step(Stored):
+    """A trial passes through countdown, cue, stimulus, feedback and gap. Other steps have only their main phase."""
+
+    index: int
+    kind: StepKind
+    text: str = ""
+    duration_s: float | None = None
+    """The longest that the main phase lasts; None waits for `until`."""
+    until: Until = "duration"
+    """What else ends the main phase: a live decision, the subject's key or the operator."""
+    groups: dict[str, int] = {}
+    """The round of each named repeat around the step, from 1."""
+    tone: bool = True
+    """Whether a tone marks the start of the step."""
+
+    label: str = ""
+    role: Role | None = None
+    block: int | None = None
+    """The trials of one `trials:` step share a block; blocks count from 1."""
+    shown: tuple[str, ...] = ()
+    """The conditions on the screen: the trial's own, or with `together` all of the step's."""
+    stimuli: tuple[AnyStimulus, ...] | None = None
+    """In place of the label's condition, where a table's row fills it in."""
+    countdown_s: float = 0.0
+    cue_s: float = 0.0
+    feedback_s: float = 0.0
+    gap_s: float = 0.0
+    keys: tuple[str, ...] = ()
+    """The subject's keys that count, by pygame's names in lower case; empty with `until: key` means any."""
+    correct_key: str | None = None
+    chains: tuple[str, ...] = ()
+    """The chains that drive feedback during the main phase."""
+    free: bool = False
+    """Live decisions move the cursor, and the trial is not scored."""
+
+    @property
+    def longest_s(self) -> float:
+        """The step's length, with no time counted for waiting on a person."""
+        return self.countdown_s + self.cue_s + (self.duration_s or 0.0) + self.feedback_s + self.gap_s
+
+
+class ChannelNeed(Stored):
+    names: tuple[str, ...] = ()
+    any_one: bool = False
+    """One of `names` is enough."""
+
+
+class Plan(Stored):
+    version: int = 1
+    name: str
+    title: str = ""
+    description: str = ""
+    seed: int
+    parameters: dict[str, Any] = {}
+    channels: ChannelNeed = ChannelNeed()
+    conditions: dict[str, tuple[AnyStimulus, ...]] = {}
+    steps: tuple[Step, ...]
+    score: ScoreSettings | None = None
+    chains: dict[str, ChainSpec] = {}
+    saved_calibration: bool = False
+    """Tests that no calibration precedes use the subject's latest one from an earlier run."""
+    texts: dict[str, str] = {}
+    """The protocol's own words for what the display says by itself, such as `paused`."""
+    files: dict[str, str] = {}
+    """The path of each file that a stimulus names."""
+    sources: dict[str, str] = {}
+    """The text of the protocol, first, and of each protocol and table that it uses, by file name."""
+    outline: dict[str, Any] = {}
+    """The resolved protocol less its texts, as JSON values; the same for every seed and subject. Runs are pooled
+    only where it is equal."""
+
+    @property
+    def trials(self) -> tuple[Step, ...]:
+        return tuple(step for step in self.steps if step.kind == "trial")
+
+    @property
+    def longest_s(self) -> float:
+        return sum(step.longest_s for step in self.steps)
+
+    def stimuli_of(self, step: Step) -> dict[str, tuple[Stimulus, ...]]:
+        """What a trial presents, by the label that it belongs to."""
+        return {
+            label: step.stimuli if label == step.label and step.stimuli is not None else self.conditions[label]
+            for label in step.shown
+        }
+
+    def all_stimuli(self) -> Iterator[Stimulus]:
+        """Every stimulus that some trial presents."""
+        for label in dict.fromkeys(label for step in self.steps for label in step.shown):
+            yield from self.conditions.get(label, ())
+        for step in self.steps:
+            yield from step.stimuli or ()
+
+    @property
+    def flickers(self) -> bool:
+        return any(stimulus.flickers for stimulus in self.all_stimuli())
+
+    def score_settings(self, refresh_hz: float) -> ScoreSettings | None:
+        """`score`, with the frequencies and codes that a screen of this rate shows."""
+        if self.score is None:
+            return None
+        labels = tuple(dict.fromkeys(step.label for step in self.trials if not step.free))
+        targets = [
+            (label, target)
+            for label in labels
+            for stimulus in self.conditions.get(label, ())
+            if (target := stimulus.target(refresh_hz))
+        ]
+        facts = {
+            "labels": labels,
+            "frequencies_hz": {label: target.frequency_hz for label, target in targets if target.frequency_hz},
+            "codes": {label: target.code for label, target in targets if target.code},
+            "bit_rate_hz": next((target.bit_rate_hz for _, target in targets if target.bit_rate_hz), None),
+        }
+        return self.score.model_copy(update=facts)

@@ -1,0 +1,172 @@
+"""The lines of the events journal, which the engine writes, and of the display's journal.
+
+An attempt is one playing of a step; a step that is redone has several. `t` is the session's clock, in ns.
+"""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from runner.core.models import Stored
+from runner.core.recording import Status
+
+Phase = Literal["countdown", "cue", "main", "feedback", "gap"]
+Action = Literal[
+    "confirm", "pause", "resume", "redo_trial", "redo_block", "skip", "mark_bad", "recalibrate", "reset", "abort"
+]
+Ending = Literal["complete", "aborted", "interrupted"]
+
+
+class Screen(Stored):
+    screens: int = 1
+    """How many are attached."""
+    index: int = 0
+    width: int = 0
+    height: int = 0
+    refresh_hz: float = 60.0
+    """Measured once the window is open; before that, what the system states."""
+    driver: str = "null"
+    timing_verified: bool = False
+    """The flips follow a steady vsync."""
+    sound: bool = False
+    warnings: tuple[str, ...] = ()
+
+
+class ScreenFound(Stored):
+    """The display is ready, and has opened no window yet."""
+
+    kind: Literal["screen_found"] = "screen_found"
+    t: int
+    screen: Screen
+
+
+class ScreenOpened(Stored):
+    kind: Literal["screen_opened"] = "screen_opened"
+    t: int
+    screen: Screen
+
+
+class PhaseBegan(Stored):
+    """`t` is the flip of the phase's first frame."""
+
+    kind: Literal["began"] = "began"
+    t: int
+    attempt: int
+    step: int
+    phase: Phase
+
+
+class PhaseEnded(Stored):
+    """`t` is the flip that replaced the phase's last frame."""
+
+    kind: Literal["ended"] = "ended"
+    t: int
+    attempt: int
+    phase: Phase
+    frames: int = 0
+    dropped: int = 0
+    spoiled: bool = False
+    """The dropped frames changed the stimulus."""
+    cut: bool = False
+    """A pause or the end of the display stopped it, and no later phase of the attempt follows."""
+
+
+class StepDone(Stored):
+    """The attempt's last phase ended, and was not cut."""
+
+    kind: Literal["done"] = "done"
+    t: int
+    attempt: int
+
+
+class Frames(Stored):
+    """The flips of a trial's main phase, reported at least every 50 ms."""
+
+    kind: Literal["frames"] = "frames"
+    t: int
+    attempt: int
+    flips_ns: tuple[int, ...]
+    light: tuple[float, ...]
+    """At each flip, the luminance from 0 to 1 of the flicker or code that the subject was asked to attend."""
+
+
+class KeyPressed(Stored):
+    """The subject's first valid key of an attempt."""
+
+    kind: Literal["key"] = "key"
+    t: int
+    attempt: int
+    key: str
+
+
+class OperatorKey(Stored):
+    kind: Literal["operator_key"] = "operator_key"
+    t: int
+    action: Action
+
+
+class DisplayFault(Stored):
+    """The display cannot go on; it blanks and ends."""
+
+    kind: Literal["display_fault"] = "display_fault"
+    t: int
+    cause: str
+    fix: str = ""
+
+
+class Queued(Stored):
+    kind: Literal["queued"] = "queued"
+    t: int
+    attempt: int
+    step: int
+
+
+class Judged(Stored):
+    """A trial's status. A later line overrules an earlier one."""
+
+    kind: Literal["judged"] = "judged"
+    t: int
+    attempt: int
+    status: Status
+    reason: str = ""
+
+
+class Settled(Stored):
+    """Whether a step needs no further attempt. `resume` plays those that do."""
+
+    kind: Literal["settled"] = "settled"
+    t: int
+    step: int
+    settled: bool = True
+
+
+class Decided(Stored):
+    """A live decision, at the moment when it was known. One with no attempt came while none was asked for."""
+
+    kind: Literal["decided"] = "decided"
+    t: int
+    attempt: int | None
+    label: str
+    confidence: float | None = None
+
+
+class Noted(Stored):
+    """An act of the operator or the engine, an alarm or a note."""
+
+    kind: Literal["noted"] = "noted"
+    t: int
+    what: str
+    """An `Action`, or `start`, `signal_check`, `calibration`, `alarm`, `requeue`, `unpause` or `note`."""
+    text: str = ""
+
+
+class Finished(Stored):
+    kind: Literal["finished"] = "finished"
+    t: int
+    ending: Ending
+
+
+DisplayReport = (
+    ScreenFound | ScreenOpened | PhaseBegan | PhaseEnded | StepDone | Frames | KeyPressed | OperatorKey | DisplayFault
+)
+Entry = Annotated[DisplayReport | Queued | Judged | Settled | Decided | Noted | Finished, Field(discriminator="kind")]
