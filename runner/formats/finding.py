@@ -1,0 +1,72 @@
+"""Which files in a folder are recordings, and whose they are."""
+
+import os
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from runner.core.errors import InputError
+from runner.formats.reading import read_head, recognise
+
+# These are taken whatever they hold, so that a damaged one is reported and not passed over.
+_RECORDING_SUFFIXES = {".edf", ".bdf", ".vhdr", ".xdf", ".xdfz", ".arc", ".csv", ".bin", ".p2", ".p3"}
+_OTHER_SUFFIXES = {".json", ".md", ".yaml", ".yml", ".vmrk", ".html", ".py", ".m", ".log", ".part"}
+_SIDECAR = re.compile(
+    r"(?:.*_)?(?:events|channels|electrodes|scans|sessions|participants|intervalmarker)\.[tc]sv"
+    r"|(?:readme|license|licence|changes|notes|codes|summary|results|scores)(?:[\W_].*)?(?<!df)(?<!vhdr)"
+)
+_OTHER_FOLDERS = {"sourcedata", "derivatives", "__macosx", "__pycache__"}
+_SUBJECT = re.compile(r"(?<![^\W_])sub-([^\W_]+)", re.IGNORECASE)
+
+
+def find_recordings(paths: Iterable[str | os.PathLike[str]]) -> list[Path]:
+    """Each file given, and the recordings below each folder given, once each. Finding none is an error."""
+    given = [Path(path) for path in paths]
+    found: dict[Path, Path] = {}
+    for path in given:
+        if not path.exists():
+            raise InputError("There is no such file or folder.", "Check the path.", path)
+        for file in _walk(path) if path.is_dir() else [path]:
+            found.setdefault(Path(os.path.realpath(file)), file)
+    if not found:
+        raise InputError(
+            "There is no recording here.", "Give a recording, or a folder that holds some.", ", ".join(map(str, given))
+        )
+    return list(found.values())
+
+
+def subject_of(path: str | os.PathLike[str]) -> str:
+    """`03` for the last `sub-03` in the path, or else the name of the file's folder."""
+    full = Path(os.path.normpath(Path(path).absolute()))
+    codes: list[str] = _SUBJECT.findall(full.as_posix())
+    return codes[-1] if codes else full.parent.name or "unknown"
+
+
+def _walk(folder: Path) -> Iterator[Path]:
+    try:
+        entries = sorted((path for path in folder.iterdir() if path.name[0] not in ".~"), key=_natural_order)
+    except OSError as error:
+        raise InputError(f"{error.strerror}.", "Make the folder readable, or move it away.", folder) from error
+    for path in entries:
+        if not path.is_dir():
+            if _is_recording(path):
+                yield path
+        elif path.name.casefold() not in _OTHER_FOLDERS and not folder.resolve().is_relative_to(path.resolve()):
+            yield from _walk(path)
+
+
+def _natural_order(path: Path) -> list[tuple[str, int]]:
+    """`run-2` before `run-10`."""
+    return [(text, int(digits or -1)) for text, digits in re.findall(r"([^0-9]*)([0-9]*)", path.name.casefold())]
+
+
+def _is_recording(path: Path) -> bool:
+    suffix = path.suffix.casefold()
+    if suffix in _OTHER_SUFFIXES or _SIDECAR.fullmatch(path.name.casefold()):
+        return False
+    if suffix in _RECORDING_SUFFIXES:
+        return True
+    try:
+        return path.is_file() and recognise(read_head(path)) is not None
+    except OSError:
+        return suffix in (".txt", ".tsv")

@@ -1,0 +1,125 @@
+"""From a file's markers and its name to labelled trials."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from fnmatch import fnmatchcase
+from itertools import pairwise
+from pathlib import Path
+from statistics import median
+
+from runner.core.recording import Event, Recording
+from runner.formats.contents import Contents
+from runner.formats.options import ReadOptions
+
+_FREQUENCY = re.compile(r"(?<![\d.,])(\d{1,2}(?:[.,]\d+)?)[\s_-]*hz(?![a-z])")
+_WORD = re.compile(r"(?<![a-z])(?:(?:eyes?[\s_-]*)?(open|closed)|(rest|left|right|blink))(?![a-z])")
+# Klečková's files: condition and subject, target, shift.
+_TARGET = re.compile(r"[a-z]\d+_(\d)_\d+")
+_CODE = re.compile(r"[a-z]?(\d+)")
+
+
+def label_in(name: str) -> str | None:
+    """The one label that a name such as `13 Hz 2` or `eyes closed` holds."""
+    name = name.casefold()
+    if target := _TARGET.fullmatch(name):
+        return f"T{target[1]}"
+    found = {f"{float(number.replace(',', '.')):g}Hz" for number in _FREQUENCY.findall(name)}
+    found |= {f"eyes_{eyes}" if eyes else word for eyes, word in _WORD.findall(name)}
+    if len(found) > 1:
+        found.discard("rest")  # As in `rest eyes closed`.
+    return found.pop() if len(found) == 1 else None
+
+
+def file_label(path: Path, options: ReadOptions) -> str | None:
+    return _given_to_file(path, options) or label_in(path.stem)
+
+
+def name_markers(contents: Contents, options: ReadOptions) -> Contents:
+    """Apply `--label` and `--window` to the markers. A trigger that gets a label becomes an event."""
+    recording = contents.recording
+    given = {
+        label: _given_to_marker(label, options)
+        for label in {event.label for event in recording.events + contents.triggers if event.is_trial}
+    }
+    events = recording.events + tuple(event for event in contents.triggers if given.get(event.label))
+    named = [replace(event, label=given.get(event.label) or event.label) for event in events]
+    return replace(
+        contents,
+        recording=replace(recording, events=_lengthened(named, recording, options)),
+        triggers=tuple(event for event in contents.triggers if not given.get(event.label)),
+    )
+
+
+def with_trials(contents: Contents, path: Path, options: ReadOptions) -> Recording:
+    """The recording, with trials taken from its triggers or its name where its events give none."""
+    recording = contents.recording
+    markers = list(recording.trials or contents.triggers)
+    others = [event for event in recording.events if not event.is_trial]
+    if label := file_label(path, options):
+        counts = Counter(marker.label for marker in markers)
+        repeated = [name for name, count in counts.items() if count > 1]
+        given = {name for _, name in options.labels}
+        has_own = any(name in given or label_in(name) for name in counts)
+        if len(counts) == 1 and _given_to_file(path, options) and not _is_point(markers[0], recording):
+            markers = [replace(marker, label=label) for marker in markers]
+        elif len(repeated) == 1 and not has_own:
+            cycles = [replace(marker, label=label) for marker in markers if marker.label == repeated[0]]
+            markers = cycles if options.window_s else _as_cycles(cycles, recording)
+        elif not repeated and not has_own:
+            markers = [Event(0.0, recording.duration_s, label)]
+    return replace(recording, events=_lengthened(markers + others, recording, options))
+
+
+def _is_point(event: Event, recording: Recording) -> bool:
+    """BrainVision gives a marker the length of one sample."""
+    return event.duration_s * recording.rate_hz < 1.5
+
+
+def _lengthened(events: Sequence[Event], recording: Recording, options: ReadOptions) -> tuple[Event, ...]:
+    if options.window_s and options.window_s[1] > 0:
+        length_s = options.window_s[1]
+        events = [
+            replace(event, duration_s=length_s) if event.is_trial and _is_point(event, recording) else event
+            for event in events
+        ]
+    return tuple(sorted(events, key=lambda event: event.onset_s))
+
+
+def _as_cycles(markers: list[Event], recording: Recording) -> list[Event]:
+    """Markers that last as long as they usually lie apart, less a last one whose cycle the file cuts off."""
+    if not all(_is_point(marker, recording) for marker in markers):
+        return markers
+    cycle_s = round(median(later.onset_s - earlier.onset_s for earlier, later in pairwise(markers)), 7)
+    last_s = recording.duration_s - cycle_s + 0.5 / recording.rate_hz
+    return [replace(marker, duration_s=cycle_s) for marker in markers if marker.onset_s <= last_s]
+
+
+def _first_match(forms: Sequence[str], options: ReadOptions) -> str | None:
+    """Patterns match in any letter case, and spaces do not count."""
+
+    def plain(text: str) -> str:
+        return "".join(text.casefold().split())
+
+    for pattern, label in options.labels:
+        if any(plain(form) == plain(pattern) or fnmatchcase(plain(form), plain(pattern)) for form in forms):
+            return label
+    return None
+
+
+def _given_to_marker(label: str, options: ReadOptions) -> str | None:
+    """`Stimulus/S  1` also answers to `S1` and to `1`."""
+    description = label.rpartition("/")[2]
+    code = _CODE.fullmatch("".join(description.casefold().split()))
+    return _first_match([label, description, *([code[1]] if code else [])], options)
+
+
+def _given_to_file(path: Path, options: ReadOptions) -> str | None:
+    # A bare number names a marker: `--label 1=30Hz` does not mean the file `1.csv`.
+    forms = [path.name] if path.stem.isdecimal() else [path.name, path.stem]
+    in_folder = tuple((pattern, label) for pattern, label in options.labels if "/" in pattern)
+    folder = path.absolute().parent.name
+    return _first_match(forms, options) or _first_match(
+        [f"{folder}/{path.name}", f"{folder}/{path.stem}"], ReadOptions(labels=in_folder)
+    )

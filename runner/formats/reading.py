@@ -1,0 +1,89 @@
+"""Opening a recording of any format, which is recognised by its content."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+
+from runner.core.errors import InputError
+from runner.core.files import explain_os_error
+from runner.core.recording import Event, Recording
+from runner.formats.contents import Contents
+from runner.formats.edf import read_edf
+from runner.formats.edf_header import is_edf
+from runner.formats.labels import name_markers, with_trials
+from runner.formats.naming import apply_channels, distinct_names
+from runner.formats.options import ReadOptions
+
+Reader = Callable[[Path, float | None], Contents]
+"""Takes the rate that the user gave, which it uses only if the file states none."""
+
+_HEAD_BYTES = 1 << 16
+_AS_IT_IS = ReadOptions()
+_READERS: tuple[tuple[Callable[[bytes], bool], Reader], ...] = ((is_edf, read_edf),)
+
+
+def read_recording(path: str | PathLike[str], options: ReadOptions = _AS_IT_IS) -> Recording:
+    """The file's samples and trials. A file that cannot be read raises `InputError`."""
+    recording = with_trials(read_contents(path, options), Path(path), options)
+    return replace(recording, channels=distinct_names(recording.channels))
+
+
+def read_contents(path: str | PathLike[str], options: ReadOptions = _AS_IT_IS) -> Contents:
+    """What the file itself holds, corrected by the options."""
+    path = Path(path)
+    try:
+        contents = _reader_of(path)(path, options.rate_hz)
+    except OSError as error:
+        explained = explain_os_error(error)
+        raise InputError(explained.cause, explained.fix, error.filename or path) from error
+    except MemoryError:
+        raise InputError("It does not fit in memory.", "Close other programs, or export it in parts.", path) from None
+    contents = replace(contents, recording=replace(contents.recording, source=str(path)))
+    if options.rate_hz is not None:
+        contents = _at_rate(contents, options.rate_hz)
+    if options.channels:
+        contents = apply_channels(contents, options.channels)
+    return name_markers(contents, options)
+
+
+def read_head(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(_HEAD_BYTES)
+
+
+def recognise(head: bytes) -> Reader | None:
+    return next((reader for matches, reader in _READERS if matches(head)), None)
+
+
+def _reader_of(path: Path) -> Reader:
+    if not path.is_file():
+        cause = "This is not a file." if path.exists() else "There is no such file."
+        raise InputError(cause, "Give the path of a recording.", path)
+    head = read_head(path)
+    if not head:
+        raise InputError("The file is empty.", "Look for another copy of the recording.", path)
+    if reader := recognise(head):
+        return reader
+    raise InputError(
+        "This is not a recording in a known format, or its start is damaged.",
+        "eegrun reads EDF, BDF, BrainVision (.vhdr), XDF, tables of numbers, and OpenEEG and BrainBay captures.",
+        path,
+    )
+
+
+def _at_rate(contents: Contents, rate_hz: float) -> Contents:
+    recording = contents.recording
+    stretch = recording.rate_hz / rate_hz
+
+    def retimed(events: tuple[Event, ...]) -> tuple[Event, ...]:
+        return tuple(
+            replace(event, onset_s=event.onset_s * stretch, duration_s=event.duration_s * stretch) for event in events
+        )
+
+    return replace(
+        contents,
+        recording=replace(recording, rate_hz=rate_hz, events=retimed(recording.events)),
+        triggers=retimed(contents.triggers),
+        resampled={row: replace(own, rate_hz=own.rate_hz / stretch) for row, own in contents.resampled.items()},
+    )
