@@ -41,6 +41,10 @@ class Paradigm(ABC):
     options: type[Options] = NoOptions
     advice: str = "Check the electrodes, and that the subject did the task."
     """What to check when a result is at chance or a calibration is poor."""
+    labelling: str = "Trials are annotations that name their class."
+    """How this paradigm's trials are labelled, for a user whose file has none."""
+    reads_eog: bool = False
+    """Whether channels typed as EOG are scored beside those of EEG."""
     lead_s: float = 0.0
     """The signal from before each window that its decoders want."""
     shortest_window_s: float = 0.5
@@ -73,8 +77,15 @@ class Paradigm(ABC):
         return []
 
     def default_start_s(self, settings: ScoreSettings, trial_s: float) -> float:
-        """Where the window starts in a trial of this length, unless the user says. It ends with the trial."""
+        """Where the window starts in a trial of this length, unless the user says. It ends with the trial.
+
+        Live and uncalibrated, the length is not known and given as 0.
+        """
         return 0.0
+
+    def piece_s(self, settings: ScoreSettings) -> float | None:
+        """The pieces to cut trials into where a class has only one, or None if they cannot be cut."""
+        return None
 
     def needs_training(self, method: str, settings: ScoreSettings) -> bool:
         """Whether the method learns from labelled trials."""

@@ -1,0 +1,156 @@
+"""Live decoding of cued trials, for any paradigm whose decoder works on epochs."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from runner.core.arrays import FloatArray
+from runner.core.errors import InputError
+from runner.core.recording import Recording
+from runner.core.task import ScoreSettings
+from runner.dsp.filters import bridge_gaps
+from runner.scoring.alignment import at_rate, is_stuck
+from runner.scoring.decoder import Answer, Decoder, Setup
+from runner.scoring.live import Calibration, Decision
+from runner.scoring.paradigm import Paradigm
+from runner.scoring.statistics import weigh
+from runner.scoring.study import Study, chosen_method, cut, prepare_study
+from runner.scoring.trials import SLACK_S
+from runner.scoring.validation import Fold, fit_fold, untrained_setup, validate
+
+STEP_S = 0.1
+"""How often a growing window is looked at. Looks fall on fixed samples, however the stream is cut."""
+_HISTORY_S = 4.0
+
+
+class CuedDecoder:
+    """A `LiveDecoder` that keeps the samples of the open trial and shows them to the paradigm's decoder."""
+
+    def __init__(
+        self,
+        paradigm: Paradigm,
+        settings: ScoreSettings,
+        channels: tuple[str, ...],
+        rate_hz: float,
+        mains_hz: float | None,
+    ) -> None:
+        self._paradigm = paradigm
+        self._settings = settings.model_copy(update={"channels": channels, "split_s": None})
+        self._channels = channels
+        start_s = settings.window_s[0] if settings.window_s else paradigm.default_start_s(settings, 0.0)
+        method, labels = chosen_method(paradigm, settings), paradigm.classes(settings, settings.labels)
+        self._setup = Setup(settings, method, labels, channels, rate_hz, mains_hz, True, start_s, paradigm.lead_s)
+        self._decoder: Decoder | None = None
+        if not paradigm.needs_calibration(method):
+            self._decoder = paradigm.decoder(untrained_setup(paradigm, self._setup))
+        self._rows = list(range(len(channels)))
+        self._chunks: list[FloatArray] = []
+        self._first = 0
+        """The stream's number for the first sample kept."""
+        self._pushed = 0
+        self._onset: int | None = None
+        self._next_look: int | None = None
+
+    def calibrate(self, recordings: list[Recording]) -> Calibration:
+        if not recordings:
+            return Calibration(False, "There are no calibration trials.")
+        try:
+            study = prepare_study(self._paradigm, [self._as_plain_run(run) for run in recordings], self._settings)
+            labels = [trial.label for trial in study.trials]
+            learns = self._paradigm.needs_training(study.setup.method, self._settings)
+            if learns and not self._paradigm.can_train(study.setup, labels):
+                return Calibration(False, f"{len(labels)} usable trials are too few to calibrate on. Calibrate again.")
+            self._decoder = fit_fold(self._paradigm, study, Fold(tuple(range(len(labels))) if learns else (), ()))
+        except InputError as error:
+            return Calibration(False, f"{error.cause} {error.fix}".strip())
+        self._rows = [self._channels.index(name) for name in study.setup.channels]
+        self._setup = replace(self._setup, start_s=study.setup.start_s)
+        return self._judge(study)
+
+    def _as_plain_run(self, recording: Recording) -> Recording:
+        """At the stream's rate and with no roles, so that its trials can be held out like any others."""
+        events = tuple(replace(event, role=None) for event in recording.events)
+        if abs(recording.rate_hz / self._setup.rate_hz - 1) > 1e-3:
+            recording = at_rate(recording, self._setup.rate_hz)
+        return replace(recording, events=events, mains_hz=self._setup.mains_hz, rate_is_measured=True)
+
+    def _judge(self, study: Study) -> Calibration:
+        """Good means clearly above chance, and past the midpoint between chance and 100%, on held-out trials."""
+        try:
+            answers = validate(self._paradigm, study).answers
+        except InputError:
+            return Calibration(False, "There are too few trials to tell whether the calibration works. Record more.")
+        trials = [(study.trials[index].label, [answer.label or ""]) for index, answer in answers.items()]
+        correct = sum(label == answer for label, (answer,) in trials)
+        evidence = weigh(trials, len(study.setup.labels))
+        good = evidence.p_value < 0.05 and correct / len(trials) >= (1 + evidence.chance) / 2
+        count = f"{correct} of {len(trials)} held-out calibration trials were right (chance {evidence.chance:.0%})."
+        if correct == len(trials) and not good:
+            return Calibration(False, f"{count} That is too few to tell. Record more.")
+        return Calibration(good, " ".join([count, *study.warnings, *([] if good else [self._paradigm.advice])]))
+
+    def push(self, samples: FloatArray) -> list[Decision]:
+        self._chunks.append(np.array(samples, dtype=np.float64))
+        self._pushed += samples.shape[1]
+        decision = self._look()
+        self._forget()
+        return [decision] if decision else []
+
+    def begin(self, onset: int, stop_early: bool) -> None:
+        self._onset = onset
+        self._next_look = self._start(onset) + self._samples(self._paradigm.shortest_window_s) if stop_early else None
+
+    def finish(self, end: int) -> Decision | None:
+        onset, self._onset = self._onset, None
+        if onset is None or self._decoder is None:
+            return None
+        stop = min(end, self._pushed, self._last(onset))
+        if stop - self._start(onset) < max(2, self._samples(self._paradigm.shortest_window_s - SLACK_S)):
+            return None
+        epoch = self._epoch(onset, stop)
+        return None if epoch is None else _decision(self._decoder.predict(epoch), stop)
+
+    def _look(self) -> Decision | None:
+        if self._onset is None or self._next_look is None or self._decoder is None:
+            return None
+        while self._next_look <= min(self._pushed, self._last(self._onset)):
+            stop = self._next_look
+            self._next_look += max(1, self._samples(STEP_S))
+            epoch = self._epoch(self._onset, stop)
+            if epoch is not None and (decision := _decision(self._decoder.predict_early(epoch), stop)):
+                self._onset = None
+                return decision
+        return None
+
+    def _epoch(self, onset: int, stop: int) -> FloatArray | None:
+        """The trial so far, or None if it holds no signal."""
+        self._chunks = [np.concatenate(self._chunks, axis=1)]
+        start = self._start(onset) - self._setup.lead_samples - self._first
+        epoch = bridge_gaps(cut(self._chunks[0], start, stop - self._first)[self._rows])
+        return None if is_stuck(epoch[:, self._setup.lead_samples :]).all() else epoch
+
+    def _forget(self) -> None:
+        """Drop the chunks that no trial can reach any more."""
+        needed = self._pushed - self._samples(_HISTORY_S)
+        if self._onset is not None:
+            needed = min(needed, self._onset)
+        needed += min(0, self._samples(self._setup.start_s)) - self._setup.lead_samples
+        while self._chunks and self._first + self._chunks[0].shape[1] <= needed:
+            self._first += self._chunks.pop(0).shape[1]
+        if self._chunks and needed > self._first:
+            self._chunks[0] = self._chunks[0][:, needed - self._first :]
+            self._first = needed
+
+    def _samples(self, seconds: float) -> int:
+        return round(seconds * self._setup.rate_hz)
+
+    def _start(self, onset: int) -> int:
+        return onset + self._samples(self._setup.start_s)
+
+    def _last(self, onset: int) -> int:
+        window_s = self._settings.window_s
+        return onset + self._samples(window_s[1]) if window_s else self._pushed
+
+
+def _decision(answer: Answer | None, sample: int) -> Decision | None:
+    return None if answer is None or answer.label is None else Decision(answer.label, sample, answer.confidence)

@@ -1,0 +1,159 @@
+"""The one way from a subject's recordings to a score."""
+
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
+from itertools import pairwise
+from statistics import median
+from typing import Any
+
+from runner.core import plugins
+from runner.core.errors import InputError
+from runner.core.recording import MISSED, Event, Recording
+from runner.core.task import ScoreSettings
+from runner.scoring.decoder import Answer
+from runner.scoring.paradigm import Paradigm
+from runner.scoring.score import Outcome, Score, tally
+from runner.scoring.study import Study, chosen_method, prepare_study
+from runner.scoring.trials import find_trials, is_marked_bad
+from runner.scoring.validation import Evaluation, TooLittleToTrain
+
+
+def guess_paradigm(labels: Sequence[str]) -> str | None:
+    """The paradigm whose labels these plainly are, if there is just one."""
+    fitting = [name for name in plugins.names("paradigm") if plugins.load("paradigm", name).recognises(labels)]
+    return fitting[0] if len(fitting) == 1 else None
+
+
+def score_recordings(recordings: Sequence[Recording], settings: ScoreSettings) -> Score:
+    """Decode one subject's runs, given in the order of recording. Raises `InputError` if they cannot be scored."""
+    if not recordings:
+        raise InputError("There is no recording to score.")
+    paradigm: Paradigm = plugins.load("paradigm", settings.paradigm)
+    study = prepare_study(paradigm, recordings, settings)
+    try:
+        return _score(paradigm, study, paradigm.evaluate(study))
+    except TooLittleToTrain:
+        # One long trial of each class can still be held out stretch by stretch.
+        if settings.split_s is None and (piece_s := paradigm.piece_s(settings)):
+            with suppress(InputError):
+                study = prepare_study(paradigm, recordings, settings.model_copy(update={"split_s": piece_s}))
+                note = f"Too few trials to hold whole ones out, so they were cut into pieces of {piece_s:.3g} s."
+                return _score(paradigm, study, paradigm.evaluate(study), note)
+        raise
+
+
+def score_live(recordings: Sequence[Recording], settings: ScoreSettings) -> Score | None:
+    """The answers as they were given during the runs, or None if there were none."""
+    if not any(_was_answered(event) for recording in recordings for event in recording.trials):
+        return None
+    paradigm: Paradigm = plugins.load("paradigm", settings.paradigm)
+    found, _ = find_trials(paradigm, recordings, settings)
+    bad = [[event for event in recording.events if event.is_bad] for recording in recordings]
+    gap_s = _usual_gap_s(recordings)
+    outcomes, excluded = [], 0
+    for trial in found:
+        event = trial.event
+        if event.role != "test" and not _was_answered(event):
+            continue
+        if event.status != "ok" or is_marked_bad(
+            event.onset_s, event.end_s, bad[trial.run], recordings[trial.run].rate_hz
+        ):
+            excluded += 1
+        elif event.answer is not None:
+            answer = _stored_answer(event)
+            outcomes.append(_outcome(paradigm, trial.run, event, trial.label, answer, event.duration_s + gap_s))
+    if not outcomes:
+        return None
+    seen = [trial.label for trial in found] + [outcome.answer for outcome in outcomes if outcome.answer != MISSED]
+    labels = tuple(dict.fromkeys([*paradigm.classes(settings, list(dict.fromkeys(seen))), *seen]))
+    method = chosen_method(paradigm, settings)
+    fields: dict[str, Any] = {"channels": settings.channels or (), "window_s": settings.window_s}
+    # The answers stand even where the signal is too damaged for the paradigm's own figures.
+    with suppress(InputError):
+        study = prepare_study(paradigm, recordings, settings.model_copy(update={"split_s": None}))
+        answers = {i: _stored_answer(trial.event) for i, trial in enumerate(study.trials) if _was_answered(trial.event)}
+        fields["channels"] = study.setup.channels
+        fields["details"] = paradigm.details(study, Evaluation(method, "live", answers))
+    return _judged(paradigm, outcomes, labels, [], method=method, validation="live", excluded=excluded, **fields)
+
+
+def _was_answered(event: Event) -> bool:
+    return event.answer is not None and event.role != "calibrate"
+
+
+def _stored_answer(event: Event) -> Answer:
+    return Answer(None if event.answer == MISSED else event.answer, time_s=event.answer_time_s)
+
+
+def _score(paradigm: Paradigm, study: Study, evaluation: Evaluation, *notes: str) -> Score:
+    setup = study.setup
+    if not evaluation.answers:
+        raise InputError(
+            "No trial is left to score after the calibration.", "Record more trials.", study.runs[0].source or None
+        )
+    gap_s = _usual_gap_s(study.runs, (setup.settings.window_s or (0.0, 0.0))[1])
+    pieces = Counter(trial.whole for trial in study.trials)
+    outcomes, ends_s = [], []
+    for index, answer in sorted(evaluation.answers.items()):
+        trial = study.trials[index]
+        length_s = (trial.stop - trial.start) / setup.rate_hz
+        used_s = length_s if answer.time_s is None else answer.time_s - setup.start_s
+        cost_s = used_s + (setup.start_s + gap_s) / pieces[trial.whole]
+        outcomes.append(_outcome(paradigm, trial.run, trial.event, trial.label, answer, cost_s))
+        ends_s.append(trial.stop / study.runs[trial.run].rate_hz - trial.event.onset_s)
+    return _judged(
+        paradigm,
+        outcomes,
+        setup.labels,
+        [*study.warnings, *notes, *evaluation.warnings],
+        method=evaluation.method,
+        validation=evaluation.validation,
+        excluded=study.excluded,
+        channels=setup.channels,
+        window_s=setup.settings.window_s or (setup.start_s, round(max(ends_s), 2)),
+        split_s=setup.settings.split_s,
+        details=evaluation.details | paradigm.details(study, evaluation),
+    )
+
+
+def _outcome(paradigm: Paradigm, run: int, event: Event, label: str, answer: Answer, cost_s: float) -> Outcome:
+    unanswered = label if label == paradigm.quiet_label else MISSED
+    return Outcome(
+        run=run,
+        onset_s=event.onset_s,
+        label=label,
+        answer=unanswered if answer.label is None else answer.label,
+        block=event.block,
+        groups=dict(event.groups),
+        decision_time_s=answer.time_s,
+        cost_s=cost_s,
+    )
+
+
+def _usual_gap_s(recordings: Sequence[Recording], marker_s: float = 0.0) -> float:
+    """The median time between trials, which a long rest does not sway. A mere marker is taken to last `marker_s`."""
+    gaps_s = []
+    for recording in recordings:
+        trials = sorted((e for e in recording.trials if e.role != "calibrate"), key=lambda event: event.onset_s)
+        for first, second in pairwise(trials):
+            length_s = first.duration_s if first.duration_s * recording.rate_hz > 1.5 else marker_s
+            gaps_s.append(max(0.0, second.onset_s - first.onset_s - length_s))
+    return median(gaps_s) if gaps_s else 0.0
+
+
+def _judged(
+    paradigm: Paradigm, outcomes: Sequence[Outcome], labels: tuple[str, ...], warnings: list[str], **fields: Any
+) -> Score:
+    figures = tally(outcomes, labels)
+    if len(figures["confusion"]) == 1:
+        warnings.append(f"Every scored trial is `{outcomes[0].label}`, so a blind guess would do as well.")
+    elif len(absent := [label for label in labels if label not in figures["confusion"]]) in (1, 2):
+        warnings.append(f"There is no scored trial of {' or '.join(f'`{label}`' for label in absent)}.")
+    if figures["missed"] > figures["trials"] / 3:
+        warnings.append(f"{figures['missed']} trials got no answer; the p-value is that of the answered ones.")
+    advice = {
+        "at chance": paradigm.advice,
+        "too few trials": f"{figures['independent_trials']} independent trials cannot settle this. Record another run.",
+    }.get(figures["verdict"])
+    return Score(paradigm=paradigm.name, labels=labels, warnings=tuple(warnings), advice=advice, **figures, **fields)

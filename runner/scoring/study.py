@@ -1,0 +1,164 @@
+"""One subject's runs made ready for decoding: the same channels and rate, and the trials that are fit to use."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from runner.core.arrays import FloatArray
+from runner.core.errors import InputError, suggest
+from runner.core.recording import Event, Recording
+from runner.core.task import ScoreSettings
+from runner.scoring.alignment import at_rate, is_stuck, shared_channels, with_channels
+from runner.scoring.decoder import Setup
+from runner.scoring.paradigm import Paradigm
+from runner.scoring.trials import SLACK_S, Labelled, find_trials, find_windows, is_marked_bad
+
+_MOST_DAMAGED = 0.2
+"""A channel that is dead in more trials than this is left out, so that it does not cost them all."""
+
+
+@dataclass(frozen=True)
+class Trial:
+    """The window of one trial or, where trials are split, one piece of it."""
+
+    run: int
+    event: Event
+    label: str
+    start: int
+    stop: int
+    whole: int
+    """The same for all pieces of one trial."""
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    setup: Setup
+    runs: tuple[Recording, ...]
+    """With the setup's channels and rate, and finite samples."""
+    trials: tuple[Trial, ...]
+    """In time order, calibration trials among them."""
+    excluded: int = 0
+    warnings: tuple[str, ...] = ()
+
+    def window(self, trial: Trial) -> FloatArray:
+        return self.runs[trial.run].data[:, trial.start : trial.stop]
+
+    def epoch(self, trial: Trial) -> FloatArray:
+        """The window with the lead that the decoders want."""
+        return cut(self.runs[trial.run].data, trial.start - self.setup.lead_samples, trial.stop)
+
+
+def cut(data: FloatArray, start: int, stop: int) -> FloatArray:
+    """These samples, with the first one repeated for any from before the recording."""
+    return data[:, start:stop] if start >= 0 else np.pad(data[:, : max(stop, 1)], ((0, 0), (-start, 0)), "edge")
+
+
+def chosen_method(paradigm: Paradigm, settings: ScoreSettings) -> str:
+    method = (settings.method or paradigm.default_method).casefold()
+    if method not in paradigm.method_names:
+        raise InputError(
+            f"The {paradigm.name} paradigm has no method `{settings.method}`.", suggest(method, paradigm.method_names)
+        )
+    return method
+
+
+def prepare_study(paradigm: Paradigm, recordings: Sequence[Recording], settings: ScoreSettings) -> Study:
+    """Nothing that is left out here depends on a trial's label, or on how well it decodes."""
+    method = chosen_method(paradigm, settings)
+    found, warnings = find_trials(paradigm, recordings, settings)
+    labels = paradigm.classes(settings, list(dict.fromkeys(trial.label for trial in found)))
+    place = recordings[0].source or None
+    for _, cause, fix in paradigm.faults(settings.model_copy(update={"labels": labels})):
+        raise InputError(cause, fix, place)
+    start_s, ends_s = find_windows(paradigm, recordings, found, settings)
+    channels, lacking = shared_channels(recordings, settings.channels, paradigm.reads_eog)
+    runs = [with_channels(recording, channels) for recording in recordings]
+    sound, spoiled = _cut_trials(paradigm, runs, found, start_s, ends_s, settings.split_s)
+    if not sound:
+        raise InputError("Every trial is damaged, redone or cut short.", "Record the run again.", place)
+    kept, sound, dead = _without_dead_signal(runs, sound, spoiled)
+    if kept != channels:
+        left_out = ", ".join(name for name in channels if name not in kept)
+        warnings.append(f"Left out, as flat, railed or without values: {left_out}.")
+    if dead:
+        warnings.append(f"Excluded for a flat or railed signal, or one without values: {dead} of the trials.")
+    if not settings.split_s and settings.window_s and min(ends_s) < settings.window_s[1]:
+        warnings.append("Some trials end before the window does, and are scored up to their end.")
+
+    rate_hz = min(run.rate_hz for run in runs)
+    aligned = tuple(at_rate(with_channels(run, kept), rate_hz) for run in runs)
+    mains = {run.mains_hz for run in runs}
+    setup = Setup(
+        settings,
+        method,
+        labels,
+        kept,
+        rate_hz,
+        mains.pop() if len(mains) == 1 else None,
+        all(run.rate_is_measured for run in runs),
+        start_s,
+        paradigm.lead_s,
+    )
+    trials = tuple(_moved(trial, aligned[trial.run].rate_hz / runs[trial.run].rate_hz) for trial in sound)
+    excluded = sum(trial.event.role != "calibrate" for trial in spoiled)
+    return Study(setup, aligned, trials, excluded, (*warnings, *lacking))
+
+
+def _cut_trials(
+    paradigm: Paradigm,
+    runs: Sequence[Recording],
+    found: Sequence[Labelled],
+    start_s: float,
+    ends_s: Sequence[float],
+    split_s: float | None,
+) -> tuple[list[Trial], list[Trial]]:
+    """The windows or pieces that are sound, and those that are not."""
+    bad = [[event for event in run.events if event.is_bad] for run in runs]
+    sound: list[Trial] = []
+    spoiled: list[Trial] = []
+    for whole, (trial, end_s) in enumerate(zip(found, ends_s, strict=True)):
+        run, event = runs[trial.run], trial.event
+        piece_s = split_s or end_s - start_s
+        pieces = int((end_s - start_s + SLACK_S) / split_s) if split_s else 1
+        is_sound = event.status == "ok" and pieces > 0 and piece_s >= paradigm.shortest_window_s - SLACK_S
+        for piece in range(max(pieces, 1)):
+            from_s = event.onset_s + start_s + piece * piece_s
+            to_s = from_s + piece_s
+            span_s = (from_s, to_s) if split_s else (min(from_s, event.onset_s), max(to_s, event.end_s))
+            start = round(from_s * run.rate_hz)
+            stop = min(start + round(piece_s * run.rate_hz), run.samples)
+            is_inside = start >= 0 and to_s <= run.duration_s + SLACK_S and stop - start > 1
+            is_fit = is_sound and is_inside and not is_marked_bad(*span_s, bad[trial.run], run.rate_hz)
+            (sound if is_fit else spoiled).append(Trial(trial.run, event, trial.label, start, stop, whole))
+    return sound, spoiled
+
+
+def _without_dead_signal(
+    runs: Sequence[Recording], trials: Sequence[Trial], spoiled: list[Trial]
+) -> tuple[tuple[str, ...], list[Trial], int]:
+    """The channels and trials that hold a signal, and how many trials were added to `spoiled`."""
+    windows = [runs[trial.run].data[:, trial.start : trial.stop] for trial in trials]
+    holed = np.array([~np.isfinite(window).all(axis=1) for window in windows])
+    dead = holed | np.array([is_stuck(np.nan_to_num(window, posinf=0, neginf=0)) for window in windows])
+    share = dead.mean(axis=0)
+    if share.min() == 1:
+        raise InputError(
+            f"There is no signal to score: {', '.join(runs[0].channels)} flat, railed or without values throughout.",
+            "Check the electrodes and the ground, and record again.",
+            runs[0].source or None,
+        )
+    rows = np.flatnonzero(share <= share.min() + _MOST_DAMAGED)
+    rows = rows[share[rows] < 1]
+    unfit = holed[:, rows].any(axis=1) | dead[:, rows].all(axis=1)
+    if unfit.all():
+        raise InputError("Every trial lacks values.", "Choose whole channels with --channels.", runs[0].source or None)
+    spoiled += [trial for trial, is_unfit in zip(trials, unfit, strict=True) if is_unfit]
+    sound = [trial for trial, is_unfit in zip(trials, unfit, strict=True) if not is_unfit]
+    return tuple(runs[0].channels[row] for row in rows), sound, int(unfit.sum())
+
+
+def _moved(trial: Trial, scale: float) -> Trial:
+    """The trial in a resampled run."""
+    start = round(trial.start * scale)
+    return replace(trial, start=start, stop=start + round((trial.stop - trial.start) * scale))

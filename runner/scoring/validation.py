@@ -1,0 +1,173 @@
+"""Which trials train the model that answers which others. No trial is ever answered by a model that saw it."""
+
+from collections import Counter
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from runner.core.errors import InputError
+from runner.scoring.decoder import Answer, Decoder, Setup
+from runner.scoring.paradigm import Paradigm
+from runner.scoring.study import Study
+
+NO_TRAINING = "no training"
+_FOLDS = 5
+_MOST_BLOCKS = 10
+_FEWEST_PIECES = 4
+
+
+@dataclass(frozen=True)
+class Fold:
+    """Indices into `Study.trials`."""
+
+    train: tuple[int, ...]
+    test: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class FoldPlan:
+    name: str
+    folds: tuple[Fold, ...]
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    method: str
+    validation: str
+    answers: dict[int, Answer]
+    """By index into `Study.trials`. Only these trials count."""
+    warnings: tuple[str, ...] = ()
+    details: dict[str, Any] = field(default_factory=dict)
+
+
+class TooLittleToTrain(InputError):
+    """No way of holding trials out leaves enough of every class."""
+
+
+def validate(paradigm: Paradigm, study: Study) -> Evaluation:
+    plan = plan_folds(paradigm, study)
+    answers: dict[int, Answer] = {}
+    for fold in plan.folds:
+        decoder = fit_fold(paradigm, study, fold)
+        answers |= {index: decoder.predict(study.epoch(study.trials[index])) for index in fold.test}
+    is_trained = any(fold.train for fold in plan.folds)
+    method = study.setup.method if is_trained else untrained_setup(paradigm, study.setup).method
+    return Evaluation(method, plan.name, answers, plan.warnings)
+
+
+def fit_fold(paradigm: Paradigm, study: Study, fold: Fold) -> Decoder:
+    if not fold.train:
+        return paradigm.decoder(untrained_setup(paradigm, study.setup))
+    trials = [study.trials[index] for index in fold.train]
+    decoder = paradigm.decoder(study.setup)
+    decoder.fit([study.epoch(trial) for trial in trials], [trial.label for trial in trials])
+    return decoder
+
+
+def untrained_setup(paradigm: Paradigm, setup: Setup) -> Setup:
+    return replace(setup, method=paradigm.untrained_method(setup.method) or setup.method)
+
+
+def plan_folds(paradigm: Paradigm, study: Study) -> FoldPlan:
+    """The strictest way to hold trials out that leaves enough to train on."""
+    setup, trials = study.setup, study.trials
+    counted = tuple(index for index, trial in enumerate(trials) if trial.event.role != "calibrate")
+    if not counted:
+        raise InputError(
+            "There are only calibration trials, and those never count.",
+            "Run a protocol with test trials.",
+            study.runs[0].source or None,
+        )
+    untrained = FoldPlan(NO_TRAINING, (Fold((), counted),))
+    if not paradigm.needs_training(setup.method, setup.settings):
+        return untrained
+
+    def can_train(indices: Sequence[int]) -> bool:
+        return bool(indices) and paradigm.can_train(setup, [trials[index].label for index in indices])
+
+    stand_in = paradigm.untrained_method(setup.method)
+    if calibrated := _by_calibration(study, can_train, stand_in):
+        return calibrated
+    for name, keys in _ways_to_hold_out(study, with_stretches=stand_in is None):
+        tests = [tuple(index for index in counted if keys[index] == key) for key in dict.fromkeys(keys)]
+        folds = [Fold(tuple(i for i, key in enumerate(keys) if key != keys[test[0]]), test) for test in tests if test]
+        if all(can_train(fold.train) for fold in folds):
+            return FoldPlan(name, tuple(folds), _confounds(study, name))
+    counts = _whole_trials(study)
+    rarest = min(setup.labels, key=lambda label: counts[label])
+    held = f"`{rarest}` has {counts[rarest] or 'no'} usable trial{'s' * (counts[rarest] != 1)}"
+    cause = f"There is too little to train `{setup.method}` on: {held}."
+    if stand_in is None:
+        raise TooLittleToTrain(cause, "Record at least three trials of each class.", study.runs[0].source or None)
+    instead = "It ran untrained." if stand_in == setup.method else f"`{stand_in}` needs no training, and was used."
+    return replace(untrained, warnings=(f"{cause} {instead}",))
+
+
+def _by_calibration(study: Study, can_train: Callable[[Sequence[int]], bool], stand_in: str | None) -> FoldPlan | None:
+    """A test uses the calibration trials since the previous test, or else the latest fit."""
+    tests: dict[tuple[int, ...], list[int]] = {}
+    fitted: tuple[int, ...] = ()
+    fresh: list[int] = []
+    for index, trial in enumerate(study.trials):
+        if trial.event.role == "calibrate":
+            fresh.append(index)
+            continue
+        if fresh and can_train(fresh):
+            fitted = tuple(fresh)
+        fresh = []
+        tests.setdefault(fitted, []).append(index)
+    if not fitted:
+        return None
+    warnings: tuple[str, ...] = ()
+    if early := tests.get(()):
+        fate = f"were answered by `{stand_in}`, untrained" if stand_in else "are left out"
+        warnings = (f"{len(early)} test trials come before any usable calibration, and {fate}.",)
+    folds = tuple(Fold(train, tuple(test)) for train, test in tests.items() if train or stand_in)
+    return FoldPlan("calibration", folds, warnings)
+
+
+def _ways_to_hold_out(study: Study, with_stretches: bool) -> list[tuple[str, Sequence[Hashable]]]:
+    """Each way's name, and per trial the key of the fold that holds it out."""
+    trials = study.trials
+    blocks = [(trial.run, trial.event.block) for trial in trials]
+    wholes = [trial.whole for trial in trials]
+    ways: list[tuple[str, Sequence[Hashable]]] = [("leave-one-run-out", [trial.run for trial in trials])]
+    if all(block is not None for _, block in blocks):
+        if len(set(blocks)) > _MOST_BLOCKS:
+            ways.append(("blocks in time order", _in_parts(blocks, [None] * len(trials))))
+        else:
+            ways.append(("leave-one-block-out", blocks))
+    counts = _whole_trials(study)
+    # Parts are made within each class, where there are enough, as some studies record one class after the other.
+    within = [trial.label if min(counts.values()) > 1 else None for trial in trials]
+    ways.append(("trials in time order", _in_parts(wholes, within)))
+    pieces = Counter(wholes)
+    if (with_stretches or max(counts.values()) == 1) and min(counts.values()) == 1:
+        if all(pieces[trial.whole] >= _FEWEST_PIECES for trial in trials if counts[trial.label] == 1):
+            ways.append(("consecutive stretches", _in_parts(range(len(trials)), [trial.label for trial in trials])))
+    return ways
+
+
+def _in_parts(units: Sequence[Hashable], strata: Sequence[str | None]) -> list[int]:
+    """For each item, which of up to five consecutive parts of its stratum its unit lies in."""
+    ranks: dict[str | None, dict[Hashable, int]] = {}
+    for unit, stratum in zip(units, strata, strict=True):
+        seen = ranks.setdefault(stratum, {})
+        seen.setdefault(unit, len(seen))
+    return [ranks[stratum][unit] * _FOLDS // len(ranks[stratum]) for unit, stratum in zip(units, strata, strict=True)]
+
+
+def _whole_trials(study: Study) -> Counter[str]:
+    return Counter({trial.whole: trial.label for trial in study.trials}.values())
+
+
+def _confounds(study: Study, way: str) -> tuple[str, ...]:
+    runs = {(trial.run, trial.label) for trial in study.trials}
+    is_run_per_class = len(runs) == len({run for run, _ in runs}) == len({label for _, label in runs})
+    if way == "consecutive stretches" or is_run_per_class:
+        return (
+            "A class has only one recording, so stretches of it were held out in turn. "
+            "The method may be telling recordings apart, not classes.",
+        )
+    return ()
