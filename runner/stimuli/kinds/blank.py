@@ -1,0 +1,15 @@
+"""Nothing at all."""
+
+from typing import Literal
+
+from runner.protocols.stimulus import Stimulus
+
+
+class Blank(Stimulus):
+    """A black screen."""
+
+    show: Literal["blank"] = "blank"
+
+    @property
+    def needs_screen(self) -> bool:
+        return False
