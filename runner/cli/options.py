@@ -24,3 +24,11 @@ Set = Annotated[list[str] | None, typer.Option("--set", metavar="NAME=VALUE", he
 Seed = Annotated[int | None, typer.Option("--seed", min=0, metavar="N", help="Fixes the order and the jitter.")]
 Display = Annotated[int | None, typer.Option("--display", min=0, metavar="N", help="The subject's screen, from 0.")]
 Windowed = Annotated[bool, typer.Option("--windowed", help="Show the stimuli in a window, not on the full screen.")]
+Label = Annotated[
+    list[str] | None,
+    typer.Option("--label", metavar="PATTERN=NAME", help="Name markers or files, as in 1=30Hz or 'z*_2_4=T2'."),
+]
+Window = Annotated[
+    str | None,
+    typer.Option("--window", metavar="START:END", help="Seconds from each trial's onset; gives markers a length."),
+]
