@@ -1,0 +1,37 @@
+"""Everything that the operator has chosen for one run."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from runner.protocols.plan import Plan
+from runner.storage.dataset import Dataset
+from runner.storage.run_folder import Rig
+from runner.storage.subjects import Subject
+
+
+@dataclass(frozen=True)
+class Resumption:
+    continues: str
+    """The uid of the interrupted run."""
+    steps: tuple[int, ...]
+    calibration_runs: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class RunRequest:
+    dataset: Dataset
+    subject: Subject
+    """With any new screening; the session saves it."""
+    plan: Plan
+    rig: Rig
+    protocol: Any = None
+    """What the plan was made from, so that a fault of the rig can be shown at its line."""
+    visit: int | None = None
+    """None is today's."""
+    speed: float | None = None
+    """A factor, or infinity, runs on a virtual clock with no window."""
+    unattended: bool = False
+    """There is no TUI, so the session confirms operator steps itself."""
+    operator: str = ""
+    room_notes: str = ""
+    resumption: Resumption | None = None

@@ -1,0 +1,84 @@
+"""A moment of a session, as the TUI and `--headless` show it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal
+
+from runner.core.errors import RunnerError
+from runner.protocols.plan import Step
+from runner.storage.entries import Ending, Phase, Screen
+from runner.storage.stored_run import StoredRun
+
+if TYPE_CHECKING:
+    from runner.dsp.quality import Quality
+
+Stage = Literal["check", "starting", "running", "waiting", "paused", "poor_calibration", "saving", "done"]
+"""`check` is the signal check, `starting` opens the window, and `waiting` waits for the operator's `confirm`."""
+
+
+@dataclass(frozen=True)
+class Alarm:
+    source: str
+    """`amplifier`, `display`, `disk`, `computer`, `decoder`, or `channel NAME`."""
+    cause: str
+    fix: str
+    blocks: bool = True
+    """The run pauses, and cannot go on until the alarm has cleared."""
+
+
+@dataclass(frozen=True)
+class Marker:
+    position: int
+    """On the tap's samples."""
+    label: str
+
+
+@dataclass(frozen=True)
+class Tally:
+    """The live decisions so far."""
+
+    correct: int = 0
+    wrong: int = 0
+    missed: int = 0
+    last: tuple[str, str] | None = None
+    """The latest trial's label and answer."""
+
+    @property
+    def trials(self) -> int:
+        return self.correct + self.wrong + self.missed
+
+
+@dataclass(frozen=True)
+class SessionView:
+    stage: Stage
+    prompt: str = ""
+    """What the operator should know or do now. It holds the user's text, and no markup."""
+    step: Step | None = None
+    phase: Phase | None = None
+    phase_left_s: float | None = None
+    upcoming: tuple[Step, ...] = ()
+    """The next few steps."""
+    trials_done: int = 0
+    trials_total: int = 0
+    elapsed_s: float = 0.0
+    left_s: float = 0.0
+    lost_samples: int = 0
+    dropped_frames: int = 0
+    screen: Screen | None = None
+    alarms: tuple[Alarm, ...] = ()
+    tally: Tally = Tally()
+    markers: tuple[Marker, ...] = ()
+    """The latest onsets."""
+    quality: Mapping[str, "Quality"] = field(default_factory=dict)
+    """By named channel, once a second; empty for the first seconds."""
+    feedback: Mapping[str, float] = field(default_factory=dict)
+    """The output of each feedback chain that is running."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    ending: Ending
+    run: StoredRun | None
+    """None if the protocol never started, or the export failed."""
+    error: RunnerError | None = None
+    """Why the run was interrupted or not exported, and what to do."""

@@ -1,0 +1,195 @@
+"""The BIDS dataset: who and what is in it, and where the next run goes."""
+
+import hashlib
+import json
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from datetime import datetime, timedelta
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from runner.core.channels import channel_key
+from runner.core.errors import InputError, RunnerError, suggest
+from runner.core.files import write_atomically
+from runner.storage import top_files
+from runner.storage.documents import read_document, write_document
+from runner.storage.names import RunKey, bids_label, lookalike, subject_code, task_label
+from runner.storage.run_folder import RunFolder
+from runner.storage.settings import Settings
+from runner.storage.stored_run import StoredRun
+from runner.storage.subjects import Subject
+
+if TYPE_CHECKING:
+    from filelock import BaseFileLock
+
+# A session that runs past midnight is still one visit.
+_SAME_VISIT_WITHIN = timedelta(hours=3)
+
+
+def fingerprint(outline: dict[str, Any], channels: Sequence[str], reference: str | None = None) -> str:
+    """Equal for runs that may be pooled: the same protocol, less its texts, on the same electrodes."""
+    electrodes = [sorted(map(channel_key, channels)), reference and channel_key(reference)]
+    return hashlib.sha256(json.dumps([outline, electrodes], sort_keys=True).encode()).hexdigest()[:8]
+
+
+class Dataset:
+    def __init__(self, root: Path | str) -> None:
+        self.root = Path(root)
+        self.source_dir = self.root / "sourcedata"
+        self.scratch_dir = self.source_dir / "scratch"
+        self.derivatives_dir = self.root / "derivatives"
+
+    @property
+    def exists(self) -> bool:
+        return (self.root / top_files.DESCRIPTION).is_file()
+
+    def require(self) -> "Dataset":
+        if not self.exists:
+            raise InputError(
+                "There is no dataset here.", "Name one with --sessions DIR, or make one with: eegrun demo", self.root
+            )
+        return self
+
+    @cached_property
+    def _lock(self) -> "BaseFileLock":
+        from filelock import FileLock
+
+        return FileLock(self.source_dir / "dataset.lock", thread_local=False)
+
+    @contextmanager
+    def writing(self) -> Iterator[None]:
+        """Make the dataset if it is new, and keep other writers out. Nests on one `Dataset` object."""
+        from filelock import Timeout
+
+        try:
+            self.scratch_dir.mkdir(parents=True, exist_ok=True)
+            write_atomically(self.scratch_dir / "writable", b"yes")
+            self._lock.acquire(timeout=1)
+        except Timeout as error:
+            raise RunnerError(
+                "Another eegrun is writing to this dataset.",
+                "Wait until it has finished, or choose another folder with --sessions DIR.",
+                self.root,
+            ) from error
+        except OSError as error:
+            raise InputError(
+                f"The dataset's folder cannot be written: {error.strerror}.",
+                "Choose another folder with --sessions DIR, or give this one room and permission.",
+                self.root,
+            ) from error
+        try:
+            if not self.exists:
+                top_files.create(self.root, self.scratch_dir)
+            yield
+        finally:
+            self._lock.release()
+
+    def settings(self) -> Settings:
+        path = self.source_dir / "settings.json"
+        return read_document(path, Settings) if path.exists() else Settings()
+
+    def save_settings(self, settings: Settings) -> None:
+        with self.writing():
+            write_document(self.source_dir / "settings.json", settings)
+
+    def subjects(self) -> list[Subject]:
+        known = {path.parent.name: read_document(path, Subject) for path in self.source_dir.glob("sub-*/subject.json")}
+        # A published copy has no `sourcedata/`.
+        bare = {path.name: Subject(code=path.name[4:]) for path in self.root.glob("sub-*") if path.is_dir()}
+        return [subject for _, subject in sorted((bare | known).items())]
+
+    def subject(self, text: str) -> Subject:
+        """The subject of this code, or a new one, not yet saved. Refuses a code that looks like another's."""
+        code = subject_code(text)
+        alike = [subject for subject in self.subjects() if lookalike(subject.code) == lookalike(code)]
+        if same := [subject for subject in alike if subject.code == code]:
+            return same[0]
+        if alike:
+            raise InputError(
+                f"The code {code} is too like that of subject {alike[0].code}.",
+                f"For the same person, use {alike[0].code}; for another, choose a clearly different code.",
+                self.root,
+            )
+        return Subject(code=code)
+
+    def known_subject(self, text: str) -> Subject:
+        subjects, label = self.subjects(), bids_label(subject_code(text))
+        for subject in subjects:
+            if bids_label(subject.code) == label:
+                return subject
+        raise InputError(f"There is no subject {text}.", suggest(text, (s.code for s in subjects)), self.root)
+
+    def save_subject(self, subject: Subject) -> None:
+        with self.writing():
+            write_document(self.source_dir / f"sub-{bids_label(subject.code)}" / "subject.json", subject)
+            self.update_tables(bids_label(subject.code))
+
+    def update_tables(self, subject_label: str) -> None:
+        """Bring `participants.tsv` and the subject's lists of scans in line with the files."""
+        top_files.write_participants(self.root, self.subjects(), self.scratch_dir)
+        top_files.write_scans(self.root / f"sub-{subject_label}", self.runs(subject_label), self.scratch_dir)
+
+    def runs(self, subject_label: str = "*", faults: list[RunnerError] | None = None) -> list[StoredRun]:
+        """The exported runs. With `faults`, one that cannot be read is added there, and the others go on."""
+        runs = []
+        for path in self.root.glob(f"sub-{subject_label}/ses-*/eeg/*_eeg.json"):
+            try:
+                runs.append(StoredRun.beside(path))
+            except RunnerError as error:
+                if faults is None:
+                    raise
+                faults.append(error)
+        return sorted(filter(None, runs), key=lambda run: run.key)
+
+    def folder(self, key: RunKey) -> RunFolder:
+        return RunFolder(self.source_dir / key.visit_dir / key.name_in_visit, key)
+
+    def folders(self, subject_label: str = "*") -> list[RunFolder]:
+        paths = self.source_dir.glob(f"sub-{subject_label}/ses-*/task-*_run-*")
+        keys = (RunKey.find_in("_".join(path.parts[-3:])) for path in paths)
+        return [self.folder(key) for key in sorted(filter(None, keys))]
+
+    def unexported(self) -> list[RunFolder]:
+        """The runs that are under way, or that a crash left."""
+        return [folder for folder in self.folders() if folder.is_recorded and not folder.is_exported]
+
+    def visits(self, subject: Subject) -> dict[int, datetime | None]:
+        """When each visit's last run began."""
+        label = bids_label(subject.code)
+        starts = [(run.key, run.facts.started) for run in self.runs(label, [])]
+        starts += [(f.key, f.setup().started) for f in self.folders(label) if f.is_recorded and not f.is_exported]
+        return {
+            visit: max((at.astimezone() for key, at in starts if key.visit == visit and at), default=None)
+            for visit in sorted({key.visit for key, _ in starts})
+        }
+
+    def visit_on(self, subject: Subject, moment: datetime) -> int:
+        """The visit that a run at this moment belongs to: a new day starts the next one."""
+        visits, moment = self.visits(subject), moment.astimezone()
+        for visit, last in reversed(visits.items()):
+            if last and (last.date() == moment.date() or abs(moment - last) < _SAME_VISIT_WITHIN):
+                return visit
+        return max(visits, default=0) + 1
+
+    def next_key(self, subject: Subject, visit: int, task: str) -> RunKey:
+        """The first run number that is free, so that nothing is ever overwritten."""
+        label = task_label(task)
+        for run in self.runs(faults=[]):
+            if run.key.task.casefold() == label.casefold() and run.facts.task != task:
+                raise InputError(
+                    f"The tasks `{task}` and `{run.facts.task}` would both be filed as task-{label}.",
+                    f"Name the protocol `{run.facts.task}` if it is the same task, or else something clearly different.",
+                    self.root,
+                )
+        first = RunKey(bids_label(subject.code), visit, label, 1)
+        taken = [folder.key for folder in self.folders(first.subject)]
+        taken += filter(None, (RunKey.find_in(path.name) for path in (self.root / first.visit_dir).glob("eeg/*")))
+        numbers = [key.run for key in taken if (key.visit, key.task) == (visit, label)]
+        return RunKey(first.subject, visit, label, max(numbers, default=0) + 1)
+
+    def reserve(self, subject: Subject, visit: int, task: str) -> RunFolder:
+        """Make the folder of the subject's next run. Call it inside `writing`."""
+        folder = self.folder(self.next_key(subject, visit, task))
+        folder.path.mkdir(parents=True)
+        return folder

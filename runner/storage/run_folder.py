@@ -1,0 +1,103 @@
+"""A run's folder in `sourcedata/`: its journals, and all that was known when it began."""
+
+import shutil
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from runner.core.files import write_atomically
+from runner.core.models import Stored
+from runner.storage.documents import read_document, write_document
+from runner.storage.names import RunKey
+from runner.storage.settings import RigCalibration
+
+if TYPE_CHECKING:
+    from runner.protocols.plan import Plan
+
+SAMPLES = "samples.journal"
+EVENTS = "events.jsonl"
+DISPLAY = "display.jsonl"
+RECORDER_LOCK = "recorder.lock"
+
+
+class Rig(Stored):
+    """The operator's choices of hardware."""
+
+    device: str
+    channels: tuple[str, ...] = ()
+    reference: str | None = None
+    mains_hz: float | None = None
+    rate_hz: float | None = None
+    """For a replayed file that states no rate, or a wrong one."""
+    display: int | None = None
+    windowed: bool = False
+    led_port: str | None = None
+    trigger_port: str | None = None
+    photodiode: bool = False
+    lsl_markers: bool = False
+
+
+class RunSetup(Stored):
+    version: int = 1
+    uid: str
+    """Names the run wherever `amend` moves it."""
+    task: str
+    started: datetime
+    rig: Rig
+    calibration: RigCalibration = RigCalibration()
+    operator: str = ""
+    room_notes: str = ""
+    continues: str | None = None
+    """The uid of the interrupted run that this one resumes."""
+    steps: tuple[int, ...] | None = None
+    """The steps that a resumed run has to play."""
+    calibration_runs: tuple[str, ...] = ()
+    """The uids of the earlier runs whose calibration trials its first tests use."""
+    software: dict[str, str] = {}
+
+
+@dataclass(frozen=True)
+class RunFolder:
+    path: Path
+    key: RunKey
+
+    @property
+    def journals(self) -> tuple[Path, ...]:
+        return tuple(self.path / name for name in (SAMPLES, EVENTS, DISPLAY))
+
+    @property
+    def is_recorded(self) -> bool:
+        """False for an imported run, whose folder holds the original file instead."""
+        return (self.path / "run.json").exists()
+
+    @property
+    def is_exported(self) -> bool:
+        return (self.path / "exported").exists()
+
+    def mark_exported(self) -> None:
+        (self.path / "exported").touch()
+
+    def setup(self) -> RunSetup:
+        return read_document(self.path / "run.json", RunSetup)
+
+    def plan(self) -> "Plan":
+        return read_plan(self.path)
+
+    def begin(self, setup: RunSetup, plan: "Plan") -> None:
+        """Keep the protocol as it is run, with its files, so that later edits change nothing."""
+        files = {name: f"files/{number}{Path(name).suffix}" for number, name in enumerate(plan.files, 1)}
+        for name, copy in files.items():
+            (self.path / "files").mkdir(exist_ok=True)
+            shutil.copyfile(plan.files[name], self.path / copy)
+        if plan.sources:
+            write_atomically(self.path / "protocol.yaml", next(iter(plan.sources.values())))
+        write_atomically(self.path / "plan.json", plan.model_copy(update={"files": files}).model_dump_json())
+        write_document(self.path / "run.json", setup)
+
+
+def read_plan(folder: Path) -> "Plan":
+    from runner.protocols.plan import Plan
+
+    plan = read_document(folder / "plan.json", Plan)
+    return plan.model_copy(update={"files": {name: str(folder / copy) for name, copy in plan.files.items()}})

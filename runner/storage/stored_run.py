@@ -1,0 +1,112 @@
+"""A run as the BIDS dataset holds it."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime
+from pathlib import Path
+
+from runner.core.errors import RunnerError
+from runner.core.models import Stored
+from runner.core.recording import ChannelKind, Recording
+from runner.core.task import ScoreSettings
+from runner.storage.documents import parse_document, read_json
+from runner.storage.entries import Ending, Screen
+from runner.storage.events_table import read_events
+from runner.storage.names import RunKey
+from runner.storage.tsv import read_tsv
+
+FACTS_KEY = "EEGRunner"
+_KINDS: dict[str, ChannelKind] = {"EEG": "EEG", "EOG": "EOG", "TRIG": "TRIG"}
+
+
+class RunFacts(Stored):
+    """Our own part of the sidecar."""
+
+    version: int = 1
+    uid: str
+    subject: str
+    """The real names, as is `task`; file names hold their BIDS labels."""
+    task: str
+    fingerprint: str
+    simulated: bool = False
+    started: datetime | None = None
+    score: ScoreSettings | None = None
+    ending: Ending = "complete"
+    excluded: str | None = None
+    """The reason, if `amend` has taken the run out of all results."""
+    continues: str | None = None
+    calibration_runs: tuple[str, ...] = ()
+    seed: int | None = None
+    device: str | None = None
+    nominal_rate_hz: float | None = None
+    rate_is_measured: bool = False
+    lost_samples: int = 0
+    screen: Screen | None = None
+    frames: int = 0
+    dropped_frames: int = 0
+    gain: float | None = None
+    delay_s: float | None = None
+    software: dict[str, str] = {}
+    original_sha256: str | None = None
+    """Of the file that was imported."""
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class StoredRun:
+    key: RunKey
+    sidecar_path: Path
+    facts: RunFacts
+    mains_hz: float | None = None
+    reference: str | None = None
+    duration_s: float = 0.0
+
+    @classmethod
+    def beside(cls, path: Path) -> "StoredRun | None":
+        """The run that one of its files belongs to; None for another program's file."""
+        key = RunKey.find_in(path.name)
+        sidecar_path = path.with_name(f"{key}_eeg.json")
+        if key is None or not sidecar_path.is_file() or FACTS_KEY not in (sidecar := read_json(sidecar_path)):
+            return None
+        mains, reference = sidecar.get("PowerLineFrequency"), sidecar.get("EEGReference")
+        return cls(
+            key,
+            sidecar_path,
+            parse_document(sidecar[FACTS_KEY], RunFacts, sidecar_path),
+            mains if isinstance(mains, int | float) else None,
+            None if reference == "n/a" else reference,
+            sidecar.get("RecordingDuration", 0.0),
+        )
+
+    def file(self, ending: str) -> Path:
+        return self.sidecar_path.with_name(f"{self.key}_{ending}")
+
+    @property
+    def signal_path(self) -> Path:
+        return self.file("eeg.bdf") if self.file("eeg.bdf").exists() else self.file("eeg.edf")
+
+    @property
+    def files(self) -> list[Path]:
+        return sorted(self.sidecar_path.parent.glob(f"{self.key}_*"))
+
+    def load(self) -> Recording:
+        """The samples, with the full events of `events.tsv`."""
+        from runner.formats import read_recording
+
+        recording = read_recording(self.signal_path)
+        rows = read_tsv(self.file("channels.tsv"))
+        if len(rows) != len(recording.channels) or not all("name" in row for row in rows):
+            raise RunnerError(
+                f"It does not name the {len(recording.channels)} channels of the recording.",
+                "Undo any edit of it, or restore it from a backup.",
+                self.file("channels.tsv"),
+            )
+        return replace(
+            recording,
+            channels=tuple(row["name"] for row in rows),
+            kinds=tuple(
+                "MISC" if row.get("status") == "bad" else _KINDS.get(row.get("type", ""), "MISC") for row in rows
+            ),
+            events=read_events(self.file("events.tsv")),
+            mains_hz=self.mains_hz,
+            rate_is_measured=self.facts.rate_is_measured,
+        )
