@@ -36,3 +36,19 @@ def detached() -> dict[str, Any]:
 
         return {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW}
     return {"start_new_session": True}
+
+
+def drop_stale_input(descriptor: int | None) -> None:
+    """Empty a serial port that is being opened, if line editing has mangled its bytes or they have overflowed."""
+    if sys.platform != "win32" and descriptor is not None and os.isatty(descriptor):
+        import fcntl
+        import termios
+
+        try:
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError:
+            return  # The bytes belong to the program that holds the port.
+        input_flags, _, _, local_flags, *_ = termios.tcgetattr(descriptor)
+        waiting = int.from_bytes(fcntl.ioctl(descriptor, termios.FIONREAD, bytes(4)), sys.byteorder)
+        if input_flags & termios.ICRNL or local_flags & termios.ICANON or waiting >= 4000:
+            termios.tcflush(descriptor, termios.TCIFLUSH)

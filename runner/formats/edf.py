@@ -8,14 +8,12 @@ from typing import BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from runner.core.arrays import FloatArray
+from runner.core.arrays import ByteArray, FloatArray
 from runner.core.errors import InputError
 from runner.core.recording import LOST_SAMPLES, ChannelKind, Event, Recording
 from runner.formats.contents import Contents, Resampled, code_onsets
 from runner.formats.edf_header import Header, read_header
 from runner.formats.naming import guess_kinds, microvolts_per
-
-Bytes = NDArray[np.uint8]
 
 _READ_BYTES = 1 << 22
 _MOST_VALUES_PER_BYTE = 200
@@ -86,7 +84,7 @@ def read_edf(path: Path, rate_hz: float | None = None) -> Contents:
     return Contents(name, recording, tuple(sorted(triggers, key=lambda event: event.onset_s)), resampled)
 
 
-def read_records(file: BinaryIO, header: Header, records: int) -> Iterator[Bytes]:
+def read_records(file: BinaryIO, header: Header, records: int) -> Iterator[ByteArray]:
     """The records that follow the header, as (records, bytes), a few megabytes at a time."""
     at_once = max(1, _READ_BYTES // header.record_bytes)
     for first in range(0, records, at_once):
@@ -94,7 +92,7 @@ def read_records(file: BinaryIO, header: Header, records: int) -> Iterator[Bytes
         yield np.frombuffer(file.read(count * header.record_bytes), np.uint8).reshape(count, header.record_bytes)
 
 
-def decode_counts(block: Bytes, sample_bytes: int) -> NDArray[np.signedinteger]:
+def decode_counts(block: ByteArray, sample_bytes: int) -> NDArray[np.signedinteger]:
     """The little-endian integers of 16 or 24 bits in a signal's columns."""
     if sample_bytes == 2:
         return np.ascontiguousarray(block).view("<i2").ravel()
@@ -103,7 +101,7 @@ def decode_counts(block: Bytes, sample_bytes: int) -> NDArray[np.signedinteger]:
     return wide.view("<i4").ravel() >> 8
 
 
-def annotation_texts(header: Header, block: Bytes) -> list[bytes]:
+def annotation_texts(header: Header, block: ByteArray) -> list[bytes]:
     """For each record, the bytes of all its annotation signals."""
     parts = [block[:, header.columns(index)] for index, signal in enumerate(header.signals) if signal.is_annotations]
     return [b"\0".join(part[row].tobytes().rstrip(b"\0") for part in parts) for row in range(len(block)) if parts]

@@ -1,0 +1,60 @@
+"""Opening a serial port, with a message for each way in which that fails."""
+
+import errno
+from typing import Any
+
+import serial
+
+from runner.core.errors import InputError, RunnerError
+from runner.core.system import drop_stale_input
+
+
+class SerialPort(serial.Serial):
+    """pyserial empties the input as the last step of opening, which loses the first packets. This does so first."""
+
+    def _reconfigure_port(self, *arguments: Any, **keywords: Any) -> None:
+        if not self.is_open:
+            drop_stale_input(getattr(self, "fd", None))
+        super()._reconfigure_port(*arguments, **keywords)  # type: ignore[misc]
+
+    def _reset_input_buffer(self) -> None:
+        pass
+
+
+def usb_ports() -> list[tuple[str, str]]:
+    """The name and description of each serial port, less the built-in ones that lead nowhere."""
+    from serial.tools.list_ports import comports
+
+    ports = [port for port in sorted(comports()) if port.vid is not None or port.hwid != "n/a"]
+    return [(port.device, port.description) for port in ports if port.vid is not None or "ttyS" not in port.device]
+
+
+def open_port(name: str, baud: int, timeout_s: float) -> SerialPort:
+    try:
+        return SerialPort(name, baud, timeout=timeout_s, exclusive=True)
+    except (OSError, ValueError) as error:
+        raise _explain(name, error) from error
+
+
+def _explain(name: str, error: Exception) -> RunnerError:
+    # On Windows pyserial gives the cause only as text, and a port in use is a PermissionError.
+    code = getattr(error, "errno", None)
+    if code in (errno.EAGAIN, errno.EBUSY) or "PermissionError" in str(error):
+        return RunnerError(
+            "The port is in use by another program.",
+            "Close the other eegrun, BrainBay or serial monitor, then try again.",
+            name,
+        )
+    if code in (errno.EACCES, errno.EPERM):
+        return RunnerError(
+            "You have no permission to use this port.",
+            "On Linux, run `sudo usermod -aG dialout $USER`, then log out and in again.",
+            name,
+        )
+    ports = ", ".join(port for port, _ in usb_ports())
+    fix = f"The ports here are: {ports}." if ports else "Plug the amplifier in; `eegrun devices` then shows its port."
+    if code in (errno.ENOENT, errno.ENODEV, errno.ENXIO) or "FileNotFoundError" in str(error):
+        return InputError("There is no such serial port.", fix, name)
+    if code == errno.EISDIR or "configure" in str(error):
+        return InputError("This is not a serial port.", f"{fix} To play a saved file, use replay:FILE.", name)
+    return RunnerError(f"The port cannot be opened: {error}.", "Unplug the amplifier and plug it in again.", name)
