@@ -2,7 +2,10 @@
 
 import io
 import os
+import signal
 import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 
@@ -52,3 +55,28 @@ def drop_stale_input(descriptor: int | None) -> None:
         waiting = int.from_bytes(fcntl.ioctl(descriptor, termios.FIONREAD, bytes(4)), sys.byteorder)
         if input_flags & termios.ICRNL or local_flags & termios.ICANON or waiting >= 4000:
             termios.tcflush(descriptor, termios.TCIFLUSH)
+
+
+@contextmanager
+def ending_signals_call(handler: Callable[[], None]) -> Iterator[None]:
+    """Meanwhile Ctrl+C, `kill` and a closed terminal call `handler`, and do not end the process."""
+    numbers = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)]
+    before = {number: signal.signal(number, lambda *_: handler()) for number in numbers}
+    try:
+        yield
+    finally:
+        for number, earlier in before.items():
+            signal.signal(number, earlier)
+
+
+def leave_lost_terminal() -> bool:
+    """Whether the terminal that the input came from is gone. If so, output is dropped, as printing would fail."""
+    if os.isatty(0):
+        return False
+    with open(os.devnull, "wb") as nowhere:  # noqa: PTH123
+        for descriptor in (1, 2):
+            try:
+                os.write(descriptor, b"")
+            except OSError:
+                os.dup2(nowhere.fileno(), descriptor)
+    return True
