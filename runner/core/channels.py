@@ -1,5 +1,6 @@
 """Electrode names, which match in any letter case and under their older aliases."""
 
+import math
 import re
 from collections.abc import Sequence
 
@@ -9,6 +10,12 @@ _ALIASES = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}
 # Clinical files write `EEG O1-Ref`, and PhysioNet writes `Oz..`.
 _DECORATION = re.compile(r"^(?:eeg|eog)\s+(?=\S)|-ref$|\.+$")
 _ELECTRODE = re.compile(r"(n|fp|af|f|ft|fc|t|c|tp|cp|p|po|o|i|a|m)(z|[1-9]|10)")
+# Each row's place on the midline, and the angle from the nose at which it meets the rim.
+_ROWS = {
+    **{"n": (1.25, 18), "fp": (1.0, 18), "af": (0.75, 36), "f": (0.5, 54), "ft": (0.25, 72), "fc": (0.25, 72)},
+    **{"t": (0.0, 90), "c": (0.0, 90), "tp": (-0.25, 108), "cp": (-0.25, 108), "p": (-0.5, 126)},
+    **{"po": (-0.75, 144), "o": (-1.0, 162), "i": (-1.25, 162)},
+}
 
 
 def channel_key(name: str) -> str:
@@ -44,3 +51,20 @@ def split_channels(text: str) -> tuple[str, ...]:
     if twice := [name for name, key in zip(names, keys, strict=True) if keys.count(key) > 1]:
         raise InputError(f"--channels names {twice[-1]} twice.", "Give each input a name of its own.")
     return names
+
+
+def electrode_place(name: str) -> tuple[float, float] | None:
+    """Roughly where it lies on a head seen from above: x to the right, y to the nose, 1 at the line Fpz-T8-Oz."""
+    match = _ELECTRODE.fullmatch(channel_key(name))
+    if match is None:
+        return None
+    row, number = match[1], 0 if match[2] == "z" else int(match[2])
+    side = -1 if number % 2 else 1
+    if row in ("a", "m"):
+        return side * 1.25, -0.3 * (row == "m")
+    midline_y, rim_degrees = _ROWS[row]
+    # The rows at the poles have one electrode a side, which already lies on the rim.
+    out = (number > 0) if abs(midline_y) >= 1 else (number + 1) // 2 / 4
+    radius = max(abs(midline_y), 1)
+    rim_x, rim_y = radius * math.sin(math.radians(rim_degrees)), radius * math.cos(math.radians(rim_degrees))
+    return side * out * rim_x, midline_y + out * (rim_y - midline_y)

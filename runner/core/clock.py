@@ -3,6 +3,8 @@
 import time
 from typing import Protocol
 
+from runner.core.system import uncounted_sleep_ns
+
 NS_PER_S = 1_000_000_000
 
 
@@ -16,6 +18,9 @@ class Clock(Protocol):
     def wall_ns(self) -> int:
         """Unix time, which may jump."""
 
+    def asleep_ns(self) -> int:
+        """How long the computer has been suspended while `now_ns` stood still; only its changes mean anything."""
+
     def sleep(self, seconds: float) -> None: ...
 
 
@@ -27,6 +32,9 @@ class RealClock:
     def wall_ns(self) -> int:
         return time.time_ns()
 
+    def asleep_ns(self) -> int:
+        return uncounted_sleep_ns()
+
     def sleep(self, seconds: float) -> None:
         time.sleep(max(seconds, 0.0))
 
@@ -37,12 +45,16 @@ class VirtualClock:
     def __init__(self, wall_start_ns: int = 0) -> None:
         self._now_ns = 0
         self.wall_offset_ns = wall_start_ns
+        self.slept_ns = 0
 
     def now_ns(self) -> int:
         return self._now_ns
 
     def wall_ns(self) -> int:
-        return self._now_ns + self.wall_offset_ns
+        return self._now_ns + self.wall_offset_ns + self.slept_ns
+
+    def asleep_ns(self) -> int:
+        return self.slept_ns
 
     def sleep(self, seconds: float) -> None:
         self._now_ns += to_ns(max(seconds, 0.0))

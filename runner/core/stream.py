@@ -22,6 +22,8 @@ class DeviceInfo(Stored):
     range_uv: tuple[float, float] | None = None
     """The values at which an input rails."""
     simulated: bool = False
+    keeps_true_time: bool = True
+    """False for a file that is played at a stated rate, which no clock can check."""
     warnings: tuple[str, ...] = ()
 
 

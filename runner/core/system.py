@@ -4,8 +4,9 @@ import io
 import os
 import signal
 import sys
+import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 
@@ -80,3 +81,48 @@ def leave_lost_terminal() -> bool:
             except OSError:
                 os.dup2(nowhere.fileno(), descriptor)
     return True
+
+
+def usable_cores() -> int:
+    if sys.platform == "linux":
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def draws_without_graphics_card() -> bool:
+    """Whether a window can be filled straight from memory, as on X11 and Windows."""
+    return sys.platform == "win32" or (sys.platform == "linux" and not os.environ.get("WAYLAND_DISPLAY"))
+
+
+@contextmanager
+def precise_timing() -> Iterator[None]:
+    """Meanwhile this thread goes before ordinary work, where that is allowed, and on Windows timers tick each ms."""
+    if sys.platform == "win32":
+        import ctypes
+
+        kernel, timers = ctypes.windll.kernel32, ctypes.windll.winmm
+        this_thread, highest, normal = ctypes.c_void_p(-2), 2, 0
+        timers.timeBeginPeriod(1)
+        kernel.SetThreadPriority(this_thread, highest)
+        try:
+            yield
+        finally:
+            kernel.SetThreadPriority(this_thread, normal)
+            timers.timeEndPeriod(1)
+    else:
+        before = os.getpriority(os.PRIO_PROCESS, 0)
+        with suppress(PermissionError):
+            os.setpriority(os.PRIO_PROCESS, 0, min(before, -10))
+        try:
+            yield
+        finally:
+            os.setpriority(os.PRIO_PROCESS, 0, before)
+
+
+def uncounted_sleep_ns() -> int:
+    """The time spent suspended that `perf_counter` has missed, plus a constant. On Windows it misses none."""
+    if sys.platform == "linux":
+        return time.clock_gettime_ns(time.CLOCK_BOOTTIME) - time.perf_counter_ns()
+    if sys.platform == "darwin":
+        return time.clock_gettime_ns(time.CLOCK_MONOTONIC_RAW) - time.perf_counter_ns()
+    return 0

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from runner.core.channels import channel_key
 from runner.core.errors import InputError, RunnerError, suggest
-from runner.core.files import write_atomically
+from runner.core.files import remove_tree, write_atomically
 from runner.storage import top_files
 from runner.storage.documents import read_document, write_document
 from runner.storage.names import RunKey, bids_label, lookalike, subject_code, task_label
@@ -129,6 +129,13 @@ class Dataset:
         """Bring `participants.tsv` and the subject's lists of scans in line with the files."""
         top_files.write_participants(self.root, self.subjects(), self.scratch_dir)
         top_files.write_scans(self.root / f"sub-{subject_label}", self.runs(subject_label), self.scratch_dir)
+
+    def forget_derivatives(self, *subject_labels: str) -> None:
+        """Remove what was computed from these subjects' runs."""
+        for label in subject_labels:
+            for pattern in (f"sub-{label}", f"sub-{label}[._-]*", f"*[_-]sub-{label}[._-]*"):
+                for path in list(self.derivatives_dir.rglob(pattern)):
+                    remove_tree(path)
 
     def runs(self, subject_label: str = "*", faults: list[RunnerError] | None = None) -> list[StoredRun]:
         """The exported runs. With `faults`, one that cannot be read is added there, and the others go on."""

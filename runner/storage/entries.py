@@ -156,7 +156,7 @@ class Noted(Stored):
     kind: Literal["noted"] = "noted"
     t: int
     what: str
-    """An `Action`, or `start`, `signal_check`, `calibration`, `alarm`, `requeue`, `unpause` or `note`."""
+    """An `Action`, or `start`, `signal_check`, `calibration`, `alarm`, `requeue` or `note`."""
     text: str = ""
 
 

@@ -1,0 +1,137 @@
+"""Writing one run into the dataset. Its sidecar goes in last, so a run is either whole or not there."""
+
+import shutil
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from runner.core.arrays import FloatArray
+from runner.core.files import write_atomically
+from runner.core.recording import BAD_TRIAL, COMMAND, ChannelKind, Event, Recording
+from runner.formats.edf_writer import needs_bdf, stored_rate, write_edf
+from runner.storage.dataset import Dataset
+from runner.storage.documents import format_json
+from runner.storage.events_table import format_events
+from runner.storage.names import RunKey
+from runner.storage.stored_run import FACTS_KEY, RunFacts, StoredRun
+from runner.storage.tsv import Cell, format_tsv
+
+
+@dataclass(frozen=True)
+class RunContent:
+    """A run's samples as a stream, so that a long one need not fit in memory."""
+
+    blocks: Callable[[], Iterable[FloatArray]]
+    samples: int
+    rate_hz: float
+    """Event times are sample positions over this rate."""
+    channels: tuple[str, ...]
+    kinds: tuple[ChannelKind, ...]
+    low_uv: FloatArray
+    high_uv: FloatArray
+    events: tuple[Event, ...] = ()
+    step_uv: float | None = None
+    mains_hz: float | None = None
+    reference: str | None = None
+    manufacturer: str | None = None
+    description: str = ""
+
+    @classmethod
+    def of(cls, recording: Recording, reference: str | None = None) -> "RunContent":
+        low_uv, high_uv = finite_range(recording.data)
+        return cls(
+            lambda: [recording.data],
+            recording.samples,
+            recording.rate_hz,
+            recording.channels,
+            tuple(map(recording.kind, range(len(recording.channels)))),
+            np.nan_to_num(low_uv),
+            np.nan_to_num(high_uv),
+            recording.events,
+            mains_hz=recording.mains_hz,
+            reference=reference,
+        )
+
+
+def finite_range(values: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Each channel's least and greatest value; NaN for one that has none."""
+    finite = values if np.isfinite(values).all() else np.where(np.isfinite(values), values, np.nan)
+    return np.fmin.reduce(finite, axis=1), np.fmax.reduce(finite, axis=1)
+
+
+def write_run(dataset: Dataset, key: RunKey, content: RunContent, facts: RunFacts) -> StoredRun:
+    """Write the run under a key that was reserved for it, inside `dataset.writing()`."""
+    draft_dir = dataset.scratch_dir / str(key)
+    shutil.rmtree(draft_dir, ignore_errors=True)
+    draft_dir.mkdir(parents=True)
+    stretch = content.rate_hz / stored_rate(content.rate_hz)
+    events = [replace(e, onset_s=e.onset_s * stretch, duration_s=e.duration_s * stretch) for e in content.events]
+    events += [Event(e.onset_s, e.duration_s, BAD_TRIAL) for e in events if e.is_trial and e.status != "ok"]
+    signal_name = "eeg.bdf" if needs_bdf(list(content.low_uv), list(content.high_uv), content.step_uv) else "eeg.edf"
+    try:
+        written = write_edf(
+            draft_dir / signal_name,
+            content.blocks,
+            samples=content.samples,
+            rate_hz=content.rate_hz,
+            channels=content.channels,
+            low_uv=content.low_uv,
+            high_uv=content.high_uv,
+            step_uv=content.step_uv,
+            annotations=[event for event in events if event.label != COMMAND],
+            started=facts.started and facts.started.replace(tzinfo=None),
+            equipment="SIMULATED" if facts.simulated else "",
+        )
+        table, meanings = format_events([*events, *filter(None, [written.padding])], written.rate_hz)
+        sidecar = _sidecar(content, facts, written.rate_hz, written.samples)
+        texts = {
+            "channels.tsv": _format_channels(written.channels, content.kinds),
+            "events.tsv": table,
+            "events.json": format_json(meanings),
+            "eeg.json": format_json(sidecar),
+        }
+        for ending, text in texts.items():
+            write_atomically(draft_dir / ending, text)
+        run_dir = dataset.root / key.visit_dir / "eeg"
+        run_dir.mkdir(parents=True, exist_ok=True)
+        for ending in (signal_name, *texts):
+            (draft_dir / ending).replace(run_dir / f"{key}_{ending}")
+    finally:
+        shutil.rmtree(draft_dir, ignore_errors=True)
+    dataset.update_tables(key.subject)
+    sidecar_path = run_dir / f"{key}_eeg.json"
+    return StoredRun(key, sidecar_path, facts, content.mains_hz, content.reference, written.samples / written.rate_hz)
+
+
+def _format_channels(names: tuple[str, ...], kinds: tuple[ChannelKind, ...]) -> str:
+    rows: list[dict[str, Cell]] = [
+        {"name": name, "type": kind, "units": None if kind == "TRIG" else "uV"}
+        for name, kind in zip(names, kinds, strict=True)
+    ]
+    return format_tsv(["name", "type", "units"], rows)
+
+
+def _sidecar(content: RunContent, facts: RunFacts, rate_hz: float, samples: int) -> dict[str, Any]:
+    simulated = "SIMULATED: not a measurement of this subject. " if facts.simulated else ""
+    optional = {
+        "TaskDescription": (simulated + content.description).strip(),
+        "Manufacturer": content.manufacturer,
+        "ManufacturersModelName": facts.device,
+    }
+    return {
+        "TaskName": facts.task,
+        **{name: value for name, value in optional.items() if value},
+        "SamplingFrequency": rate_hz,
+        "EEGReference": content.reference or "n/a",
+        "PowerLineFrequency": content.mains_hz or "n/a",
+        "SoftwareFilters": "n/a",
+        "RecordingType": "continuous",
+        "RecordingDuration": round((samples - 1) / rate_hz, 6),
+        "EEGChannelCount": content.kinds.count("EEG"),
+        "EOGChannelCount": content.kinds.count("EOG"),
+        "MISCChannelCount": content.kinds.count("MISC"),
+        "TriggerChannelCount": content.kinds.count("TRIG"),
+        FACTS_KEY: facts.model_dump(mode="json"),
+    }

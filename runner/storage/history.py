@@ -1,0 +1,82 @@
+"""What happened in a run, gathered from its journals of events and of the display."""
+
+from dataclasses import dataclass, field
+from itertools import chain
+from pathlib import Path
+
+from runner.core.recording import Status
+from runner.storage import entries
+from runner.storage.events_journal import EventsReader
+from runner.storage.run_folder import DISPLAY, EVENTS
+
+
+@dataclass
+class Showing:
+    """An attempt whose main phase reached the screen."""
+
+    step: int
+    onset_ns: int
+    last_ns: int
+    """The end of the phase or, after a crash, its last known flip."""
+    status: Status = "cut"
+    """A trial that the engine never judged was stopped by a crash."""
+    reason: str = ""
+    decision: entries.Decided | None = None
+    key: entries.KeyPressed | None = None
+
+
+@dataclass
+class History:
+    showings: dict[int, Showing] = field(default_factory=dict)
+    """By attempt."""
+    notes: list[entries.Noted] = field(default_factory=list)
+    commands: list[entries.Decided] = field(default_factory=list)
+    settled: dict[int, bool] = field(default_factory=dict)
+    """By step."""
+    screen: entries.Screen | None = None
+    frames: int = 0
+    dropped_frames: int = 0
+    ending: entries.Ending | None = None
+    """None after a crash."""
+
+    @property
+    def start_ns(self) -> int | None:
+        """When the protocol began, after the signal check."""
+        return next((note.t for note in self.notes if note.what == "start"), None)
+
+    def add(self, entry: entries.Entry) -> None:
+        showing = self.showings.get(getattr(entry, "attempt", None) or 0)
+        match entry:
+            case entries.ScreenFound() | entries.ScreenOpened():
+                self.screen = entry.screen
+            case entries.PhaseBegan(phase="main"):
+                self.showings[entry.attempt] = Showing(entry.step, entry.t, entry.t)
+            case entries.PhaseEnded(phase="main") if showing:
+                showing.last_ns = entry.t
+                self.frames += entry.frames
+                self.dropped_frames += entry.dropped
+            case entries.Frames() if showing:
+                showing.last_ns = max((showing.last_ns, *entry.flips_ns[-1:]))
+            case entries.KeyPressed() if showing:
+                showing.key = showing.key or entry
+            case entries.Judged() if showing:
+                showing.status, showing.reason = entry.status, entry.reason
+            case entries.Decided(attempt=None):
+                self.commands.append(entry)
+            case entries.Decided() if showing:
+                showing.decision = entry
+            case entries.Settled():
+                self.settled[entry.step] = entry.settled
+            case entries.Noted():
+                self.notes.append(entry)
+            case entries.Finished():
+                self.ending = entry.ending
+
+
+def read_history(folder: Path, with_display: bool = True) -> History:
+    """Without the display's journal, which is long, it holds no showings."""
+    history = History()
+    shown = EventsReader(folder / DISPLAY).read() if with_display else iter(())
+    for entry in chain(shown, EventsReader(folder / EVENTS).read()):
+        history.add(entry)
+    return history

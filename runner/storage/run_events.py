@@ -1,0 +1,67 @@
+"""A run's history, placed on its samples."""
+
+from collections.abc import Callable, Iterator
+
+from runner.core.clock import NS_PER_S
+from runner.core.recording import COMMAND, LOST_SAMPLES, PAUSE, Event
+from runner.protocols.plan import Plan, Step
+from runner.storage.history import History, Showing
+from runner.storage.survey import Survey
+
+
+def place_events(history: History, plan: Plan, survey: Survey, delay_s: float) -> tuple[Event, ...]:
+    """Times are sample positions over the measured rate. `delay_s` is from a flip to its light."""
+    rate_hz = survey.timeline.rate_hz
+    length_s = survey.samples / rate_hz
+
+    def seconds(time_ns: int) -> float:
+        return max(survey.timeline.position_at(time_ns + delay_s * NS_PER_S) / rate_hz, 0.0)
+
+    lost = [Event(start / rate_hz, (end - start) / rate_hz, LOST_SAMPLES) for start, end in survey.gaps]
+    trials = [
+        _trial(showing, plan.steps[showing.step], seconds, length_s, lost, delay_s)
+        for showing in history.showings.values()
+        if showing.step < len(plan.steps) and plan.steps[showing.step].kind == "trial"
+    ]
+    commands = [Event(seconds(decision.t), 0.0, COMMAND, answer=decision.label) for decision in history.commands]
+    events = [*trials, *lost, *commands, *_pauses(history, seconds, length_s)]
+    return tuple(sorted((event for event in events if event.onset_s < length_s), key=lambda event: event.onset_s))
+
+
+def _trial(
+    showing: Showing, step: Step, seconds: Callable[[int], float], length_s: float, lost: list[Event], delay_s: float
+) -> Event:
+    onset_s, end_s = seconds(showing.onset_ns), seconds(showing.last_ns)
+    status = showing.status
+    # The engine judged by the journal as it then was; a damaged one may hold less.
+    if status == "ok" and end_s > length_s + delay_s + 0.01:
+        status = "cut"
+    elif status == "ok" and any(gap.onset_s < end_s and gap.end_s > onset_s for gap in lost):
+        status = "spoiled"
+    decision, key = showing.decision, showing.key
+    return Event(
+        onset_s,
+        max(min(end_s, length_s) - onset_s, 0.0),
+        step.label,
+        role=step.role,
+        status=status,
+        block=step.block,
+        groups=step.groups,
+        answer=decision and decision.label,
+        answer_time_s=decision and (decision.t - showing.onset_ns) / NS_PER_S - delay_s,
+        key=key and key.key,
+        reaction_time_s=key and (key.t - showing.onset_ns) / NS_PER_S - delay_s,
+        correct_key=step.correct_key,
+    )
+
+
+def _pauses(history: History, seconds: Callable[[int], float], length_s: float) -> Iterator[Event]:
+    start_s = None
+    for note in history.notes:
+        if note.what == "pause" and start_s is None:
+            start_s = seconds(note.t)
+        elif note.what == "resume" and start_s is not None:
+            yield Event(start_s, max(min(seconds(note.t), length_s) - start_s, 0.0), PAUSE)
+            start_s = None
+    if start_s is not None:
+        yield Event(start_s, max(length_s - start_s, 0.0), PAUSE)
