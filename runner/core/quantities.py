@@ -6,18 +6,31 @@ from typing import Annotated
 
 from pydantic import BeforeValidator
 
-_QUANTITY = re.compile(r"([-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[-+]?\d+)?)\s*(\S*)", re.IGNORECASE)
-_MINUTES_AND_SECONDS = re.compile(r"(\d+):([0-5]\d(?:[.,]\d+)?)")
-_SECONDS_PER_UNIT = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "min": 60.0, "minutes": 60.0, "h": 3600.0}
+_NUMBER = r"(?:\d{1,30}(?:[.,]\d{0,30})?|[.,]\d{1,30})"
+_QUANTITY = re.compile(rf"([-+]?{_NUMBER}(?:e[-+]?\d{{1,2}})?)\s*(\S*)", re.IGNORECASE)
+_CLOCK = re.compile(r"(?:(\d{1,3}):(?=[0-5]\d:))?(\d{1,4}):([0-5]\d(?:[.,]\d+)?)(?:\s*min)?")
+_MINUTES_THEN_SECONDS = re.compile(rf"({_NUMBER})\s*min\s*({_NUMBER})\s*(?:s|sec)", re.IGNORECASE)
+_THOUSANDS_OR_DECIMALS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+_SECONDS_PER_UNIT = {
+    **dict.fromkeys(("ms", "msec", "millisecond", "milliseconds"), 1e-3),
+    **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1.0),
+    **dict.fromkeys(("min", "mins", "minute", "minutes"), 60.0),
+    **dict.fromkeys(("h", "hour", "hours"), 3600.0),
+}
 
 
 def _parse(value: object, units: Mapping[str, float], expected: str) -> float:
     if isinstance(value, int | float) and not isinstance(value, bool):
         return float(value)
-    match = _QUANTITY.fullmatch(value.strip()) if isinstance(value, str) else None
+    match = _QUANTITY.fullmatch(value.strip().replace("−", "-")) if isinstance(value, str) else None
     if match is None or (match[2] and match[2].lower() not in units):
-        raise ValueError(f"`{value}` is not {expected}.")
-    return float(match[1].replace(",", ".")) * units.get(match[2].lower(), 1.0)
+        raise ValueError(f"`{str(value)[:60]}` is not {expected}.")
+    if _THOUSANDS_OR_DECIMALS.fullmatch(match[1]):
+        readings = f"{match[1].replace(',', '')} or {match[1].replace(',', '.')}"
+        raise ValueError(f"The comma in `{value}` may mark thousands or decimals. Write {readings}.")
+    number = float(match[1].replace(",", "."))
+    # Rounded, so that `700ms` is exactly `0.7s` and two runs that spell it differently are pooled.
+    return float(f"{number * units[match[2].lower()]:.15g}") if match[2] else number
 
 
 def parse_number(value: object) -> float:
@@ -25,8 +38,10 @@ def parse_number(value: object) -> float:
 
 
 def parse_seconds(value: object) -> float:
-    if isinstance(value, str) and (clock := _MINUTES_AND_SECONDS.fullmatch(value.strip())):
-        return 60 * int(clock[1]) + parse_number(clock[2])
+    if isinstance(value, str) and (clock := _CLOCK.fullmatch(value.strip())):
+        return 3600 * int(clock[1] or 0) + 60 * int(clock[2]) + float(clock[3].replace(",", "."))
+    if isinstance(value, str) and (parts := _MINUTES_THEN_SECONDS.fullmatch(value.strip())):
+        return 60 * parse_number(parts[1]) + parse_number(parts[2])
     return _parse(value, _SECONDS_PER_UNIT, "a duration such as 20s, 500ms, 2min or 1:30")
 
 

@@ -27,6 +27,8 @@ class Step(Stored):
     """The round of each named repeat around the step, from 1."""
     tone: bool = True
     """Whether a tone marks the start of the step."""
+    origin: int = 0
+    """Which of the protocol's written steps it comes from, so that a fault can name its line."""
 
     label: str = ""
     role: Role | None = None
@@ -58,6 +60,11 @@ class ChannelNeed(Stored):
     names: tuple[str, ...] = ()
     any_one: bool = False
     """One of `names` is enough."""
+
+    def __str__(self) -> str:
+        if not self.names:
+            return "any"
+        return f"any of {', '.join(self.names)}" if self.any_one else ", ".join(self.names)
 
 
 class Plan(Stored):
@@ -114,7 +121,7 @@ class Plan(Stored):
         """`score`, with the frequencies and codes that a screen of this rate shows."""
         if self.score is None:
             return None
-        labels = tuple(dict.fromkeys(step.label for step in self.trials if not step.free))
+        labels = self.score.labels or tuple(dict.fromkeys(step.label for step in self.trials if not step.free))
         targets = [
             (label, target)
             for label in labels

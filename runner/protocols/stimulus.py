@@ -33,6 +33,11 @@ class Stimulus(Options):
         return True
 
     @property
+    def sounds(self) -> bool:
+        """Whether it is heard, so that no tone should mark its trial."""
+        return "volume" in type(self).model_fields
+
+    @property
     def needs_led(self) -> bool:
         return False
 

@@ -1,0 +1,130 @@
+"""`eegrun check`: every fault of a protocol at once, or else what it will do."""
+
+import sys
+from collections import Counter
+from typing import Annotated
+
+import typer
+
+from runner.cli import options
+from runner.core.channels import pick_channels, split_channels
+from runner.core.errors import InputError
+from runner.core.quantities import format_duration, parse_hertz
+from runner.protocols.faults import FaultyInput, in_file_order
+from runner.protocols.loader import parse_settings, read_protocol
+from runner.protocols.plan import Plan
+from runner.protocols.planner import make_plan
+from runner.protocols.protocol import Protocol
+from runner.session.findings import Weight
+from runner.session.rig_check import USUAL_REFRESH_HZ, RigFacts, inspect
+
+_SCREENS_HZ = (20, 1000)
+
+
+def command(
+    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Protocol files, or shipped names.")],
+    refresh: Annotated[str, typer.Option(metavar="HZ", help="The screen's refresh rate.")] = f"{USUAL_REFRESH_HZ:g}",
+    device: Annotated[str | None, typer.Option(metavar="SPEC", help="The amplifier; it need not be there.")] = None,
+    channels: options.Channels = None,
+    mains: options.Mains = None,
+    settings: options.Set = None,
+) -> None:
+    """Report every fault of each protocol, or print its length and its trials."""
+    rig = _rig(refresh, device, channels, mains)
+    values = parse_settings(settings)
+    failed = 0
+    for number, file in enumerate(files):
+        try:
+            summary = _check(file, values, rig)
+        except InputError as error:
+            print("\n" * (number > 0) + str(error), file=sys.stderr, flush=True)
+            failed += 1
+        else:
+            print("\n" * (number > 0) + summary, flush=True)
+    if failed:
+        raise typer.Exit(InputError.exit_status)
+
+
+def _rig(refresh: str, device: str | None, channels: str | None, mains: int | None) -> RigFacts:
+    try:
+        refresh_hz = parse_hertz(refresh)
+    except ValueError:
+        refresh_hz = 0.0
+    if not _SCREENS_HZ[0] <= refresh_hz <= _SCREENS_HZ[1]:
+        raise InputError(f"No screen refreshes at `{refresh}`.", "Give its rate in Hz, as in --refresh 60.")
+    if mains not in (None, 50, 60):
+        raise InputError(f"There is no mains at {mains} Hz.", "Use --mains 50 or --mains 60.")
+    names = split_channels(channels) if channels is not None else None
+    if device is None:
+        return RigFacts(refresh_hz, channels=names, mains_hz=mains)
+
+    from runner.devices.device import DeviceContext, make_device
+
+    info = make_device(device, DeviceContext(channels=names or (), mains_hz=mains)).describe()
+    if info is None:
+        print(f"Note: {device} tells its rate and channels only when connected; `run` checks them.", file=sys.stderr)
+        return RigFacts(refresh_hz, channels=names, mains_hz=mains)
+    if info.channels and names:
+        pick_channels(names, info.channels, device)
+    elif names and len(names) > info.inputs:
+        raise InputError(f"--channels names {len(names)} inputs, and {device} has {info.inputs}.", "Name fewer.")
+    return RigFacts(refresh_hz, info.rate_hz, names or info.channels, mains)
+
+
+def _check(file: str, settings: dict[str, str], rig: RigFacts) -> str:
+    protocol = read_protocol(file, settings)
+    plan = make_plan(protocol, seed=0)
+    findings = inspect(plan, rig, protocol)
+    for note in in_file_order(finding.fault for finding in findings if finding.weight is Weight.NOTE):
+        print(f"Note: {note}\n", file=sys.stderr)
+    if faults := [*protocol.parts.faults, *(found.fault for found in findings if found.weight is not Weight.NOTE)]:
+        raise FaultyInput(*faults)
+    rows = [
+        ("length", _length(plan)),
+        *_headed("trials", _trials(plan)),
+        ("electrodes", str(plan.channels)),
+        ("score", _score(plan)),
+        *_headed("flicker", ["yes: screen the subject for photosensitivity first"] * plan.flickers),
+        *_headed("parameters", _parameters(protocol)),
+    ]
+    title = f"{file}: no faults on a {rig.refresh_hz:g} Hz screen.\n  {plan.title}"
+    return "\n".join([title, *(f"  {name:<12}{text}" for name, text in rows)])
+
+
+def _headed(name: str, lines: list[str]) -> list[tuple[str, str]]:
+    return [("" if number else name, line) for number, line in enumerate(lines)]
+
+
+def _length(plan: Plan) -> str:
+    early = any(step.duration_s is not None and step.until != "duration" for step in plan.steps)
+    waits = sum(step.duration_s is None for step in plan.steps)
+    waiting = f", and {waits} {'step that waits' if waits == 1 else 'steps that wait'} for a person" if waits else ""
+    return f"{'at most ' * early}{format_duration(plan.longest_s)}{waiting}"
+
+
+def _trials(plan: Plan) -> list[str]:
+    counts = Counter(step.label for step in plan.trials)
+    calibrating = Counter(step.label for step in plan.trials if step.role == "calibrate")
+    width = max(map(len, counts), default=0)
+    return [f"{counts.total()} in all"] + [
+        f"{label:<{width}}  {counts[label]}" + (f" ({calibrating[label]} to calibrate)" if calibrating[label] else "")
+        for label in plan.conditions
+        if counts[label]
+    ]
+
+
+def _score(plan: Plan) -> str:
+    if plan.score is None:
+        return "none: it only records"
+    live = ", decoded live" if any(step.role == "test" or step.free for step in plan.trials) else ""
+    return f"{plan.score.paradigm}, by {plan.score.method or 'its default method'}{live}"
+
+
+def _parameters(protocol: Protocol) -> list[str]:
+    lines = []
+    for name, value in protocol.parameters.items():
+        declared = protocol.declared[name]
+        choices = f" ({' or '.join(declared.choices)})" if declared.choices else ""
+        shown = value if isinstance(value, str) else str(value).replace("'", "")
+        lines.append(f"{name}={shown}{choices}  {declared.description}".rstrip())
+    return lines

@@ -1,0 +1,142 @@
+"""A protocol's file to its checked form."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from runner.core.channels import channel_key
+from runner.protocols.conditions import Conditions
+from runner.protocols.faults import Fault, FaultyInput
+from runner.protocols.language import Channels, Document, UseStep, Wording
+from runner.protocols.limits import MOST_STEPS, MOST_USES
+from runner.protocols.locations import find_protocol
+from runner.protocols.nodes import Node
+from runner.protocols.parameters import Scope, parse_settings, read_parameters, setting_nodes
+from runner.protocols.plan import ChannelNeed
+from runner.protocols.protocol import Item, Parts, Protocol, count_steps
+from runner.protocols.score import read_score
+from runner.protocols.steps import StepReader
+from runner.protocols.text_file import read_text
+from runner.protocols.validation import keys_of, respell_keys, validate
+from runner.protocols.yaml_tree import parse_yaml
+
+__all__ = ["Protocol", "load_protocol", "parse_settings", "read_protocol"]
+
+_PARTS = ("parameters", "channels", "conditions", "chains", "steps", "score", "texts")
+
+
+def load_protocol(name_or_path: str | Path, settings: Mapping[str, str] | None = None) -> Protocol:
+    """A shipped protocol or a file, with `settings` for its parameters. An `InputError` holds all of its faults."""
+    protocol = read_protocol(name_or_path, settings)
+    if protocol.parts.faults:
+        raise FaultyInput(*protocol.parts.faults)
+    return protocol
+
+
+def read_protocol(name_or_path: str | Path, settings: Mapping[str, str] | None = None) -> Protocol:
+    """As much of the protocol as is sound, with the faults of the rest in `parts.faults`. Not fit to run."""
+    parts = Parts()
+    path = find_protocol(name_or_path)
+    try:
+        protocol = _read(path, setting_nodes(settings or {}), parts, (), ())
+    except FaultyInput as refusal:
+        raise FaultyInput(*parts.faults, *refusal.faults) from None
+    root, count = protocol.root, count_steps(protocol.steps)
+    if count > MOST_STEPS:
+        cause = f"The steps add up to {count:,}, and the limit is {MOST_STEPS:,}."
+        raise FaultyInput(*parts.faults, root.at("steps").fault(cause, "Use fewer repeats."))
+    if not count and not parts.faults:
+        parts.report(root.at("steps"), "No step is left to run.", "Add one, or check `repeat` and `when`.")
+    score = root.child("score")
+    return (
+        replace(protocol, score=read_score(score, protocol.steps, parts))
+        if score and score.value is not None
+        else protocol
+    )
+
+
+def _read(
+    path: Path, settings: Mapping[str, Node], parts: Parts, users: tuple[Path, ...], around: tuple[str, ...]
+) -> Protocol:
+    """`users` are the protocols whose `use:` led here."""
+    text = read_text(path, parts.warnings)
+    parts.sources.setdefault(path.name if parts.sources.get(path.name, text) == text else str(path), text)
+    root = respell_keys(_parse(text, path, parts), keys_of(Document), parts.faults)
+    scope = read_parameters(root.child("parameters"), settings, parts.faults)
+    root = root.holding({key: node if key == "parameters" else scope.fill(node) for key, node in root.entries.items()})
+    parts.values += sum(1 for _ in root.walk())
+    head = _read_head(root, path, scope, parts)
+
+    def use(step: UseStep, node: Node, around: tuple[str, ...]) -> tuple[Item, ...]:
+        return _use(step, node, parts, (*users, path), around)
+
+    conditions = Conditions(root, path.parent, scope, parts)
+    steps = StepReader(conditions, use).read(root.at("steps"), around) if "steps" in root.entries else ()
+    parts.trials_in_doubt |= "steps" not in root.entries
+    conditions.report_unused()
+    for name in scope.values.keys() - scope.used if not parts.faults else ():
+        fix = f"Write `${name}` where it should count, or delete it."
+        parts.warnings.append(Fault(root.at("parameters", name).head, f"Nothing uses the parameter `{name}`.", fix))
+    values = {name: node.plain() for name, node in scope.values.items()}
+    if (score := root.child("score")) and not scope.is_complete(score):
+        root = root.holding({key: node for key, node in root.entries.items() if key != "score"})
+    return Protocol(head.name or path.stem, path, head, root, scope.declared, values, steps, None, parts)
+
+
+def _parse(text: str, path: Path, parts: Parts) -> Node:
+    root = parse_yaml(text, str(path), parts.faults)
+    if not root.entries:
+        cause = "The file is empty." if root.value is None else "This is not a protocol: it has no keys at the top."
+        raise FaultyInput(Fault(root.place, cause, "A protocol needs `steps:`. `eegrun new NAME` writes one to edit."))
+    version = root.child("version")
+    if version and str(version.value).isdecimal() and str(version.value).lstrip("0") not in ("", "1"):
+        cause = f"This eeg-runner reads version 1 of the protocol language, not {version.value}."
+        raise FaultyInput(version.fault(cause, "Update eeg-runner, or write `version: 1`."))
+    return root
+
+
+def _read_head(root: Node, path: Path, scope: Scope, parts: Parts) -> Document:
+    own = {
+        key: replace(node, value=None) if key in _PARTS else node
+        for key, node in root.entries.items()
+        if key in _PARTS or scope.is_complete(node)
+    }
+    unnamed = Node(path.stem, root.place)
+    head = validate(root.holding({"name": unnamed} | own), Document, parts.faults) or Document(steps=None)
+    parts.saved_calibration |= head.calibration == "saved"
+    if (node := root.child("texts")) and scope.is_complete(node) and (texts := validate(node, Wording, parts.faults)):
+        parts.texts = texts.model_dump(exclude_none=True) | parts.texts
+    if (node := root.child("channels")) and scope.is_complete(node):
+        _read_channels(node, parts)
+    return head
+
+
+def _read_channels(node: Node, parts: Parts) -> None:
+    channels = validate(node if node.entries else node.holding({"all": node}), Channels, parts.faults)
+    if channels is None:
+        return
+    if channels.all and channels.any:
+        parts.report(node, "`channels` takes either `all` or `any`.", "Keep one of them.")
+    names = tuple({channel_key(name): name for name in channels.all or channels.any}.values())
+    if names:
+        parts.needs.append((ChannelNeed(names=names, any_one=not channels.all), node.at("any").at("all")))
+
+
+def _use(step: UseStep, node: Node, parts: Parts, users: tuple[Path, ...], around: tuple[str, ...]) -> tuple[Item, ...]:
+    name = node.at("use")
+    parts.uses += 1
+    if parts.uses > MOST_USES:
+        cause = f"This passes the limit of {MOST_USES} uses of other protocols."
+        raise FaultyInput(name.fault(cause, "Put one `use` inside a `repeat`."))
+    try:
+        path = find_protocol(step.use, users[-1].parent, name.place)
+        if path.resolve() in (user.resolve() for user in users):
+            raise FaultyInput(name.fault(f"{path.name} would use itself without end.", "Delete this step."))
+        settings = node.at("set").entries if step.set else {}
+        return _read(path, settings, parts, users, around).steps
+    except FaultyInput as refusal:
+        if parts.uses > MOST_USES:
+            raise
+        parts.faults += refusal.faults
+        parts.trials_in_doubt = True
+        return ()

@@ -1,0 +1,146 @@
+"""A protocol and a seed to the flat plan. The same inputs always give the same plan."""
+
+from collections.abc import Iterator
+from random import Random
+from typing import Any
+
+from runner.protocols.language import InstructStep, OperatorStep, Presentation
+from runner.protocols.ordering import counterbalanced, shuffled
+from runner.protocols.outline import outline_of
+from runner.protocols.plan import Plan, Step
+from runner.protocols.protocol import Block, Group, Item, Protocol, Single, Trial, count_steps
+from runner.protocols.values import Span
+
+
+def make_plan(protocol: Protocol, seed: int, subject: str = "") -> Plan:
+    """`subject` matters only to `order: counterbalance`."""
+    expansion = _Expansion(protocol, Random(seed), subject)
+    expansion.add(protocol.steps, {})
+    parts = protocol.parts
+    return Plan(
+        name=protocol.name,
+        title=protocol.title,
+        description=protocol.description,
+        seed=seed,
+        parameters=protocol.parameters,
+        channels=protocol.channels,
+        conditions=parts.conditions,
+        steps=tuple(expansion.steps),
+        score=protocol.score,
+        chains=parts.chains,
+        saved_calibration=parts.saved_calibration,
+        texts=parts.texts,
+        files=parts.files,
+        sources=parts.sources,
+        outline=outline_of(protocol),
+    )
+
+
+class _Expansion:
+    def __init__(self, protocol: Protocol, random: Random, subject: str) -> None:
+        self.conditions = protocol.parts.conditions
+        self.random = random
+        self.subject = subject
+        self.steps: list[Step] = []
+        self.blocks = 0
+
+    def add(self, items: tuple[Item, ...], groups: dict[str, int]) -> None:
+        for item in items:
+            if isinstance(item, Single):
+                self._add_single(item, groups)
+            elif isinstance(item, Block):
+                self._add_block(item, groups)
+            elif count_steps((item,)):
+                self._add_group(item, groups)
+
+    def _append(self, **fields: Any) -> None:
+        self.steps.append(Step(index=len(self.steps), **fields))
+
+    def _draw(self, span: Span) -> float:
+        return span.low_s if span.low_s == span.high_s else round(self.random.uniform(*span), 3)
+
+    def _add_single(self, item: Single, groups: dict[str, int]) -> None:
+        step, common = item.written, {"groups": groups, "origin": item.origin}
+        if isinstance(step, OperatorStep):
+            self._append(kind="operator", text=step.operator.strip(), until="operator", tone=False, **common)
+        elif isinstance(step, InstructStep):
+            self._append(
+                kind="instruct",
+                text=step.instruct.strip(),
+                duration_s=step.duration and self._draw(step.duration),
+                until=step.until or ("key" if step.keys else "duration" if step.duration else "operator"),
+                keys=step.keys,
+                tone=step.tone,
+                **common,
+            )
+        elif step.rest.high_s:
+            self._append(
+                kind="rest", text=step.text.strip(), duration_s=self._draw(step.rest), tone=step.tone, **common
+            )
+
+    def _add_group(self, group: Group, groups: dict[str, int]) -> None:
+        written = group.written
+        for number in range(1, written.repeat + 1):
+            steps = list(group.steps)
+            if written.order == "shuffle":
+                self.random.shuffle(steps)
+            elif written.order == "counterbalance":
+                steps = [steps[index] for index in counterbalanced(len(steps), self.subject)]
+            inner = groups | {written.name: number} if written.name else groups
+            self.add(tuple(steps), inner)
+            if number < written.repeat:
+                self.add(group.between, inner)
+
+    def _add_block(self, block: Block, groups: dict[str, int]) -> None:
+        if not block.written.repeat:
+            return
+        self.blocks += 1
+        labels = block.labels
+        answers = tuple(dict.fromkeys(trial.correct_key for trial in block.trials if trial.correct_key))
+        chains = tuple(dict.fromkeys(name for trial in block.trials for name in trial.chains))
+        sounds = any(stimulus.sounds for label in labels for stimulus in self.conditions[label])
+        for trial in self._ordered(block):
+            step = trial.written
+            keys = step.keys or answers
+            quiet = sounds or keys or step.until == "key" or trial.chains
+            self._append(
+                kind="trial",
+                label=trial.label,
+                role=step.role,
+                block=self.blocks,
+                groups=groups,
+                origin=block.origin,
+                shown=labels if step.together else (trial.label,),
+                stimuli=trial.stimuli,
+                until=step.until,
+                keys=keys,
+                correct_key=trial.correct_key,
+                chains=chains if step.together else trial.chains,
+                free=step.free,
+                tone=not quiet if step.tone is None else step.tone,
+                **self._times(step),
+            )
+
+    def _times(self, step: Presentation) -> dict[str, float | None]:
+        return {
+            "countdown_s": self._draw(step.countdown),
+            "cue_s": self._draw(step.cue),
+            "duration_s": self._draw(step.duration) if step.duration else None,
+            "feedback_s": self._draw(step.feedback),
+            "gap_s": self._draw(step.gap),
+        }
+
+    def _ordered(self, block: Block) -> Iterator[Trial]:
+        order, repeat, trials = block.written.order, block.written.repeat, block.trials
+        if order == "listed":
+            yield from trials * repeat
+        elif order == "counterbalance":
+            yield from [trials[index] for index in counterbalanced(len(trials), self.subject)] * repeat
+        else:
+            pool, rounds = (trials * repeat, 1) if order == "shuffle" else (trials, repeat)
+            labels, limits = [trial.label for trial in pool], block.run_limits
+            before: list[str] = []
+            for _ in range(rounds):
+                for index in shuffled(labels, limits, self.random, before):
+                    before.append(labels[index])
+                    yield pool[index]

@@ -1,0 +1,155 @@
+"""A checked protocol, with its parameters, tables and other protocols filled in."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from runner.core.task import ScoreSettings
+from runner.dsp.chain import ChainSpec
+from runner.protocols.faults import Fault
+from runner.protocols.language import (
+    Document,
+    InstructStep,
+    OperatorStep,
+    Parameter,
+    Presentation,
+    RepeatStep,
+    RestStep,
+)
+from runner.protocols.nodes import Node
+from runner.protocols.plan import ChannelNeed
+from runner.protocols.stimulus import Stimulus
+
+
+@dataclass(frozen=True)
+class Single:
+    """A step that holds no others."""
+
+    written: OperatorStep | InstructStep | RestStep
+    origin: int
+
+
+@dataclass(frozen=True)
+class Trial:
+    label: str
+    written: Presentation
+    stimuli: tuple[Stimulus, ...] | None = None
+    """In place of the label's condition, where a table's row fills it in."""
+    chains: tuple[str, ...] = ()
+    """The step's, and those that its stimuli follow."""
+
+    @property
+    def correct_key(self) -> str | None:
+        key = self.written.correct_key
+        return key.get(self.label) if isinstance(key, dict) else key
+
+
+@dataclass(frozen=True)
+class Block:
+    """A `trials:` or `table:` step."""
+
+    written: Presentation
+    trials: tuple[Trial, ...]
+    """Those of one repeat."""
+    origin: int
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(trial.label for trial in self.trials))
+
+    @property
+    def run_limits(self) -> dict[str, int]:
+        limit = self.written.max_run
+        return dict.fromkeys(self.labels, limit) if isinstance(limit, int) else limit or {}
+
+
+@dataclass(frozen=True)
+class Group:
+    """A repeat, or the steps of another protocol."""
+
+    written: RepeatStep
+    steps: "tuple[Item, ...]"
+    between: "tuple[Item, ...]" = ()
+
+
+Item = Single | Block | Group
+
+
+def count_steps(items: tuple[Item, ...]) -> int:
+    """The length of the plan, found without making it."""
+    total = 0
+    for item in items:
+        if isinstance(item, Group):
+            rounds = item.written.repeat
+            total += rounds * count_steps(item.steps) + max(rounds - 1, 0) * count_steps(item.between)
+        else:
+            total += item.written.repeat * len(item.trials) if isinstance(item, Block) else 1
+    return total
+
+
+def trials_in(items: tuple[Item, ...]) -> Iterator[Trial]:
+    """The trials as written, without their repeats."""
+    for item in items:
+        if isinstance(item, Group):
+            yield from trials_in(item.steps + item.between)
+        elif isinstance(item, Block):
+            yield from item.trials
+
+
+@dataclass
+class Parts:
+    """What a protocol shares with those that it uses, and where each thing was written."""
+
+    conditions: dict[str, tuple[Stimulus, ...]] = field(default_factory=dict)
+    chains: dict[str, ChainSpec] = field(default_factory=dict)
+    texts: dict[str, str] = field(default_factory=dict)
+    files: dict[str, str] = field(default_factory=dict)
+    sources: dict[str, str] = field(default_factory=dict)
+    needs: list[tuple[ChannelNeed, Node]] = field(default_factory=list)
+    saved_calibration: bool = False
+
+    step_nodes: list[Node] = field(default_factory=list)
+    """By a step's `origin`."""
+    condition_nodes: dict[str, Node] = field(default_factory=dict)
+    chain_nodes: dict[str, Node] = field(default_factory=dict)
+    stimulus_nodes: dict[tuple[str, str], Node] = field(default_factory=dict)
+    """By the label and the stimulus's `repr`."""
+
+    faults: list[Fault] = field(default_factory=list)
+    warnings: list[Fault] = field(default_factory=list)
+    faulty_labels: set[str] = field(default_factory=set)
+    trials_in_doubt: bool = False
+    """A fault hides which trials there are, so checks that count them would mislead."""
+    uses: int = 0
+    values: int = 0
+    """How many have been read, over all files."""
+
+    def report(self, node: Node, cause: str, fix: str) -> None:
+        self.faults.append(node.fault(cause, fix))
+
+
+@dataclass(frozen=True)
+class Protocol:
+    name: str
+    path: Path
+    head: Document
+    root: Node
+    declared: dict[str, Parameter]
+    parameters: dict[str, object]
+    """The value of each, as typed."""
+    steps: tuple[Item, ...]
+    score: ScoreSettings | None
+    parts: Parts
+
+    @property
+    def title(self) -> str:
+        return self.head.title or self.name
+
+    @property
+    def description(self) -> str:
+        return " ".join(self.head.description.split())
+
+    @property
+    def channels(self) -> ChannelNeed:
+        """Its own need, or else the first of the protocols that it uses."""
+        return self.parts.needs[0][0] if self.parts.needs else ChannelNeed()

@@ -1,0 +1,105 @@
+"""The kinds of value that only protocols use: ranges of time, labels and keys."""
+
+import math
+import re
+from typing import Annotated, Any, NamedTuple, TypeVar
+
+from pydantic import AfterValidator, BeforeValidator, PlainSerializer, PlainValidator, WithJsonSchema
+
+from runner.core.errors import suggest
+from runner.core.quantities import parse_seconds
+from runner.core.recording import COMMAND, MISSED
+from runner.protocols.limits import LONGEST_S
+
+Item = TypeVar("Item")
+
+_RANGE = re.compile(r"\.{2,3}|…|–|\bto\b|(?<=[^eE\s])\s?-")
+_UNIT = re.compile(r"[a-z]+$", re.IGNORECASE)
+_LONGEST_LABEL_BYTES = 40
+_KEY_ALIASES = {"enter": "return", "spacebar": "space", "esc": "escape", " ": "space"}
+_NAMED_KEYS = (
+    *("space", "return", "left", "right", "up", "down", "tab", "backspace", "delete", "insert", "home", "end"),
+    *("page up", "page down", "left shift", "right shift", "left ctrl", "right ctrl", "left alt", "right alt"),
+    *(f"f{number}" for number in range(1, 13)),
+    *(f"[{digit}]" for digit in range(10)),
+)
+
+
+class Span(NamedTuple):
+    low_s: float
+    high_s: float
+
+    def __str__(self) -> str:
+        return f"{self.low_s:.9g}s" if self.low_s == self.high_s else f"{self.low_s:.9g}s..{self.high_s:.9g}s"
+
+
+def parse_span(value: object) -> Span:
+    """`2s`, or `2s..3s`. In `200..400ms` the unit serves both ends."""
+    if isinstance(value, list | dict):
+        raise ValueError("This is not a duration. Write 2s, or a range as 2s..3s.")
+    ends = [end.strip() for end in _RANGE.split(value.strip(), maxsplit=1)] if isinstance(value, str) else []
+    if len(ends) == 2 and (unit := _UNIT.search(ends[1])) and ends[0][-1:].isdigit() and ":" not in ends[0]:
+        ends[0] += unit[0]
+    low_s, high_s = map(parse_seconds, ends if len(ends) == 2 and all(ends) else [value, value])
+    if low_s < 0:
+        raise ValueError(f"`{value}` is negative. Use a duration of 0 or more.")
+    if high_s > LONGEST_S:
+        raise ValueError(f"`{value}` is longer than the limit of {LONGEST_S / 3600:g} hours. Check its unit.")
+    if low_s > high_s:
+        raise ValueError(f"The range `{value}` runs backwards. Put the shorter end first.")
+    return Span(low_s, high_s)
+
+
+def parse_window(value: object) -> Span:
+    """`1s..5s`, `1s..end`, `[1, 5]` or, as on the command line, `1:5`."""
+    if isinstance(value, list):
+        value = "..".join(map(str, value))
+    elif isinstance(value, str) and not _RANGE.search(value):
+        value = value.replace(":", "..")
+    if isinstance(value, str) and (open_ended := re.fullmatch(r"(.+?) ?\.\.\.? ?(?:end)?", value.strip())):
+        return Span(parse_span(open_ended[1]).low_s, math.inf)
+    window = parse_span(value)
+    if window.low_s == window.high_s:
+        raise ValueError("A window needs a start and a later end. Write it as 1s..5s, from the trial's onset.")
+    return window
+
+
+def check_label(label: str) -> str:
+    if not label.strip() or label != label.strip() or not label.isprintable():
+        raise ValueError("A label cannot be empty, start or end with a blank, or hold a line break. Rename it.")
+    if label in (MISSED, COMMAND) or label.upper().startswith("BAD_"):
+        raise ValueError(f"`{MISSED}`, `{COMMAND}` and `BAD_…` have a meaning of their own in recordings. Rename it.")
+    if len(label.encode()) > _LONGEST_LABEL_BYTES:
+        raise ValueError(f"An EDF file holds only {_LONGEST_LABEL_BYTES} bytes of a label. Use a shorter one.")
+    return label
+
+
+def _check_key(name: str) -> str:
+    key = _KEY_ALIASES.get(name.lower(), name.lower())
+    if key == "escape":
+        raise ValueError("Esc pauses the run, so it cannot be an answer. Choose another key.")
+    if len(key) != 1 and key not in _NAMED_KEYS:
+        near = suggest(key, _NAMED_KEYS)
+        fix = near if near.startswith("Did") else "Use a letter, a digit, space, return, left, right, up or down."
+        raise ValueError(f"There is no key `{name}` on a keyboard. {fix}")
+    return key
+
+
+def _positive(span: Span) -> Span:
+    if span.low_s == 0:
+        raise ValueError("This cannot last no time. Use a duration above 0, such as 5s.")
+    return span
+
+
+def as_list(value: Any) -> Any:
+    """Let `keys: f` and `keys: f, j` stand for lists."""
+    return [item.strip() for item in value.split(",")] if isinstance(value, str) and value != "," else value
+
+
+_AS_TEXT = PlainSerializer(str, return_type=str)
+Pause = Annotated[Span, PlainValidator(parse_span), _AS_TEXT, WithJsonSchema({"type": "number", "title": "duration"})]
+Duration = Annotated[Pause, AfterValidator(_positive)]
+Window = Annotated[Span, PlainValidator(parse_window), _AS_TEXT, WithJsonSchema({"type": ["string", "array"]})]
+Key = Annotated[str, AfterValidator(_check_key)]
+Several = Annotated[tuple[Item, ...], BeforeValidator(as_list)]
+NO_PAUSE = Span(0.0, 0.0)
