@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
 
@@ -25,11 +26,15 @@ class Contents:
     """With the file's own annotations and channel names, which may repeat."""
     triggers: tuple[Event, ...] = ()
     """The changes of a trigger channel."""
+    joints: tuple[Event, ...] = ()
+    """Marks where the recording was interrupted, and its parts now touch."""
     resampled: Mapping[int, Resampled] = field(default_factory=dict)
     """By row."""
     names_are_guessed: bool = False
     step_uv: float | None = None
     """The size of one count, where every value is a whole number of them."""
+    companions: tuple[Path, ...] = ()
+    """The other files of which the recording consists."""
 
 
 def code_onsets(codes: FloatArray | IntArray, rate_hz: float, *, skip_first: bool = False) -> tuple[Event, ...]:

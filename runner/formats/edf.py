@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 
 from runner.core.arrays import ByteArray, FloatArray
 from runner.core.errors import InputError
-from runner.core.recording import LOST_SAMPLES, ChannelKind, Event, Recording
+from runner.core.recording import ChannelKind, Event, Recording
 from runner.formats.contents import Contents, Resampled, code_onsets
 from runner.formats.edf_header import Header, read_header
+from runner.formats.gaps import joints_at
 from runner.formats.naming import guess_kinds, microvolts_per
 
 _READ_BYTES = 1 << 22
@@ -68,9 +69,7 @@ def read_edf(path: Path, rate_hz: float | None = None) -> Contents:
         warnings.append(f"The header gives no range for {', '.join(raw)}, so the values are counts, not µV.")
     if _is_brainbay(header):
         warnings.append(_BRAINBAY_WARNING)
-    events, gaps = _events(texts, header.record_s, 1 / rate_hz)
-    if gaps:
-        warnings.append(f"The recording was interrupted {gaps} times. Its parts are joined, and each joint is marked.")
+    events, joints_s = _events(texts, header.record_s, 1 / rate_hz)
     recording = Recording(
         data,
         rate_hz,
@@ -81,7 +80,8 @@ def read_edf(path: Path, rate_hz: float | None = None) -> Contents:
         warnings=tuple(warnings),
     )
     name = ("BDF" if header.sample_bytes == 3 else "EDF") + ("+" if texts else "")
-    return Contents(name, recording, tuple(sorted(triggers, key=lambda event: event.onset_s)), resampled)
+    triggers.sort(key=lambda event: event.onset_s)
+    return Contents(name, recording, tuple(triggers), joints_at((joints_s * rate_hz).tolist(), rate_hz), resampled)
 
 
 def read_records(file: BinaryIO, header: Header, records: int) -> Iterator[ByteArray]:
@@ -166,8 +166,8 @@ def _is_brainbay(header: Header) -> bool:
     return bool(looks_so) and first.per_record == 256 * header.record_s
 
 
-def _events(texts: list[bytes], record_s: float, sample_s: float) -> tuple[tuple[Event, ...], int]:
-    """The annotations, timed from the first sample with any gaps between records closed, and the number of gaps."""
+def _events(texts: list[bytes], record_s: float, sample_s: float) -> tuple[tuple[Event, ...], FloatArray]:
+    """The annotations, timed from the first sample with any gaps between records closed, and where the gaps were."""
     found: list[Event] = []
     parts: list[tuple[float, float]] = []  # Where each unbroken part starts: on the file's clock, and in our samples.
     for record, text in enumerate(texts):
@@ -179,9 +179,9 @@ def _events(texts: list[bytes], record_s: float, sample_s: float) -> tuple[tuple
                 parts.append((stamp_s, position_s))
     stamps_s, positions_s = np.array(parts or [(0.0, 0.0)]).T
     ends_s = [*positions_s[1:], np.inf]
-    events = [Event(float(joint_s) - sample_s, 2 * sample_s, LOST_SAMPLES) for joint_s in positions_s[1:]]
+    events = []
     for event in found:
         part = max(0, int(np.searchsorted(stamps_s, event.onset_s, "right")) - 1)
         onset_s = min(event.onset_s - stamps_s[part] + positions_s[part], ends_s[part])
         events.append(Event(round(float(onset_s), 7), event.duration_s, event.label))
-    return tuple(sorted(events, key=lambda event: event.onset_s)), len(stamps_s) - 1
+    return tuple(sorted(events, key=lambda event: event.onset_s)), positions_s[1:]

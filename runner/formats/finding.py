@@ -6,10 +6,11 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from runner.core.errors import InputError
+from runner.formats.brainvision import header_beside
 from runner.formats.reading import read_head, recognise
 
 # These are taken whatever they hold, so that a damaged one is reported and not passed over.
-_RECORDING_SUFFIXES = {".edf", ".bdf", ".vhdr", ".xdf", ".xdfz", ".arc", ".csv", ".bin", ".p2", ".p3"}
+_RECORDING_SUFFIXES = {".edf", ".bdf", ".vhdr", ".xdf", ".arc", ".csv", ".bin", ".p2", ".p3"}
 _OTHER_SUFFIXES = {".json", ".md", ".yaml", ".yml", ".vmrk", ".html", ".py", ".m", ".log", ".part"}
 _SIDECAR = re.compile(
     r"(?:.*_)?(?:events|channels|electrodes|scans|sessions|participants|intervalmarker)\.[tc]sv"
@@ -26,7 +27,9 @@ def find_recordings(paths: Iterable[str | os.PathLike[str]]) -> list[Path]:
     for path in given:
         if not path.exists():
             raise InputError("There is no such file or folder.", "Check the path.", path)
-        for file in _walk(path) if path.is_dir() else [path]:
+        if len(given) > 1 and path.is_file() and _is_sidecar(path):
+            continue  # A shell's `*` brought it.
+        for file in _walk(path) if path.is_dir() else [header_beside(path)]:
             found.setdefault(Path(os.path.realpath(file)), file)
     if not found:
         raise InputError(
@@ -60,13 +63,19 @@ def _natural_order(path: Path) -> list[tuple[str, int]]:
     return [(text, int(digits or -1)) for text, digits in re.findall(r"([^0-9]*)([0-9]*)", path.name.casefold())]
 
 
+def _is_sidecar(path: Path) -> bool:
+    return path.suffix.casefold() in _OTHER_SUFFIXES or _SIDECAR.fullmatch(path.name.casefold()) is not None
+
+
 def _is_recording(path: Path) -> bool:
     suffix = path.suffix.casefold()
-    if suffix in _OTHER_SUFFIXES or _SIDECAR.fullmatch(path.name.casefold()):
+    if _is_sidecar(path) or header_beside(path) != path:
         return False
     if suffix in _RECORDING_SUFFIXES:
         return True
     try:
+        if suffix == ".eeg":  # With no header that names it, it is a damaged recording.
+            return not any(os.fsencode(path.name) in read_head(header) for header in path.parent.glob("*.vhdr"))
         return path.is_file() and recognise(read_head(path)) is not None
     except OSError:
         return suffix in (".txt", ".tsv")

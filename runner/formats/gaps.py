@@ -1,11 +1,15 @@
 """Samples that a file lacks: filling them so that time stays true, and marking them."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
 from runner.core.arrays import BoolArray, FloatArray, IntArray
 from runner.core.recording import LOST_SAMPLES, Event, Recording
+
+_MOST_FILLED_PER_SAMPLE = 4
+_ALWAYS_FILLED = 10_000
 
 
 def hold_last_value(data: FloatArray, before: FloatArray) -> FloatArray:
@@ -22,10 +26,19 @@ def lost_stretches(lost: BoolArray, rate_hz: float) -> tuple[Event, ...]:
     return tuple(Event(start / rate_hz, (stop - start) / rate_hz, LOST_SAMPLES) for start, stop in edges)
 
 
-def counted_positions(counters: IntArray, wrap: int) -> IntArray:
-    """Each sample's place in time, from a counter that wraps. A counter that stands still shows no loss."""
-    steps = np.maximum(np.diff(counters) % wrap, 1)
-    return np.concatenate([[0], np.cumsum(steps)]).astype(np.int64)
+def joints_at(samples: Iterable[float], rate_hz: float) -> tuple[Event, ...]:
+    """A mark across the start of each part, so that no trial that spans two parts is scored."""
+    return tuple(Event((sample - 1) / rate_hz, 2 / rate_hz, LOST_SAMPLES) for sample in samples)
+
+
+def positions_after(missing: IntArray) -> IntArray:
+    """Each sample's place, given how many are missing before each but the first.
+
+    Gaps that would dwarf the recording shrink to one sample.
+    """
+    if missing.sum(dtype=float) > _MOST_FILLED_PER_SAMPLE * len(missing) + _ALWAYS_FILLED:
+        missing = np.minimum(missing, 1)
+    return np.concatenate([[0], np.cumsum(missing + 1)]).astype(np.int64)
 
 
 def spread(data: FloatArray, positions: IntArray) -> FloatArray:

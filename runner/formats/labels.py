@@ -56,7 +56,7 @@ def with_trials(contents: Contents, path: Path, options: ReadOptions) -> Recordi
     """The recording, with trials taken from its triggers or its name where its events give none."""
     recording = contents.recording
     markers = list(recording.trials or contents.triggers)
-    others = [event for event in recording.events if not event.is_trial]
+    others = [event for event in recording.events if not event.is_trial] + list(contents.joints)
     if label := file_label(path, options):
         counts = Counter(marker.label for marker in markers)
         repeated = [name for name, count in counts.items() if count > 1]

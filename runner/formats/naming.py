@@ -33,6 +33,11 @@ def microvolts_per(unit: str) -> float | None:
     return _MICROVOLTS_PER.get(unit.removesuffix("s") if "volt" in unit else unit)
 
 
+def stream_scale(unit: str) -> float:
+    """Microvolts per unit of an LSL stream, which may also state a power of ten of volts. Unknown means µV."""
+    return 10.0 ** (int(unit) + 6) if re.fullmatch(r"0|-[369]", unit) else microvolts_per(unit) or 1.0
+
+
 def is_generic(name: str) -> bool:
     """Whether the name, like `EEG Channel1`, says nothing of where the electrode was."""
     return _GENERIC.fullmatch(name.strip().casefold()) is not None
@@ -40,22 +45,21 @@ def is_generic(name: str) -> bool:
 
 def guess_kinds(names: Sequence[str], units: Sequence[str] | None = None) -> tuple[ChannelKind, ...]:
     """Generic names count as EEG, but beside named electrodes they are spare inputs."""
+    units = units or [""] * len(names)
     has_electrodes = any(is_electrode(name) for name in names)
+    states_voltages = any(microvolts_per(unit) for unit in units)
 
     def kind(name: str, unit: str) -> ChannelKind:
         folded = name.strip().casefold()
         if _TRIGGER.fullmatch(folded):
             return "TRIG"
-        if is_electrode(name):
-            return "EEG"
+        if states_voltages and not microvolts_per(unit) and unit.strip().casefold() not in _UNKNOWN_UNITS:
+            return "MISC"
         if "eog" in folded:
             return "EOG"
-        is_voltage = microvolts_per(unit) is not None or unit.strip().casefold() in _UNKNOWN_UNITS
-        if _NOT_BRAIN.search(folded) or (has_electrodes and (is_generic(name) or not is_voltage)):
-            return "MISC"
-        return "EEG" if is_voltage or is_generic(name) else "MISC"
+        return "MISC" if _NOT_BRAIN.search(folded) or (has_electrodes and is_generic(name)) else "EEG"
 
-    return tuple(kind(name, unit) for name, unit in zip(names, units or [""] * len(names), strict=True))
+    return tuple(kind(name, unit) for name, unit in zip(names, units, strict=True))
 
 
 def distinct_names(names: Sequence[str]) -> tuple[str, ...]:

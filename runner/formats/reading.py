@@ -8,19 +8,32 @@ from pathlib import Path
 from runner.core.errors import InputError
 from runner.core.files import explain_os_error
 from runner.core.recording import Event, Recording
+from runner.formats.brainvision import header_beside, is_brainvision, read_brainvision
+from runner.formats.captures import is_archive, is_capture, read_archive, read_capture
 from runner.formats.contents import Contents
 from runner.formats.edf import read_edf
 from runner.formats.edf_header import is_edf
 from runner.formats.labels import name_markers, with_trials
 from runner.formats.naming import apply_channels, distinct_names
 from runner.formats.options import ReadOptions
+from runner.formats.text import read_text
+from runner.formats.text_dialect import text_encoding
+from runner.formats.text_table import is_table
+from runner.formats.xdf import is_xdf, read_xdf
 
 Reader = Callable[[Path, float | None], Contents]
 """Takes the rate that the user gave, which it uses only if the file states none."""
 
 _HEAD_BYTES = 1 << 16
 _AS_IT_IS = ReadOptions()
-_READERS: tuple[tuple[Callable[[bytes], bool], Reader], ...] = ((is_edf, read_edf),)
+_READERS: tuple[tuple[Callable[[bytes], bool], Reader], ...] = (
+    (is_edf, read_edf),
+    (is_brainvision, read_brainvision),
+    (is_xdf, read_xdf),
+    (is_archive, read_archive),
+    (is_table, read_text),
+    (is_capture, read_capture),
+)
 
 
 def read_recording(path: str | PathLike[str], options: ReadOptions = _AS_IT_IS) -> Recording:
@@ -31,7 +44,7 @@ def read_recording(path: str | PathLike[str], options: ReadOptions = _AS_IT_IS) 
 
 def read_contents(path: str | PathLike[str], options: ReadOptions = _AS_IT_IS) -> Contents:
     """What the file itself holds, corrected by the options."""
-    path = Path(path)
+    path = header_beside(Path(path))
     try:
         contents = _reader_of(path)(path, options.rate_hz)
     except OSError as error:
@@ -39,7 +52,13 @@ def read_contents(path: str | PathLike[str], options: ReadOptions = _AS_IT_IS) -
         raise InputError(explained.cause, explained.fix, error.filename or path) from error
     except MemoryError:
         raise InputError("It does not fit in memory.", "Close other programs, or export it in parts.", path) from None
-    contents = replace(contents, recording=replace(contents.recording, source=str(path)))
+    warnings = contents.recording.warnings
+    if contents.joints:
+        warnings += (
+            f"The recording was interrupted, first at {contents.joints[0].onset_s:.2f} s. "
+            f"Its {len(contents.joints) + 1} parts are joined, and no trial across a joint is scored.",
+        )
+    contents = replace(contents, recording=replace(contents.recording, source=str(path), warnings=warnings))
     if options.rate_hz is not None:
         contents = _at_rate(contents, options.rate_hz)
     if options.channels:
@@ -65,6 +84,12 @@ def _reader_of(path: Path) -> Reader:
         raise InputError("The file is empty.", "Look for another copy of the recording.", path)
     if reader := recognise(head):
         return reader
+    if path.suffix.casefold() in (".eeg", ".vmrk"):
+        raise InputError("Its BrainVision header is missing.", f"Put {path.stem}.vhdr in the same folder.", path)
+    if text_encoding(head) and path.suffix.casefold() not in (".edf", ".bdf", ".vhdr", ".xdf", ".arc"):
+        return read_text
+    if head.startswith((b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0")):
+        raise InputError("This is a packed file or a workbook.", "Unpack it, or save the sheet as CSV.", path)
     raise InputError(
         "This is not a recording in a known format, or its start is damaged.",
         "eegrun reads EDF, BDF, BrainVision (.vhdr), XDF, tables of numbers, and OpenEEG and BrainBay captures.",
@@ -85,5 +110,6 @@ def _at_rate(contents: Contents, rate_hz: float) -> Contents:
         contents,
         recording=replace(recording, rate_hz=rate_hz, events=retimed(recording.events)),
         triggers=retimed(contents.triggers),
+        joints=retimed(contents.joints),
         resampled={row: replace(own, rate_hz=own.rate_hz / stretch) for row, own in contents.resampled.items()},
     )

@@ -1,0 +1,167 @@
+"""A text file as columns of numbers, with whatever stands above them."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import chain, islice, zip_longest
+from pathlib import Path
+
+import numpy as np
+
+from runner.core.arrays import FloatArray, IntArray
+from runner.core.errors import InputError
+from runner.formats.naming import microvolts_per
+from runner.formats.text_dialect import Dialect, sniff_dialect, text_encoding
+
+Line = tuple[int, str]
+
+_SNIFFED_LINES = 120
+_BATCH_CELLS = 200_000
+_FEWEST_SAMPLES = 10
+_BLANK = re.compile(r'[\s,;|"\0\x1a]*|```.*\s*')
+_COMMENT = ("#", "%", "//")
+_OTHER_UNITS = re.compile(r"|[mµμu]?s|sec|seconds?|hz|g|-|n/a|counts?|units?|[(\[].*[)\]]")
+
+
+@dataclass
+class Table:
+    preamble: str
+    """All that stands above the numbers."""
+    names: list[str] | None
+    units: list[str]
+    values: FloatArray
+    """(columns, rows), with NaN where a cell holds no number."""
+    lines: IntArray
+    """The line on which each row stands."""
+    words: dict[int, dict[int, str]] = field(default_factory=dict)
+    """The cells that hold text, by column and row."""
+    warnings: list[str] = field(default_factory=list)
+
+
+def is_table(head: bytes) -> bool:
+    """Whether a file starts like a table of samples, and not like notes that hold some numbers."""
+    encoding = text_encoding(head)
+    if encoding is None:
+        return False
+    lines = [text for _, text in islice(_filled(head.decode(encoding, "replace").splitlines()), _SNIFFED_LINES)]
+    dialect = sniff_dialect(lines)
+    if dialect is None:
+        return False
+    rows = [[cell for cell in dialect.cells(line) if cell.strip()] for line in lines]
+    numeric = sum(2 * sum(map(dialect.is_number, cells)) > len(cells) for cells in rows)
+    return numeric >= max(_FEWEST_SAMPLES, len(rows) // 2)
+
+
+def read_table(path: Path, encoding: str) -> Table:
+    with path.open(encoding=encoding, errors="replace") as file:
+        lines = _filled(file)
+        first = list(islice(lines, _SNIFFED_LINES))
+        dialect = sniff_dialect([text for _, text in first])
+        if dialect is None:
+            raise InputError(
+                "This text holds no rows of numbers, so it is not a recording.",
+                "A table needs one row for each sample and one column for each channel.",
+                path,
+            )
+        rows = [dialect.cells(text) for _, text in first]
+        width = Counter(len(cells) for cells in rows[len(rows) // 2 :]).most_common()
+        usual = max(width, key=lambda item: (item[1], item[0]))[0]
+        start = _first_sample(rows, usual, dialect)
+        above = [text for _, text in first[:start]]
+        names, units = _header(above, usual, dialect)
+        table = Table("".join(above), names, units, np.empty((max(usual, len(names or ())), 0)), np.empty(0, np.int64))
+        _fill(table, _rows(chain(first[start:], lines), table, usual, dialect, path), dialect)
+    if not len(table.lines):
+        raise InputError("No row of this table is whole.", "Export the recording again.", path)
+    return table
+
+
+def _filled(lines: Iterable[str]) -> Iterator[Line]:
+    return ((number, text) for number, text in enumerate(lines, 1) if not _BLANK.fullmatch(text))
+
+
+def _first_sample(rows: Sequence[list[str]], usual: int, dialect: Dialect) -> int:
+    """The first row that is as wide as the later ones, and has its numbers where they do."""
+    later = [cells for cells in rows[len(rows) // 2 :] if len(cells) >= usual]
+    numeric = [
+        column for column in range(usual) if 2 * sum(dialect.is_number(cells[column]) for cells in later) >= len(later)
+    ]
+    for index, cells in enumerate(rows):
+        if len(cells) >= usual and not (cells[0].startswith(_COMMENT) and dialect.number(cells[0]) is None):
+            values = [dialect.number(cells[column]) for column in numeric]
+            numbers = sum(value is not None and not math.isnan(value) for value in values)
+            if 2 * numbers > len(numeric) or (None not in values and (numbers or usual == 1)):
+                return index
+    return len(rows)
+
+
+def _header(above: Sequence[str], usual: int, dialect: Dialect) -> tuple[list[str] | None, list[str]]:
+    rows = [[cell.strip() for cell in dialect.cells(text.lstrip("#%/ "))] for text in above[-2:]]
+    units: list[str] = []
+    if len(rows) == 2 and all(microvolts_per(cell) or _OTHER_UNITS.fullmatch(cell.casefold()) for cell in rows[-1]):
+        units = [cell.strip("()[] ") for cell in rows.pop()]
+    names = rows[-1] if rows else []
+    named = sum(bool(name) for name in names)
+    is_setting = any(re.search("[:=]", name) for name in names[:1])
+    # One name short is a table whose first column, as R writes it, or last, after a separator, has none.
+    is_header = named >= min(2, usual - 1) and named and len(names) >= usual - 1 and not is_setting
+    return (names, units) if is_header else (None, [])
+
+
+def _rows(
+    lines: Iterable[Line], table: Table, usual: int, dialect: Dialect, path: Path
+) -> Iterator[tuple[int, list[str]]]:
+    """The rows of samples. Only the last may be short, as a crash leaves it."""
+    width = len(table.values)
+    short: tuple[int, list[str]] | None = None
+    for number, text in lines:
+        cells = dialect.cells(text.rstrip("\0\x1a"))
+        if len(cells) != usual or text.startswith(_COMMENT):
+            is_comment = text.startswith(_COMMENT) and dialect.number(cells[0]) is None
+            if is_comment or (usual > 1 and not any(map(dialect.is_number, cells))):
+                continue
+        wrong = short or ((number, cells) if any(cell.strip() for cell in cells[width:]) else None)
+        if wrong:
+            raise InputError(
+                f"This row has {len(wrong[1])} values, but the others have {usual}.",
+                "Mend the row, or leave empty the cells that have no value.",
+                f"{path}:{wrong[0]}",
+            )
+        if len(cells) < usual:
+            short = number, cells
+        else:
+            yield number, cells[:width]
+    if short:
+        table.warnings.append(f"The last row, on line {short[0]}, is cut short and was left out.")
+
+
+def _fill(table: Table, rows: Iterator[tuple[int, list[str]]], dialect: Dialect) -> None:
+    width = len(table.values)
+    blocks, lines, done = [table.values], [table.lines], 0
+    while batch := list(islice(rows, max(1, _BATCH_CELLS // width))):
+        block = np.full((width, len(batch)), np.nan)
+        for column, cells in enumerate(zip_longest(*(cells for _, cells in batch), fillvalue="")):
+            if (plain := None if dialect.thousands else _plain_numbers(cells)) is not None:
+                block[column] = plain
+                continue
+            numbers = {cell: dialect.number(cell) for cell in set(cells)}
+            block[column] = [numbers[cell] for cell in cells]
+            if words := {done + row: cell.strip() for row, cell in enumerate(cells) if numbers[cell] is None}:
+                table.words.setdefault(column, {}).update(words)
+        block[np.abs(block) > 1e30] = np.nan
+        blocks.append(block)
+        lines.append(np.array([number for number, _ in batch]))
+        done += len(batch)
+    table.values, table.lines = np.concatenate(blocks, axis=1), np.concatenate(lines)
+
+
+def _plain_numbers(cells: Sequence[str]) -> FloatArray | None:
+    """The quick way, for a column in which nothing is unusual but a decimal comma."""
+    joined = "\0".join(cells)
+    try:
+        plain = joined.replace(",", ".").split("\0") if "," in joined else cells
+        return None if "_" in joined or len(plain) != len(cells) else np.fromiter(map(float, plain), float, len(cells))
+    except ValueError:
+        return None
