@@ -80,7 +80,7 @@ def plan_folds(paradigm: Paradigm, study: Study) -> FoldPlan:
             study.runs[0].source or None,
         )
     untrained = FoldPlan(NO_TRAINING, (Fold((), counted),))
-    if not paradigm.needs_training(setup.method, setup.settings):
+    if not paradigm.needs_training(setup.method, setup.settings.model_copy(update={"labels": setup.labels})):
         return untrained
 
     def can_train(indices: Sequence[int]) -> bool:
@@ -143,9 +143,9 @@ def _ways_to_hold_out(study: Study, with_stretches: bool) -> list[tuple[str, Seq
     within = [trial.label if min(counts.values()) > 1 else None for trial in trials]
     ways.append(("trials in time order", _in_parts(wholes, within)))
     pieces = Counter(wholes)
-    if (with_stretches or max(counts.values()) == 1) and min(counts.values()) == 1:
-        if all(pieces[trial.whole] >= _FEWEST_PIECES for trial in trials if counts[trial.label] == 1):
-            ways.append(("consecutive stretches", _in_parts(range(len(trials)), [trial.label for trial in trials])))
+    lone = [pieces[trial.whole] for trial in trials if counts[trial.label] == 1]
+    if lone and min(lone) >= _FEWEST_PIECES and (with_stretches or len(lone) == len(trials)):
+        ways.append(("consecutive stretches", _in_parts(range(len(trials)), [trial.label for trial in trials])))
     return ways
 
 

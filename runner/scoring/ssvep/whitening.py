@@ -1,0 +1,75 @@
+"""Makes the background of a window white in time and across channels, so that a line's size means the same anywhere."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from runner.core.arrays import FloatArray
+from runner.scoring.matrices import inverse_root
+
+_LONGEST_MEMORY = 14
+_COEFFICIENTS = 96
+"""Per channel, so more channels get a shorter memory."""
+_USUAL_WEIGHS_S = 4.0
+_BURST_S = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Noise:
+    """A background, as the covariance of its channels at all lags of an autoregressive model."""
+
+    covariance: FloatArray
+    channels: int
+
+    def whitener(self) -> FloatArray:
+        """(channels, lagged channels): gives what the past does not predict, with unit covariance."""
+        now = self.channels
+        past = self.covariance[now:, now:]
+        ridge = (1e-10 * np.trace(past) / len(past) + 1e-30) * np.eye(len(past))
+        surprise = np.hstack([np.eye(now), -np.linalg.solve(past + ridge, self.covariance[now:, :now]).T])
+        return inverse_root(surprise @ self.covariance @ surprise.T) @ surprise
+
+    def level(self, whitener: FloatArray) -> float:
+        """Its power after another background's whitener: 1 if the two are the same."""
+        return float(np.sum(whitener @ self.covariance * whitener)) / self.channels + 1e-30
+
+
+class UsualNoise:
+    """The background of the training trials. One window alone tells too little about its own."""
+
+    def __init__(self, noises: Sequence[Noise]) -> None:
+        channels = noises[0].channels
+        whitener = Noise(np.mean([noise.covariance for noise in noises], axis=0), channels).whitener()
+        # Each trial weighs alike, however noisy it is.
+        self._noise = Noise(np.mean([noise.covariance / noise.level(whitener) for noise in noises], axis=0), channels)
+        self._whitener = self._noise.whitener()
+
+    def blend(self, noise: Noise, seconds: float) -> Noise:
+        usual = self._noise.covariance * noise.level(self._whitener)
+        share = seconds / (seconds + _USUAL_WEIGHS_S)
+        return Noise(share * noise.covariance + (1 - share) * usual, noise.channels)
+
+
+def _lagged(window: FloatArray) -> FloatArray:
+    channels, samples = window.shape
+    memory = max(2, min(_LONGEST_MEMORY, _COEFFICIENTS // channels))
+    return np.concatenate([window[:, memory - lag : samples - lag] for lag in range(memory + 1)])
+
+
+def measure_noise(remainder: FloatArray, removed: int) -> Noise:
+    """The background in a window from which `removed` sinusoids were taken."""
+    lagged = _lagged(remainder)
+    freedom = max(lagged.shape[1] - 2 * removed, lagged.shape[1] / 2)
+    return Noise(lagged @ lagged.T / freedom, len(remainder))
+
+
+def whiten(window: FloatArray, remainder: FloatArray, noise: Noise, rate_hz: float) -> FloatArray:
+    """The window with a white background of unit variance, in which bursts of muscle and spikes are weighed down."""
+    whitener = noise.whitener()
+    background = np.mean((whitener @ _lagged(remainder)) ** 2, axis=0)
+    width = max(3, round(_BURST_S * rate_hz))
+    local = np.convolve(np.pad(background, (width // 2, (width - 1) // 2), "reflect"), np.ones(width) / width, "valid")
+    weights = 1 / (np.maximum(local, np.median(local)) + 1e-30)
+    weights *= np.sqrt((local.mean() + 1e-30) / (np.mean(weights**2 * local) + 1e-30))
+    return np.asarray(whitener @ _lagged(window) * weights)
