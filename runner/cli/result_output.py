@@ -1,0 +1,65 @@
+"""Printing results in the format that was asked for, and what went wrong on the way."""
+
+import shutil
+import sys
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from runner.core.errors import InputError, RunnerError
+
+if TYPE_CHECKING:
+    from runner.reports.result import Result
+
+_WIDEST = 110
+
+
+def chosen_format(**flags: bool) -> str:
+    given = [name for name, is_given in flags.items() if is_given]
+    if len(given) > 1:
+        raise InputError(f"--{given[0]} and --{given[1]} cannot both be printed.", "Give one of them.")
+    return given[0] if given else "table"
+
+
+def all_faults(results: Sequence["Result"], others: Sequence[RunnerError]) -> list[RunnerError]:
+    faults = [*others, *(fault for result in results for fault in result.faults)]
+    return list({str(fault): fault for fault in faults}.values())
+
+
+def is_wrong_input(results: Sequence["Result"], faults: Sequence[RunnerError]) -> bool:
+    """Whether all that was given is wrong, so that there is nothing to print but why."""
+    has_something = any(result.score or result.keys or not result.faults for result in results)
+    return not has_something and bool(faults) and all(isinstance(fault, InputError) for fault in faults)
+
+
+def print_results(
+    results: Sequence["Result"], faults: Sequence[RunnerError], form: str, across_fingerprints: bool
+) -> None:
+    from runner.reports import records, table, typesetting
+    from runner.reports.sheet import make_sheet
+
+    if form == "json":
+        print(records.format_json(results, faults, across_fingerprints))
+        return
+    sheet = make_sheet(results, across_fingerprints)
+    if form == "csv":
+        print(records.format_csv(results))
+        if sheet.lists:
+            print(table.format_sheet(type(sheet)((), sheet.lists)), file=sys.stderr)
+    elif form == "markdown":
+        print(typesetting.format_markdown(sheet))
+    elif form == "latex":
+        print(typesetting.format_latex(sheet))
+    else:
+        columns = shutil.get_terminal_size().columns if sys.stdout.isatty() else table.WIDTH
+        print(table.format_sheet(sheet, min(columns, _WIDEST)))
+
+
+def print_remarks(results: Sequence["Result"], faults: Sequence[RunnerError]) -> None:
+    """Every fault is named; a fix that several share is said once."""
+    sys.stdout.flush()
+    lines = list(dict.fromkeys(notice for result in results for notice in result.notices))
+    for fix in dict.fromkeys(fault.fix for fault in faults):
+        lines += [str(RunnerError(fault.cause, "", fault.place)) for fault in faults if fault.fix == fix]
+        lines.append(fix)
+    for line in filter(None, lines):
+        print(line, file=sys.stderr)

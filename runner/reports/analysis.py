@@ -1,0 +1,94 @@
+"""How the user asks for runs to be scored, where that is not as their protocol says."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from pydantic import ValidationError
+
+from runner.core import plugins
+from runner.core.errors import InputError, suggest
+from runner.core.task import ScoreSettings
+
+if TYPE_CHECKING:
+    from runner.scoring.paradigm import Paradigm
+
+CLASSIC = "classic"
+DEFAULT = "default"
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """With no field set, it is the protocol's own: the live result where there is one."""
+
+    paradigm: str | None = None
+    method: str | None = None
+    """A method's name, `CLASSIC` or `DEFAULT`."""
+    changes: dict[str, Any] = field(default_factory=dict)
+    """Further fields of `ScoreSettings`. Its `options` are added to the protocol's."""
+    mains_hz: float | None = None
+    offline: bool = False
+    """Decode the recordings again, even where they were decoded live."""
+
+    def settings(self, own: ScoreSettings | None) -> ScoreSettings | None:
+        """`own` with the changes, and equal to it if they change nothing."""
+        if self.paradigm and (own is None or own.paradigm != self.paradigm):
+            shown = own.model_dump(include={"labels", "frequencies_hz", "codes", "bit_rate_hz"}) if own else {}
+            own = ScoreSettings(paradigm=self.paradigm, **shown)
+        if own is None:
+            return None
+        changes = self.changes | {"options": own.options | self.changes.get("options", {})}
+        if "options" in self.changes:
+            _check_options(own.paradigm, changes["options"])
+        if self.method and (method := named_method(own.paradigm, self.method)) != method_of(own):
+            changes["method"] = method
+        return own.model_copy(update=changes)
+
+    def applies_to(self, paradigm: str) -> bool:
+        """Whether the paradigm has the method and the options that are asked for."""
+        facts = load_paradigm(paradigm)
+        has_method = self.method is None or named_method(paradigm, self.method) in facts.method_names
+        return has_method and self.changes.get("options", {}).keys() <= facts.options.model_fields.keys()
+
+    def refusal(self, paradigms: Sequence[str]) -> InputError:
+        """The error for an analysis that applies to none of these paradigms."""
+        facts = [load_paradigm(name) for name in dict.fromkeys(paradigms)]
+        if not facts:
+            return InputError("The protocols of these runs score no EEG.", "Name a paradigm with --paradigm.")
+        names = " or ".join(paradigm.name for paradigm in facts)
+        if self.method and not any(named_method(p.name, self.method) in p.method_names for p in facts):
+            methods = [method for paradigm in facts for method in paradigm.method_names]
+            return InputError(f"There is no method `{self.method}` for {names}.", suggest(self.method, methods))
+        known = [key for paradigm in facts for key in paradigm.options.model_fields]
+        asked = list(self.changes["options"])
+        key = next((key for key in asked if key not in known), asked[0])
+        return InputError(f"There is no option `{key}` for {names}.", suggest(key, known) or "Leave out --option.")
+
+
+OWN = Analysis()
+
+
+def load_paradigm(name: str) -> "Paradigm":
+    paradigm: Paradigm = plugins.load("paradigm", name)
+    return paradigm
+
+
+def named_method(paradigm_name: str, method: str) -> str:
+    paradigm, method = load_paradigm(paradigm_name), method.strip().casefold()
+    return {CLASSIC: paradigm.classic_method, DEFAULT: paradigm.default_method}.get(method, method)
+
+
+def method_of(settings: ScoreSettings) -> str:
+    return named_method(settings.paradigm, settings.method or DEFAULT)
+
+
+def _check_options(paradigm: str, options: dict[str, Any]) -> None:
+    model = load_paradigm(paradigm).options
+    try:
+        model.model_validate(options)
+    except ValidationError as error:
+        first = error.errors()[0]
+        field = model.model_fields.get(str(first["loc"][0])) if first["loc"] else None
+        cause = first["msg"].removeprefix("Value error, ").rstrip(".")
+        place = f"--option {'.'.join(map(str, first['loc']))}"
+        raise InputError(f"{cause}.", (field and field.description) or "", place) from error

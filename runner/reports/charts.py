@@ -1,0 +1,104 @@
+"""Every chart of a result, as plain arrays."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from runner.core.errors import RunnerError
+from runner.core.recording import Recording
+from runner.reports.breakdown import parts_of, repeat_names
+from runner.reports.chart import Chart, Curve
+from runner.reports.key_presses import timed_presses
+from runner.reports.result import Result
+from runner.reports.signal_charts import response_charts, spectrum_chart
+from runner.scoring.score import Score
+
+_MOST_CONDITIONS = 8
+
+
+def charts_of(result: Result, recordings: Sequence[Recording] | None = None) -> list[Chart]:
+    """The most telling chart first. It reads the runs unless they are given, and so may take a second or two."""
+    if recordings is None:
+        recordings = list(readable_runs(result).values())
+    details = result.score.details if result.score else _calibration_details(result, recordings)
+    charts = [*_paradigm_charts(details, result.score), *_reaction_times(result, recordings)]
+    spectrum = spectrum_chart(result, recordings) if "traces" not in details else None
+    averages = list(response_charts(result, recordings)) if result.settings is None else []
+    return [*charts, *filter(None, [spectrum]), *averages, *_series_charts(result)]
+
+
+def readable_runs(result: Result) -> dict[int, Recording]:
+    """By index. A run that cannot be read is already among the result's faults."""
+    recordings = {}
+    for index, run in enumerate(result.runs):
+        with suppress(RunnerError, OSError):
+            recordings[index] = run.load()
+    return recordings
+
+
+def _calibration_details(result: Result, recordings: Sequence[Recording]) -> dict[str, Any]:
+    """A run that only calibrates has no score, but its looks can still be shown."""
+    if result.settings and result.settings.paradigm == "eog":
+        from runner.scoring.scorer import score_recordings
+
+        with suppress(RunnerError):
+            runs = [replace(run, events=tuple(e for e in run.events if e.role or e.is_bad)) for run in recordings]
+            return score_recordings(runs, result.settings).details
+    return {}
+
+
+def _paradigm_charts(details: dict[str, Any], score: Score | None) -> Iterator[Chart]:
+    if response := details.get("response"):
+        uv = np.array(response["uv"], dtype=np.float64)
+        curve = Curve(response["channel"], np.arange(len(uv)) / response["rate_hz"], uv)
+        caption = f"The least-squares response to one lit bit at {curve.label}, where the codes explain the most."
+        labels = ("response", "Response to a flash", caption, "Time from the flash", "Voltage")
+        yield Chart(*labels, (curve,), "s", "µV", level=(0.0, ""))
+    if score and (points := details.get("accuracy_by_time")):
+        times_s, shares = np.array([(point["time_s"], point["accuracy"]) for point in points], dtype=np.float64).T
+        caption = "Held-out trials, decoded offline from only the start of each."
+        labels = ("accuracy-by-time", "Accuracy against time", caption, "Signal used", "Accuracy")
+        curve = Curve(score.method, times_s, 100 * shares)
+        yield Chart(*labels, (curve,), "s", "%", "points", level=(100 * score.chance, "chance"), y_range=(0.0, 100.0))
+    if traces := details.get("traces"):
+        curves = []
+        for side in ("left", "right"):
+            if len(looks := np.array(traces.get(side, []), dtype=np.float64)):
+                times_s = traces["start_s"] + np.arange(looks.shape[1]) / traces["rate_hz"]
+                curves.append(Curve(f"{side} (n = {len(looks)})", times_s, looks.mean(axis=0), singles=tuple(looks)))
+        caption = f"Each look of the last calibration, and their mean in bold, at {traces['channel']}."
+        yield Chart("calibration", "Calibration looks", caption, "Time", "Voltage", tuple(curves), "s", "µV")
+
+
+def _reaction_times(result: Result, recordings: Sequence[Recording]) -> Iterator[Chart]:
+    pressed = timed_presses([e for run in recordings for e in run.trials if e.status == "ok"]) if result.keys else []
+    labels = sorted({event.label for event in pressed})
+    sets = {label: [event for event in pressed if event.label == label] for label in labels}
+    curves = []
+    for label, events in (sets if len(sets) <= _MOST_CONDITIONS else {"all trials": pressed}).items():
+        times_ms = np.sort([1000.0 * (event.reaction_time_s or 0.0) for event in events])
+        shares = np.linspace(100 / len(events), 100, len(events), dtype=np.float64)
+        curves.append(Curve(f"{label} (n = {len(events)})", times_ms, shares))
+    if curves:
+        caption = "The share of keys that had come by each time. Wrong keys are left out."
+        texts = ("reaction-times", "Reaction times", caption, "Time from onset", "Keys")
+        yield Chart(*texts, tuple(curves), "ms", "%", level=(50.0, "median"), y_range=(0.0, 100.0))
+
+
+def _series_charts(result: Result) -> Iterator[Chart]:
+    for name in repeat_names(result.score)[:1] if result.score else ():
+        parts = parts_of(result, [name])
+        if len(parts) < 2:
+            continue
+        numbers = np.array([int(part.name.rpartition(" ")[2]) for part in parts], dtype=np.float64)
+        is_renumbered = len(set(numbers)) < len(parts) or bool((np.diff(numbers) < 0).any())
+        x = np.arange(1.0, len(parts) + 1, dtype=np.float64) if is_renumbered else numbers
+        curves = tuple(
+            Curve(fate, x, np.array([getattr(part.score, fate) for part in parts], dtype=np.float64))
+            for fate in ("correct", "wrong", "missed")
+        )
+        caption = f"Correct, wrong and missed trials in each {name}{', counted on across runs' * is_renumbered}."
+        yield Chart("series", f"Trials per {name}", caption, name.capitalize(), "Trials", curves, style="bars")

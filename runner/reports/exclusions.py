@@ -1,0 +1,34 @@
+"""The trials that did not count, and why."""
+
+from collections.abc import Sequence
+
+from runner.core.models import Stored
+from runner.core.recording import LOST_SAMPLES, Event
+from runner.scoring.score import Score
+
+_BY_STATUS = {"spoiled": "spoiled", "redone": "redone", "cut": "cut short"}
+
+
+class ExcludedTrial(Stored):
+    run: int
+    """Counted as `Outcome.run` is."""
+    onset_s: float
+    label: str
+    reason: str
+
+
+def find_excluded(run: int, events: Sequence[Event], score: Score | None) -> list[ExcludedTrial]:
+    """The run's trials that are marked as damaged or redone, or lie in bad signal and were not scored."""
+    scored = {outcome.onset_s for outcome in score.outcomes if outcome.run == run} if score else None
+    bad = [event for event in events if event.is_bad]
+    excluded = []
+    for event in events:
+        if not event.is_trial or event.role == "calibrate":
+            continue
+        reason = _BY_STATUS.get(event.status)
+        if reason is None and scored is not None and event.onset_s not in scored:
+            marks = [mark.label for mark in bad if mark.onset_s < event.end_s and mark.end_s > event.onset_s]
+            reason = "samples were lost" if LOST_SAMPLES in marks else f"marked {marks[0]}" if marks else None
+        if reason:
+            excluded.append(ExcludedTrial(run=run, onset_s=event.onset_s, label=event.label, reason=reason))
+    return excluded

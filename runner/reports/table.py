@@ -1,0 +1,61 @@
+"""The summary for a terminal."""
+
+import re
+import textwrap
+from collections.abc import Iterator, Sequence
+
+from rich.cells import cell_len
+
+from runner.reports.result import Result
+from runner.reports.sheet import Sheet, Table, make_sheet
+
+WIDTH = 80
+
+
+def format_table(results: Sequence[Result], width: int = WIDTH) -> str:
+    """Plain text with no markup, and no newline at its end."""
+    return format_sheet(make_sheet(results), width)
+
+
+def format_sheet(sheet: Sheet, width: int = WIDTH) -> str:
+    blocks = ["\n".join(_table_lines(table, width)) for table in sheet.tables]
+    blocks += [
+        "\n".join([heading, *(_wrapped(line, width, "  ") for line in lines)]) for heading, lines in sheet.lists.items()
+    ]
+    return "\n\n".join(blocks) or "There are no results yet."
+
+
+def one_line(text: str) -> str:
+    """Users' text, less what would break a row or steer a terminal."""
+    return " ".join(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text).split())
+
+
+def _table_lines(table: Table, width: int) -> Iterator[str]:
+    rows = [list(table.columns)]
+    rows += [[" " * row.is_part + one_line(row.cells[0]), *row.cells[1:]] for row in table.rows]
+    widths = [max(cell_len(row[column]) for row in rows) for column in range(len(table.columns))]
+    gap = "  " if sum(widths) + 2 * (len(widths) - 1) <= width else " "
+    rule = "─" * min(width, sum(widths) + len(gap) * (len(widths) - 1))
+
+    def line(row: Sequence[str]) -> str:
+        pads = [" " * (wide - cell_len(cell)) for cell, wide in zip(row, widths, strict=True)]
+        cells = zip(row, pads, table.is_numeric, strict=True)
+        return gap.join(pad + cell if is_numeric else cell + pad for cell, pad, is_numeric in cells).rstrip()
+
+    yield _wrapped(table.title, width)
+    yield from (line(rows[0]), rule, *map(line, rows[1:]))
+    if table.footer:
+        yield rule
+    yield from (_wrapped(text, width) for text in table.footer)
+    yield from (_wrapped(text, width, "  ") for text in table.notes)
+
+
+def _wrapped(text: str, width: int, indent: str = "") -> str:
+    return textwrap.fill(
+        one_line(text),
+        width,
+        initial_indent=indent,
+        subsequent_indent=f"{indent}  ",
+        break_long_words=False,
+        break_on_hyphens=False,
+    )

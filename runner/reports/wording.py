@@ -1,0 +1,38 @@
+"""How figures are written, the same in every table and sentence."""
+
+from collections.abc import Sequence
+
+from runner.reports.groups import Spread
+
+
+def percent(share: float, digits: int = 1) -> str:
+    return f"{100 * share:.{digits}f}%"
+
+
+def interval(ci95: tuple[float, float]) -> str:
+    return f"{100 * ci95[0]:.0f}–{100 * ci95[1]:.0f}%"
+
+
+def p_value(p: float) -> str:
+    return "<.001" if p < 0.001 else ">.999" if p > 0.999 else f"{p:.3f}".removeprefix("0")
+
+
+def milliseconds(seconds: float | None) -> str:
+    return "–" if seconds is None else f"{1000 * seconds:.0f} ms"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def listed(words: Sequence[str]) -> str:
+    """`a, b and c`."""
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def spread_of(spread: Spread, scale: float, unit: str, digits: int = 1) -> str:
+    """`87.8% (SD 9.1, range 70.3 to 98.4)`."""
+    mean, sd, lowest, highest = (
+        f"{scale * value:.{digits}f}" for value in (spread.mean, spread.sd or 0.0, spread.lowest, spread.highest)
+    )
+    return f"{mean}{unit} (SD {sd}, range {lowest} to {highest})"
