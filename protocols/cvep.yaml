@@ -6,7 +6,7 @@ channels: {any: [Oz, POz, O1, O2]}
 
 parameters:
   calibration: {default: new, choices: [new, saved], description: "`saved` uses the subject's latest one."}
-  calibration_repeats: 3      # of each target
+  calibration_repeats: 2      # of each target
   blocks: 2
   repeats: 3                  # of each target in a block
   duration: 4.2s              # four cycles of the code on a 60 Hz screen

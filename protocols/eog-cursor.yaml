@@ -23,12 +23,12 @@ steps:
       against F8.
   - when: {calibration: new}
     steps:
-      - instruct: At each arrow, glance to that side and back to the middle. Keep your head still.
+      - instruct: At each arrow, look to that side for a second, then back to the middle. Keep your head still.
         duration: 6s
       - {trials: [left], role: calibrate, repeat: $looks, duration: 1s, gap: 2s}
       - rest: 5s
       - {trials: [right], role: calibrate, repeat: $looks, duration: 1s, gap: 2s}
-  - instruct: Move the dot as you like. A glance to one side and back moves it one step.
+  - instruct: Move the dot as you like. Each look to one side moves it one step.
     duration: 6s
   - {trials: [cursor], free: true, duration: $duration}
 

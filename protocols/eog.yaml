@@ -22,7 +22,7 @@ steps:
   - operator: >
       Put the electrodes on F7 and F8, beside the eyes, and the ground on an earlobe. With one channel, record F7
       against F8.
-  - instruct: At each arrow, glance to that side and back to the middle. Keep your head still.
+  - instruct: At each arrow, look to that side for a second, then back to the middle. Keep your head still.
     duration: 6s
   - repeat: $series
     name: series

@@ -10,7 +10,7 @@ from runner.cli import options
 from runner.core.channels import pick_channels, split_channels
 from runner.core.errors import InputError
 from runner.core.quantities import format_duration, parse_hertz
-from runner.protocols.faults import FaultyInput, in_file_order
+from runner.protocols.faults import MOST_FAULTS_SHOWN, FaultyInput, in_file_order
 from runner.protocols.loader import parse_settings, read_protocol
 from runner.protocols.plan import Plan
 from runner.protocols.planner import make_plan
@@ -75,7 +75,9 @@ def _check(file: str, settings: dict[str, str], rig: RigFacts) -> str:
     protocol = read_protocol(file, settings)
     plan = make_plan(protocol, seed=0)
     findings = inspect(plan, rig, protocol)
-    for note in in_file_order(finding.fault for finding in findings if finding.weight is Weight.NOTE):
+    for note in in_file_order(finding.fault for finding in findings if finding.weight is Weight.NOTE)[
+        :MOST_FAULTS_SHOWN
+    ]:
         print(f"Note: {note}\n", file=sys.stderr)
     if faults := [*protocol.parts.faults, *(found.fault for found in findings if found.weight is not Weight.NOTE)]:
         raise FaultyInput(*faults)

@@ -34,7 +34,7 @@ def _parse(value: object, units: Mapping[str, float], expected: str) -> float:
 
 
 def parse_number(value: object) -> float:
-    return _parse(value, {}, "a number such as 2 or 0.5")
+    return _parse(value, {}, "a number. Write it in digits, as in 2 or 0.5")
 
 
 def parse_seconds(value: object) -> float:
@@ -42,15 +42,15 @@ def parse_seconds(value: object) -> float:
         return 3600 * int(clock[1] or 0) + 60 * int(clock[2]) + float(clock[3].replace(",", "."))
     if isinstance(value, str) and (parts := _MINUTES_THEN_SECONDS.fullmatch(value.strip())):
         return 60 * parse_number(parts[1]) + parse_number(parts[2])
-    return _parse(value, _SECONDS_PER_UNIT, "a duration such as 20s, 500ms, 2min or 1:30")
+    return _parse(value, _SECONDS_PER_UNIT, "a duration. Write it as in 20s, 500ms, 2min or 1:30")
 
 
 def parse_hertz(value: object) -> float:
-    return _parse(value, {"hz": 1.0, "khz": 1e3}, "a frequency such as 13 or 13 Hz")
+    return _parse(value, {"hz": 1.0, "khz": 1e3}, "a frequency. Write it as in 13 or 13 Hz")
 
 
 def parse_fraction(value: object) -> float:
-    return _parse(value, {"%": 0.01}, "a fraction such as 0.5 or 50%")
+    return _parse(value, {"%": 0.01}, "a fraction. Write it as in 0.5 or 50%")
 
 
 Number = Annotated[float, BeforeValidator(parse_number)]

@@ -32,7 +32,7 @@ def listed_labels(node: Node, conditions: Conditions) -> list[str]:
         parts.report(node, "`trials` names no condition.", "List them, as in `trials: [left, right]`.")
         parts.trials_in_doubt = True
     labels: list[str] = []
-    for item in node.items:
+    for item in _rejoined(node.items, conditions):
         if not isinstance(item.value, str | dict):
             parts.report(item, "This is not a label.", "List labels, as in `trials: [left, right]`.")
         elif isinstance(item.value, str) and (label := conditions.find(item, item.value)):
@@ -47,8 +47,20 @@ def listed_labels(node: Node, conditions: Conditions) -> list[str]:
                 parts.report(weight, f"This passes the limit of {MOST_STEPS:,} steps.", "Use a lower weight.")
                 return []
             elif label:
+                parts.count(int(count), weight)
                 labels += [label] * int(count)
     return labels
+
+
+def _rejoined(items: list[Node], conditions: Conditions) -> list[Node]:
+    """A list cuts a label such as `8,57Hz` at its decimal comma."""
+    joined: list[Node] = []
+    for item in items:
+        whole = f"{joined[-1].value},{item.value}" if joined else ""
+        if whole in conditions.nodes and joined[-1].value not in conditions.nodes:
+            item = replace(joined.pop(), value=whole)
+        joined.append(item)
+    return joined
 
 
 def read_trials(step: TrialsStep, node: Node, conditions: Conditions, origin: int) -> Block:
@@ -67,8 +79,10 @@ def read_table(node: Node, conditions: Conditions, origin: int) -> Block | None:
         return None
     path = path_from(conditions.folder, step.table)
     text = parts.sources[step.table] = read_text(path, parts.warnings, name.place)
+    parts.paths.append(path.resolve())
     wanted = {*map(column_key, references), *ROW_KEYS, *_LABEL_COLUMNS}
     table = parse_table(text, str(path), wanted, parts.faults)
+    parts.count(len(table.rows) * (len(table.header) + 6) + len(text) // 40, name)
     _warn_of_misspelt_columns(table, wanted, conditions)
     label_column = next((column for column in _LABEL_COLUMNS if column in table.header), None)
     if label_column is None and "label" not in node.entries:
@@ -82,7 +96,6 @@ def read_table(node: Node, conditions: Conditions, origin: int) -> Block | None:
         automatic["label"] = label_column
     trials = []
     for row in table.rows:
-        parts.values += len(row) + len(sound)
         if len(parts.faults) > MOST_FAULTS_SHOWN:
             break
         cells = {name: row[column_key(name)] for name in references if column_key(name) in row}

@@ -1,6 +1,7 @@
 """A file's conditions and chains, which join the protocol when a step first presents them."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from runner.core import plugins
@@ -131,7 +132,10 @@ class Conditions:
             model: type[Stimulus] = plugins.load("stimulus", kind.value[:100])
         except InputError as error:
             faults.append(kind.fault(error.cause, error.fix))
-            return None
+            meant = nearest(kind.value, plugins.names("stimulus"))
+            if meant in (None, kind.value):
+                return None
+            return self._read_stimulus(node.holding(node.entries | {"show": replace(kind, value=meant)}))
         return validate(node, model, faults)
 
     def _add_files(self, stimulus: Stimulus, node: Node) -> None:

@@ -15,7 +15,7 @@ Positive = Annotated[int, Field(ge=1)]
 Part = Annotated[Any, "Read by a model of its own, so that a fault in one part hides none in another."]
 
 
-def _check_name(name: str) -> str:
+def check_name(name: str) -> str:
     if not any(sign.isascii() and sign.isalnum() for sign in name):
         raise ValueError("Runs are filed under the name's letters A to Z and digits, and it has none. Add some.")
     if len(name) > 60 or not name.isprintable() or any(sign in name for sign in "/\\"):
@@ -23,7 +23,7 @@ def _check_name(name: str) -> str:
     return name
 
 
-Name = Annotated[str, AfterValidator(_check_name)]
+Name = Annotated[str, AfterValidator(check_name)]
 
 
 class Document(Options):

@@ -8,15 +8,15 @@ from runner.core.channels import channel_key
 from runner.protocols.conditions import Conditions
 from runner.protocols.faults import Fault, FaultyInput
 from runner.protocols.language import Channels, Document, UseStep, Wording
-from runner.protocols.limits import MOST_STEPS, MOST_USES
-from runner.protocols.locations import find_protocol
+from runner.protocols.limits import MOST_STEPS
+from runner.protocols.locations import find_protocol, shipped_paths
 from runner.protocols.nodes import Node
 from runner.protocols.parameters import Scope, parse_settings, read_parameters, setting_nodes
 from runner.protocols.plan import ChannelNeed
 from runner.protocols.protocol import Item, Parts, Protocol, count_steps
 from runner.protocols.score import read_score
 from runner.protocols.steps import StepReader
-from runner.protocols.text_file import read_text
+from runner.protocols.text_file import is_file, read_text
 from runner.protocols.validation import keys_of, respell_keys, validate
 from runner.protocols.yaml_tree import parse_yaml
 
@@ -37,6 +37,9 @@ def read_protocol(name_or_path: str | Path, settings: Mapping[str, str] | None =
     """As much of the protocol as is sound, with the faults of the rest in `parts.faults`. Not fit to run."""
     parts = Parts()
     path = find_protocol(name_or_path)
+    if is_file(namesake := Path(f"{name_or_path}.yaml")) and namesake.resolve() != path.resolve():
+        cause = f"This is {path}, not the file {namesake} in this folder."
+        parts.warnings.append(Fault(None, cause, f"For that one, write {namesake} in full."))
     try:
         protocol = _read(path, setting_nodes(settings or {}), parts, (), ())
     except FaultyInput as refusal:
@@ -64,7 +67,8 @@ def _read(
     root = respell_keys(_parse(text, path, parts), keys_of(Document), parts.faults)
     scope = read_parameters(root.child("parameters"), settings, parts.faults)
     root = root.holding({key: node if key == "parameters" else scope.fill(node) for key, node in root.entries.items()})
-    parts.values += sum(1 for _ in root.walk())
+    parts.count(sum(1 for _ in root.walk()) + len(text) // 40, root)
+    parts.warnings += scope.names_inside_texts(root)
     head = _read_head(root, path, scope, parts)
 
     def use(step: UseStep, node: Node, around: tuple[str, ...]) -> tuple[Item, ...]:
@@ -124,19 +128,14 @@ def _read_channels(node: Node, parts: Parts) -> None:
 
 def _use(step: UseStep, node: Node, parts: Parts, users: tuple[Path, ...], around: tuple[str, ...]) -> tuple[Item, ...]:
     name = node.at("use")
-    parts.uses += 1
-    if parts.uses > MOST_USES:
-        cause = f"This passes the limit of {MOST_USES} uses of other protocols."
-        raise FaultyInput(name.fault(cause, "Put one `use` inside a `repeat`."))
+    parts.count(0, name, uses=1)
     try:
         path = find_protocol(step.use, users[-1].parent, name.place)
         if path.resolve() in (user.resolve() for user in users):
             raise FaultyInput(name.fault(f"{path.name} would use itself without end.", "Delete this step."))
+        parts.paths += [] if step.use in shipped_paths() else [path.resolve()]
         settings = node.at("set").entries if step.set else {}
         return _read(path, settings, parts, users, around).steps
     except FaultyInput as refusal:
-        if parts.uses > MOST_USES:
-            raise
-        parts.faults += refusal.faults
-        parts.trials_in_doubt = True
+        parts.go_on_after(refusal)
         return ()

@@ -1,13 +1,13 @@
 """Parameters: declared with a default, changed by `--set`, and put in wherever `$name` stands."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 from runner.core.errors import InputError, suggest
 from runner.protocols.faults import Fault, FaultyInput, Place
 from runner.protocols.language import Parameter
-from runner.protocols.limits import MOST_VALUES
+from runner.protocols.limits import MOST_DEPTH, MOST_VALUES
 from runner.protocols.nodes import Node
 from runner.protocols.validation import nearest, validate
 from runner.protocols.yaml_tree import parse_yaml
@@ -88,6 +88,13 @@ class Scope:
             self.faults.append(where.fault(f"There is no parameter or column `{name}`.", fix))
         return not left
 
+    def names_inside_texts(self, root: Node) -> Iterator[Fault]:
+        for node in root.walk():
+            names = _REFERENCE.findall(node.value) if isinstance(node.value, str) else []
+            if name := next((name for name in names if name in self.values), None):
+                fix = "A parameter stands only for a whole value. Make the whole text a parameter."
+                yield node.fault(f"`${name}` is not replaced here.", fix)
+
     def allows(self, when: Mapping[str, tuple[str, ...]], node: Node) -> bool:
         """Whether a step's `when:` keeps it."""
         kept = True
@@ -149,6 +156,8 @@ def read_parameters(node: Node | None, settings: Mapping[str, Node], faults: lis
         scope.declared[name] = declared or Parameter(default=default.plain())
         # A default may follow a parameter above it.
         scope.values[name] = default = scope.fill(default)
+        if _depth(default) > MOST_DEPTH:
+            raise FaultyInput(default.fault(f"This is nested deeper than the limit of {MOST_DEPTH}.", "Nest less."))
         if default.value is None:
             faults.append(default.fault(f"`{name}` has no value.", "Give it a default."))
         scope.check_choice(name, str(default.value), default.place)
@@ -159,6 +168,11 @@ def read_parameters(node: Node | None, settings: Mapping[str, Node], faults: lis
             fix = suggest(name, scope.values) or "That protocol has no parameters."
             faults.append(Fault(given.head, f"There is no parameter `{name}`.", fix))
     return scope
+
+
+def _depth(node: Node) -> int:
+    children = node.value if isinstance(node.value, list) else node.entries.values()
+    return max((1 + _depth(child) for child in children), default=0)
 
 
 def _shaped_like(default: Node, given: Node, faults: list[Fault]) -> Node:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from runner.core.task import ScoreSettings
 from runner.dsp.chain import ChainSpec
-from runner.protocols.faults import Fault
+from runner.protocols.faults import Fault, FaultyInput
 from runner.protocols.language import (
     Document,
     InstructStep,
@@ -16,6 +16,7 @@ from runner.protocols.language import (
     RepeatStep,
     RestStep,
 )
+from runner.protocols.limits import MOST_USES, MOST_VALUES_IN_ALL
 from runner.protocols.nodes import Node
 from runner.protocols.plan import ChannelNeed
 from runner.protocols.stimulus import Stimulus
@@ -82,8 +83,10 @@ def count_steps(items: tuple[Item, ...]) -> int:
         if isinstance(item, Group):
             rounds = item.written.repeat
             total += rounds * count_steps(item.steps) + max(rounds - 1, 0) * count_steps(item.between)
-        else:
-            total += item.written.repeat * len(item.trials) if isinstance(item, Block) else 1
+        elif isinstance(item, Block):
+            total += item.written.repeat * len(item.trials)
+        elif not isinstance(item.written, RestStep) or item.written.rest.high_s:
+            total += 1
     return total
 
 
@@ -105,6 +108,8 @@ class Parts:
     texts: dict[str, str] = field(default_factory=dict)
     files: dict[str, str] = field(default_factory=dict)
     sources: dict[str, str] = field(default_factory=dict)
+    paths: list[Path] = field(default_factory=list)
+    """Of the tables and the author's other protocols that were read."""
     needs: list[tuple[ChannelNeed, Node]] = field(default_factory=list)
     saved_calibration: bool = False
 
@@ -122,7 +127,25 @@ class Parts:
     """A fault hides which trials there are, so checks that count them would mislead."""
     uses: int = 0
     values: int = 0
-    """How many have been read, over all files."""
+    """How many have been read, over all files. Forty signs of text count as one."""
+
+    def count(self, values: int, node: Node, uses: int = 0) -> None:
+        self.values += values
+        self.uses += uses
+        if self.is_too_large:
+            limit = f"{MOST_USES} uses of other protocols" if uses else f"{MOST_VALUES_IN_ALL:,} values in all"
+            raise FaultyInput(node.fault(f"The protocol passes the limit of {limit} here.", "Use `repeat`."))
+
+    @property
+    def is_too_large(self) -> bool:
+        return self.values > MOST_VALUES_IN_ALL or self.uses > MOST_USES
+
+    def go_on_after(self, refusal: FaultyInput) -> None:
+        """A table or another protocol cannot be read, but the rest can still be checked."""
+        if self.is_too_large:
+            raise refusal
+        self.faults += refusal.faults
+        self.trials_in_doubt = True
 
     def report(self, node: Node, cause: str, fix: str) -> None:
         self.faults.append(node.fault(cause, fix))

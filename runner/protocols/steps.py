@@ -17,7 +17,7 @@ from runner.protocols.language import (
     UseStep,
     WrittenStep,
 )
-from runner.protocols.limits import MOST_DEPTH, MOST_STEPS, MOST_VALUES
+from runner.protocols.limits import MOST_DEPTH, MOST_STEPS
 from runner.protocols.nodes import Node
 from runner.protocols.protocol import Block, Group, Item, Single, count_steps
 from runner.protocols.validation import keys_of, nearest, respell_keys, validate
@@ -50,9 +50,8 @@ class StepReader:
         parts = self.parts
         if len(parts.faults) > MOST_FAULTS_SHOWN:
             return None
-        if parts.values > 5 * MOST_VALUES or len(around) > MOST_DEPTH:
-            cause = "With its tables and other protocols written out, the protocol is too large or too deep here."
-            raise FaultyInput(node.fault(cause, "Use `repeat`, or split the experiment."))
+        if len(around) > MOST_DEPTH:
+            raise FaultyInput(node.fault(f"This is nested deeper than the limit of {MOST_DEPTH}.", "Nest less."))
         if (kind := self._kind(node)) is None:
             parts.trials_in_doubt = True
             return None
@@ -109,7 +108,7 @@ class StepReader:
         try:
             block = read_table(node, self.conditions, origin)
         except FaultyInput as refusal:
-            self.parts.faults += refusal.faults
+            self.parts.go_on_after(refusal)
             block = None
         self.parts.trials_in_doubt |= block is None or not block.trials
         return block

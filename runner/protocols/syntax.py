@@ -9,6 +9,7 @@ from runner.protocols.faults import Fault, Place
 
 QUOTE_IT = 'Put the whole text in straight quotes: "like this".'
 _NO_SPACE = re.compile(r"[\s-]*[\w$]+:(?=[^\s:])")
+_NO_SPACE_AFTER_DASH = re.compile(r"\s*-[^\s-]")
 _ALIGN = "Keys that belong together start in the same column, and so does the `-` of each step in a list."
 
 Locate = Callable[[int, int], Place]
@@ -42,6 +43,8 @@ def explain_syntax(error: yaml.MarkedYAMLError, lines: list[str], locate: Locate
         return Fault(here, "The value has ended, yet the line goes on.", QUOTE_IT)
     if above := _last_lone_word(lines, line):
         return _not_a_key(locate(*above))
+    if _NO_SPACE_AFTER_DASH.match(here.text):
+        return _not_a_key(here)
     return Fault(here, "This line is not indented like those that it belongs with.", _ALIGN)
 
 
@@ -67,6 +70,6 @@ def _last_lone_word(lines: list[str], line: int) -> tuple[int, int] | None:
 def _not_a_key(place: Place) -> Fault:
     if _NO_SPACE.match(place.text):
         return Fault(place, "A space is missing after the colon.", "Write `key: value`.")
-    if re.match(r"\s*-\S", place.text):
+    if _NO_SPACE_AFTER_DASH.match(place.text):
         return Fault(place, "A space is missing after the dash.", "Write `- ` before each item of a list.")
     return Fault(place, "This line has no `key: value`.", "Add the colon, or start the line with `#` for a comment.")

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from runner.core.errors import suggest
 from runner.protocols.faults import Fault, FaultyInput, Place
-from runner.protocols.limits import MOST_BYTES
+from runner.protocols.limits import MOST_BYTES, MOST_LINES
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -36,7 +36,10 @@ def read_text(path: Path, warnings: list[Fault], named_at: Place | None = None) 
     text = _decode(data, place, warnings)
     if "\0" in text:
         raise FaultyInput(Fault(place, "This is not a text file.", "Save it as plain text, in UTF-8."))
-    return _LINE_END.sub("\n", text.lstrip("\ufeff").removesuffix("\x1a"))
+    text = _LINE_END.sub("\n", text.lstrip("\ufeff").removesuffix("\x1a"))
+    if text.count("\n") > MOST_LINES:
+        raise FaultyInput(Fault(place, f"The file is longer than the limit of {MOST_LINES:,} lines.", "Split it."))
+    return text
 
 
 def path_from(folder: Path, name: str) -> Path:

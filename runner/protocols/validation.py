@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from difflib import get_close_matches
 from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
@@ -72,15 +73,14 @@ def respell_keys(node: Node, known: Sequence[str], faults: list[Fault], cutoff: 
         free = [name for name in known if name not in node.entries and name not in entries]
         searched = key not in known and child.value is not None and len(faults) <= MOST_FAULTS_SHOWN
         if searched and (near := nearest(key, free, cutoff)):
-            faults.append(Fault(child.head, f"There is no key `{key}` here.", suggest(key, [near])))
+            fix = "Put a space after the dash." if key == f"-{near}" else suggest(key, [near])
+            faults.append(Fault(child.head, f"There is no key `{key}` here.", fix))
             key = near
         entries[key] = child
     return node.holding(entries)
 
 
 def nearest(word: str, choices: Sequence[str], cutoff: float = 0.75) -> str | None:
-    from difflib import get_close_matches
-
     by_folded = {choice.casefold(): choice for choice in choices}
     near = get_close_matches(word[:100].casefold(), by_folded, n=1, cutoff=cutoff)
     return by_folded[near[0]] if near else None
@@ -118,6 +118,8 @@ def _explain_all(
     explained = set()
     for error in errors:
         node = root.at(*error["loc"])
+        if _follows_from_another(error, errors):
+            continue
         # A union complains once for each of its members.
         subject = (node, error["loc"][-1] if error["type"] == "missing" else None)
         if subject not in explained:
@@ -127,6 +129,16 @@ def _explain_all(
                 yield _unknown_key(str(error["loc"][-1]), node, [*known, *elsewhere])
             else:
                 yield _explain(error, node, _key_name(root, error["loc"]))
+
+
+def _follows_from_another(error: ErrorDetails, errors: list[ErrorDetails]) -> bool:
+    """A list is short because its items were refused, or a key is missing because it was misspelt."""
+    path = error["loc"]
+    if error["type"] == "too_short":
+        return any(other["loc"][:-1][: len(path)] == path and other is not error for other in errors)
+    strays = [other["loc"] for other in errors if other["type"] == "extra_forbidden"]
+    beside = [str(stray[-1]) for stray in strays if stray[:-1] == path[:-1]]
+    return error["type"] == "missing" and nearest(str(path[-1]), beside, cutoff=0.7) is not None
 
 
 def _key_name(node: Node, path: Path) -> str:
@@ -144,8 +156,8 @@ def _explain(error: ErrorDetails, node: Node, name: str) -> Fault:
     if node.value is None:
         return node.fault(f"{name} has no value.", "Give it one, or delete it. A `#` starts a comment.")
     if kind in ("value_error", "assertion_error"):
-        cause, *fix = re.split(r"\n|(?<=\.) (?=[A-Z])", str(context.get("error", error["msg"])), maxsplit=1)
-        return node.fault(cause, fix[0] if fix else "Change this value.")
+        cause, *rest = re.split(r"\n|(?<=\.) (?=[A-Z])", str(context.get("error", error["msg"])), maxsplit=1)
+        return node.fault(cause, rest[0] if rest else "Change this value.")
     if kind in ("literal_error", "enum"):
         choices = [choice.strip("'") for choice in re.split(", | or ", context["expected"])]
         return node.fault(f"{name} cannot be {_shown(node)}.", suggest(str(node.value)[:100], choices))

@@ -1,0 +1,67 @@
+"""A new protocol to edit, with all that it needs beside it."""
+
+import json
+import re
+import shutil
+from pathlib import Path
+
+from runner.core.errors import InputError
+from runner.protocols.language import check_name
+from runner.protocols.loader import load_protocol
+from runner.protocols.locations import SUFFIXES
+from runner.protocols.protocol import Protocol
+from runner.protocols.schema import EDITOR_LINE, SCHEMA_FILE, protocol_schema
+
+_STARTER = Path(__file__).with_name("starter.yaml")
+_VALUE = re.compile(r"""["'].*["']|.*?(?=\s+#|\s*$)""")
+_PLAIN = re.compile(r"\w[\w .-]*")
+
+
+def create_protocol(name_or_path: str, model: str | None = None) -> list[Path]:
+    """Write the protocol, as a copy of `model` if given, and name each file written. Nothing is overwritten."""
+    path = Path(name_or_path if name_or_path.lower().endswith(SUFFIXES) else f"{name_or_path}.yaml")
+    try:
+        check_name(path.stem if path.suffix else "")
+    except ValueError as error:
+        raise InputError(f"`{name_or_path}` cannot name a protocol.", str(error)) from None
+    if path.exists() or path.is_symlink():
+        raise InputError(f"{path} already exists.", "Choose another name, or edit that file.")
+    source = load_protocol(model or _STARTER)
+    copies = _needed_copies(source, path.parent)
+    schema = json.dumps(protocol_schema(), indent=1)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("x", encoding="utf-8") as file:
+        file.write(_renamed(source, path.stem))
+    for copy, original in copies.items():
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(original, copy)
+    if (schema_path := path.with_name(SCHEMA_FILE)).exists():
+        return [path, *copies]
+    schema_path.write_text(schema, encoding="utf-8")
+    return [path, *copies, schema_path]
+
+
+def _needed_copies(source: Protocol, folder: Path) -> dict[Path, Path]:
+    """The tables, pictures, sounds and protocols that the source finds below its own folder."""
+    home, copies = source.path.parent.resolve(), {}
+    for original in (*source.parts.paths, *map(Path, source.parts.files.values())):
+        if not original.is_relative_to(home) or original == source.path.resolve():
+            continue
+        copy = folder / original.relative_to(home)
+        if not copy.exists():
+            copies[copy] = original
+        elif copy.read_bytes() != original.read_bytes():
+            raise InputError(f"{copy} is not the file that {source.path} uses.", "Write the copy to another folder.")
+    return copies
+
+
+def _renamed(source: Protocol, name: str) -> str:
+    lines = next(iter(source.parts.sources.values())).split("\n")
+    # With no `name:`, the file's own name counts.
+    if old := source.root.child("name"):
+        line, start = lines[old.place.line - 1], old.place.column - 1
+        value = name if _PLAIN.fullmatch(name) else json.dumps(name, ensure_ascii=False)
+        rest = _VALUE.sub("", line[start:], count=1)
+        comment = " " * max(1, len(line) - start - len(rest.lstrip()) - len(value)) + rest.lstrip()
+        lines[old.place.line - 1] = (line[:start] + value + comment).rstrip()
+    return "\n".join([EDITOR_LINE, *(line for line in lines if not line.startswith("# yaml-language-server:"))])
