@@ -32,3 +32,8 @@ Window = Annotated[
     str | None,
     typer.Option("--window", metavar="START:END", help="Seconds from each trial's onset; gives markers a length."),
 ]
+Led = Annotated[str | None, typer.Option("--led", metavar="PORT", help="The serial port of the LED.")]
+Trigger = Annotated[
+    str | None, typer.Option("--trigger", metavar="PORT", help="Send a byte to this serial port at each trial's onset.")
+]
+Photodiode = Annotated[bool, typer.Option("--photodiode", help="Draw a patch in the top left corner for a photodiode.")]

@@ -13,6 +13,8 @@ from runner.stimuli.kinds.flashing import Flashing
 from runner.stimuli.pacing import Flip, Slot
 from runner.storage.entries import Phase
 
+STILL_LEVEL = 0.06
+
 
 def phases_of(step: Step) -> list[tuple[Phase, float | None]]:
     """The phases that the step passes through, each with its longest duration."""
@@ -73,6 +75,8 @@ class Stage:
     onset: Slot | None = None
     planned_end_ns: int | None = None
     """Where it would end on a screen with no frames. The next phase counts from here, so rounding never adds up."""
+    has_failed: bool = False
+    """Something other than a dropped frame spoiled it."""
     is_trial: bool = field(init=False)
     """Whether it is a trial's main phase."""
 
@@ -103,5 +107,5 @@ class Stage:
     def moment(self, slot: Slot, values: Mapping[str, float]) -> Moment:
         onset = self.onset or slot
         elapsed_s = (slot.due_ns - onset.due_ns) / NS_PER_S
-        still = self.phase != "main"
-        return Moment(elapsed_s, slot.number - onset.number, self.refresh_hz, still, values, self.attempt.cursor)
+        held = None if self.phase == "main" else STILL_LEVEL
+        return Moment(elapsed_s, slot.number - onset.number, self.refresh_hz, held, values, self.attempt.cursor)

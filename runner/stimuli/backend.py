@@ -9,7 +9,6 @@ from runner.core.errors import InputError
 from runner.protocols.plan import Plan
 from runner.stimuli.attempt import Stage
 from runner.stimuli.commands import DisplaySetup
-from runner.stimuli.kinds.audible import Audible
 from runner.stimuli.kinds.flashing import Flashing
 from runner.stimuli.kinds.flicker import Flicker
 from runner.stimuli.kinds.image import Image
@@ -54,16 +53,18 @@ class Backend:
             if self.led and isinstance(flicker := next(for_led, None), Flicker):
                 self.led.start(flicker)
             self.speaker.start(attempt.stimuli, now_ns)
-        has_sound = any(isinstance(stimulus, Audible) for stimulus in attempt.stimuli)
+        has_sound = any(stimulus.sounds for stimulus in attempt.stimuli)
         if stage.phase == attempt.first_phase and attempt.step.tone and not has_sound:
             self.speaker.mark_change(attempt.step.kind, now_ns)
 
-    def tend(self) -> None:
+    def tend(self, shown: Stage | None) -> None:
         """Call this at each frame."""
         if self.triggers:
             self.triggers.release()
         if self.led:
             self.led.keep_alive()
+            if shown and self.led.went_dark:
+                shown.has_failed = True
 
     def hush(self) -> None:
         """Stop all that need not wait for a flip."""

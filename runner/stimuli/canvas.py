@@ -27,8 +27,8 @@ class Moment(NamedTuple):
     frame: int = 0
     """Refreshes since the onset, dropped ones included."""
     refresh_hz: float = 60.0
-    still: bool = False
-    """Targets stand still, as they do for a cue and for feedback."""
+    held: float | None = None
+    """The level at which targets stand still, as they do for a cue and for feedback."""
     values: Mapping[str, float] = MappingProxyType({})
     """The output of the feedback chains, by name."""
     cursor: tuple[int, int] = (0, 0)

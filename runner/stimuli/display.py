@@ -54,7 +54,7 @@ class Display:
         self._listen()
         self._arrange()
         self._flip()
-        self._backend.tend()
+        self._backend.tend(self._sequencer.shown)
         self._ready_next()
 
     def close(self) -> None:

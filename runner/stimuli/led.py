@@ -15,6 +15,8 @@ _UNANSWERED_LIMIT = 10
 
 class Led:
     def __init__(self, port_name: str, clock: Clock) -> None:
+        self.went_dark = False
+        """Whether the present flicker has stopped by itself: the watchdog, a reset or a garbled command."""
         self._port = Port(port_name, "the LED")
         self._clock = clock
         self._onset_ns: int | None = None
@@ -29,13 +31,14 @@ class Led:
 
     def start(self, flicker: Flicker) -> None:
         wave = "S" if flicker.wave == "sine" else "Q"
+        self._answers()  # those so far concern an earlier trial
         self._onset_ns = self._clock.now_ns()
         millihertz, level = round(1000 * flicker.frequency), round(255 * flicker.brightness)
         self._send(f"{wave} {millihertz} {level} {round(flicker.phase) % 360}")
 
     def stop(self) -> None:
         if self._onset_ns is not None:
-            self._onset_ns = None
+            self._onset_ns, self.went_dark = None, False
             self._send("D")
 
     def keep_alive(self) -> None:
@@ -43,18 +46,21 @@ class Led:
         now_ns = self._clock.now_ns()
         if self._onset_ns is None or now_ns - self._sent_ns < _KEEP_ALIVE_NS:
             return
-        *lines, self._heard = (self._heard + self._port.read()).split(b"\n")
-        answers = {line.strip() for line in lines}
-        if b"OK" in answers:
-            self._unanswered = 0
-        if answers & {b"ERROR", b"READY"} or self._unanswered >= _UNANSWERED_LIMIT:
-            raise RunnerError("The LED has stopped following its commands.", "Plug it in again.", self._port.name)
+        self.went_dark |= bool(self._answers() - {b"OK"})
         self._send(f"K {(now_ns - self._onset_ns) // 1000 % 2**32}")
 
     def close(self) -> None:
         with suppress(RunnerError):  # if the command cannot get through, the watchdog darkens the LED
             self._send("D")
         self._port.close()
+
+    def _answers(self) -> set[bytes]:
+        *lines, self._heard = (self._heard + self._port.read()).split(b"\n")
+        if lines:
+            self._unanswered = 0
+        elif self._unanswered >= _UNANSWERED_LIMIT:
+            raise RunnerError("The LED has stopped answering.", "Plug it in again.", self._port.name)
+        return {line.strip() for line in lines}
 
     def _send(self, line: str) -> None:
         self._port.write(f"{line}\n".encode("ascii"))

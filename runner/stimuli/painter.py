@@ -17,7 +17,7 @@ _BLACK = (0, 0, 0)
 
 class Painter:
     def __init__(self, surface: pygame.Surface, sprites: Sprites) -> None:
-        self._surface = surface
+        self.surface = surface
         self._sprites = sprites
         self._width, self._height = surface.get_size()
         self._marks: list[_Mark] = []
@@ -72,23 +72,23 @@ class Painter:
         changed = {mark[0] for pair in zip_longest(marks, painted) if pair[0] != pair[1] for mark in pair if mark}
         if not changed:
             return []
-        whole = self._surface.get_rect()
+        whole = self.surface.get_rect()
         areas = [area for box in changed if (area := whole.clip(box))]
         boxes = [pygame.Rect(mark[0]) for mark in marks]
         for area in areas:
-            self._surface.set_clip(area)
+            self.surface.set_clip(area)
             hits = area.collidelistall(boxes)
             if not hits or marks[hits[0]][1] is not None or not boxes[hits[0]].contains(area):
-                self._surface.fill(_BLACK, area)
+                self.surface.fill(_BLACK, area)
             for index in hits:
                 _, picture, colours = marks[index]
                 if picture is None:
-                    self._surface.fill(colours[0], boxes[index].clip(area))
+                    self.surface.fill(colours[0], boxes[index].clip(area))
                     continue
                 if colours:
                     picture.set_palette(colours)
-                self._surface.blit(picture, boxes[index])
-        self._surface.set_clip(None)
+                self.surface.blit(picture, boxes[index])
+        self.surface.set_clip(None)
         return areas
 
     def _place(self, picture: pygame.Surface, centre: Point, palette: tuple[Rgb, ...] = ()) -> None:

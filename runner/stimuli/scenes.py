@@ -122,7 +122,7 @@ def _draw_stimuli(canvas: Canvas, attempt: Attempt, moment: Moment) -> dict[str,
         for stimulus in stimuli:
             if isinstance(stimulus, Visual):
                 size = stimulus.draw(canvas, moment)
-                if moment.still and size[0] and (label not in boxes or isinstance(stimulus, Flashing)):
+                if moment.held is not None and size[0] and (label not in boxes or isinstance(stimulus, Flashing)):
                     boxes[label] = (stimulus.position, size)
     return boxes
 

@@ -22,26 +22,30 @@ from runner.storage.entries import DisplayFault
 _SWITCH_INTERVAL_S = 0.0002
 
 
-def serve(plan: Plan, setup: DisplaySetup, inbox: "queue.Queue[Command | None]", report: Report) -> None:
-    """Obey `inbox` until it holds None, or until a fault, which is reported. Either way the screen ends blank."""
-    clock = RealClock()
+def serve(plan: Plan, setup: DisplaySetup, inbox: queue.Queue[Command | None], report: Report) -> None:
+    """As `show`, but a fault is reported and not raised."""
+    try:
+        show(plan, setup, inbox, report)
+    except RunnerError as error:
+        cause = f"{error.place}: {error.cause}" if error.place else error.cause
+        report(DisplayFault(t=RealClock().now_ns(), cause=cause, fix=error.fix))
+
+
+def show(plan: Plan, setup: DisplaySetup, inbox: queue.Queue[Command | None], report: Report) -> None:
+    """Obey `inbox` until it holds None. Whatever happens, the screen ends blank and the LED dark."""
     try:
         with (
-            open_backend(plan, setup, clock) as backend,
+            open_backend(plan, setup, RealClock()) as backend,
             _undisturbed(),
             closing(Display(plan, backend, report)) as display,
         ):
             while _obey(display, inbox):
                 display.frame()
-    except RunnerError as error:
-        cause = f"{error.place}: {error.cause}" if error.place else error.cause
-        report(DisplayFault(t=clock.now_ns(), cause=cause, fix=error.fix))
     except pygame.error as error:
-        fix = "Check that the screen is connected and awake."
-        report(DisplayFault(t=clock.now_ns(), cause=f"The stimulus window failed: {error}.", fix=fix))
+        raise RunnerError(f"The stimulus window failed: {error}.", "Check that the screen is connected.") from error
 
 
-def _obey(display: Display, inbox: "queue.Queue[Command | None]") -> bool:
+def _obey(display: Display, inbox: queue.Queue[Command | None]) -> bool:
     """Handle all that waits, and say whether to go on. With no window yet, wait for more."""
     while not (display.is_open and inbox.empty()):
         command = inbox.get()

@@ -10,8 +10,8 @@ from runner.stimuli.kinds.flicker import Flicker
 from runner.stimuli.pacing import Flip
 from runner.storage.entries import DisplayReport, Frames, PhaseEnded
 
-LED_STALL_S = 0.35
-"""A longer stall may let the LED's watchdog darken it."""
+# A longer stall may let the LED's watchdog darken it.
+_LED_STALL_S = 0.35
 _REPORT_EVERY_S = 0.05
 # A flicker keeps its phase through a dropped frame, and loses about that frame's share of its amplitude.
 _BEARABLE_SHARE = 0.1
@@ -64,7 +64,7 @@ class Tally:
                 phase=self._stage.phase,
                 frames=self._frames,
                 dropped=self._dropped,
-                spoiled=self._dropped > 0 and self._is_spoiled(flip),
+                spoiled=self._stage.has_failed or (self._dropped > 0 and self._is_spoiled(flip)),
                 cut=cut,
             )
         )
@@ -89,7 +89,7 @@ class Tally:
         stage = self._stage
         flickers = [stimulus for stimulus in self._stimuli if isinstance(stimulus, Flicker)]
         too_many = self._dropped > _BEARABLE_SHARE * (self._frames + self._dropped)
-        led_went_dark = self._longest_stall / stage.refresh_hz > LED_STALL_S
+        led_went_dark = self._longest_stall / stage.refresh_hz > _LED_STALL_S
         if self._code_changed or any(led_went_dark if flicker.needs_led else too_many for flicker in flickers):
             return True
         if not stage.duration_s or stage.planned_end_ns is None:

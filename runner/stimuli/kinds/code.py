@@ -46,6 +46,8 @@ class Code(Flashing):
     """Delay the code by this many bits."""
     bit_rate: Hertz | None = Field(default=None, ge=0.1)
     """Bits per second; a bit must last a whole number of frames. By default, as near to 60 as the screen allows."""
+    exact: bool = True
+    """With `false`, a screen that cannot show `bit_rate` takes the nearest rate that it can, and is not refused."""
 
     @field_validator("bits")
     @classmethod
@@ -93,7 +95,7 @@ class Code(Flashing):
 
     def faults(self, refresh_hz: float) -> list[tuple[str, str, str]]:
         frames = self.frames_per_bit(refresh_hz)
-        if self.bit_rate is None or abs(refresh_hz / frames / self.bit_rate - 1) <= _RATE_TOLERANCE:
+        if not self.exact or self.bit_rate is None or abs(refresh_hz / frames / self.bit_rate - 1) <= _RATE_TOLERANCE:
             return []
         fewer = max(1, int(refresh_hz / self.bit_rate))
         return [
@@ -101,7 +103,7 @@ class Code(Flashing):
                 "bit_rate",
                 f"{self.bit_rate:g} bits a second cannot be shown on a {refresh_hz:.4g} Hz screen, "
                 "as a bit lasts a whole number of frames.",
-                f"Use {refresh_hz / fewer:.4g} or {refresh_hz / (fewer + 1):.4g}, or leave `bit_rate` out.",
+                f"Use {refresh_hz / fewer:.4g} or {refresh_hz / (fewer + 1):.4g}, or add `exact: false`.",
             )
         ]
 

@@ -9,7 +9,6 @@ from runner.stimuli.canvas import Canvas, Moment, Point, shade
 from runner.stimuli.kinds.values import Size, rgb
 from runner.stimuli.kinds.visual import Visual
 
-_STILL_LEVEL = 0.06
 _CAPTION_COLOUR = (70, 150, 255)  # legible on black, on white and on the greys between
 
 
@@ -39,12 +38,12 @@ class Flashing(Visual):
         colour = rgb(self.colour)
         centre, size = ((0.0, 0.0), canvas.size) if self.pattern == "fullscreen" else (self.position, self.size)
         if self.pattern == "checkerboard":
-            first = _STILL_LEVEL if moment.still else self.check_level(moment)
-            second = 0.0 if moment.still else 1 - first
+            first = self.check_level(moment) if moment.held is None else moment.held
+            second = 1 - first if moment.held is None else 0.0
             light, dark = shade(colour, first * self.brightness), shade(colour, second * self.brightness)
             canvas.checkerboard(centre, size, self.checks, light, dark)
         else:
-            level = _STILL_LEVEL if moment.still else self.level(moment)
+            level = self.level(moment) if moment.held is None else moment.held
             canvas.rectangle(centre, size, shade(colour, level * self.brightness))
         if self.caption:
             canvas.text(self.caption, centre, min(0.08, 0.4 * size[1]), _CAPTION_COLOUR, size)
