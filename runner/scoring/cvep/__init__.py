@@ -39,16 +39,15 @@ class Cvep(Paradigm):
         return Templates(setup) if setup.method == "template" else Reconvolution(setup)
 
     def class_of(self, label: str, settings: ScoreSettings) -> str | None:
-        """A label without a code stays a class, so that `faults` names it and its trials never vanish."""
-        if settings.labels or label in settings.codes:
+        if settings.labels or not settings.codes or label in settings.codes:
             return super().class_of(label, settings)
-        return next((known for known in settings.codes if label_key(known) == label_key(label)), label)
+        return next((known for known in settings.codes if label_key(known) == label_key(label)), None)
 
     def classes(self, settings: ScoreSettings, found: Sequence[str]) -> tuple[str, ...]:
         """A target that nobody looked at was still on the screen, and reconvolution can mistake it for another."""
         if settings.labels or self._is_classic(settings):
-            return settings.labels or tuple(dict.fromkeys([*(c for c in settings.codes if c in found), *found]))
-        return tuple(dict.fromkeys([*settings.codes, *found]))
+            return settings.labels or tuple(label for label in settings.codes or found if label in found)
+        return tuple(settings.codes or found)
 
     def faults(self, settings: ScoreSettings) -> list[Fault]:
         if not settings.codes and self._is_classic(settings):

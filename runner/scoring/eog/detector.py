@@ -1,0 +1,16 @@
+"""What turns a stream into commands."""
+
+from typing import NamedTuple, Protocol
+
+from runner.core.arrays import FloatArray
+
+
+class Command(NamedTuple):
+    side: str
+    sample: int
+    """How many samples of the stream it took."""
+
+
+class Detector(Protocol):
+    def push(self, samples: FloatArray) -> list[Command]:
+        """Take the next samples of the calibration's chosen channels. How they are cut changes nothing."""
