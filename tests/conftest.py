@@ -8,6 +8,7 @@ for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
 for name in ("DISPLAY", "WAYLAND_DISPLAY"):
     os.environ.pop(name, None)
 os.environ["SDL_AUDIODRIVER"] = "dummy"
+os.environ["EEGRUN_NO_NETWORK_SEARCH"] = "1"  # LSL's search would multicast to the network.
 
 import pytest  # noqa: E402
 from hypothesis import HealthCheck, settings  # noqa: E402

@@ -31,7 +31,7 @@ class OpenEEG(Device):
 
     @classmethod
     def discover(cls) -> list[Found]:
-        return [Found(f"openeeg:{name}", f"Serial port: {what}") for name, what in usb_ports()]
+        return [Found(f"openeeg:{port.name}", f"Serial port: {port.description}") for port in usb_ports()]
 
     def describe(self) -> DeviceInfo:
         return self._info("OpenEEG")

@@ -1,6 +1,7 @@
 """Opening a serial port, with a message for each way in which that fails."""
 
 import errno
+from dataclasses import dataclass
 from typing import Any
 
 import serial
@@ -21,12 +22,23 @@ class SerialPort(serial.Serial):
         pass
 
 
-def usb_ports() -> list[tuple[str, str]]:
-    """The name and description of each serial port, less the built-in ones that lead nowhere."""
+@dataclass(frozen=True)
+class PortInfo:
+    name: str
+    description: str
+    usb_id: tuple[int, int]
+    """Vendor and product; zeros if it is not on USB."""
+
+
+def usb_ports() -> list[PortInfo]:
+    """The serial ports, less the built-in ones that lead nowhere."""
     from serial.tools.list_ports import comports
 
-    ports = [port for port in sorted(comports()) if port.vid is not None or port.hwid != "n/a"]
-    return [(port.device, port.description) for port in ports if port.vid is not None or "ttyS" not in port.device]
+    return [
+        PortInfo(port.device, port.description, (port.vid or 0, port.pid or 0))
+        for port in sorted(comports())
+        if port.vid is not None or (port.hwid != "n/a" and "ttyS" not in port.device)
+    ]
 
 
 def open_port(name: str, baud: int, timeout_s: float) -> SerialPort:
@@ -51,7 +63,7 @@ def _explain(name: str, error: Exception) -> RunnerError:
             "On Linux, run `sudo usermod -aG dialout $USER`, then log out and in again.",
             name,
         )
-    ports = ", ".join(port for port, _ in usb_ports())
+    ports = ", ".join(port.name for port in usb_ports())
     fix = f"The ports here are: {ports}." if ports else "Plug the amplifier in; `eegrun devices` then shows its port."
     if code in (errno.ENOENT, errno.ENODEV, errno.ENXIO) or "FileNotFoundError" in str(error):
         return InputError("There is no such serial port.", fix, name)

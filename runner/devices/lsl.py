@@ -1,0 +1,246 @@
+"""An amplifier that some other program publishes over Lab Streaming Layer."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from runner.core.arrays import FloatArray, IntArray
+from runner.core.clock import NS_PER_S, to_ns
+from runner.core.errors import InputError, RunnerError
+from runner.core.stream import Chunk, DeviceInfo
+from runner.devices.device import Device, DeviceContext, DeviceLost, Found
+from runner.devices.lsl_library import load_pylsl
+from runner.devices.stamps import COUNTER_WRAP, StampedStream
+from runner.formats.naming import distinct_names, stream_scale
+
+EMOTIV_STREAM = "EmotivDataStream-EEG"
+NO_SEARCH = "EEGRUN_NO_NETWORK_SEARCH"
+"""The environment variable that keeps `discover` off the network."""
+
+_SEARCH_S, _SEARCHES = 1.0, 3
+_ANSWER_S = 3.0
+_WAIT_S, _GATHER_S = 0.03, 0.015
+_PAUSE_S, _SILENCE_S = 0.3, 2.0
+_OLDEST_S = 30.0
+_EARLIEST_S = -1.0
+
+
+class LslStream(Device):
+    """`NAME`, or `NAME@WHICH` with the source ID or the host where two streams share a name."""
+
+    def __init__(self, argument: str, context: DeviceContext) -> None:
+        super().__init__(argument, context)
+        self._lsl: Any = None
+        self._inlet: Any = None
+        self._source: Any = None
+        self._watcher: Any = None
+        self._rows: list[int] = []
+        self._scales: FloatArray = np.empty(0)
+        self._stream = StampedStream()
+        self._waiting: list[Chunk] = []
+        self._correction_s = self._heard_s = 0.0
+
+    @classmethod
+    def discover(cls) -> list[Found]:
+        if os.environ.get(NO_SEARCH):
+            return []
+        streams = _sampled_streams(load_pylsl("Searching for LSL streams"), _SEARCH_S)
+        return [Found(_spec(stream, streams), _description(stream)) for stream in streams]
+
+    def open(self) -> DeviceInfo:
+        self.close()
+        self._lsl = load_pylsl("An LSL stream")
+        source = self._resolve()
+        # Recovery would wait for ever for a sender that comes back with another source ID.
+        self._inlet, self._stream = self._lsl.StreamInlet(source, recover=False), StampedStream()
+        try:
+            self._inlet.open_stream(_ANSWER_S)
+            described = self._inlet.info(_ANSWER_S)
+            self._correction_s = self._inlet.time_correction(_ANSWER_S)
+            labels, units = _channels(described)
+            self._rows = self._choose_rows(labels)
+            self._scales = np.array([stream_scale(units[row]) for row in self._rows])[:, None]
+            rate_hz, warnings = self._first_samples(source.nominal_srate())
+        except (RuntimeError, DeviceLost) as error:
+            self.close()
+            raise RunnerError(
+                "The stream is announced, but no samples come from it.",
+                "Start the recording in the program that sends it, and let that program through the firewall.",
+                self.argument,
+            ) from error
+        except BaseException:
+            self.close()
+            raise
+        self._source = source
+        if not all(units[row] for row in self._rows):
+            warnings.append("The stream does not state its unit, so its values are taken as µV.")
+        names = [labels[row] for row in self._rows]
+        return DeviceInfo(
+            model=f"LSL {source.name()}",
+            rate_hz=rate_hz,
+            inputs=len(names),
+            channels=distinct_names(names) if any(names) else None,
+            manufacturer=described.desc().child("acquisition").child_value("manufacturer") or None,
+            counter_wrap=COUNTER_WRAP,
+            warnings=tuple(warnings),
+        )
+
+    def read(self) -> list[Chunk]:
+        if not self._waiting:
+            self._pull()
+        chunks, self._waiting = self._waiting, []
+        return chunks
+
+    def close(self) -> list[Chunk]:
+        if self._inlet is None:
+            return []
+        chunks, self._waiting = self._waiting + self._on_our_clock(self._stream.flush()), []
+        self._inlet.close_stream()
+        self._inlet = self._watcher = None
+        return chunks
+
+    def _choose_rows(self, labels: Sequence[str]) -> list[int]:
+        return list(range(len(labels)))
+
+    def _lost_before(self, samples: FloatArray) -> IntArray | None:
+        """The loss before each of (channels, samples), where the stream has a counter."""
+        return None
+
+    def _missing(self, streams: Sequence[Any]) -> RunnerError:
+        others = ", ".join(_spec(stream, streams) for stream in streams)
+        fix = "Start the program that sends it. Both computers must be on one network, with the firewall open."
+        cause = f"No LSL stream `{self.argument}` is on the air." if self.argument else "No LSL stream is on the air."
+        return InputError(cause, f"On the air: {others}." if others else fix)
+
+    def _resolve(self) -> Any:
+        before = self._source
+        for attempt in range(2 if before else _SEARCHES):
+            if before and attempt == 0 and "'" not in before.name():  # The quick way ends with the first answer.
+                streams = self._lsl.resolve_byprop("name", before.name(), 1, _SEARCH_S)
+            else:
+                streams = _sampled_streams(self._lsl, _SEARCH_S)
+            found = [stream for stream in streams if _answers_to(stream, self.argument)]
+            if before:  # Never go on with a namesake on another computer, which is another subject.
+                found = [one for one in found if _identity(one) == _identity(before)]
+                found = [one for one in found if one.source_id() == before.source_id()] or found
+            if len(found) > 1:
+                choices = ", ".join(_spec(stream, streams) for stream in found)
+                raise InputError(f"{len(found)} LSL streams fit `lsl:{self.argument}`.", f"Choose from: {choices}.")
+            if found:
+                return found[0]
+        raise self._missing(streams)
+
+    def _first_samples(self, nominal_hz: float) -> tuple[float, list[str]]:
+        """Wait for samples, and for a second of them if the rate has to be measured."""
+        stamps_s: list[float] = []
+        start_s = self._heard_s = self._lsl.local_clock()
+        while len(stamps_s) < 2 or not (nominal_hz or stamps_s[-1] - stamps_s[0] >= 1):
+            if self._lsl.local_clock() - start_s > _ANSWER_S:
+                raise DeviceLost("No samples came.")
+            stamps_s += self._pull()
+        warnings = []
+        if not _EARLIEST_S < self._lsl.local_clock() - stamps_s[-1] - self._correction_s < _OLDEST_S:
+            warnings.append("The sender's timestamps are not on LSL's clock, so samples are timed by their arrival.")
+        if not nominal_hz:
+            nominal_hz = (len(stamps_s) - 1) / (stamps_s[-1] - stamps_s[0])
+            warnings.append(f"The stream states no rate, and sends about {nominal_hz:.0f} samples a second.")
+        return nominal_hz, warnings
+
+    def _pull(self) -> list[float]:
+        """Add what has arrived to the waiting chunks, and give its stamps."""
+        samples, stamps_s, is_lost = [], [], False
+        now_s = self._lsl.local_clock
+        until_s = now_s() + _WAIT_S
+        try:
+            # One by one, since a chunk is dropped whole if the sender stops while it is pulled.
+            while (pulled := self._inlet.pull_sample(max(0.0, until_s - now_s())))[0] is not None:
+                until_s = until_s if samples else now_s() + _GATHER_S
+                samples.append(pulled[0])
+                stamps_s.append(pulled[1])
+                if now_s() > until_s + _WAIT_S:
+                    break
+            self._correction_s = self._inlet.time_correction(0.0)
+        except self._lsl.util.TimeoutError:
+            pass
+        except self._lsl.util.LostError:
+            is_lost = True
+        if samples:
+            self._heard_s, self._watcher = now_s(), None
+            values = np.array(samples, float).T
+            chunks = self._stream.add(values[self._rows] * self._scales, np.array(stamps_s), self._lost_before(values))
+            self._waiting += self._on_our_clock(chunks)
+        elif is_lost or self._is_replaced():
+            fix = "Start it again in the program that sends it. The recording goes on as soon as it is back."
+            raise DeviceLost("The LSL stream has ended.", fix, self.argument)
+        elif now_s() - self._heard_s > _PAUSE_S:
+            self._waiting += self._on_our_clock(self._stream.flush())
+        return stamps_s
+
+    def _is_replaced(self) -> bool:
+        """A sender that lost power or network says no goodbye: it shows only as a new stream of its name."""
+        if self._source is None or self._lsl.local_clock() - self._heard_s < _SILENCE_S:
+            return False
+        self._watcher = self._watcher or self._lsl.ContinuousResolver(forget_after=_SILENCE_S)
+        uids = {one.uid() for one in self._watcher.results() if one.name() == self._source.name()}
+        return bool(uids) and self._source.uid() not in uids
+
+    def _on_our_clock(self, chunks: list[Chunk]) -> list[Chunk]:
+        """From the sender's clock; by arrival where its stamps cannot be true."""
+        now_ns, now_s = self.context.clock.now_ns(), self._lsl.local_clock()
+        ages_s = [now_s - self._correction_s - chunk.time_ns / NS_PER_S for chunk in chunks]
+        return [
+            replace(chunk, time_ns=now_ns - to_ns(max(age_s, 0.0) if _EARLIEST_S < age_s < _OLDEST_S else 0.0))
+            for chunk, age_s in zip(chunks, ages_s, strict=True)
+        ]
+
+
+def _sampled_streams(lsl: Any, wait_s: float) -> list[Any]:
+    """The streams of numbers, less those of markers, once each."""
+    streams = {stream.uid(): stream for stream in lsl.resolve_streams(wait_s)}.values()
+    sampled = [one for one in streams if one.channel_format() != lsl.cf_string and "marker" not in one.type().lower()]
+    return sorted(sampled, key=lambda one: (one.type().upper() != "EEG", one.name(), one.source_id()))
+
+
+def _identity(stream: Any) -> tuple[str, ...]:
+    return stream.name(), stream.hostname(), stream.type()
+
+
+def _qualifiers(stream: Any) -> list[str]:
+    return [word for word in (stream.source_id(), stream.hostname(), stream.type(), stream.uid()) if word]
+
+
+def _answers_to(stream: Any, argument: str) -> bool:
+    if not argument:
+        return bool(stream.type().upper() == "EEG")
+    names = [stream.name(), *(f"{stream.name()}@{word}" for word in _qualifiers(stream))]
+    return argument.casefold() in (name.strip().casefold() for name in names)
+
+
+def _spec(stream: Any, streams: Sequence[Any]) -> str:
+    """The shortest SPEC that means this stream alone."""
+    for suffix in ("", *(f"@{word}" for word in _qualifiers(stream))):
+        if sum(_answers_to(other, stream.name() + suffix) for other in streams) == 1:
+            break
+    return f"emotiv{suffix.replace('@', ':', 1)}" if stream.name() == EMOTIV_STREAM else f"lsl:{stream.name()}{suffix}"
+
+
+def _description(stream: Any) -> str:
+    rate = f"{stream.nominal_srate():g} Hz" if stream.nominal_srate() else "no stated rate"
+    return (
+        f"LSL stream: {stream.type() or 'untyped'}, {stream.channel_count()} channels, {rate}, on {stream.hostname()}"
+    )
+
+
+def _channels(described: Any) -> tuple[list[str], list[str]]:
+    """Labels and units; empty where the stream gives none."""
+    labels, units = [], []
+    channel = described.desc().child("channels").child("channel")
+    while not channel.empty():
+        labels.append(channel.child_value("label").strip())
+        units.append(channel.child_value("unit").strip())
+        channel = channel.next_sibling("channel")
+    count = described.channel_count()
+    return (labels, units) if len(labels) == count else ([""] * count, [""] * count)
