@@ -6,7 +6,7 @@ import numpy as np
 
 from runner.core.arrays import FloatArray
 from runner.scoring.decoder import Answer, Decoder, Setup
-from runner.scoring.features import Logistic, TangentSpace, band_covariances, likeliest
+from runner.scoring.features import Logistic, TangentSpace, cross_spectra, likeliest
 from runner.scoring.ssvep.lines import LineMeter, Window
 from runner.scoring.ssvep.response import learn_response, typical_response
 from runner.scoring.ssvep.whitening import UsualNoise
@@ -83,7 +83,7 @@ class WhitenedDecoder(Decoder):
 
     def _covariances(self, window: Window) -> FloatArray:
         """The rhythms between the lines: alpha, for one, is larger at rest."""
-        return band_covariances(window.remainder, self._meter.rate_hz, _RHYTHM_EDGES_HZ, list(self._meter.lines_hz))
+        return cross_spectra(window.remainder, self._meter.rate_hz, _RHYTHM_EDGES_HZ, list(self._meter.lines_hz)).real
 
 
 def _log_prior(errors: int) -> FloatArray:

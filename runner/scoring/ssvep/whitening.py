@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from runner.core.arrays import FloatArray
+from runner.dsp.bursts import burst_power
 from runner.scoring.matrices import inverse_root
 
 _LONGEST_MEMORY = 14
@@ -68,8 +69,8 @@ def whiten(window: FloatArray, remainder: FloatArray, noise: Noise, rate_hz: flo
     """The window with a white background of unit variance, in which bursts of muscle and spikes are weighed down."""
     whitener = noise.whitener()
     background = np.mean((whitener @ _lagged(remainder)) ** 2, axis=0)
-    width = max(3, round(_BURST_S * rate_hz))
-    local = np.convolve(np.pad(background, (width // 2, (width - 1) // 2), "reflect"), np.ones(width) / width, "valid")
-    weights = 1 / (np.maximum(local, np.median(local)) + 1e-30)
-    weights *= np.sqrt((local.mean() + 1e-30) / (np.mean(weights**2 * local) + 1e-30))
+    power = burst_power(background, round(_BURST_S * rate_hz))
+    # Dividing by the power, and not by its root, is what least squares asks of a sinusoid in uneven noise.
+    weights = 1 / power
+    weights *= np.sqrt((background.mean() + 1e-30) / (np.mean(weights**2 * background) + 1e-30))
     return np.asarray(whitener @ _lagged(window) * weights)

@@ -1,0 +1,44 @@
+"""Any labelled states that differ in their rhythms, such as rest and arithmetic, or imagined left and right."""
+
+from collections.abc import Callable, Sequence
+
+from runner.core.task import ScoreSettings
+from runner.scoring.decoder import Decoder, Setup
+from runner.scoring.paradigm import Paradigm
+
+
+class Bands(Paradigm):
+    name = "bands"
+    method_names: tuple[str, ...] = ("tangent", "spectral", "mlp", "lda", "csp")
+    default_method = "tangent"
+    classic_method = "mlp"
+    advice = (
+        "Check that the electrodes touch the skin and lie over the areas that the task uses (C3 and C4 for imagined "
+        "movement). Mental states differ little, and in some people not at all; practice and more trials help."
+    )
+
+    def decoder(self, setup: Setup) -> Decoder:
+        from runner.scoring.bands import spectral, standard
+
+        decoders: dict[str, Callable[[Setup], Decoder]] = {
+            "spectral": spectral.SpectralDecoder,
+            "tangent": standard.TangentDecoder,
+            "mlp": standard.MlpDecoder,
+            "lda": standard.LdaDecoder,
+            "csp": standard.CspDecoder,
+        }
+        return decoders[setup.method](setup)
+
+    def default_start_s(self, settings: ScoreSettings, trial_s: float) -> float:
+        """The first moment holds the response to the cue, and not yet the state."""
+        return 0.5 if trial_s >= 2.5 else 0.0
+
+    def piece_s(self, settings: ScoreSettings) -> float | None:
+        return 2.0
+
+    def can_train(self, setup: Setup, labels: Sequence[str]) -> bool:
+        """One trial of each class will do, as a long one is many pieces."""
+        return set(labels) >= set(setup.labels)
+
+
+PARADIGM = Bands()
