@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from runner.core.errors import InputError
+
 DEFAULT_SESSIONS = Path("sessions")
 
 Sessions = Annotated[Path, typer.Option("--sessions", metavar="DIR", help="The dataset's folder.")]
@@ -37,3 +39,13 @@ Trigger = Annotated[
     str | None, typer.Option("--trigger", metavar="PORT", help="Send a byte to this serial port at each trial's onset.")
 ]
 Photodiode = Annotated[bool, typer.Option("--photodiode", help="Draw a patch in the top left corner for a photodiode.")]
+NoWarning = Annotated[
+    bool, typer.Option("--screened", help="Don't ask before flicker: no one who can see it is photosensitive.")
+]
+
+
+def mains_hz(mains: int | None) -> float | None:
+    """The value of `--mains`, checked."""
+    if mains not in (None, 50, 60):
+        raise InputError(f"--mains {mains} is not a mains frequency.", "Give 50 or 60.")
+    return None if mains is None else float(mains)

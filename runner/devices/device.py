@@ -33,6 +33,8 @@ class DeviceContext:
     plan: "Plan | None" = None
     journal_dir: Path | None = None
     """Where a simulation learns what the display showed."""
+    steps: tuple[int, ...] | None = None
+    """Those of the plan that a resumed run has left."""
 
 
 @dataclass(frozen=True)

@@ -186,7 +186,7 @@ class Dataset:
             if run.key.task.casefold() == label.casefold() and run.facts.task != task:
                 raise InputError(
                     f"The tasks `{task}` and `{run.facts.task}` would both be filed as task-{label}.",
-                    f"Name the protocol `{run.facts.task}` if it is the same task, or else something clearly different.",
+                    f"Name the protocol `{run.facts.task}` if it is the same task, or else rename it.",
                     self.root,
                 )
         first = RunKey(bids_label(subject.code), visit, label, 1)

@@ -1,0 +1,38 @@
+"""`eegrun demo`."""
+
+import math
+import time
+from dataclasses import replace
+
+from runner.cli import options, running
+from runner.cli.flicker_warning import warn_of_flicker
+from runner.core.system import has_screen, has_terminal
+from runner.session.preparing import prepare_request
+from runner.storage.dataset import Dataset
+from runner.storage.run_folder import Rig
+
+_WATCHABLE_SPEED = 12.0
+_TIME_TO_LOOK_AWAY_S = 5
+
+
+def command(
+    headless: running.Headless = False,
+    speed: running.Speed = None,
+    seed: options.Seed = None,
+    display: options.Display = None,
+    windowed: options.Windowed = False,
+    screened: options.NoWarning = False,
+    sessions: options.Sessions = options.DEFAULT_SESSIONS,
+) -> None:
+    """Run a short whole session on a simulated subject. It needs no hardware, screen or terminal."""
+    pace = running.parse_speed(speed)
+    if pace is None and not has_screen():
+        pace = _WATCHABLE_SPEED if has_terminal() and not headless else math.inf
+    rig = Rig(device="sim", mains_hz=50, display=display, windowed=windowed)
+    request = prepare_request(Dataset(sessions), "demo", "demo", rig, seed=seed, screened=True)
+    if pace is None:
+        warn_of_flicker(wait=has_terminal() and not screened, other_way="--speed max opens no window.")
+        if not has_terminal() and not screened:
+            running.say(f"It starts in {_TIME_TO_LOOK_AWAY_S} s. Ctrl+C stops it now, and Esc blanks the window later.")
+            time.sleep(_TIME_TO_LOOK_AWAY_S)
+    running.conduct(replace(request, speed=pace), headless, auto=True)

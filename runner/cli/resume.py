@@ -1,0 +1,51 @@
+"""`eegrun resume`."""
+
+from dataclasses import replace
+from typing import Annotated
+
+import typer
+
+from runner.cli import options, running
+from runner.core.errors import InputError
+from runner.core.system import has_terminal
+from runner.session.resuming import interrupted_runs, resume_request
+from runner.storage.dataset import Dataset
+from runner.storage.names import bids_label, task_label
+
+
+def command(
+    subject: Annotated[
+        str | None, typer.Option(metavar="ID", help="Needed where several subjects have an interrupted run.")
+    ] = None,
+    task: Annotated[str | None, typer.Option(metavar="NAME", help="By default the latest interrupted run.")] = None,
+    moved: Annotated[
+        bool | None,
+        typer.Option("--electrodes-moved/--electrodes-kept", help="Whether to calibrate again; asked if it matters."),
+    ] = None,
+    device: Annotated[str | None, typer.Option(metavar="SPEC", help="If the amplifier's port has changed.")] = None,
+    display: options.Display = None,
+    windowed: options.Windowed = False,
+    screened: Annotated[bool, typer.Option("--screened", hidden=True)] = False,
+    headless: running.Headless = False,
+    speed: running.Speed = None,
+    sessions: options.Sessions = options.DEFAULT_SESSIONS,
+) -> None:
+    """Go on from the first trial that was not finished, with the stored protocol and in the same order."""
+    dataset = Dataset(sessions).require()
+    label = bids_label(dataset.known_subject(subject).code) if subject else "*"
+    runs = [run for run in interrupted_runs(dataset, label) if task is None or run.key.task == task_label(task)]
+    if not runs:
+        whose = f" of subject {subject}" * bool(subject) + f" in the task {task}" * bool(task)
+        raise InputError(f"There is no interrupted run{whose}.", "Start a new one with: eegrun run", sessions)
+    if len(codes := sorted({run.subject.code for run in runs})) > 1:
+        raise InputError(f"Subjects {', '.join(codes)} each have an interrupted run.", "Choose with --subject ID.")
+    run = runs[0]
+    running.say(f"Resuming {run.key} of {run.started:%Y-%m-%d %H:%M}: {run.trials_done} of {run.trials_total} done.")
+    if moved is None and run.has_calibration and has_terminal() and not headless:
+        moved = typer.confirm("Were the electrodes moved or taken off since then?", default=None, err=True)
+    elif moved is None and run.has_calibration:
+        running.say("The earlier calibration is kept. If the electrodes were moved, add --electrodes-moved.")
+    request = resume_request(dataset, run, bool(moved))
+    changes = {"device": device, "display": display, "windowed": windowed or None}
+    rig = request.rig.model_copy(update={name: value for name, value in changes.items() if value is not None})
+    running.conduct(replace(request, rig=rig, speed=running.parse_speed(speed)), headless)

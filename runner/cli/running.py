@@ -1,0 +1,137 @@
+"""What `run`, `resume` and `demo` share: showing a session, and saying how it ended."""
+
+import math
+import signal
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from typing import Annotated
+
+import typer
+
+from runner.cli.result_output import all_faults, print_remarks, print_results
+from runner.core.errors import InputError, RunnerError
+from runner.core.quantities import format_duration, parse_number
+from runner.core.system import has_terminal
+from runner.session.request import RunRequest
+from runner.session.view import Outcome, SessionView
+
+Headless = Annotated[
+    bool, typer.Option("--headless", help="Print progress lines in place of the TUI, and confirm operator steps.")
+]
+Speed = Annotated[
+    str | None,
+    typer.Option(metavar="N|max", help="Hurry a device that is not real. No window opens."),
+]
+Reference = Annotated[str | None, typer.Option(metavar="NAME", help="The reference electrode, such as Fpz.")]
+LslMarkers = Annotated[bool, typer.Option("--lsl-markers", help="Publish each trial's onset as an LSL stream.")]
+
+_POLL_S = 0.2
+
+
+def parse_speed(text: str | None) -> float | None:
+    if text is None or text.strip().lower() == "max":
+        return None if text is None else math.inf
+    with suppress(ValueError):
+        if (speed := parse_number(text.removesuffix("x"))) > 0:
+            return speed
+    raise InputError(f"--speed {text} is not a speed.", "Give a factor above 0, such as 10, or max.")
+
+
+def say(line: str) -> None:
+    # A terminal that has been closed must not stop the run from being saved.
+    with suppress(OSError):
+        print(line, file=sys.stderr, flush=True)
+
+
+def conduct(request: RunRequest, headless: bool, auto: bool = False) -> None:
+    """Run the session in the TUI if there is a terminal, then print its result."""
+    if headless or not has_terminal():
+        outcome: Outcome | None = _run_headless(replace(request, unattended=True))
+    else:
+        from runner.tui.app import run_session_ui
+
+        outcome = run_session_ui(request, auto=auto)
+    if outcome is None or (outcome.run is None and outcome.error is None):
+        raise RunnerError("The run was left before it started.")
+    _conclude(request, outcome)
+
+
+def _run_headless(request: RunRequest) -> Outcome:
+    from runner.session.session import Session
+
+    session = Session(request)
+    with _stop_requests() as stops:
+        session.open()
+        try:
+            what = f"{request.plan.name} as {session.key}{' (simulated)' * session.simulated}"
+            say(f"Running {what}: {len(request.plan.trials)} trials, {format_duration(request.plan.longest_s)}.")
+            if session.placement:
+                say(f"Operator: {session.placement}")
+            told, last_line = 0, ""
+            while not stops:
+                session.wait(_POLL_S)
+                view, news = session.view(), session.log[told:]
+                told += len(news)
+                line = _progress_line(view) or last_line
+                for text in news + [line] * (line != last_line):
+                    say(text)
+                last_line = line
+                if view.stage == "done":
+                    break
+        finally:
+            outcome = session.close()
+    return outcome
+
+
+def _progress_line(view: SessionView) -> str:
+    if view.stage == "paused" and not view.alarms:
+        return "Paused. In the stimulus window, Enter goes on and Q twice aborts."
+    if view.stage == "saving":
+        return view.prompt
+    if view.step is None:
+        return ""
+    if view.step.kind != "trial":
+        return f"{view.step.kind.capitalize()}: {view.step.text or format_duration(view.step.longest_s)}"
+    if view.phase != "main":
+        return ""
+    return f"Trial {min(view.trials_done + 1, view.trials_total)} of {view.trials_total}: {view.step.label}"
+
+
+@contextmanager
+def _stop_requests() -> Iterator[list[int]]:
+    """Ctrl+C, a closed terminal and `kill` end the run in order, and cannot break into its saving."""
+    stops: list[int] = []
+    numbers = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)]
+    # `nohup` ignores a hang-up on purpose.
+    numbers = [number for number in numbers if number == signal.SIGINT or signal.getsignal(number) != signal.SIG_IGN]
+    before = [signal.signal(number, lambda number, _: stops.append(number)) for number in numbers]
+    try:
+        yield stops
+    finally:
+        for number, handler in zip(numbers, before, strict=True):
+            signal.signal(number, handler)
+
+
+def _conclude(request: RunRequest, outcome: Outcome) -> None:
+    from runner.reports.results import result_of_run
+    from runner.reports.verdict import repeat_verdict
+
+    if outcome.error:
+        say(str(outcome.error))
+    if run := outcome.run:
+        facts = run.facts
+        say(f"Saved {run.signal_path}: {facts.lost_samples} lost samples, {facts.dropped_frames} dropped frames.")
+        say("Scoring.")
+        result = result_of_run(request.dataset, run)
+        faults = all_faults([result], [])
+        print_results([result], faults, "table", across_fingerprints=False)
+        print_remarks([result], faults)
+        if outcome.ending == "complete":
+            say(repeat_verdict(result).headline)
+        else:
+            where = f" --sessions {request.dataset.root}" * (str(request.dataset.root) != "sessions")
+            say(f"The run was {outcome.ending}. To go on with it: eegrun resume --subject {facts.subject}{where}")
+    if outcome.error or outcome.ending != "complete":
+        raise typer.Exit(1)

@@ -1,0 +1,116 @@
+"""What the simulated subject does when asked: closes its eyes, looks, blinks, changes its state, notices a sound."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from runner.core.arrays import FloatArray
+from runner.devices.sim.background import MentalState
+from runner.devices.sim.head import Head
+from runner.protocols.plan import Plan, Step
+
+_LOOK_UV = 110.0
+_BLINK_UV = 130.0
+_BLINK_EVERY_S = 6.0
+_FREE_LOOK_EVERY_S = 3.0
+_RELAXED = MentalState(alpha=1.5, beta=0.85)
+_BUSY = (MentalState(alpha=0.7, theta=1.6, beta=1.4), MentalState(beta=2.0), MentalState(alpha=0.6, theta=0.6))
+
+
+@dataclass(frozen=True)
+class _Wave:
+    start: int
+    values: FloatArray
+
+
+class Conduct:
+    def __init__(self, plan: Plan | None, head: Head, rate_hz: float, rng: np.random.Generator) -> None:
+        self._plan, self._head, self._rate_hz, self._rng = plan, head, rate_hz, rng
+        self._counts = Counter(step.label for step in plan.trials) if plan else Counter[str]()
+        self._paradigm = plan.score.paradigm if plan and plan.score else None
+        self._waves: list[_Wave] = []
+        self._eyes_closed = False
+        self._next_blink = self._samples(rng.exponential(_BLINK_EVERY_S))
+        self._next_look: int | None = None
+        self.state = MentalState()
+
+    def begin(self, step: Step, onset: int) -> None:
+        label = step.label.casefold()
+        self._eyes_closed = "closed" in label
+        self.state = self._state_for(step)
+        if step.free:
+            self._next_look = onset + self._samples(1.0)
+        elif self._paradigm == "eog" and label in ("left", "right"):
+            self._look(onset + self._samples(self._rng.uniform(0.2, 0.4)), 1 if label == "left" else -1)
+        elif label == "blink":
+            self._blink(onset + self._samples(self._rng.uniform(0.25, 0.45)))
+        elif self._paradigm is None:
+            self._notice(onset, is_rare=self._counts[step.label] < 0.5 * max(self._counts.values()))
+
+    def end(self) -> None:
+        self._next_look = None
+        self.state = self.state if self._eyes_closed else MentalState()
+
+    def _state_for(self, step: Step) -> MentalState:
+        label = step.label.casefold()
+        if self._eyes_closed:
+            return MentalState(alpha=2.6)
+        if step.chains and self._paradigm is None:
+            return _RELAXED
+        if self._paradigm != "bands":
+            return MentalState()
+        # Imagining one hand quietens the motor rhythm on the other side of the head.
+        if "left" in label or "right" in label:
+            return MentalState(right_motor=0.5) if "left" in label else MentalState(left_motor=0.5)
+        if "relax" in label or "rest" in label:
+            return _RELAXED
+        others = [name for name in self._counts if "relax" not in name.casefold() and "rest" not in name.casefold()]
+        return _BUSY[others.index(step.label) % len(_BUSY)]
+
+    def make(self, start: int, end: int) -> FloatArray | float:
+        if self._next_blink < end:
+            if not self._eyes_closed:
+                self._blink(max(self._next_blink, start))
+            self._next_blink = end + self._samples(1 + self._rng.exponential(_BLINK_EVERY_S))
+        if self._next_look is not None and self._next_look < end:
+            self._look(max(self._next_look, start), int(self._rng.choice((-1, 1))))
+            self._next_look = end + self._samples(_FREE_LOOK_EVERY_S)
+        self._waves = [wave for wave in self._waves if wave.start + wave.values.shape[1] > start]
+        if not self._waves:
+            return 0.0
+        total = np.zeros((len(self._head.blink), end - start))
+        for wave in self._waves:
+            first, last = max(wave.start, start), min(wave.start + wave.values.shape[1], end)
+            if first < last:
+                total[:, first - start : last - start] += wave.values[:, first - wave.start : last - wave.start]
+        return total
+
+    def _samples(self, seconds: float) -> int:
+        return round(seconds * self._rate_hz)
+
+    def _times_s(self, length_s: float) -> FloatArray:
+        return np.arange(self._samples(length_s), dtype=np.float64) / self._rate_hz
+
+    def _look(self, start: int, side: int) -> None:
+        """Out and, about a second later, back; an AC-coupled amplifier lets each step die away."""
+        times_s = self._times_s(6.0)
+
+        def step(at_s: float) -> FloatArray:
+            since_s = np.maximum(times_s - at_s, 0)
+            return np.asarray((1 - np.exp(-((since_s / 0.035) ** 2))) * np.exp(-since_s / 0.6))
+
+        size_uv = side * _LOOK_UV * self._rng.lognormal(0, 0.12)
+        shape = step(0) - step(self._rng.uniform(0.8, 1.1))
+        self._waves.append(_Wave(start, size_uv * self._head.look_left * shape))
+
+    def _blink(self, start: int) -> None:
+        shape = np.sin(np.pi * self._times_s(0.3) / 0.3) ** 2
+        self._waves.append(_Wave(start, _BLINK_UV * self._rng.lognormal(0, 0.2) * self._head.blink * shape))
+
+    def _notice(self, start: int, is_rare: bool) -> None:
+        """N1 and P2 for any stimulus, and a P3 for a rare one."""
+        times_s = self._times_s(0.7)
+        waves = ((0.10, 0.02, -4.0), (0.18, 0.03, 3.0), (0.33, 0.06, 8.0 * is_rare))
+        shape = sum(size * np.exp(-(((times_s - at) / width) ** 2) / 2) for at, width, size in waves)
+        self._waves.append(_Wave(start, self._head.central * shape))

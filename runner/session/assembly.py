@@ -1,0 +1,117 @@
+"""Putting a session's parts together, and checking the plan against what they turn out to be."""
+
+import shutil
+from collections.abc import Callable
+from contextlib import ExitStack
+
+from runner.core.clock import Clock
+from runner.protocols.plan import Plan
+from runner.session.agenda import is_decoded
+from runner.session.conductor import Parts
+from runner.session.differences import describe_difference
+from runner.session.earlier_calibration import find_saved, load_calibration
+from runner.session.feedback import Feedback
+from runner.session.links import (
+    DisplayLink,
+    DisplayProcess,
+    RecorderLink,
+    RecorderProcess,
+    SteppedDisplay,
+    SteppedRecorder,
+)
+from runner.session.live_decoding import CalibrationSet, LiveDecoding, decoded_rows
+from runner.session.opening import await_header, await_screen, is_simulated
+from runner.session.recorder import RecorderSetup
+from runner.session.request import RunRequest
+from runner.session.rig_check import RigFacts, check_rig
+from runner.session.tap import SignalTap
+from runner.stimuli.commands import DisplaySetup
+from runner.storage.documents import write_document
+from runner.storage.entries import Screen
+from runner.storage.events_journal import EventsWriter
+from runner.storage.run_folder import EVENTS, SAMPLES, RunFolder
+
+_BYTES_PER_VALUE = 8
+"""In the journal and the EDF together, with room to spare."""
+_BYTES_PER_SECOND = 8000
+
+
+def assemble(request: RunRequest, folder: RunFolder, clock: Clock, undo: ExitStack, log: list[str]) -> Parts:
+    """Start the recorder and the display. `undo` gets what must be closed if anything is refused."""
+    rig, plan, stepped = request.rig, request.plan, request.speed is not None
+    simulated = is_simulated(rig.device)
+    stored = folder.setup()
+    setup = RecorderSetup(rig=rig, folder=folder.path, gain=stored.calibration.gain or 1.0, steps=stored.steps)
+    recorder: RecorderLink = SteppedRecorder(setup, clock) if stepped else RecorderProcess(setup)
+    undo.callback(recorder.close)
+
+    def new_display() -> DisplayLink:
+        if stepped:
+            return SteppedDisplay(folder.path, plan, clock)
+        choices = rig.model_dump(include=set(DisplaySetup.model_fields))
+        return DisplayProcess(
+            folder.path, DisplaySetup(**choices, serves_operator=request.unattended), clock, simulated
+        )
+
+    display = new_display()
+    undo.callback(display.close)
+    tap = SignalTap(folder.path / SAMPLES, await_header(recorder, clock))
+    screen = await_screen(display, clock)
+    channels, device = tuple(tap.channels[row] for row in tap.signal_rows), tap.header.device
+    facts = RigFacts(screen.refresh_hz, device.rate_hz, channels, rig.mains_hz, stepped or rig.led_port is not None)
+    log += [*device.warnings, *screen.warnings, *check_rig(plan, facts, request.protocol)]
+    log += filter(None, _remarks(request, tap, channels, simulated))
+    new_decoding = _decoding_maker(request, folder, tap, screen)
+    Feedback(plan.chains, tap)  # so that its libraries are loaded before the run
+    publish = None
+    if rig.lsl_markers:
+        from runner.devices.lsl_markers import MarkerOutlet
+
+        outlet = MarkerOutlet()
+        undo.callback(outlet.close)
+        publish = outlet.send
+    journal = EventsWriter(folder.path / EVENTS, keep_synced=not stepped)
+    undo.callback(journal.close)
+    return Parts(clock, recorder, tap, display, new_display, screen, new_decoding, journal, publish)
+
+
+def _remarks(request: RunRequest, tap: SignalTap, channels: tuple[str, ...], simulated: bool) -> list[str | None]:
+    dataset, plan = request.dataset, request.plan
+    need = plan.longest_s * (_BYTES_PER_SECOND + _BYTES_PER_VALUE * len(tap.channels) * tap.rate_hz)
+    free = shutil.disk_usage(dataset.root).free
+    left = len(dataset.unexported()) - 1
+    return [
+        describe_difference(dataset, plan, channels, request.rig.reference or tap.header.device.reference, simulated),
+        f"The disk has {free / 1e6:.0f} MB free, and this run may need {need / 1e6:.0f} MB. Free some space now."
+        if free < 2 * need
+        else None,
+        f"A crash has left {left} earlier run(s) unexported. Afterwards, run: eegrun recover" if left else None,
+    ]
+
+
+def _decodes(plan: Plan) -> bool:
+    return any(is_decoded(step) or step.role for step in plan.steps)
+
+
+def _decoding_maker(
+    request: RunRequest, folder: RunFolder, tap: SignalTap, screen: Screen
+) -> Callable[[Screen], LiveDecoding | None]:
+    plan, mains_hz = request.plan, request.rig.mains_hz
+    settings = plan.score_settings(screen.refresh_hz)
+    if settings is None or not _decodes(plan):
+        return lambda screen: None
+    channels = [tap.channels[row] for row in decoded_rows(settings, tap)]
+    runs, setup = request.dataset.runs(folder.key.subject, []), folder.setup()
+    if plan.saved_calibration and request.resumption is None:
+        saved = find_saved(runs, settings, channels, tap.header.device.simulated)
+        setup = setup.model_copy(update={"calibration_runs": (saved,)})
+        write_document(folder.path / "run.json", setup)
+    first = load_calibration(runs, setup.calibration_runs, channels)
+    # A trial one, so that a refusal comes now, and its libraries are loaded before the run.
+    LiveDecoding(settings, tap, mains_hz, CalibrationSet(), threaded=False)
+
+    def make(measured: Screen) -> LiveDecoding:
+        exact = plan.score_settings(measured.refresh_hz) or settings
+        return LiveDecoding(exact, tap, mains_hz, first, threaded=request.speed is None)
+
+    return make

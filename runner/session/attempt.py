@@ -1,0 +1,57 @@
+"""One playing of a step, as the engine follows it."""
+
+from dataclasses import dataclass
+
+from runner.core.clock import to_ns
+from runner.core.recording import Status
+from runner.protocols.plan import Step
+from runner.storage.entries import Phase
+
+
+@dataclass(eq=False)
+class Attempt:
+    number: int
+    step: Step
+    phase: Phase | None = None
+    """None while it waits in the display's queue."""
+    phase_ns: int = 0
+    onset_ns: int | None = None
+    span: tuple[float, float] | None = None
+    """The positions of a trial's first and last light, once it has ended."""
+    onset: float = 0.0
+    frames_spoiled: bool = False
+    status: Status | None = None
+    """None until it is judged."""
+    answer: str | None = None
+
+    @property
+    def is_trial(self) -> bool:
+        return self.step.kind == "trial"
+
+    @property
+    def is_past_main(self) -> bool:
+        return self.span is not None
+
+    def _lengths_s(self) -> list[float | None]:
+        """Of the present phase and those after it."""
+        step = self.step
+        phases = {
+            "countdown": step.countdown_s,
+            "cue": step.cue_s,
+            "main": step.duration_s,
+            "feedback": step.feedback_s,
+            "gap": step.gap_s,
+        }
+        return list(phases.values())[list(phases).index(self.phase or "countdown") :]
+
+    def phase_end_ns(self) -> int | None:
+        """None while it waits for a person, or has not begun."""
+        length_s = self._lengths_s()[0]
+        return None if self.phase is None or length_s is None else self.phase_ns + to_ns(length_s)
+
+    def end_ns(self) -> int | None:
+        """When the step ends at the latest."""
+        lengths_s = self._lengths_s()
+        if self.phase is None or None in lengths_s:
+            return None
+        return self.phase_ns + to_ns(sum(filter(None, lengths_s)))

@@ -1,0 +1,80 @@
+"""The people whom a session may lack: the operator under `--headless`, and the simulated subject's fingers."""
+
+import random
+
+from runner.core.clock import to_ns
+from runner.core.errors import RunnerError
+from runner.session.agenda import takes_confirm
+from runner.session.conductor import Conductor
+from runner.stimuli.commands import Press
+
+_WAIT_FOR_MENDING_S = 60
+_SETTLE_S = 1.0
+_SIMULATED_FREE_TRIAL_S = 20
+
+
+class StandInOperator:
+    """Confirms operator steps and goes on after a mended alarm. It never ends a pause that a person asked for."""
+
+    def __init__(self, conductor: Conductor, simulated: bool) -> None:
+        self._conductor, self._simulated = conductor, simulated
+        self._blocked = False
+        self._since_ns = 0
+        self._confirmed = 0
+
+    def tick(self) -> None:
+        conductor = self._conductor
+        now_ns = conductor.parts.clock.now_ns()
+        if conductor.is_blocked != self._blocked:
+            self._blocked, self._since_ns = conductor.is_blocked, now_ns
+        waited_ns = now_ns - self._since_ns
+        if alarm := conductor.troubles.get("display"):
+            # Closing the window may have been the subject's way to stop the flicker.
+            conductor.end("interrupted", RunnerError(alarm.cause))
+        elif self._blocked:
+            alarm = next(alarm for alarm in conductor.troubles.values() if alarm.blocks)
+            if waited_ns > to_ns(_WAIT_FOR_MENDING_S):
+                conductor.end("interrupted", RunnerError(alarm.cause, alarm.fix))
+        elif conductor.stage in ("check", "poor_calibration") or (
+            conductor.stage == "paused" and conductor.paused_by_alarm and waited_ns > to_ns(_SETTLE_S)
+        ):
+            conductor.act("confirm")
+        else:
+            self._confirm_step(now_ns)
+
+    def _confirm_step(self, now_ns: int) -> None:
+        attempt = self._conductor.engine.present
+        if not attempt or attempt.phase != "main" or attempt.number == self._confirmed:
+            return
+        step = attempt.step
+        if not takes_confirm(step) or step.until == "key":
+            return
+        # A trial with no end is ended from the window, unless nobody is there.
+        is_over = self._simulated and not step.duration_s and now_ns - attempt.phase_ns > to_ns(_SIMULATED_FREE_TRIAL_S)
+        if step.kind != "trial" or is_over:
+            self._confirmed = attempt.number
+            self._conductor.act("confirm")
+
+
+class SimulatedFingers:
+    """Presses the key that a step asks for, after a human's delay, and now and then a wrong one."""
+
+    def __init__(self, conductor: Conductor) -> None:
+        self._conductor = conductor
+        self._random = random.Random(conductor.engine.plan.seed)
+        self._attempt = 0
+        self._due_ns: int | None = None
+
+    def tick(self) -> None:
+        parts, attempt = self._conductor.parts, self._conductor.engine.present
+        if attempt is None or attempt.onset_ns is None or not (attempt.step.keys or attempt.step.until == "key"):
+            return
+        if attempt.number != self._attempt:
+            self._attempt = attempt.number
+            self._due_ns = attempt.onset_ns + to_ns(0.18 + self._random.lognormvariate(-2.0, 0.4))
+        if self._due_ns is not None and parts.clock.now_ns() >= self._due_ns and parts.display:
+            step, self._due_ns = attempt.step, None
+            slip = self._random.choice(step.keys or ("space",))
+            parts.display.send(
+                Press(key=step.correct_key if step.correct_key and self._random.random() > 0.1 else slip)
+            )

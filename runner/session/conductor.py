@@ -1,0 +1,267 @@
+"""One tick of a session: it carries reports, samples, decisions and the operator's acts to where they belong."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from runner.core.clock import Clock, to_ns
+from runner.core.errors import RunnerError
+from runner.protocols.plan import Plan, Step
+from runner.scoring.live import Calibration
+from runner.session.decoding_worker import Answered
+from runner.session.engine import Engine
+from runner.session.feedback import Feedback
+from runner.session.links import DisplayLink, RecorderLink
+from runner.session.live_decoding import LiveDecoding
+from runner.session.recorder import Failed, Trouble, disk_trouble
+from runner.session.tap import SignalTap
+from runner.session.view import Alarm, Stage
+from runner.session.watchers import ChannelWatcher, ComputerWatcher
+from runner.stimuli.commands import Clear, Command, Open, Steer
+from runner.storage import entries
+from runner.storage.entries import Action, Ending, Entry, Screen
+from runner.storage.events_journal import EventsWriter
+
+_DISPLAY_HUNG_NS = to_ns(5)
+_FEEDBACK_EVERY_NS = to_ns(0.04)
+_LEAD_IN_S = 3.3
+_UNTOLD = ("confirm", "start")
+
+
+@dataclass
+class Parts:
+    clock: Clock
+    recorder: RecorderLink
+    tap: SignalTap
+    display: DisplayLink | None
+    """None after it has failed, until the run goes on."""
+    new_display: Callable[[], DisplayLink]
+    screen: Screen
+    new_decoding: Callable[[Screen], LiveDecoding | None]
+    journal: EventsWriter
+    publish: Callable[[str, int], None] | None = None
+
+
+class Conductor:
+    """Not thread-safe; `Session` calls it under a lock."""
+
+    def __init__(self, plan: Plan, steps: list[Step], parts: Parts, mains_hz: float | None, log: list[str]) -> None:
+        self.parts, self.log = parts, log
+        self.stage: Stage = "check"
+        self.notice = ""
+        """Why the run is paused."""
+        self.paused_by_alarm = False
+        self.ending: Ending | None = None
+        self.error: RunnerError | None = None
+        self.start_ns: int | None = None
+        self.troubles: dict[str, Alarm] = {}
+        self.feedback_values: dict[str, float] = {}
+        self.channels = ChannelWatcher(parts.tap, mains_hz)
+        self.engine = Engine(plan, steps, parts.clock, self._send, self._journal, parts.tap)
+        self._computer = ComputerWatcher(parts.clock)
+        self._feedback = Feedback({}, parts.tap)
+        self._feedback_due_ns = 0
+        self._decoding: LiveDecoding | None = None
+        self._window_is_open = self._prepared = False
+
+    @property
+    def is_blocked(self) -> bool:
+        return any(alarm.blocks for alarm in self.troubles.values())
+
+    def tick(self) -> None:
+        self._watch_computer()
+        self._follow_display()
+        self.follow_recorder()
+        self._follow_decoding()
+        self._start_when_ready()
+        self._drive_feedback()
+        for alarm in self.channels.update():
+            if self.stage != "check":
+                self.engine.note("alarm", f"{alarm.cause} {alarm.fix}")
+        self.engine.tick()
+        if self.engine.is_finished:
+            self.end("complete")
+
+    def act(self, action: Action) -> None:
+        if self.ending:
+            return
+        engine = self.engine
+        match action:
+            case "abort":
+                engine.note("abort", "The run was aborted.")
+                self.end("aborted")
+            case "pause":
+                self.pause("Paused by the operator.")
+                self.paused_by_alarm = False
+            case "confirm" | "resume" if self.stage in ("check", "paused", "poor_calibration"):
+                self._go_on()
+            case _ if self.stage in ("check", "starting"):
+                pass
+            case "confirm":
+                engine.confirm()
+            case "redo_trial" | "redo_block":
+                engine.redo(whole_block=action == "redo_block")
+            case "skip":
+                engine.skip()
+            case "mark_bad":
+                engine.mark_bad()
+            case "reset":
+                self._send(Steer())
+            case "recalibrate" if not engine.recalibrate():
+                self.log.append("This protocol has no calibration to repeat.")
+            case "recalibrate" if self.stage == "poor_calibration":
+                self._go_on()
+
+    def pause(self, notice: str, stage: Stage = "paused") -> None:
+        if self.stage == "check" or self.ending:
+            return
+        if self.stage in ("starting", "running"):
+            self.engine.note("pause", "" if self.paused_by_alarm or stage != "paused" else notice)
+        elif self.stage == "poor_calibration":
+            stage, notice = self.stage, self.notice
+        self.stage, self.notice = stage, notice
+        self.engine.stop(Clear(notice=notice, paused=True))
+
+    def end(self, ending: Ending, error: RunnerError | None = None) -> None:
+        if self.ending is None:
+            self.engine.stop(Clear())
+            self.ending, self.error, self.stage = ending, error, "saving"
+            if error:
+                self.engine.note("alarm", error.cause)
+            if self._decoding:
+                self._decoding.close()
+
+    def _go_on(self) -> None:
+        if self.is_blocked:
+            return
+        if self.stage == "check":
+            self._pass_check()
+        else:
+            self.engine.note("resume", "The run goes on.")
+        self.troubles.pop("display", None)
+        self.stage, self.notice, self.paused_by_alarm = "starting", "", False
+        if self.parts.display is None:
+            self.parts.display = self.parts.new_display()
+        self._window_is_open = False
+        self._send(Open())
+
+    def _pass_check(self) -> None:
+        engine = self.engine
+        engine.note("signal_check", self.channels.accept())
+        engine.note("start")
+        self.start_ns = self.parts.clock.now_ns()
+        steps = engine.agenda.steps
+        # The opening words for the operator stood on the signal check's screen.
+        if steps and steps[0].index == 0 and steps[0].kind == "operator":
+            engine.settle(steps.popleft())
+
+    def _follow_display(self) -> None:
+        for report in self.parts.display.poll() if self.parts.display else ():
+            match report:
+                case entries.ScreenOpened():
+                    self._opened(report.screen)
+                case entries.OperatorKey():
+                    self.act(report.action)
+                case entries.DisplayFault():
+                    return self._lose_display(report.cause, report.fix)
+                case entries.PhaseBegan(phase="main") if self.parts.publish:
+                    if label := self.engine.plan.steps[report.step].label:
+                        self.parts.publish(label, report.t)
+            self.engine.handle(report)
+        end_ns = self.engine.present and self.engine.present.phase_end_ns()
+        if end_ns and self.parts.clock.now_ns() > end_ns + _DISPLAY_HUNG_NS:
+            self._lose_display("The stimulus window has stopped responding.", "")
+
+    def _opened(self, screen: Screen) -> None:
+        self.log += [warning for warning in screen.warnings if warning not in self.log]
+        self.parts.screen, self._window_is_open = screen, True
+
+    def _start_when_ready(self) -> None:
+        """Decoders and chains are made only now, for the screen's and the amplifier's measured rates."""
+        tap = self.parts.tap
+        if self.stage != "starting" or not self._window_is_open or tap.end < _LEAD_IN_S * tap.rate_hz:
+            return
+        if not self._prepared:
+            self._prepared = True
+            try:
+                self._feedback = Feedback(self.engine.plan.chains, tap)
+                self._decoding = self.engine.decoding = self.parts.new_decoding(self.parts.screen)
+            except RunnerError as error:
+                return self.end("interrupted", error)
+        self.stage, self.engine.running = "running", True
+
+    def _lose_display(self, cause: str, fix: str) -> None:
+        display, self.parts.display = self.parts.display, None
+        if display:
+            display.close(patience_s=0.2)
+        self._raise(Alarm("display", cause, f"{fix} It opens again when the run goes on.".strip(), blocks=False))
+
+    def follow_recorder(self) -> None:
+        for report in self.parts.recorder.poll():
+            if isinstance(report, Failed):
+                self.end("interrupted", report.as_error())
+            elif isinstance(report, Trouble):
+                self._follow_trouble(report.source, report)
+        self._follow_trouble("events disk", disk_trouble(self.parts.journal.file.error))
+        for samples in self.parts.tap.update():
+            self._feedback.push(samples)
+            if self._decoding and not self.ending:
+                self._decoding.push(samples)
+
+    def _follow_trouble(self, key: str, trouble: Trouble) -> None:
+        if trouble.cause and (key not in self.troubles or self.troubles[key].cause != trouble.cause):
+            self._raise(Alarm(trouble.source, trouble.cause, trouble.fix), key)
+        elif trouble.cause and key == "events disk":
+            self.parts.journal.file.append()
+        elif not trouble.cause and self.troubles.pop(key, None) and not self.is_blocked:
+            mended = "The amplifier is sending again." if key == "amplifier" else "The disk has room again."
+            self.engine.note("alarm", mended)
+            if self.stage == "paused":
+                self.pause(mended)
+
+    def _raise(self, alarm: Alarm, key: str | None = None) -> None:
+        self.troubles[key or alarm.source] = alarm
+        self.engine.note("alarm", f"{alarm.cause} {alarm.fix}")
+        self._pause_for(f"{alarm.cause} {alarm.fix}")
+
+    def _pause_for(self, notice: str) -> None:
+        self.paused_by_alarm = self.paused_by_alarm or self.stage in ("starting", "running")
+        self.pause(notice)
+
+    def _watch_computer(self) -> None:
+        if news := self._computer.update():
+            must_pause, text = news
+            self.engine.note("alarm", text)
+            if must_pause:
+                self._pause_for(text)
+
+    def _follow_decoding(self) -> None:
+        for result in self._decoding.results() if self._decoding else ():
+            if isinstance(result, Answered):
+                self.engine.decide(result.attempt, result.label, result.confidence)
+            elif isinstance(result, Calibration):
+                self.engine.calibrated(result)
+                if not result.good:
+                    self.pause(result.message, "poor_calibration")
+            else:
+                fix = "The recording goes on without feedback, and is scored afterwards."
+                self.troubles["decoder"] = Alarm("decoder", f"Live decoding has failed: {result.cause}", fix, False)
+                self.engine.note("alarm", f"Live decoding has failed: {result.cause} {fix}")
+                self.engine.give_up_decoding()
+
+    def _drive_feedback(self) -> None:
+        attempt, now_ns = self.engine.present, self.parts.clock.now_ns()
+        if not (attempt and attempt.phase == "main" and attempt.step.chains):
+            self.feedback_values = {}
+        elif now_ns >= self._feedback_due_ns:
+            live = self._feedback.live(attempt.step.chains)
+            self.feedback_values, self._feedback_due_ns = live.values, now_ns + _FEEDBACK_EVERY_NS
+            self._send(live)
+
+    def _send(self, command: Command) -> None:
+        if self.parts.display:
+            self.parts.display.send(command)
+
+    def _journal(self, entry: Entry) -> None:
+        self.parts.journal.write(entry)
+        if isinstance(entry, entries.Noted) and entry.text and entry.what not in _UNTOLD:
+            self.log.append(f"Note: {entry.text}" if entry.what == "note" else entry.text)

@@ -1,0 +1,49 @@
+"""How a new run differs from the earlier ones of its task, with which it will then not be pooled."""
+
+import json
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import Any
+
+from runner.core.channels import channel_key
+from runner.protocols.plan import Plan
+from runner.storage.dataset import Dataset, fingerprint
+from runner.storage.tsv import read_tsv
+
+_MOST_LISTED = 5
+
+
+def _changes(before: Any, now: Any, path: str) -> Iterator[str]:
+    if isinstance(before, dict) and isinstance(now, dict):
+        for key in dict.fromkeys([*before, *now]):
+            yield from _changes(before.get(key), now.get(key), f"{path}.{key}".lstrip("."))
+    elif isinstance(before, list) and isinstance(now, list) and len(before) == len(now):
+        for number, pair in enumerate(zip(before, now, strict=True), 1):
+            yield from _changes(*pair, f"{path}[{number}]")
+    elif before != now:
+        was, became = (json.dumps(value, ensure_ascii=False) for value in (before, now))
+        yield f"{path} was {was}, is {became}" if len(was + became) < 80 else f"{path} has changed"
+
+
+def describe_difference(
+    dataset: Dataset, plan: Plan, channels: Sequence[str], reference: str | None, simulated: bool
+) -> str | None:
+    """None if this is the task's first run, or if it is like the latest."""
+    runs = [
+        run
+        for run in dataset.runs(faults=[])
+        if (run.facts.task, run.facts.simulated) == (plan.name, simulated) and not run.facts.excluded
+    ]
+    latest = max(runs, key=lambda run: run.facts.started.timestamp() if run.facts.started else 0, default=None)
+    if latest is None or latest.facts.fingerprint == fingerprint(plan.outline, channels, reference):
+        return None
+    changes = []
+    before = [row.get("name", "") for row in read_tsv(latest.file("channels.tsv")) if row.get("type") in ("EEG", "EOG")]
+    if set(map(channel_key, before)) != set(map(channel_key, channels)):
+        changes.append(f"the channels were {', '.join(before)}, are {', '.join(channels)}")
+    if channel_key(latest.reference or "") != channel_key(reference or ""):
+        changes.append(f"the reference was {latest.reference or 'unnamed'}, is {reference or 'unnamed'}")
+    if (folder := dataset.folder(latest.key)).is_recorded:
+        outline = json.loads((folder.path / "plan.json").read_bytes())["outline"]
+        changes += islice(_changes(outline, json.loads(json.dumps(plan.outline)), ""), _MOST_LISTED)
+    return f"This run differs from {latest.key} and will not be pooled with it: {'; '.join(changes) or 'the protocol'}."

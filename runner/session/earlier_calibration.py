@@ -1,0 +1,54 @@
+"""Calibration trials from a subject's earlier runs. They are fitted anew, so no fitted model is ever stored."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from runner.core.channels import find_channel, pick_channels
+from runner.core.errors import InputError
+from runner.core.task import ScoreSettings
+from runner.session.live_decoding import CalibrationSet
+from runner.storage.events_table import read_events
+from runner.storage.stored_run import StoredRun
+from runner.storage.tsv import read_tsv
+
+
+def find_saved(runs: Sequence[StoredRun], settings: ScoreSettings, channels: Sequence[str], simulated: bool) -> str:
+    """The uid of the subject's latest run that calibrated this paradigm on these channels."""
+    for run in sorted(runs, key=lambda run: run.facts.started.timestamp() if run.facts.started else 0, reverse=True):
+        facts = run.facts
+        if facts.excluded or facts.simulated != simulated or not facts.score:
+            continue
+        if facts.score.paradigm != settings.paradigm or facts.ending != "complete":
+            continue
+        names = [row.get("name", "") for row in read_tsv(run.file("channels.tsv")) if row.get("type") != "MISC"]
+        calibrates = any(e.role == "calibrate" and e.status == "ok" for e in read_events(run.file("events.tsv")))
+        same_targets = (facts.score.codes, facts.score.frequencies_hz) == (settings.codes, settings.frequencies_hz)
+        if calibrates and same_targets and all(find_channel(name, names) is not None for name in channels):
+            return facts.uid
+    raise InputError(
+        f"This subject has no saved {settings.paradigm} calibration on {', '.join(channels)}.",
+        "Record one first (for EOG: eegrun run eog-calibration), or let the protocol calibrate by itself.",
+    )
+
+
+def load_calibration(runs: Sequence[StoredRun], uids: Sequence[str], channels: Sequence[str]) -> CalibrationSet:
+    """The latest set of calibration trials in these runs, which are given oldest first."""
+    by_uid = {run.facts.uid: run for run in runs}
+    latest = CalibrationSet()
+    for run in (by_uid[uid] for uid in uids if uid in by_uid):
+        trials = []
+        for event in read_events(run.file("events.tsv")):
+            if event.role == "calibrate" and event.status == "ok":
+                if latest.used:
+                    latest, trials = CalibrationSet(), []
+                trials.append(event)
+            latest.used = latest.used or event.role == "test"
+        if trials:
+            recording = run.load()
+            rows = pick_channels(channels, recording.channels, str(run.signal_path))
+            chosen = replace(
+                recording, data=recording.data[rows], channels=tuple(channels), kinds=(), events=tuple(trials)
+            )
+            latest.earlier.append(chosen)
+        latest.used = latest.used or run.facts.ending == "complete"
+    return latest

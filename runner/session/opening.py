@@ -1,0 +1,123 @@
+"""The steps that come before a run's first trial. Each may refuse, before the subject is asked to do anything."""
+
+import platform
+import secrets
+import shutil
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import datetime
+from importlib import metadata
+from typing import TypeVar
+
+from runner.core import plugins
+from runner.core.clock import Clock
+from runner.core.errors import InputError, RunnerError
+from runner.core.system import has_screen
+from runner.core.version import __version__
+from runner.session.links import DisplayLink, RecorderLink
+from runner.session.recorder import Failed, Opened
+from runner.session.request import RunRequest
+from runner.storage.entries import DisplayFault, Screen, ScreenFound
+from runner.storage.run_folder import RunFolder, RunSetup
+from runner.storage.samples_journal import StreamHeader
+from runner.storage.settings import RigCalibration
+
+_LIBRARIES = ("numpy", "scipy", "scikit-learn", "pyriemann", "pygame-ce", "pyedflib")
+_PATIENCE_S = 60
+_POLL_S = 0.01
+
+Found = TypeVar("Found")
+
+
+def is_simulated(spec: str) -> bool:
+    return bool(plugins.load("device", spec.partition(":")[0].strip().lower()).simulated)
+
+
+def check_request(request: RunRequest) -> None:
+    """What can be refused with nothing opened or written."""
+    simulated, rig, plan = is_simulated(request.rig.device), request.rig, request.plan
+    if request.speed is not None and not simulated:
+        raise InputError(f"--speed cannot hurry {rig.device}.", "Leave it out, or use sim, replay or rehearse.")
+    if rig.mains_hz not in (None, 50, 60):
+        raise InputError(f"--mains {rig.mains_hz:g} is not a mains frequency.", "Give 50 or 60.")
+    request.subject.require_cleared(plan.flickers, simulated)
+    if not simulated and not has_screen() and any(stimulus.needs_screen for stimulus in plan.all_stimuli()):
+        raise InputError(
+            "There is no screen, so the subject would see none of this protocol's stimuli.",
+            "Run it from the desktop, or set SDL_VIDEODRIVER to say what to draw on.",
+        )
+
+
+def begin_run(request: RunRequest, calibration: RigCalibration) -> RunFolder:
+    """Reserve the run's number and store what it will be. Call it inside `dataset.writing()`."""
+    dataset, resumption, now = request.dataset, request.resumption, datetime.now().astimezone()
+    folder = dataset.reserve(
+        request.subject, request.visit or dataset.visit_on(request.subject, now), request.plan.name
+    )
+    setup = RunSetup(
+        uid=secrets.token_hex(8),
+        task=request.plan.name,
+        started=now,
+        rig=request.rig,
+        calibration=calibration,
+        operator=request.operator,
+        room_notes=request.room_notes,
+        continues=resumption and resumption.continues,
+        steps=resumption and resumption.steps,
+        calibration_runs=resumption.calibration_runs if resumption else (),
+        software=_software(),
+    )
+    try:
+        folder.begin(setup, request.plan)
+    except OSError:
+        give_back(folder)
+        raise
+    return folder
+
+
+def give_back(folder: RunFolder) -> None:
+    """Free the number of a run that was refused before its signal check."""
+    shutil.rmtree(folder.path, ignore_errors=True)
+    with suppress(OSError):
+        folder.path.parent.rmdir()
+        folder.path.parent.parent.rmdir()
+
+
+def _software() -> dict[str, str]:
+    versions = {"eeg-runner": __version__, "python": platform.python_version(), "system": platform.system()}
+    for name in _LIBRARIES:
+        with suppress(metadata.PackageNotFoundError):
+            versions[name] = metadata.version(name)
+    return versions
+
+
+def await_header(recorder: RecorderLink, clock: Clock) -> StreamHeader:
+    def look() -> StreamHeader | None:
+        for report in recorder.poll():
+            if isinstance(report, Failed):
+                raise report.as_error()
+            if isinstance(report, Opened):
+                return report.header
+        return None
+
+    return _await(look, clock, "The amplifier")
+
+
+def await_screen(display: DisplayLink, clock: Clock) -> Screen:
+    def look() -> Screen | None:
+        for report in display.poll():
+            if isinstance(report, DisplayFault):
+                raise InputError(report.cause, report.fix)
+            if isinstance(report, ScreenFound):
+                return report.screen
+        return None
+
+    return _await(look, clock, "The stimulus window")
+
+
+def _await(look: Callable[[], Found | None], clock: Clock, who: str) -> Found:
+    for _ in range(round(_PATIENCE_S / _POLL_S)):
+        if found := look():
+            return found
+        clock.sleep(_POLL_S)
+    raise RunnerError(f"{who} did not answer within {_PATIENCE_S} s.", "Check the rig with: eegrun doctor")

@@ -1,0 +1,37 @@
+"""From names, as a script or a command gives them, to the request for a run."""
+
+import secrets
+from collections.abc import Mapping
+from datetime import datetime
+from pathlib import Path
+
+from runner.protocols.loader import load_protocol
+from runner.protocols.planner import make_plan
+from runner.session.opening import is_simulated
+from runner.session.request import RunRequest
+from runner.storage.dataset import Dataset
+from runner.storage.run_folder import Rig
+from runner.storage.subjects import Screening
+
+
+def new_seed() -> int:
+    return secrets.randbelow(1_000_000)
+
+
+def prepare_request(
+    dataset: Dataset,
+    protocol: str | Path,
+    subject_code: str,
+    rig: Rig,
+    *,
+    settings: Mapping[str, str] | None = None,
+    seed: int | None = None,
+    screened: bool = False,
+) -> RunRequest:
+    """`screened` vouches for consent and screening where none is on record; it never overrules an answer."""
+    loaded = load_protocol(protocol, settings)
+    subject, simulated = dataset.subject(subject_code), is_simulated(rig.device)
+    if screened and subject.screening(simulated) is None:
+        subject = subject.with_screening(Screening(at=datetime.now().astimezone(), consent=True, simulated=simulated))
+    plan = make_plan(loaded, new_seed() if seed is None else seed, subject.code)
+    return RunRequest(dataset, subject, plan, rig, loaded)

@@ -1,0 +1,190 @@
+"""One run, from the opening of its rig to the export of its journals. The TUI and `--headless` are views of it."""
+
+import math
+import threading
+import time
+import traceback
+from contextlib import ExitStack, suppress
+from dataclasses import replace
+
+from runner.core.clock import Clock, RealClock, VirtualClock
+from runner.core.errors import RunnerError
+from runner.core.files import explain_os_error
+from runner.session.assembly import assemble
+from runner.session.autopilot import SimulatedFingers, StandInOperator
+from runner.session.conductor import Conductor
+from runner.session.opening import begin_run, check_request, give_back, is_simulated
+from runner.session.request import RunRequest
+from runner.session.tap import SignalTap
+from runner.session.view import Outcome, SessionView
+from runner.session.viewing import view_of
+from runner.storage.entries import Action, Finished
+from runner.storage.export import export_run
+from runner.storage.names import RunKey
+from runner.storage.settings import RigCalibration
+
+_REAL_TICK_S = 0.01
+_VIRTUAL_TICK_S = 0.05
+_TAIL_S = 0.5
+"""Of signal after the last trial, for the responses that outlast it."""
+
+
+class Session:
+    """Every method may be called from any thread."""
+
+    tap: SignalTap
+    key: RunKey
+
+    def __init__(self, request: RunRequest) -> None:
+        self.request = request
+        self.log: list[str] = []
+        self._clock: Clock = RealClock() if request.speed is None else VirtualClock(time.time_ns())
+        self._lock = threading.Lock()
+        self._done = threading.Event()
+        self._resources = ExitStack()
+        self._conductor: Conductor | None = None
+        self._helpers: list[StandInOperator | SimulatedFingers] = []
+        self._outcome = Outcome("interrupted", None)
+        self._closing = False
+
+    @property
+    def simulated(self) -> bool:
+        return is_simulated(self.request.rig.device)
+
+    @property
+    def placement(self) -> str:
+        """The protocol's opening words for the operator, which the signal check shows."""
+        steps = self.request.plan.steps
+        return steps[0].text if steps and steps[0].kind == "operator" else ""
+
+    def open(self, threaded: bool = True) -> None:
+        """Check everything and start recording, or raise `RunnerError` and leave no trace.
+
+        Without `threaded`, the caller drives the session with `tick`.
+        """
+        request = self.request
+        check_request(request)
+        try:
+            with ExitStack() as undo, ExitStack() as parts_to_close:
+                undo.enter_context(request.dataset.writing())
+                calibration = request.dataset.settings().calibrations.get(request.rig.device, RigCalibration())
+                self._folder = begin_run(request, calibration)
+                refused = undo.enter_context(ExitStack())
+                refused.callback(give_back, self._folder)
+                parts = assemble(request, self._folder, self._clock, parts_to_close, self.log)
+                request.dataset.save_subject(request.subject)
+                plan, resumption = request.plan, request.resumption
+                steps = [plan.steps[index] for index in resumption.steps] if resumption else list(plan.steps)
+                conductor = Conductor(plan, steps, parts, request.rig.mains_hz, self.log)
+                refused.pop_all()
+                self._parts_to_close, self._resources = parts_to_close.pop_all(), undo.pop_all()
+        except OSError as error:
+            raise explain_os_error(error) from error
+        self.tap, self.key, self._threaded = parts.tap, self._folder.key, threaded
+        self._helpers += [StandInOperator(conductor, self.simulated)] * request.unattended
+        self._helpers += [SimulatedFingers(conductor)] * self.simulated
+        self._conductor = conductor
+        if threaded:
+            threading.Thread(target=self._run, name="session", daemon=True).start()
+
+    def view(self) -> SessionView:
+        with self._lock:
+            view = view_of(self._conductor) if self._conductor else SessionView("check")
+        return replace(view, stage="done") if self._done.is_set() else view
+
+    def act(self, action: Action) -> None:
+        with self._lock:
+            if self._conductor:
+                self._conductor.act(action)
+
+    def note(self, text: str) -> None:
+        with self._lock:
+            if self._conductor and not self._conductor.ending:
+                self._conductor.engine.note("note", text.encode(errors="replace").decode())
+
+    def wait(self, timeout_s: float | None = None) -> Outcome:
+        """The outcome, which is final once the stage is `done`."""
+        self._done.wait(timeout_s)
+        return self._outcome
+
+    def close(self) -> Outcome:
+        """Interrupt the run if it is still going, and wait until it is saved."""
+        self._closing = True
+        if self._conductor is None:
+            return self._outcome
+        with self._lock:
+            self._conductor.end("interrupted")
+        if not self._threaded and not self._done.is_set():
+            self._finish(self._conductor)
+        return self.wait()
+
+    def tick(self) -> bool:
+        """Let a moment pass, and say whether the run goes on."""
+        assert self._conductor is not None
+        with self._lock:
+            if self._closing:
+                self._conductor.end("interrupted")
+            self._conductor.tick()
+            for helper in self._helpers:
+                helper.tick()
+        self._clock.sleep(_REAL_TICK_S if self.request.speed is None else _VIRTUAL_TICK_S)
+        return self._conductor.ending is None
+
+    def _run(self) -> None:
+        assert self._conductor is not None
+        conductor, due_s = self._conductor, time.perf_counter()
+        try:
+            while self.tick():
+                if speed := self._pace(conductor):
+                    due_s = max(due_s + _VIRTUAL_TICK_S / speed, time.perf_counter() - 0.1)
+                    time.sleep(max(due_s - time.perf_counter(), 0))
+        except Exception as error:  # Whatever went wrong, the screen must go blank and the run must be saved.
+            with self._lock:
+                conductor.end("interrupted", self._explain(error))
+        finally:
+            self._finish(conductor)
+
+    def _pace(self, conductor: Conductor) -> float | None:
+        """How fast the virtual clock may run; while it waits for a person, no faster than theirs."""
+        speed, present = self.request.speed, conductor.engine.present
+        if speed is None or (self.request.unattended and math.isinf(speed)):
+            return None
+        waits = conductor.stage not in ("running", "starting") or (present and present.step.duration_s is None)
+        return min(speed, 1.0) if waits and not self.request.unattended else speed
+
+    def _explain(self, error: Exception) -> RunnerError:
+        if isinstance(error, RunnerError | OSError):
+            return error if isinstance(error, RunnerError) else explain_os_error(error)
+        log = self._folder.path / "session.log"
+        with suppress(OSError):
+            log.write_text("".join(traceback.format_exception(error)), "utf-8")
+        return RunnerError(f"eegrun has met a fault of its own: {error!r}.", f"Please report it, with the file {log}.")
+
+    def _finish(self, conductor: Conductor) -> None:
+        ending, error, run = conductor.ending or "interrupted", conductor.error, None
+        try:
+            with self._resources:
+                try:
+                    self._wind_down(conductor)
+                finally:
+                    conductor.parts.journal.write(Finished(t=self._clock.now_ns(), ending=ending))
+                    self._parts_to_close.close()
+                run = export_run(self.request.dataset, self._folder)
+        except Exception as failure:
+            error = self._explain(failure)
+        finally:
+            self._outcome = Outcome(ending, run, error)
+            self._done.set()
+
+    def _wind_down(self, conductor: Conductor) -> None:
+        parts = conductor.parts
+        for _ in range(round(_TAIL_S / _VIRTUAL_TICK_S)):
+            self._clock.sleep(_VIRTUAL_TICK_S)
+            with self._lock:
+                conductor.follow_recorder()
+        if parts.display:
+            parts.display.close()
+        parts.recorder.close(holds_unsaved="disk" in conductor.troubles)
+        with self._lock:
+            parts.tap.update()
+            conductor.engine.judge()

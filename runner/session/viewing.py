@@ -1,0 +1,75 @@
+"""From a conductor's state to the view that the TUI and `--headless` show."""
+
+from itertools import islice
+
+from runner.core import plugins
+from runner.core.clock import NS_PER_S
+from runner.core.recording import MISSED
+from runner.protocols.plan import Plan
+from runner.session.agenda import takes_confirm
+from runner.session.attempt import Attempt
+from runner.session.conductor import Conductor
+from runner.session.view import Marker, SessionView, Stage, Tally
+
+_UPCOMING = 6
+_MARKERS = 40
+_PROMPTS: dict[Stage, str] = {
+    "check": "Check that every channel is good, then start.",
+    "starting": "The stimulus window is opening.",
+    "saving": "Saving the run.",
+    "done": "The run has ended.",
+}
+
+
+def view_of(conductor: Conductor) -> SessionView:
+    engine, parts = conductor.engine, conductor.parts
+    now_ns, present = parts.clock.now_ns(), engine.present
+    waits = present is not None and present.step.kind != "trial" and present.step.until == "operator"
+    stage = "waiting" if conductor.stage == "running" and waits else conductor.stage
+    unfinished = [attempt.step for attempt in engine.playing if not attempt.is_past_main] + list(engine.agenda.steps)
+    later = [attempt.step for attempt in islice(engine.playing, 1, None)] + list(engine.agenda.steps)
+    total = len(engine.plan.trials)
+    phase_end_ns = present and present.phase_end_ns()
+    return SessionView(
+        stage=stage,
+        prompt=_PROMPTS.get(stage) or conductor.notice or _prompt(present),
+        step=present and present.step,
+        phase=present and present.phase,
+        phase_left_s=None if phase_end_ns is None else max(phase_end_ns - now_ns, 0) / NS_PER_S,
+        upcoming=tuple(later[:_UPCOMING]),
+        trials_done=total - sum(step.kind == "trial" for step in unfinished),
+        trials_total=total,
+        elapsed_s=0.0 if conductor.start_ns is None else (now_ns - conductor.start_ns) / NS_PER_S,
+        left_s=sum(step.longest_s for step in later) + _left_s(present, now_ns),
+        lost_samples=parts.tap.lost_samples,
+        dropped_frames=engine.dropped_frames,
+        screen=parts.screen,
+        alarms=(*conductor.troubles.values(), *conductor.channels.alarms.values()),
+        tally=_tally(engine.plan, engine.trials),
+        markers=tuple(Marker(round(trial.onset), trial.step.label) for trial in engine.trials[-_MARKERS:]),
+        quality=conductor.channels.quality,
+        feedback=conductor.feedback_values,
+    )
+
+
+def _prompt(present: Attempt | None) -> str:
+    if present is None or present.step.kind != "trial":
+        return present.step.text if present else ""
+    return "Free control; it ends when you confirm." if takes_confirm(present.step) else ""
+
+
+def _left_s(present: Attempt | None, now_ns: int) -> float:
+    if present is None:
+        return 0.0
+    end_ns = present.end_ns()
+    return present.step.longest_s if end_ns is None else max(end_ns - now_ns, 0) / NS_PER_S
+
+
+def _tally(plan: Plan, trials: list[Attempt]) -> Tally:
+    pairs = [(trial.step.label, trial.answer) for trial in trials if trial.answer and trial.status in (None, "ok")]
+    if not pairs or plan.score is None:
+        return Tally()
+    quiet = getattr(plugins.load("paradigm", plan.score.paradigm), "quiet_label", None)
+    pairs = [(label, label if (label, answer) == (quiet, MISSED) else answer) for label, answer in pairs]
+    correct, missed = sum(label == answer for label, answer in pairs), sum(answer == MISSED for _, answer in pairs)
+    return Tally(correct, len(pairs) - correct - missed, missed, pairs[-1])
