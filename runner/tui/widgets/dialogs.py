@@ -58,7 +58,11 @@ class Notice(Dialog[None]):
 class Confirm(Dialog[bool]):
     """Only `y` agrees, so that a key pressed twice never does."""
 
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("y", "agree", "yes"), Binding("n,escape", "close", "no")]
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("y", "agree", "yes"),
+        Binding("n", "close", "no"),
+        Binding("escape", "close", show=False),
+    ]
 
     def action_agree(self) -> None:
         self.answer(True)

@@ -21,8 +21,8 @@ class Page(Screen[Result]):
     Styles can follow the terminal's size through the classes `-narrow` or `-wide`, and `-short` or `-tall`.
     """
 
-    HORIZONTAL_BREAKPOINTS = [(0, "-too-narrow"), (LEAST_COLUMNS, "-narrow"), (120, "-wide")]  # noqa: RUF012
-    VERTICAL_BREAKPOINTS = [(0, "-too-short"), (LEAST_ROWS, "-short"), (36, "-tall")]  # noqa: RUF012
+    HORIZONTAL_BREAKPOINTS = [(0, "-too-narrow"), (LEAST_COLUMNS, "-narrow"), (120, "-wide")]
+    VERTICAL_BREAKPOINTS = [(0, "-too-short"), (LEAST_ROWS, "-short"), (36, "-tall")]
     SMALL_NOTICE: ClassVar[str] = "Nothing is lost, and the keys still work."
 
     def body(self) -> ComposeResult:
@@ -42,6 +42,12 @@ class Page(Screen[Result]):
     def heading(self) -> Content | str:
         return self.TITLE or ""
 
+    def leave(self, result: Result) -> None:
+        # A second key may already be on its way when the first closes the page.
+        if self.is_active:
+            self.workers.cancel_node(self)
+            self.dismiss(result)
+
     def put(self, selector: str, text: Content | str) -> None:
         """Show text, which is never read as markup, in a `Static`. Unchanged text costs nothing."""
         widget = self.query_one(selector, Static)
@@ -49,3 +55,10 @@ class Page(Screen[Result]):
         if not (isinstance(old, Content) and new.is_same(old)):
             sized_by_text = any(side is None or side.is_auto for side in (widget.styles.width, widget.styles.height))
             widget.update(new, layout=sized_by_text)
+
+
+def panel(title: str, text: Content | str = "", *, id: str) -> Static:
+    """Text in a titled frame."""
+    framed = Static(text, id=id, classes="panel", markup=False)
+    framed.border_title = Content(title)
+    return framed

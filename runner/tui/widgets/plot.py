@@ -36,6 +36,8 @@ class Axes:
     """Stretches of x, each named on the axis."""
     whole_x: bool = False
     """Ticks lie on whole numbers only."""
+    level: tuple[float, str] | None = None
+    """A dotted horizontal, such as chance, with its label."""
 
 
 class LinePlot(Drawing):
@@ -65,6 +67,9 @@ class LinePlot(Drawing):
         def across(x: FloatArray | float) -> FloatArray:
             return np.asarray(2 * margin + (x - left) / (right - left) * (width - 1))
 
+        def downwards(y: FloatArray | float) -> FloatArray:
+            return np.asarray(4 + (4 * rows - 1) * (1 - np.clip((y - low) / (high - low), 0, 1)))
+
         for row in range(rows):
             label = y_labels.get(row)
             canvas.text(0, row + 1, (f"{label}┤" if label else "│").rjust(margin), "muted")
@@ -74,11 +79,14 @@ class LinePlot(Drawing):
             if left <= x <= right:
                 canvas.points(np.full_like(down, across(x)), down, "muted")
                 canvas.text(round(float(across(x))) // 2 + 1, 1, label, "muted")
+        if axes.level and low <= axes.level[0] <= high:
+            along, height = np.arange(2.0 * margin, 2 * canvas.columns, 3), float(downwards(axes.level[0]))
+            canvas.points(along, np.full_like(along, height), "muted")
+            canvas.text(canvas.columns - cell_len(axes.level[1]), round(height) // 4, axes.level[1], "muted")
         legend_column = cell_len(axes.y_unit) + 2
         canvas.text(0, 0, axes.y_unit, "muted")
         for number, (line, ink, symbol) in enumerate(zip(lines, cycle(SERIES_INKS), cycle(_SYMBOLS))):
-            y = 4 + (4 * rows - 1) * (1 - np.clip((line.y - low) / (high - low), 0, 1))
-            tops, bottoms = _columns(across(line.x) - 2 * margin, y, width)
+            tops, bottoms = _columns(across(line.x) - 2 * margin, downwards(line.y), width)
             canvas.curve(2 * margin, tops, bottoms, ink)
             drawn = np.flatnonzero(np.isfinite(tops))
             if len(lines) > 1 and drawn.size:

@@ -1,0 +1,112 @@
+"""The way through one protocol: open the session, check the signal, run, and show the results."""
+
+import secrets
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from runner.core.errors import RunnerError
+from runner.protocols.plan import Plan
+from runner.protocols.planner import make_plan
+from runner.protocols.protocol import Protocol
+from runner.session.opening import is_simulated
+from runner.session.request import RunRequest
+from runner.session.resuming import Interrupted, interrupted_runs, resume_request
+from runner.session.view import Outcome
+from runner.tui.background import carry_out, look_up
+from runner.tui.screens.busy import Busy
+from runner.tui.screens.results import Next, ResultsPage
+from runner.tui.screens.run import RunPage
+from runner.tui.screens.signal_check import SignalCheck
+from runner.tui.screens.subject import ScreeningPage, screened
+from runner.tui.session_app import SessionApp
+from runner.tui.widgets.dialogs import Choose, Notice
+
+_AUTO_CHECK_S = 2.0
+_AUTO_RESULTS_S = 5.0
+
+
+def fresh_plan(protocol: Protocol, subject_code: str) -> Plan:
+    return make_plan(protocol, secrets.randbelow(1_000_000), subject_code)
+
+
+class Guide:
+    """Leads the operator from screen to screen. Its methods run in a worker."""
+
+    def __init__(self, app: SessionApp[Any], busy: Busy) -> None:
+        self.app, self.busy = app, busy
+
+    async def conduct(self, request: RunRequest, queued: tuple[str, ...] = (), auto: bool = False) -> Next | None:
+        """`on` or `stop`; None if the run was called off. Raises a `RunnerError` if the session cannot be opened."""
+        upcoming: RunRequest | None = await self._cleared(request)
+        while upcoming:
+            request, outcome = upcoming, await self._record(upcoming, auto)
+            if outcome and outcome.error and not auto:
+                await self.app.push_screen_wait(Notice("The run was interrupted", str(outcome.error), danger=True))
+            if outcome is None or outcome.run is None:
+                return None
+            linger_s = _AUTO_RESULTS_S if auto else None
+            page = ResultsPage(request.dataset, outcome.run, is_fresh=True, queued=queued, linger_s=linger_s)
+            choice = await self.app.push_screen_wait(page)
+            if choice == "again":
+                plan = fresh_plan(request.protocol, request.subject.code) if request.protocol else request.plan
+                upcoming = replace(request, plan=plan, resumption=None)
+            elif choice == "resume":
+                runs = await look_up(partial(interrupted_runs, request.dataset))
+                found = next((run for run in runs if run.key == outcome.run.key), None)
+                resumed = await self.resumption(found) if found else None
+                upcoming = resumed and replace(resumed, speed=request.speed)
+            else:
+                return choice
+        return None
+
+    async def resumption(self, interrupted: Interrupted) -> RunRequest | None:
+        moved: int | None = 0
+        if interrupted.has_calibration:
+            options = ("No: go on with the calibration that there is", "Yes: calibrate again first")
+            moved = await self.app.push_screen_wait(Choose("Were the electrodes moved?", "", options))
+        if moved is None:
+            return None
+        return await look_up(partial(resume_request, self.app.dataset, interrupted, bool(moved)))
+
+    async def _cleared(self, request: RunRequest) -> RunRequest | None:
+        """The request, with consent and screening if the subject's record lacks them."""
+        simulated = is_simulated(request.rig.device)
+        on_record = request.subject.screening(simulated)
+        if on_record.consent if on_record else not request.plan.flickers:
+            return request
+        if (screening := await self.app.push_screen_wait(ScreeningPage(request.subject))) is None:
+            return None
+        if not screening.consent and on_record is None:
+            raise RunnerError("The subject does not consent, so nothing was recorded or stored.")
+        subject = screened(request.subject, screening, simulated)
+        if screening.bars_flicker:
+            # Saved although the run is refused, so that --screened can never overrule it.
+            await carry_out(partial(request.dataset.save_subject, subject))
+        return replace(request, subject=subject)
+
+    async def _record(self, request: RunRequest, auto: bool) -> Outcome | None:
+        """None if the operator left at the signal check."""
+        self.busy.say(f"Connecting to {request.rig.device}…")
+        session = await carry_out(partial(self.app.open_session, request))
+        check = SignalCheck(session, request, _AUTO_CHECK_S if auto else None)
+        is_started = await self.app.push_screen_wait(check)
+        self.busy.say("")
+        if is_started:
+            await self.app.push_screen_wait(RunPage(session, request))
+        outcome = await carry_out(self.app.close_session)
+        return outcome if is_started else None
+
+
+@asynccontextmanager
+async def guiding(app: SessionApp[Any]) -> AsyncIterator[Guide]:
+    """Keeps a quiet page under the session's screens, so that no stray key reaches the home screen."""
+    await app.push_screen(busy := Busy())
+    try:
+        yield Guide(app, busy)
+    finally:
+        if app.is_running and busy in app.screen_stack:
+            busy.pop_until_active()
+            busy.call_later(busy.leave, None)

@@ -1,0 +1,140 @@
+"""What the keys of the home screen set going. Each runs in a worker, and may raise a `RunnerError`."""
+
+import asyncio
+import os
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from textual.content import Content
+
+from runner.core.errors import InputError
+from runner.reports.wording import counted
+from runner.storage import amending, withdrawing
+from runner.storage.dataset import Dataset
+from runner.storage.stored_run import StoredRun
+from runner.tui import wording
+from runner.tui.background import carry_out
+from runner.tui.overview import Record
+from runner.tui.session_app import SessionApp
+from runner.tui.widgets.dialogs import Ask, Choose, Confirm
+
+if TYPE_CHECKING:
+    from runner.session.resuming import Interrupted
+
+T = TypeVar("T")
+
+_AMENDMENTS = ("Move it to another subject", "Exclude it from all results", "Undo its latest amendment")
+
+
+class Errands:
+    def __init__(self, app: SessionApp[Any], turn: asyncio.Lock) -> None:
+        """`turn` is held by whatever else works on the dataset."""
+        self._app, self._dataset, self._turn = app, app.dataset, turn
+        self._ask = app.push_screen_wait
+
+    async def new_session(self, subject_code: str = "") -> None:
+        from runner.tui.conducting import guiding
+        from runner.tui.new_session import NewSession
+
+        if not self._dataset.exists:
+            root = self._dataset.root.absolute()
+            holds = "\n\nThat folder already holds other files." if root.is_dir() and any(root.iterdir()) else ""
+            text = f"{root}{holds}\n\nTo use another folder, press n and then o."
+            if not await self._ask(Confirm("Make a new dataset here?", text)):
+                return
+            await self._change(partial(self._dataset.save_settings, self._dataset.settings()))
+        async with guiding(self._app) as guide:
+            await NewSession(guide, subject_code).go()
+
+    async def resume(self, runs: "Sequence[Interrupted]") -> None:
+        from runner.tui.conducting import guiding
+
+        rows = [f"{run.started.astimezone():%Y-%m-%d %H:%M}  {wording.interruption(run)}" for run in runs]
+        text = "It goes on from the first trial that was not finished, and its parts are scored together."
+        if (index := await self._ask(Choose("Resume which run?", text, rows))) is not None:
+            async with guiding(self._app) as guide:
+                if request := await guide.resumption(runs[index]):
+                    await guide.conduct(request)
+
+    async def show_results(self, run: StoredRun) -> None:
+        from runner.tui.screens.results import ResultsPage
+
+        await self._ask(ResultsPage(self._dataset, run))
+
+    async def monitor(self) -> None:
+        """The monitor is an app of its own, so the console exits with the rig to open it on."""
+        from runner.tui.screens.rig import RigPage, remembered_rig
+
+        page = RigPage(remembered_rig(self._dataset.settings()), Content("Which amplifier shall the monitor show?"))
+        if rig := await self._ask(page):
+            self._app.exit(rig)
+
+    async def open_dataset(self) -> None:
+        question = Ask(
+            "Open a dataset", "Its folder, or one for a new dataset:", str(self._dataset.root), check=_folder
+        )
+        if path := await self._ask(question):
+            async with self._turn:
+                self._app.dataset = Dataset(_folder(path))
+
+    async def amend(self, run: StoredRun) -> None:
+        dataset = self._dataset
+        log = [
+            f"{entry.at:%Y-%m-%d %H:%M}  {entry.action}: {entry.reason or entry.after}"
+            for entry in amending.amendments(dataset)
+            if entry.uid == run.facts.uid
+        ]
+        text = "\n".join(["Nothing is deleted: every amendment is logged, and can be undone.", *log[-5:]])
+        match await self._ask(Choose(f"Amend {run.key}", text, _AMENDMENTS[: 3 if log else 2])):
+            case 0:
+                question = Ask(
+                    "Move the run", "The code of the subject who was really recorded:", check=dataset.subject
+                )
+                if code := await self._ask(question):
+                    moved = await self._change(partial(amending.move_run, dataset, run, code))
+                    self._tell(f"The run is now {moved.key}.")
+            case 1:
+                question = Ask("Exclude the run", "Why? The summary and the report give the reason.", check=_reason)
+                if reason := await self._ask(question):
+                    await self._change(partial(amending.exclude_run, dataset, run, reason))
+                    self._tell(f"{run.key} is excluded.")
+            case 2:
+                restored = await self._change(partial(amending.undo, dataset, run))
+                self._tell(f"The latest amendment of {restored.key} is undone.")
+
+    async def withdraw(self, record: Record) -> None:
+        code = record.subject.code
+
+        def require_code(typed: str) -> None:
+            if typed != code:
+                raise InputError(f"That is not {code}.", "Type the code, or press Esc to keep everything.")
+
+        text = (
+            f"This erases {counted(len(record.runs), 'run')}, with their journals, the screening, notes and scores. "
+            f"It cannot be undone.\n\nTo go on, type the subject's code: {code}"
+        )
+        if await self._ask(Ask(f"Withdraw subject {code}", text, check=require_code, danger=True)):
+            await self._change(partial(withdrawing.withdraw, self._dataset, record.subject))
+            self._tell(f"Subject {code} is erased. Remember any backups and exported copies.")
+
+    async def _change(self, work: Callable[[], T]) -> T:
+        async with self._turn:
+            return await carry_out(work)
+
+    def _tell(self, text: str) -> None:
+        self._app.notify(text, markup=False)
+
+
+def _reason(text: str) -> None:
+    if not text:
+        raise InputError("An exclusion needs a reason.", "For example: pilot run.")
+
+
+def _folder(text: str) -> Path:
+    # Windows copies a path with quotes around it.
+    folder = Path(os.path.expanduser(text.strip("\"'")))  # noqa: PTH111 (pathlib's raises on an unknown user)
+    if os.path.isfile(folder):  # noqa: PTH113 (pathlib's raises on a name that is too long)
+        raise InputError("That is a file.", "Name a folder.")
+    return folder

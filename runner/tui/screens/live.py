@@ -1,0 +1,67 @@
+"""What the signal check and the run share: they follow a session, many times a second."""
+
+from typing import TYPE_CHECKING, ClassVar, TypeVar
+
+from textual.binding import Binding, BindingType
+
+from runner.session.request import RunRequest
+from runner.session.view import SessionView
+from runner.tui import wording
+from runner.tui.widgets.page import Page
+from runner.tui.widgets.traces import Traces
+
+if TYPE_CHECKING:
+    from runner.session.session import Session
+
+Result = TypeVar("Result")
+
+FRAMES_PER_S = 16
+
+
+class LivePage(Page[Result]):
+    """Subclasses write `follow`, and hold one `Traces`."""
+
+    AUTO_FOCUS = ""
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("plus,equals_sign", "zoom(1)", "scale", key_display="+-", tooltip="Make the traces larger or smaller."),
+        Binding("minus", "zoom(-1)", show=False),
+        Binding("down", "lanes(1)", "channels", key_display="↑↓", tooltip="Scroll, where not all channels fit."),
+        Binding("up", "lanes(-1)", show=False),
+    ]
+
+    def __init__(self, session: "Session", request: RunRequest) -> None:
+        super().__init__()
+        self.session, self.request = session, request
+        self.view = session.view()
+        tap = session.tap
+        self._rows = tap.signal_rows or list(range(len(tap.channels)))
+        self.channels = [tap.channels[row] for row in self._rows]
+
+    def follow(self, view: SessionView) -> None:
+        raise NotImplementedError
+
+    def on_mount(self) -> None:
+        self.put("#status", wording.subject_badge(self.request.subject.code, self.session.simulated))
+        self.call_later(self.poll)
+        self.set_interval(1 / FRAMES_PER_S, self.poll)
+
+    def poll(self) -> None:
+        if not (self.is_attached and self in self.app.screen_stack):
+            return  # The timer outlives the page's widgets by a moment.
+        before, self.view = self.view, self.session.view()
+        if self.view.stage != before.stage:
+            self.refresh_bindings()
+        if self.is_active:
+            traces, tap = self.query_one(Traces), self.session.tap
+            data, end = tap.latest(traces.window_s)
+            markers = [((end - marker.position) / tap.rate_hz, marker.label) for marker in self.view.markers]
+            traces.show(data[self._rows], tap.rate_hz, self.channels, markers)
+        self.follow(self.view)
+
+    def action_zoom(self, steps: int) -> None:
+        self.query_one(Traces).zoom(steps)
+
+    def action_lanes(self, step: int) -> None:
+        traces = self.query_one(Traces)
+        hidden = len(self.channels) - traces.size.height + 1
+        traces.first_lane = max(min(traces.first_lane + step, hidden), 0)

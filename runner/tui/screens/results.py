@@ -1,0 +1,176 @@
+"""The score of a run, and whether to repeat it while the subject is still there."""
+
+from functools import partial
+from typing import ClassVar, Literal
+
+from rich.cells import cell_len
+from textual import work
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal, ScrollableContainer, VerticalScroll
+from textual.content import Content
+from textual.widgets import Static
+
+from runner.core.errors import RunnerError
+from runner.core.recording import MISSED
+from runner.reports.chart import Chart
+from runner.reports.charts import charts_of
+from runner.reports.details import detail_lines
+from runner.reports.result import Result
+from runner.reports.results import result_of_run
+from runner.reports.verdict import repeat_verdict
+from runner.reports.wording import percent
+from runner.scoring.score import Score
+from runner.storage.dataset import Dataset
+from runner.storage.stored_run import StoredRun
+from runner.tui import wording
+from runner.tui.background import look_up
+from runner.tui.widgets.chart_view import ChartView
+from runner.tui.widgets.dialogs import Confirm
+from runner.tui.widgets.page import Page
+
+Next = Literal["on", "again", "resume", "stop"]
+
+_GAUGE_CELLS = 50
+_LONGEST_LABEL = 11
+
+
+class ResultsPage(Page[Next]):
+    TITLE = "Results"
+    HELP = (
+        "Runs of one protocol in one visit are scored together, so a repeat adds to the earlier run and never replaces "
+        "it. The true accuracy lies within the interval, with 95% confidence. In the confusion table, a row is what "
+        "was asked for, and a column is what the decoder answered."
+    )
+    AUTO_FOCUS = "#findings-box"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("enter", "go('on')", "go on", tooltip="Go on to the next protocol, or finish."),
+        Binding("r", "go('again')", "repeat", tooltip="Record another run of this protocol."),
+        Binding("u", "go('resume')", "resume", tooltip="Go on from the first trial that was not finished."),
+        Binding("c", "next_chart", "next chart", tooltip="Show the next chart."),
+        Binding("escape,q", "stop", "leave", tooltip="Leave. If protocols are still queued, it asks."),
+    ]
+
+    def __init__(
+        self,
+        dataset: Dataset,
+        run: StoredRun,
+        *,
+        is_fresh: bool = False,
+        queued: tuple[str, ...] = (),
+        linger_s: float | None = None,
+    ) -> None:
+        """A fresh run has just been recorded. With `linger_s`, the page goes on by itself."""
+        super().__init__()
+        self._dataset, self._run, self._is_fresh = dataset, run, is_fresh
+        self._queued, self._linger_s = queued, linger_s
+        self._charts: list[Chart] = []
+
+    def heading(self) -> Content | str:
+        return wording.trail("Results") if self._is_fresh else f"Results of {self._run.facts.task}"
+
+    def body(self) -> ComposeResult:
+        with VerticalScroll(id="findings-box", classes="panel") as box:
+            box.border_title = Content(str(self._run.key))
+            yield Static("The run is saved. Scoring…", id="findings")
+        with Horizontal(id="figures"):
+            with ScrollableContainer(id="confusion-box", classes="panel") as box:
+                box.border_title = "Asked ↓ answered →"
+                yield Static(id="confusion")
+            yield ChartView(id="chart", classes="panel")
+            yield ChartView(id="second-chart", classes="panel")
+        if self._is_fresh:
+            after = f"Enter goes on to {self._queued[0]}." if self._queued else "Enter finishes the session."
+            yield Static(f"{after} Saved in {self._dataset.root}", id="afterwards", markup=False)
+
+    def on_mount(self) -> None:
+        self.put("#status", wording.subject_badge(self._run.facts.subject, self._run.facts.simulated))
+        self._score()
+
+    @work
+    async def _score(self) -> None:
+        try:
+            result = await look_up(partial(result_of_run, self._dataset, self._run))
+            self.put("#findings", Content("\n").join(self._findings(result)))
+            if result.score:
+                self.put("#confusion", _confusion(result.score))
+                self.add_class("-scored")
+            self._charts = await look_up(partial(charts_of, result))
+            self._show_charts()
+        except RunnerError as error:
+            self.put("#findings", Content.assemble("The run is saved, but cannot be scored.\n", (str(error), "$error")))
+        if self._linger_s is not None:
+            self.set_interval(self._linger_s, partial(self.leave, "on"))
+
+    def _findings(self, result: Result) -> list[Content]:
+        verdict, score = repeat_verdict(result), result.score
+        sign, colour = ("!", "$warning") if verdict.repeat else ("✓", "$success")
+        lines = [Content.styled(f"{sign} {verdict.headline}", f"bold {colour}")]
+        if self._run.facts.excluded:
+            lines.append(Content.styled(f"✗ This run is excluded: {self._run.facts.excluded}", "$error"))
+        if score is None:
+            return lines + [Content(reason) for reason in verdict.reasons]
+        method = f"Method {score.method}, {score.validation}; {score.itr_bits_per_min:.1f} bits a minute."
+        quiet = (method, *detail_lines(score), *self._run.facts.warnings)
+        return [*lines, _gauge(score), *map(Content, verdict.reasons), *(Content.styled(q, "$muted") for q in quiet)]
+
+    def _show_charts(self) -> None:
+        self.set_class(bool(self._charts), "-charted")
+        self.set_class(len(self._charts) > 1, "-charted-twice")
+        for view, chart in zip(self.query(ChartView), self._charts, strict=False):
+            view.border_title = Content(chart.title)
+            view.show_chart(chart)
+        if len(self._charts) > 1:
+            self.query_one("#chart").border_subtitle = Content(f"c: {self._charts[1].title}")
+        self.refresh_bindings()
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        if parameters == ("resume",):
+            return self._is_fresh and self._run.facts.ending != "complete"
+        if action == "go":
+            return self._is_fresh
+        return action != "next_chart" or len(self._charts) > 1
+
+    def action_next_chart(self) -> None:
+        self._charts = [*self._charts[1:], self._charts[0]]
+        self._show_charts()
+
+    def action_go(self, choice: Next) -> None:
+        self.leave(choice)
+
+    def action_stop(self) -> None:
+        if not self._queued:
+            self.leave("stop")
+            return
+        question = Confirm("End the session?", f"Still queued: {', '.join(self._queued)}.")
+        self.app.push_screen(question, lambda agreed: self.call_later(self.leave, "stop") if agreed else None)
+
+
+def _gauge(score: Score) -> Content:
+    """From 0 to 100%: the accuracy within its interval, and chance."""
+    low, high, accuracy, chance = (round(v * (_GAUGE_CELLS - 1)) for v in (*score.ci95, score.accuracy, score.chance))
+    cells = [("━", "$primary") if low <= cell <= high else ("─", "$frame") for cell in range(_GAUGE_CELLS)]
+    cells[chance], cells[accuracy] = ("┃", "$warning"), ("●", "bold $primary")
+    figure = f"{percent(score.accuracy)} ".rjust(7)
+    return Content.assemble((figure, "bold"), *cells, (" ┃ chance", "$warning"))
+
+
+def _confusion(score: Score) -> Content:
+    answers = [*score.labels, *[MISSED] * bool(score.missed)]
+    names = {answer: Content(answer).truncate(_LONGEST_LABEL, ellipsis=True).plain for answer in answers}
+    margin = max(map(cell_len, names.values()))
+
+    def cell(text: str, answer: str, style: str) -> tuple[str, str]:
+        return " " * (max(cell_len(names[answer]), 3) + 1 - cell_len(text)) + text, style
+
+    rows = [Content.assemble(" " * margin, *(cell(names[answer], answer, "$muted") for answer in answers))]
+    for label, counts in score.confusion.items():
+        name = names.get(label, label)
+        cells = (
+            cell(str(counts[answer]), answer, "bold $success" if answer == label else "$warning")
+            if answer in counts
+            else cell("·", answer, "$muted")
+            for answer in answers
+        )
+        rows.append(Content.assemble((name + " " * (margin - cell_len(name)), "$muted"), *cells))
+    return Content("\n").join(rows)

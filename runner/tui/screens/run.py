@@ -1,0 +1,232 @@
+"""The protocol as it runs."""
+
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal, Vertical
+from textual.content import Content
+from textual.widgets import Static
+
+from runner.core.quantities import format_duration
+from runner.protocols.plan import Plan
+from runner.reports.wording import counted
+from runner.session.view import SessionView, Stage
+from runner.stimuli.describe import describe
+from runner.storage.entries import Action
+from runner.tui import wording
+from runner.tui.screens.live import LivePage
+from runner.tui.widgets.dialogs import Ask, Choose, Confirm
+from runner.tui.widgets.page import panel
+from runner.tui.widgets.sketch import Sketch
+from runner.tui.widgets.timeline import Timeline
+from runner.tui.widgets.traces import Traces
+
+_STAGES: dict[Stage, tuple[str, str]] = {
+    "check": ("… Starting", "primary"),
+    "starting": ("… Starting", "primary"),
+    "running": ("▶ Running", "success"),
+    "waiting": ("◆ Your turn", "accent"),
+    "paused": ("‖ Paused", "warning"),
+    "poor_calibration": ("! Poor calibration", "warning"),
+    "saving": ("… Saving", "primary"),
+    "done": ("✓ Saved", "success"),
+}
+_HALTED = ("waiting", "paused", "poor_calibration")
+_REDO: dict[str, Action] = {"The last trial": "redo_trial", "The whole block": "redo_block"}
+_LOG_LINES = 8
+
+
+class RunPage(LivePage[None]):
+    TITLE = "Run"
+    HELP = (
+        "Space or Esc blanks the subject's screen and pauses, whatever else is open; Enter goes on. A trial that a "
+        "pause cuts is played again. Every sample is already on the disk."
+    )
+    SMALL_NOTICE = "The run goes on. Space pauses it."
+    BINDINGS: ClassVar[list[BindingType]] = [
+        # The app itself pauses on these keys, before any screen sees them.
+        Binding("space,escape", "poll", "pause", tooltip="Blank the subject's screen and pause; so does Esc."),
+        Binding("enter", "act('confirm')", "go on", tooltip="Go on after a pause or a step of yours."),
+        Binding("c", "act('recalibrate')", "calibrate again", tooltip="Repeat the calibration."),
+        Binding("r", "redo", "redo", tooltip="Pause, and play the last trial or its block again."),
+        Binding("s", "skip", "skip", tooltip="Skip a break or instructions. For a trial, it pauses and asks."),
+        Binding("b", "act('mark_bad')", "bad trial", tooltip="Mark the last trial bad, so that it is not scored."),
+        Binding("0", "act('reset')", "centre", tooltip="Put the cursor back in the middle."),
+        Binding("n", "note", "note", tooltip="Pause, and add a note at this moment of the recording."),
+        Binding("q", "abort", "abort", tooltip="Pause, and ask whether to end the run. What was recorded is kept."),
+    ]
+
+    def heading(self) -> Content:
+        return wording.trail("Run")
+
+    def body(self) -> ComposeResult:
+        with Horizontal(id="run-top"):
+            with Vertical(id="now", classes="panel"):
+                yield Static(id="doing")
+                yield Timeline(self.request.plan)
+                yield Static(id="progress")
+            yield Sketch("Subject sees", classes="panel")
+        with Horizontal(id="run-middle"):
+            yield Traces("Traces", classes="panel")
+            with Vertical(id="run-side"):
+                yield panel("Live score", id="tally")
+                yield panel("Signal", id="health")
+        yield panel("Log", id="log")
+
+    def on_mount(self) -> None:
+        self.query_one("#tally").display = any(step.role == "test" for step in self.request.plan.steps)
+        self.query_one("#now").border_subtitle = Content(self.request.plan.name)
+        self._alarms: set[str] = set()
+        self._is_free = False
+
+    def follow(self, view: SessionView) -> None:
+        if view.stage == "done":
+            self.leave(None)
+            return
+        if (alarms := {alarm.source for alarm in view.alarms}) - self._alarms:
+            self.app.bell()
+        self._alarms = alarms
+        if self._is_free != bool(view.step and view.step.free):
+            self._is_free = not self._is_free
+            self.refresh_bindings()
+        self._show_stage(view)
+        self._show_sketch(view)
+        self.query_one(Timeline).show(view.step.index if view.step else None)
+        self.put("#doing", Content("\n").join(self._doing(view)))
+        self.put("#progress", _progress(view))
+        self.put("#tally", _tally(view))
+        self.put("#health", Content("\n").join(_health(view)))
+        log = self.session.log[-min(max(self.query_one("#log").size.height, 1), _LOG_LINES) :]
+        self.put("#log", "\n".join(map(wording.one_line, log)))
+
+    def _show_stage(self, view: SessionView) -> None:
+        title, colour = _STAGES[view.stage]
+        if view.alarms:
+            title, colour = f"✗ ALARM · {title[2:]}", "error"
+        now = self.query_one("#now")
+        if now.border_title != title:
+            now.border_title = title
+            now.set_classes(f"panel -{colour}")
+            self.query_one("#run-top").set_class(colour in ("warning", "accent", "error"), "-halted")
+
+    def _show_sketch(self, view: SessionView) -> None:
+        step, is_showing = view.step, view.stage == "running"
+        stimuli, words = [], ""
+        if step and is_showing and step.kind == "trial" and view.phase in ("cue", "main", "feedback"):
+            shown = self.request.plan.stimuli_of(step)
+            stimuli = [(stimulus, label == step.label) for label in shown for stimulus in shown[label]]
+        elif step and is_showing and step.kind != "trial":
+            words = step.text
+        self.query_one(Sketch).show(stimuli, words, view.feedback)
+
+    def _doing(self, view: SessionView) -> list[Content]:
+        lines = [Content.assemble((f"{alarm.cause} ", "bold $error"), alarm.fix) for alarm in view.alarms[:2]]
+        step = view.step
+        if view.stage != "running" or step is None:
+            is_said = any(alarm.cause in view.prompt for alarm in view.alarms)
+            return lines + ([] if is_said else [Content.styled(wording.one_line(view.prompt), "bold")])
+        left = "" if view.phase_left_s is None else f" · {view.phase_left_s:.0f} s"
+        place = wording.step_place(step)
+        return [
+            *lines,
+            Content.assemble(("Now   ", "$muted"), (wording.step_name(step), "bold"), (f"  {place}", "$muted")),
+            Content.assemble(("Sees  ", "$muted"), _subject_sees(self.request.plan, view), left),
+            Content.assemble(("Next  ", "$muted"), ", ".join(map(wording.step_name, view.upcoming)) or "the results"),
+        ]
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        stage = self.view.stage
+        if parameters == ("confirm",):
+            return stage in _HALTED
+        if parameters == ("recalibrate",):
+            return stage in _HALTED and any(step.role == "calibrate" for step in self.request.plan.steps)
+        if parameters == ("reset",):
+            return bool(self.view.step and self.view.step.free)
+        return stage not in ("saving", "done")
+
+    def action_poll(self) -> None:
+        self.poll()
+
+    def action_act(self, action: Action) -> None:
+        self.session.act(action)
+
+    def action_redo(self) -> None:
+        self.session.act("pause")
+        question = Choose("Redo what?", "The earlier attempt stays in the recording, and is not scored.", list(_REDO))
+        actions = list(_REDO.values())
+        self.app.push_screen(question, lambda index: None if index is None else self.session.act(actions[index]))
+
+    def action_skip(self) -> None:
+        step = self.view.step if self.view.stage in ("running", "waiting") else None
+        if step and step.kind != "trial":
+            self.session.act("skip")
+            return
+        self.session.act("pause")
+        question = Confirm("Skip a step?", "The step that would come next, after this pause, is left out for good.")
+        self.app.push_screen(question, lambda agreed: self.session.act("skip") if agreed else None)
+
+    def action_note(self) -> None:
+        # A space in the note must not be the key that should have stopped a flicker.
+        self.session.act("pause")
+        question = Ask("Note", "The run is paused. The note is stored with this moment of the recording.")
+        self.app.push_screen(question, lambda text: self.session.note(text) if text else None)
+
+    def action_abort(self) -> None:
+        self.session.act("pause")
+        question = Confirm("End this run?", "All that was recorded is saved, and its trials are scored.", danger=True)
+        self.app.push_screen(question, lambda agreed: self.session.act("abort") if agreed else None)
+
+
+def _subject_sees(plan: Plan, view: SessionView) -> str:
+    step = view.step
+    if step is None or view.stage != "running":
+        return "no stimulus"
+    if step.kind != "trial":
+        return f"“{wording.one_line(step.text)}”" if step.text else "a break"
+    if view.phase != "main":
+        phases = {"countdown": "a countdown", "cue": f"the cue for {step.label}", "feedback": "the answer"}
+        return phases.get(view.phase or "", "a gap")
+    shown = plan.stimuli_of(step)
+    own = " + ".join(map(describe, shown.get(step.label, ())))
+    return f"{own}, among {len(shown)} targets" if len(shown) > 1 else own or "nothing"
+
+
+def _progress(view: SessionView) -> Content:
+    return Content.assemble(
+        (f"{view.trials_done} of {view.trials_total}", "bold"),
+        (" trials · ", "$muted"),
+        format_duration(view.elapsed_s),
+        (" gone · ", "$muted"),
+        (format_duration(view.left_s), "bold"),
+        (" left", "$muted"),
+    )
+
+
+def _tally(view: SessionView) -> Content:
+    tally = view.tally
+    if not tally.trials:
+        return Content.styled("No test trial yet.", "$muted")
+    lines = [
+        Content.assemble((f"{tally.correct / tally.trials:.0%}", "bold"), f"  {tally.correct} of {tally.trials} right"),
+        Content(f"{tally.wrong} wrong, {tally.missed} missed"),
+    ]
+    if tally.last:
+        label, answer = tally.last
+        sign, colour = ("✓", "$success") if label == answer else ("✗", "$error")
+        lines.append(Content.styled(f"{sign} {label} → {answer}", colour))
+    return Content("\n").join(lines)
+
+
+def _health(view: SessionView) -> list[Content]:
+    lines = []
+    for number, what in ((view.lost_samples, "lost sample"), (view.dropped_frames, "dropped frame")):
+        sign, colour = ("!", "$warning") if number else ("✓", "$success")
+        lines.append(Content.assemble((f"{sign} ", colour), counted(number, what)))
+    if view.screen and not view.screen.timing_verified:
+        lines.append(Content.assemble(("! ", "$warning"), "timing unverified"))
+    for quality, names in wording.by_verdict(view.quality):
+        sign, colour = wording.quality_sign(quality)
+        named = counted(len(names), "channel") if quality.is_good and len(names) > 3 else ", ".join(names)
+        lines.append(Content.assemble((f"{sign} ", f"${colour}"), f"{named} {quality.summary}"))
+    return lines + [Content(f"{name} {value:.3g}") for name, value in view.feedback.items()]

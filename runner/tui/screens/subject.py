@@ -1,0 +1,196 @@
+"""Who the subject is, their consent and screening, and who runs the session."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from textual import events
+from textual.app import ComposeResult
+from textual.containers import Vertical, VerticalScroll
+from textual.content import Content
+from textual.widgets import Input
+
+from runner.core.errors import RunnerError
+from runner.reports.wording import counted
+from runner.storage.dataset import Dataset
+from runner.storage.subjects import SCREENING_QUESTIONS, Screening, Subject
+from runner.tui import wording
+from runner.tui.widgets.dialogs import Confirm, TextBox
+from runner.tui.widgets.form import Choice, Field, FormFault, FormPage
+
+_YES_NO = {"yes": True, "no": False}
+_CONSENT = "I have explained the session, and that you may stop at any time. Do you agree to take part?"
+_TRAITS = {
+    "sex": ("female", "male", "other"),
+    "handedness": ("right", "left", "ambidextrous"),
+    "vision": ("normal", "corrected", "impaired"),
+}
+_OLDEST = 120
+
+
+@dataclass(frozen=True)
+class Enrolment:
+    subject: Subject
+    screening: Screening
+    """Today's answers, which `subject` does not hold yet."""
+    operator: str = ""
+    room_notes: str = ""
+
+
+def screened(subject: Subject, screening: Screening, simulated: bool) -> Subject:
+    """The subject with today's answers. Those given for a simulation clear nobody, but a yes always counts."""
+    is_clear = screening.consent and not screening.bars_flicker
+    return subject.with_screening(screening.model_copy(update={"simulated": simulated and is_clear}))
+
+
+def _questions(screening: Screening | None = None) -> Vertical:
+    answers = {"consent": screening.consent, **screening.answers} if screening else {}
+    hints = dict.fromkeys(SCREENING_QUESTIONS, "Press y or n. A yes bars protocols with flicker; the others may run.")
+    fields = (
+        Field(question, Choice(_YES_NO, answers.get(key), id=key), hints.get(key, "Press y or n."), classes="question")
+        for key, question in {"consent": _CONSENT, **SCREENING_QUESTIONS}.items()
+    )
+    box = Vertical(*fields, classes="panel")
+    box.border_title = "Consent and photosensitivity: ask the subject"
+    return box
+
+
+def _answers(form: FormPage[Any]) -> Screening:
+    consent = form.chosen("consent")
+    for key in ("consent", *(SCREENING_QUESTIONS if consent else ())):
+        if form.chosen(key) is None:
+            raise FormFault("This question has no answer yet.", "Ask it, then press y or n.", key)
+    answers = {key: form.chosen(key) for key in SCREENING_QUESTIONS if form.chosen(key) is not None}
+    return Screening(at=datetime.now().astimezone(), consent=consent, answers=answers)
+
+
+class ScreeningPage(FormPage[Screening]):
+    """The questions alone, for a run whose subject was named on the command line."""
+
+    TITLE = "Consent and screening"
+    HELP = "Flicker can provoke a seizure in a photosensitive person. Read each question to the subject."
+    AUTO_FOCUS = "#consent"
+
+    def __init__(self, subject: Subject) -> None:
+        super().__init__()
+        self._subject = subject
+
+    def heading(self) -> str:
+        return f"Subject {self._subject.code} must answer these before the protocol can run"
+
+    def fields(self) -> ComposeResult:
+        yield VerticalScroll(_questions(), classes="form", can_focus=False)
+
+    def result(self) -> Screening:
+        return _answers(self)
+
+
+class SubjectPage(FormPage[Enrolment]):
+    TITLE = "Subject"
+    HELP = (
+        "A subject is a code; never type a name. Age, sex, handedness and vision go into participants.tsv, and may be "
+        "left out. Consent and the screening are asked at every session. They, the operator and the notes stay in "
+        "sourcedata/, which `eegrun export` leaves out."
+    )
+    AUTO_FOCUS = "#code"
+
+    def __init__(self, dataset: Dataset, code: str, operator: str, earlier: Enrolment | None = None) -> None:
+        super().__init__()
+        self._dataset, self._earlier = dataset, earlier
+        self._code, self._operator = (earlier.subject.code, earlier.operator) if earlier else (code, operator)
+        self._subject = earlier.subject if earlier else None
+        """Whose record the fields show."""
+
+    def heading(self) -> Content:
+        return wording.trail("Subject")
+
+    def fields(self) -> ComposeResult:
+        known = [subject.code for subject in self._dataset.subjects()]
+        code_hint = "A code, never a name." + (f" Known: {', '.join(known[-12:])}." if known else "")
+        earlier = self._earlier
+        with VerticalScroll(classes="form", can_focus=False):
+            with Vertical(classes="panel") as box:
+                box.border_title = "Subject"
+                yield Field("Code", TextBox(self._code or _free_code(known), id="code"), code_hint)
+                yield Field("Age", TextBox(id="age"), "In years. It may be left empty.")
+                for trait, values in _TRAITS.items():
+                    options = {"not given": None} | {value: value for value in values}
+                    yield Field(trait.capitalize(), Choice(options, id=trait), "Choose with ← and →.")
+            yield _questions(earlier.screening if earlier else None)
+            with Vertical(classes="panel") as box:
+                box.border_title = "Session"
+                yield Field("Operator", TextBox(self._operator, id="operator"), "Your initials.")
+                notes = TextBox(earlier.room_notes if earlier else "", id="room")
+                yield Field("Room", notes, "Light, noise, distance to the screen: whatever may matter later.")
+
+    def on_mount(self) -> None:
+        if self._subject:
+            self._fill(self._subject)
+
+    def on_descendant_focus(self, event: events.DescendantFocus) -> None:
+        if event.widget.id != "code" and event.widget is self.focused:
+            self.call_later(self._identify)
+
+    def _identify(self) -> bool:
+        """Whether it is settled who the code stands for. For a known code, the operator is asked."""
+        try:
+            subject = self._dataset.subject(self.text("code"))
+        except RunnerError as error:
+            self.complain(FormFault(error.cause, error.fix, "code"))
+            return False
+        if self._subject and self._subject.code == subject.code:
+            return True
+        if subject not in self._dataset.subjects():
+            if self._subject in self._dataset.subjects():
+                self._fill(subject)
+            self._subject = subject
+            return True
+        if self.is_active:
+            question = Confirm("Is this the same person?", self._last_visit(subject))
+            self.app.push_screen(question, lambda same: self._recognise(subject, bool(same)))
+        return False
+
+    def _last_visit(self, subject: Subject) -> str:
+        visits = self._dataset.visits(subject)
+        last = visits[max(visits)] if visits else None
+        when = f", the last on {last:%Y-%m-%d at %H:%M}" if last else ""
+        known = f"Subject {subject.code} is known, with {counted(len(visits), 'visit')}{when}."
+        return f"{known}\n{wording.subject_traits(subject)}".strip()
+
+    def _recognise(self, subject: Subject, is_same: bool) -> None:
+        if is_same:
+            self._fill(subject)
+        else:
+            self.complain(FormFault(f"{subject.code} is someone else's code.", "Type a new one.", "code"))
+
+    def _fill(self, subject: Subject) -> None:
+        self._subject = subject
+        self.query_one("#age", Input).value = "" if subject.age is None else str(subject.age)
+        for trait in _TRAITS:
+            self.query_one(f"#{trait}", Choice).choose(getattr(subject, trait))
+
+    def action_submit(self) -> None:
+        if not self._identify() or self._subject is None:
+            return
+        earlier = self._subject.screening()
+        lifted = [key for key, yes in (earlier.answers if earlier else {}).items() if yes and self.chosen(key) is False]
+        if not lifted:
+            super().action_submit()
+            return
+        text = f"Last time they answered yes to:\n{SCREENING_QUESTIONS.get(lifted[0], lifted[0])}\n\n"
+        question = Confirm("Was that yes a mistake?", text + "Only then may flicker be allowed.", danger=True)
+        submit = super().action_submit
+        self.app.push_screen(question, lambda mistaken: self.call_later(submit) if mistaken else None)
+
+    def result(self) -> Enrolment:
+        assert self._subject is not None
+        age = self.text("age")
+        if age and not (age.isascii() and age.isdigit() and len(age) < 4 and int(age) <= _OLDEST):
+            raise FormFault(f"{age} is not an age.", "Type whole years, or nothing.", "age")
+        traits = {trait: self.chosen(trait) for trait in _TRAITS} | {"age": int(age) if age else None}
+        subject = self._subject.model_copy(update=traits)
+        return Enrolment(subject, _answers(self), self.text("operator"), self.text("room"))
+
+
+def _free_code(known: list[str]) -> str:
+    return f"{max((int(code) for code in known if code.isascii() and code.isdigit()), default=0) + 1:02}"

@@ -1,0 +1,97 @@
+"""The app's hold on a session: the keys that always pause it, and its closing however the app ends."""
+
+import threading
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
+
+from textual import events
+
+from runner.core.errors import RunnerError
+from runner.core.system import ending_signals_call
+from runner.storage.dataset import Dataset
+from runner.tui.widgets.base_app import BaseApp
+
+if TYPE_CHECKING:
+    from runner.session.request import RunRequest
+    from runner.session.session import Session
+    from runner.session.view import Outcome
+
+Result = TypeVar("Result")
+
+_PAUSING = {"space", "escape", "alt"}
+
+
+class SessionApp(BaseApp[Result]):
+    CSS_PATH: ClassVar[Any] = [*BaseApp.CSS_PATH, Path(__file__).with_name("console.tcss")]
+
+    def __init__(self, dataset: Dataset) -> None:
+        super().__init__(_remembered_theme(dataset))
+        self.dataset = dataset
+        self.session: Session | None = None
+        self.outcome: Outcome | None = None
+        """That of the latest session."""
+        self.was_cut_short = False
+        """The app ended while a session was open."""
+        self._first_theme = self.theme
+        self._session_lock = threading.Lock()
+        self._has_ended = False
+
+    def open_session(self, request: "RunRequest") -> "Session":
+        """Blocks for some seconds."""
+        from runner.session.session import Session
+
+        with self._session_lock:
+            if self._has_ended:
+                raise RunnerError("The console is closing.")
+            session = Session(request)
+            session.open()
+            self.session = session
+            return session
+
+    def close_session(self) -> "Outcome | None":
+        """Blocks until the run is saved."""
+        with self._session_lock:
+            if self.session:
+                self.outcome, self.session = self.session.close(), None
+            return self.outcome
+
+    def pause(self) -> None:
+        # Whatever the stage: the last view may be older than a key that has just resumed the run.
+        if session := self.session:
+            session.act("pause")
+
+    async def on_event(self, event: events.Event) -> None:
+        # Before any dialog or text box can take the key. Esc and a quick second key arrive as alt and that key.
+        if isinstance(event, events.Key) and not event.is_forwarded and _PAUSING & set(event.key.split("+")):
+            self.pause()
+        await super().on_event(event)
+
+    def exit(self, *arguments: Any, **options: Any) -> None:
+        self.pause()
+        super().exit(*arguments, **options)
+
+    def serve(self) -> Result | None:
+        # A second Ctrl+C must not break into the saving.
+        with ending_signals_call(lambda: None):
+            try:
+                result = super().serve()
+            finally:
+                self._has_ended, self.was_cut_short = True, self.session is not None
+                self.close_session()
+        if self.return_code:
+            raise RunnerError("The console has failed, as shown above.", "All that was recorded is saved.")
+        if self.theme != self._first_theme and self.dataset.exists:
+            self.remember(theme=self.theme)
+        return result
+
+    def remember(self, **choices: object) -> None:
+        """Keep choices for the next time. That they cannot be kept is no reason to stop."""
+        with suppress(RunnerError, OSError):
+            self.dataset.save_settings(self.dataset.settings().model_copy(update=choices))
+
+
+def _remembered_theme(dataset: Dataset) -> str | None:
+    with suppress(RunnerError, OSError):
+        return dataset.settings().theme
+    return None
