@@ -30,7 +30,7 @@ EYE_DRIFT_UV = 800.0
 EYE_RAILED_SHARE = 0.5
 
 _NEAR_EYES = re.compile(r"(nz|fp.|af.+|fz|f[3478]|f9|f10)$|.*eog|.*eye")
-_ADVICE: dict[Verdict, str] = {
+ADVICE: dict[Verdict, str] = {
     "good": "",
     "flat": "Check that the lead is plugged in, and that no gel joins this electrode to its reference.",
     "railed": "Press the electrode, the reference and the ground onto the skin, add gel, and wait 10 s.",
@@ -70,7 +70,7 @@ def assess(
 ) -> list[Quality]:
     """Judge each row of (channels, samples), about `WINDOW_S` long. The names tell which rows lie near the eyes."""
     if data.shape[1] < 2:
-        return [Quality("flat", "no signal", _ADVICE["flat"])] * len(data)
+        return [Quality("flat", "no signal", ADVICE["flat"])] * len(data)
     absent = np.isfinite(data).mean(axis=1) < 0.5
     data = bridge_gaps(np.asarray(data, dtype=np.float64))
     spectrum = welch(data, rate_hz, 1.0)
@@ -103,7 +103,7 @@ def assess(
         Quality(
             verdict,
             summary,
-            _ADVICE[verdict],
+            ADVICE[verdict],
             rms_uv=float(rms_uv[row]),
             hum_uv=float(hum_uv[row]),
             hum_hz=float(hum_hz[row]),

@@ -1,6 +1,5 @@
 """Blocks that measure a band in the spectrum of their last seconds. They give 0 until a window has passed."""
 
-import math
 from abc import abstractmethod
 from typing import Literal, Self
 
@@ -11,6 +10,7 @@ from runner.core.arrays import FloatArray
 from runner.core.quantities import Seconds
 from runner.dsp.blocks.block import Block, Fault, Frequency, Processor, need_rising, too_fast
 from runner.dsp.spectra import Spectrum, welch
+from runner.dsp.trends import band_amplitude
 
 _UPDATES_PER_S = 20
 _SILENCE = 1e-18
@@ -64,7 +64,7 @@ class Magnitude(Band):
     block: Literal["magnitude"] = "magnitude"
 
     def measure(self, spectrum: Spectrum) -> float:
-        return math.sqrt(2 * spectrum.band_power(self.low, self.high))
+        return float(band_amplitude(spectrum, self.low, self.high))
 
 
 class Share(Band):

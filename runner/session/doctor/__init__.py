@@ -1,0 +1,1 @@
+"""Whether a rig is fit to measure, and its gain and delay."""
