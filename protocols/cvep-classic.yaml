@@ -15,6 +15,7 @@ conditions:
     show: code
     bits: 11100110100100001010111011000110
     bit_rate: 10
+    exact: false              # a 75 or 144 Hz screen takes the nearest rate that it can show
     pattern: fullscreen
     brightness: {$eyes: {closed: 50%, open: 20%}}
   T2: {<<: *target, shift: 4}

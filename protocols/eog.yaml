@@ -1,6 +1,6 @@
 version: 1
 name: eog
-title: Commands by looks left and right, as in Loboda (2017)
+title: Commands by eye movement, as in Loboda (2017)
 description: Ten series, each a calibration and then ten cued looks that are decoded live.
 channels: {any: [F7, F8, AF7, AF8]}
 

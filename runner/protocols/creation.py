@@ -13,7 +13,7 @@ from runner.protocols.protocol import Protocol
 from runner.protocols.schema import EDITOR_LINE, SCHEMA_FILE, protocol_schema
 
 _STARTER = Path(__file__).with_name("starter.yaml")
-_VALUE = re.compile(r"""["'].*["']|.*?(?=\s+#|\s*$)""")
+_QUOTES = "\"'“”„«‘’‚"
 _PLAIN = re.compile(r"\w[\w .-]*")
 
 
@@ -60,8 +60,9 @@ def _renamed(source: Protocol, name: str) -> str:
     # With no `name:`, the file's own name counts.
     if old := source.root.child("name"):
         line, start = lines[old.place.line - 1], old.place.column - 1
+        end = start + len(str(old.value)) + 2 * (line[start] in _QUOTES)
         value = name if _PLAIN.fullmatch(name) else json.dumps(name, ensure_ascii=False)
-        rest = _VALUE.sub("", line[start:], count=1)
-        comment = " " * max(1, len(line) - start - len(rest.lstrip()) - len(value)) + rest.lstrip()
-        lines[old.place.line - 1] = (line[:start] + value + comment).rstrip()
+        if (rest := line[end:].lstrip()).startswith("#"):
+            rest = f" {rest}".rjust(len(line) - start - len(value))
+        lines[old.place.line - 1] = line[:start] + value + rest
     return "\n".join([EDITOR_LINE, *(line for line in lines if not line.startswith("# yaml-language-server:"))])

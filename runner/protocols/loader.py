@@ -11,7 +11,7 @@ from runner.protocols.language import Channels, Document, UseStep, Wording
 from runner.protocols.limits import MOST_STEPS
 from runner.protocols.locations import find_protocol, shipped_paths
 from runner.protocols.nodes import Node
-from runner.protocols.parameters import Scope, parse_settings, read_parameters, setting_nodes
+from runner.protocols.parameters import Scope, parse_settings, read_parameters, references_in, setting_nodes
 from runner.protocols.plan import ChannelNeed
 from runner.protocols.protocol import Item, Parts, Protocol, count_steps
 from runner.protocols.score import read_score
@@ -50,12 +50,9 @@ def read_protocol(name_or_path: str | Path, settings: Mapping[str, str] | None =
         raise FaultyInput(*parts.faults, root.at("steps").fault(cause, "Use fewer repeats."))
     if not count and not parts.faults:
         parts.report(root.at("steps"), "No step is left to run.", "Add one, or check `repeat` and `when`.")
-    score = root.child("score")
-    return (
-        replace(protocol, score=read_score(score, protocol.steps, parts))
-        if score and score.value is not None
-        else protocol
-    )
+    if not protocol.has_score or references_in(root.at("score")):
+        return protocol
+    return replace(protocol, score=read_score(root.at("score"), protocol.steps, parts))
 
 
 def _read(
@@ -82,8 +79,8 @@ def _read(
         fix = f"Write `${name}` where it should count, or delete it."
         parts.warnings.append(Fault(root.at("parameters", name).head, f"Nothing uses the parameter `{name}`.", fix))
     values = {name: node.plain() for name, node in scope.values.items()}
-    if (score := root.child("score")) and not scope.is_complete(score):
-        root = root.holding({key: node for key, node in root.entries.items() if key != "score"})
+    if score := root.child("score"):
+        scope.is_complete(score)
     return Protocol(head.name or path.stem, path, head, root, scope.declared, values, steps, None, parts)
 
 
@@ -122,8 +119,8 @@ def _read_channels(node: Node, parts: Parts) -> None:
     if channels.all and channels.any:
         parts.report(node, "`channels` takes either `all` or `any`.", "Keep one of them.")
     names = tuple({channel_key(name): name for name in channels.all or channels.any}.values())
-    if names:
-        parts.needs.append((ChannelNeed(names=names, any_one=not channels.all), node.at("any").at("all")))
+    if names and parts.channels_node is None:
+        parts.channels, parts.channels_node = ChannelNeed(names=names, any_one=not channels.all), node.at("any", "all")
 
 
 def _use(step: UseStep, node: Node, parts: Parts, users: tuple[Path, ...], around: tuple[str, ...]) -> tuple[Item, ...]:

@@ -117,7 +117,7 @@ class Scope:
         if self.written_out > MOST_VALUES:
             cause = f"With its parameters written out, the file passes the limit of {MOST_VALUES:,} values here."
             raise FaultyInput(where.fault(cause, "Use `repeat` or a table."))
-        return replace(value, key_place=where.key_place)
+        return replace(value, key_place=None)
 
     def _choose(self, name: str, node: Node) -> Node:
         self.used.add(name)

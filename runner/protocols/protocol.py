@@ -110,11 +110,13 @@ class Parts:
     sources: dict[str, str] = field(default_factory=dict)
     paths: list[Path] = field(default_factory=list)
     """Of the tables and the author's other protocols that were read."""
-    needs: list[tuple[ChannelNeed, Node]] = field(default_factory=list)
+    channels: ChannelNeed = field(default_factory=ChannelNeed)
+    """The protocol's own need, or else that of the first one that it uses."""
     saved_calibration: bool = False
 
     step_nodes: list[Node] = field(default_factory=list)
     """By a step's `origin`."""
+    channels_node: Node | None = None
     condition_nodes: dict[str, Node] = field(default_factory=dict)
     chain_nodes: dict[str, Node] = field(default_factory=dict)
     stimulus_nodes: dict[tuple[str, str], Node] = field(default_factory=dict)
@@ -165,14 +167,14 @@ class Protocol:
     parts: Parts
 
     @property
+    def has_score(self) -> bool:
+        """Whether one was written, even if a fault keeps it from being read."""
+        return bool(self.root.entries.get("score", Node(None, self.root.place)).value)
+
+    @property
     def title(self) -> str:
         return self.head.title or self.name
 
     @property
     def description(self) -> str:
         return " ".join(self.head.description.split())
-
-    @property
-    def channels(self) -> ChannelNeed:
-        """Its own need, or else the first of the protocols that it uses."""
-        return self.parts.needs[0][0] if self.parts.needs else ChannelNeed()

@@ -43,7 +43,9 @@ def protocol_schema() -> Schema:
     chain = _model(ChainSpec, blocks=_or_parameter(_list_of(block)))
     trials = _or_parameter(_list_of({"anyOf": [label, weights]}), weights, label)
     paradigms = {name: plugins.load("paradigm", name) for name in plugins.names("paradigm")}
-    scores = {name: _model(Scoring, method={"enum": list(one.method_names)}) for name, one in paradigms.items()}
+    scores = {
+        name: _model(Scoring, method=_or_parameter({"enum": list(one.method_names)})) for name, one in paradigms.items()
+    }
     for name, score in scores.items():
         score["properties"] |= _model(paradigms[name].options)["properties"]
     root = _model(

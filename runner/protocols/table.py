@@ -74,12 +74,13 @@ def _find_header(text: str, file: str, wanted: Collection[str]) -> tuple[str, in
 def _rows(text: str, file: str, separator: str, strict: bool = True) -> Iterator[list[Node]]:
     """The rows that are not empty."""
     lines = text.split("\n")
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    reader = csv.reader(io.StringIO(f"{text}\n"), delimiter=separator, skipinitialspace=True)
     number = 1
     try:
         for cells in reader:
             line = lines[number - 1]
-            if strict and reader.line_num > number and "\n".join(lines[number - 1 : reader.line_num]).count('"') % 2:
+            quotes = sum(part.count('"') for part in lines[number - 1 : reader.line_num])
+            if strict and quotes % 2 and any("\n" in cell for cell in cells):
                 raise csv.Error
             if any(cell.strip() for cell in cells) and not line.lower().startswith("sep="):
                 yield list(_placed(cells[:1000], Place(file, number, 1, line)))

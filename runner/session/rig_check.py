@@ -9,14 +9,14 @@ from runner.core.channels import find_channel, is_electrode
 from runner.core.errors import suggest
 from runner.protocols.faults import Fault, FaultyInput
 from runner.protocols.nodes import Node
-from runner.protocols.plan import ChannelNeed, Plan, Step
+from runner.protocols.plan import ChannelNeed, Plan
 from runner.protocols.protocol import Protocol
 from runner.protocols.text_file import is_file
 from runner.session.findings import Finding, Locator, Weight, place_of
 from runner.session.method_check import check_method
+from runner.session.target_check import check_targets
 
 USUAL_REFRESH_HZ = 60.0
-_MOST_COMPARED = 200
 
 
 @dataclass(frozen=True)
@@ -41,14 +41,16 @@ def check_rig(plan: Plan, rig: RigFacts, protocol: Protocol | None = None) -> li
 
 def inspect(plan: Plan, rig: RigFacts, protocol: Protocol | None = None) -> list[Finding]:
     where = Locator(plan, protocol)
-    settings = plan.score_settings(rig.refresh_hz or USUAL_REFRESH_HZ)
+    refresh_hz = rig.refresh_hz or USUAL_REFRESH_HZ
+    settings = plan.score_settings(refresh_hz)
     findings = [
         *(Finding(Weight.NOTE, warning) for warning in (protocol.parts.warnings if protocol else ())),
         *_stimuli(plan, rig, where),
         *_short_trials(plan, rig, where),
         *_channels(plan, rig, where),
         *_chains(plan, rig, where),
-        *check_method(plan, settings, rig.rate_hz, rig.mains_hz, where),
+        *check_targets(settings, refresh_hz, rig.rate_hz, rig.mains_hz, where),
+        *check_method(plan, settings, where),
     ]
     return list(dict.fromkeys(findings))
 
@@ -69,33 +71,10 @@ def _stimuli(plan: Plan, rig: RigFacts, where: Locator) -> Iterator[Finding]:
         if len(lights) > 1:
             fault = Fault(where.stimulus(*lights[1], "output"), "There is one LED, and this trial needs two at once.")
             yield Finding(Weight.ERROR, replace(fault, fix="Present them in turn, or on the screen."))
-        if len(step.shown) > 1:
-            yield from _covered_targets(plan, step, where)
-
-
-def _covered_targets(plan: Plan, step: Step, where: Locator) -> Iterator[Finding]:
-    """Flickering targets that are shown together must each have a place of their own."""
-    boxes: list[tuple[str, tuple[float, ...]]] = []
-    for label, stimuli in list(plan.stimuli_of(step).items())[:_MOST_COMPARED]:
-        for stimulus in stimuli:
-            size = getattr(stimulus, "size", None)
-            if not (stimulus.flickers and stimulus.needs_screen and isinstance(size, tuple)):
-                continue
-            whole = getattr(stimulus, "pattern", "") == "fullscreen"
-            box = (*getattr(stimulus, "position", (0.0, 0.0)), *((math.inf, math.inf) if whole else size))
-            if other := next((name for name, old in boxes if name != label and _overlap(box, old)), None):
-                cause = f"`{label}` covers `{other}`, and they are shown together."
-                fix = "Give each a `position` of its own, such as `left` and `right`, or a smaller `size`."
-                yield Finding(Weight.FAULT, Fault(where.stimulus(label, stimulus, "position"), cause, fix))
-            boxes.append((label, box))
-
-
-def _overlap(first: tuple[float, ...], second: tuple[float, ...]) -> bool:
-    return all(abs(first[axis] - second[axis]) < (first[axis + 2] + second[axis + 2]) / 2 - 1e-9 for axis in (0, 1))
 
 
 def _short_trials(plan: Plan, rig: RigFacts, where: Locator) -> Iterator[Finding]:
-    for step in where.first_trials if rig.refresh_hz else ():
+    for step in where.first_trials:
         if rig.refresh_hz and step.duration_s is not None and step.duration_s * rig.refresh_hz < 0.5:
             cause = f"{1000 * step.duration_s:g} ms is less than one frame of a {rig.refresh_hz:.4g} Hz screen."
             fix = f"Use {math.ceil(1000 / rig.refresh_hz)}ms or more."
@@ -103,8 +82,8 @@ def _short_trials(plan: Plan, rig: RigFacts, where: Locator) -> Iterator[Finding
 
 
 def _channels(plan: Plan, rig: RigFacts, where: Locator) -> Iterator[Finding]:
-    needs: list[tuple[ChannelNeed, Node | None]] = list(where.protocol.parts.needs) if where.protocol else []
-    needs = needs[:1] or [(plan.channels, None)]
+    written = where.protocol.parts.channels_node if where.protocol else None
+    needs: list[tuple[ChannelNeed, Node | None]] = [(plan.channels, written)]
     if plan.score and plan.score.channels:
         needs.append((ChannelNeed(names=plan.score.channels), where.top("score", "channels")))
     for name, chain in plan.chains.items():
