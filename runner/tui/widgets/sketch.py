@@ -28,7 +28,7 @@ class Sketch(Drawing):
         # The attended ones come last, so that their ink wins.
         for stimulus, attended in sorted(stimuli, key=lambda pair: pair[1]):
             if isinstance(stimulus, Visual):
-                stimulus.draw(_Pen(canvas, attended), Moment(still=True, values=feedback))
+                stimulus.draw(_Pen(canvas, attended), Moment(held=1.0, values=feedback))
         _Pen(canvas, attended=True).text(words, (0.0, 0.0), 0.0, (255, 255, 255))
 
 
