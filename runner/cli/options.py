@@ -34,6 +34,12 @@ Window = Annotated[
     str | None,
     typer.Option("--window", metavar="START:END", help="Seconds from each trial's onset; gives markers a length."),
 ]
+Paradigm = Annotated[
+    str | None,
+    typer.Option("--paradigm", metavar="NAME", help="eyes, ssvep, cvep, eog or bands; guessed from plain labels."),
+]
+Codes = Annotated[Path | None, typer.Option("--codes", metavar="FILE", help="c-VEP codes, as lines of LABEL 0101...")]
+BitRate = Annotated[float | None, typer.Option("--bit-rate", metavar="N", help="The codes' bits per second.")]
 Led = Annotated[str | None, typer.Option("--led", metavar="PORT", help="The serial port of the LED.")]
 Trigger = Annotated[
     str | None, typer.Option("--trigger", metavar="PORT", help="Send a byte to this serial port at each trial's onset.")

@@ -17,7 +17,6 @@ _SIDECAR = re.compile(
     r"|(?:readme|license|licence|changes|notes|codes|summary|results|scores)(?:[\W_].*)?(?<!df)(?<!vhdr)"
 )
 _OTHER_FOLDERS = {"sourcedata", "derivatives", "__macosx", "__pycache__"}
-_SUBJECT = re.compile(r"(?<![^\W_])sub-([^\W_]+)", re.IGNORECASE)
 
 
 def find_recordings(paths: Iterable[str | os.PathLike[str]]) -> list[Path]:
@@ -41,8 +40,23 @@ def find_recordings(paths: Iterable[str | os.PathLike[str]]) -> list[Path]:
 def subject_of(path: str | os.PathLike[str]) -> str:
     """`03` for the last `sub-03` in the path, or else the name of the file's folder."""
     full = Path(os.path.normpath(Path(path).absolute()))
-    codes: list[str] = _SUBJECT.findall(full.as_posix())
-    return codes[-1] if codes else full.parent.name or "unknown"
+    return _entity("sub", full.as_posix()) or full.parent.name or "unknown"
+
+
+def visit_of(path: Path) -> int | None:
+    """2 for the last `ses-02` in the path."""
+    label = _entity("ses", path.absolute().as_posix()) or ""
+    return int(label) if label.isdecimal() and len(label) < 7 else None
+
+
+def task_of(path: Path) -> str | None:
+    """`rest` for `task-rest` in the file's name."""
+    return _entity("task", path.name)
+
+
+def _entity(key: str, text: str) -> str | None:
+    labels: list[str] = re.findall(rf"(?<![^\W_]){key}-([^\W_]+)", text, re.IGNORECASE)
+    return labels[-1] if labels else None
 
 
 def _walk(folder: Path) -> Iterator[Path]:

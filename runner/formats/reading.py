@@ -38,7 +38,12 @@ _READERS: tuple[tuple[Callable[[bytes], bool], Reader], ...] = (
 
 def read_recording(path: str | PathLike[str], options: ReadOptions = _AS_IT_IS) -> Recording:
     """The file's samples and trials. A file that cannot be read raises `InputError`."""
-    recording = with_trials(read_contents(path, options), Path(path), options)
+    return as_recording(read_contents(path, options), options)
+
+
+def as_recording(contents: Contents, options: ReadOptions) -> Recording:
+    """Fit to be scored: with trials, and a name of its own for each channel."""
+    recording = with_trials(contents, Path(contents.recording.source), options)
     return replace(recording, channels=distinct_names(recording.channels))
 
 

@@ -1,0 +1,139 @@
+"""`eegrun import`: other programs' recordings into the dataset."""
+
+import sys
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from runner.cli import options
+from runner.cli import result_flags as flags
+from runner.cli.progress import progress
+from runner.core.errors import InputError, RunnerError
+from runner.core.files import explain_os_error
+from runner.core.recording import Recording
+from runner.core.task import ScoreSettings
+from runner.formats import ReadOptions, find_recordings
+from runner.formats.labels import file_label
+from runner.reports.analysis import CLASSIC, Analysis
+from runner.storage.dataset import Dataset
+from runner.storage.importing import Imported, Importer, ImportRequest
+
+
+def command(
+    paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Recordings, or folders of them.")],
+    subject: Annotated[
+        str | None, typer.Option(metavar="ID", help="By default sub-XX in the path, or else the folder's name.")
+    ] = None,
+    paradigm: options.Paradigm = None,
+    task: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The task's name; by default the paradigm's.")
+    ] = None,
+    visit: Annotated[int | None, typer.Option(min=1, metavar="N", help="By default ses-NN in the path.")] = None,
+    rate: options.Rate = None,
+    channels: options.Channels = None,
+    label: options.Label = None,
+    window: options.Window = None,
+    method: flags.Method = None,
+    split: flags.Split = None,
+    codes: options.Codes = None,
+    bit_rate: options.BitRate = None,
+    reference: Annotated[str | None, typer.Option(metavar="NAME", help="The reference electrode.")] = None,
+    mains: options.Mains = None,
+    sessions: options.Sessions = options.DEFAULT_SESSIONS,
+) -> None:
+    """Copy other programs' recordings into the dataset. The flags for scoring are kept with each run."""
+    reading = ReadOptions.from_flags(rate, channels, label, window)
+    analysis = flags.make_analysis(
+        paradigm=paradigm or ("cvep" if codes else None),
+        method=method,
+        window=window,
+        split=split,
+        codes=codes,
+        bit_rate=bit_rate,
+        mains=mains,
+    )
+    if analysis.paradigm and not analysis.applies_to(analysis.paradigm):
+        raise analysis.refusal([analysis.paradigm])
+    files = _outside(find_recordings(paths), sessions)
+    settings_for = partial(_settings, analysis=analysis, reading=reading, files=files)
+    code = None if subject is None else Dataset(sessions).subject(subject).code
+    request = ImportRequest(reading, settings_for, code, visit, task, analysis.mains_hz, reference)
+
+    done: list[Imported] = []
+    faults: list[RunnerError] = []
+    with Importer(Dataset(sessions), request) as importer, progress("Importing") as advance:
+        for number, file in enumerate(files):
+            advance(number, len(files))
+            try:
+                done.append(importer.add(file))
+                print(_outcome(file, done[-1]))
+            except (RunnerError, OSError) as error:
+                fault = explain_os_error(error, file) if isinstance(error, OSError) else error
+                if files == paths[:1] or (fault.place == str(sessions) and not importer.holds_dataset):
+                    raise fault from error
+                faults.append(fault)
+                print(fault if file.name in (fault.place or "") else f"{file}: {fault}", file=sys.stderr)
+    _conclude(done, len(faults), sessions)
+    if faults:
+        raise typer.Exit(1)
+
+
+def _outside(files: Sequence[Path], sessions: Path) -> list[Path]:
+    outside = [
+        file for file in files if not (Dataset(sessions).exists and file.resolve().is_relative_to(sessions.resolve()))
+    ]
+    if not outside:
+        raise InputError(
+            "These recordings are in the dataset already.", "See their results with: eegrun summary", sessions
+        )
+    return outside
+
+
+def _settings(
+    path: Path, recording: Recording, analysis: Analysis, reading: ReadOptions, files: Sequence[Path]
+) -> ScoreSettings | None:
+    if analysis.paradigm is None:
+        from runner.scoring.scorer import guess_paradigm
+
+        labels = [trial.label for trial in recording.trials]
+        if file_label(path, reading):  # `rest 1` shows its paradigm only by the files beside it.
+            labels += filter(None, (file_label(file, reading) for file in files if file.parent == path.parent))
+        paradigm = guess_paradigm(list(dict.fromkeys(labels)))
+        if paradigm and not analysis.applies_to(paradigm):
+            raise analysis.refusal([paradigm])
+        analysis = replace(analysis, paradigm=paradigm)
+    if analysis.paradigm == "cvep" and not analysis.method and "codes" not in analysis.changes:
+        analysis = replace(analysis, method=CLASSIC)  # The only one that needs no codes.
+    return analysis.settings(None)
+
+
+def _outcome(file: Path, imported: Imported) -> str:
+    return f"{file} {'->' if imported.is_new else 'is already in the dataset as'} {imported.run.key}"
+
+
+def _conclude(done: Sequence[Imported], failed: int, sessions: Path) -> None:
+    new = [imported.run for imported in done if imported.is_new]
+    firsts = {warning: run.key for run in reversed(new) for warning in run.facts.warnings}
+    remarks = [
+        f"{firsts[warning]}{f' and {count - 1} more' * (count > 1)}: {warning}"
+        for warning, count in Counter(warning for run in new for warning in run.facts.warnings).items()
+    ]
+    if changed := [imported.run.key for imported in done if imported.differs]:
+        remarks.append(
+            f"{changed[0]} was imported with another subject or other flags, and stays as it is. Move it with "
+            "`eegrun amend`, or exclude it there and import it again."
+        )
+    if any(run.facts.score is None for run in new):
+        remarks.append(
+            "The labels of some files do not show their paradigm, so `eegrun summary` will not score them. "
+            "Give those runs to `eegrun score` with --paradigm."
+        )
+    counts = {"already there": len(done) - len(new), "failed": failed}
+    others = "".join(f", {count} {what}" for what, count in counts.items() if count)
+    remarks.append(f"{len(new)} imported into {sessions}{others}.")
+    print("\n".join(remarks), file=sys.stderr)

@@ -1,0 +1,172 @@
+"""Copying another program's recording into the dataset, with its original beside it."""
+
+import hashlib
+import shutil
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from runner.core.errors import InputError
+from runner.core.files import remove_tree
+from runner.core.models import Stored
+from runner.core.recording import LOST_SAMPLES, Recording
+from runner.core.task import ScoreSettings
+from runner.core.version import __version__
+from runner.formats.finding import subject_of, task_of, visit_of
+from runner.formats.options import ReadOptions
+from runner.formats.reading import as_recording, read_contents
+from runner.storage.bids_run import RunContent, write_run
+from runner.storage.dataset import Dataset, fingerprint
+from runner.storage.documents import write_document
+from runner.storage.names import bids_label, subject_code
+from runner.storage.stored_run import RunFacts, StoredRun
+from runner.storage.subjects import Subject
+
+
+@dataclass(frozen=True)
+class ImportRequest:
+    reading: ReadOptions
+    settings_for: Callable[[Path, Recording], ScoreSettings | None]
+    """How a file is to be scored."""
+    subject: str | None = None
+    visit: int | None = None
+    task: str | None = None
+    mains_hz: float | None = None
+    reference: str | None = None
+
+
+class ImportRecord(Stored):
+    """`import.json`: how the original was read."""
+
+    version: int = 1
+    format: str
+    files: tuple[str, ...]
+    sha256: str
+    reading: ReadOptions
+    score: ScoreSettings | None
+    mains_hz: float | None = None
+    reference: str | None = None
+
+
+@dataclass(frozen=True)
+class Imported:
+    run: StoredRun
+    is_new: bool = True
+    differs: bool = False
+    """It was there already, but under another subject or read with other flags."""
+
+
+class Importer(ExitStack):
+    """Holds the dataset from the first file that can be read until its `with` ends."""
+
+    def __init__(self, dataset: Dataset, request: ImportRequest) -> None:
+        super().__init__()
+        self._dataset, self._request = dataset, request
+        self._known: list[StoredRun] | None = None
+
+    @property
+    def holds_dataset(self) -> bool:
+        return self._known is not None
+
+    def add(self, path: Path) -> Imported:
+        """Import one file, or raise and leave nothing of it."""
+        request = self._request
+        contents = read_contents(path, request.reading)
+        originals = (Path(contents.recording.source), *contents.companions)
+        own = StoredRun.beside(path)
+        recording = own.load() if own else as_recording(contents, request.reading)
+        record = ImportRecord(
+            format=contents.format,
+            files=tuple(file.name for file in originals),
+            sha256=_sha256(originals),
+            reading=request.reading,
+            score=own.facts.score if own else request.settings_for(path, recording),
+            mains_hz=request.mains_hz or recording.mains_hz,
+            reference=request.reference or (own.reference if own else None),
+        )
+        code = _code(path, request.subject or (own.facts.subject if own else None))
+        if own:  # From another of our datasets: it stays simulated, excluded or live, as it was.
+            facts = own.facts.model_copy(update={"subject": code, "original_sha256": record.sha256})
+        else:
+            facts = _facts(recording, record, code, request.task or task_of(path))
+        if earlier := self._earlier(facts):
+            return earlier
+
+        subject = self._dataset.subject(code)
+        visit = request.visit or visit_of(path) or self._usual_visit(subject)
+        content = RunContent.of(recording, record.reference)
+        content = replace(content, step_uv=contents.step_uv, mains_hz=record.mains_hz)
+        folder = self._dataset.reserve(subject, visit, facts.task)
+        try:
+            (folder.path / "original").mkdir()
+            for file in originals:
+                shutil.copyfile(file, folder.path / "original" / file.name)
+            write_document(folder.path / "import.json", record)
+            self._dataset.save_subject(subject)
+            run = write_run(self._dataset, folder.key, content, facts)
+        except BaseException:
+            if not any((self._dataset.root / folder.key.visit_dir).glob(f"eeg/{folder.key}_eeg.json")):
+                remove_tree(folder.path)
+            raise
+        self._runs().append(run)
+        return Imported(run)
+
+    def _runs(self) -> list[StoredRun]:
+        if self._known is None:
+            self.enter_context(self._dataset.writing())
+            self._known = self._dataset.runs(faults=[])
+        return self._known
+
+    def _earlier(self, facts: RunFacts) -> Imported | None:
+        """The run that this file already is. One that was excluded may be imported again with other flags."""
+        for run in self._runs():
+            if run.facts.uid == facts.uid:
+                return Imported(
+                    run, is_new=False, differs=bool(self._request.subject) and run.facts.subject != facts.subject
+                )
+        twins = [run for run in self._runs() if run.facts.original_sha256 == facts.original_sha256]
+        counted = [run for run in twins if run.facts.excluded is None]
+        return Imported(counted[0], is_new=False, differs=True) if counted else None
+
+    def _usual_visit(self, subject: Subject) -> int:
+        """A subject's imported files share one visit, apart from those recorded here."""
+        label = bids_label(subject.code)
+        visits = [run.key.visit for run in self._runs() if run.key.subject == label and run.facts.original_sha256]
+        return max(visits) if visits else max(self._dataset.visits(subject), default=0) + 1
+
+
+def _code(path: Path, given: str | None) -> str:
+    try:
+        return subject_code(given or subject_of(path))
+    except InputError as error:
+        raise InputError(error.cause, "Say whose recording it is with --subject ID.", path) from error
+
+
+def _sha256(files: Sequence[Path]) -> str:
+    """Of their bytes, one after another."""
+    digest = hashlib.sha256()
+    for path in files:
+        with path.open("rb") as file:
+            while piece := file.read(1 << 20):
+                digest.update(piece)
+    return digest.hexdigest()
+
+
+def _facts(recording: Recording, record: ImportRecord, code: str, task: str | None) -> RunFacts:
+    score = record.score
+    electrodes = [recording.channels[row] for row in recording.signal_rows]
+    lost_s = sum(event.duration_s for event in recording.events if event.label == LOST_SAMPLES)
+    return RunFacts(
+        uid=hashlib.sha256(record.model_dump_json(exclude={"files"}, exclude_defaults=True).encode()).hexdigest()[:32],
+        subject=code,
+        task=task or (score.paradigm if score else "imported"),
+        fingerprint=fingerprint(score.model_dump(exclude_defaults=True) if score else {}, electrodes, record.reference),
+        started=recording.started,
+        score=score,
+        nominal_rate_hz=recording.rate_hz,
+        lost_samples=round(lost_s * recording.rate_hz),
+        software={"eeg-runner": __version__},
+        original_sha256=record.sha256,
+        warnings=recording.warnings,
+    )
