@@ -48,12 +48,17 @@ class Attempt:
     @property
     def listens(self) -> bool:
         """Whether a key of the subject's is still awaited."""
-        step = self.step
-        asks = step.keys or step.until == "key" or step.correct_key
-        return bool(asks) and self.onset_ns is not None and self.key is None
+        return self._asks_for_key and self.onset_ns is not None and self.key is None
+
+    @property
+    def _asks_for_key(self) -> bool:
+        return bool(self.step.keys or self.step.until == "key" or self.step.correct_key)
+
+    def accepts(self, key: str) -> bool:
+        return self._asks_for_key and (not self.step.keys or key in self.step.keys)
 
     def take_key(self, key: str, t_ns: int) -> bool:
-        if self.onset_ns is None or not self.listens or (self.step.keys and key not in self.step.keys):
+        if self.onset_ns is None or not self.listens or not self.accepts(key):
             return False
         self.key, self.reaction_s = key, (t_ns - self.onset_ns) / NS_PER_S
         self.main_is_ended |= self.step.until == "key"

@@ -15,7 +15,7 @@ class OperatorKeys:
 
     def action(self, key: str, t_ns: int) -> Action | None:
         armed, self._first_q_ns = self._is_armed(t_ns), None
-        if key == "q":
+        if key == "q" and not self._subject_may_press_q:
             if armed:
                 return "abort"
             self._first_q_ns = t_ns
@@ -44,6 +44,11 @@ class OperatorKeys:
 
     def _is_armed(self, now_ns: int) -> bool:
         return self._first_q_ns is not None and now_ns - self._first_q_ns < _SECOND_PRESS_NS
+
+    @property
+    def _subject_may_press_q(self) -> bool:
+        attempt = self._sequencer.attempt
+        return attempt is not None and attempt.accepts("q")
 
     @property
     def _has_notice(self) -> bool:

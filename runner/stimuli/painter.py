@@ -10,7 +10,7 @@ from runner.stimuli.sprites import Pixels, Sprites
 
 _Box = tuple[int, int, int, int]
 _Mark = tuple[_Box, pygame.Surface | None, tuple[Rgb, ...]]
-"""A picture, perhaps with its palette; or no picture and the colour to fill the box with."""
+"""A picture, perhaps with its palette; or no picture and the colour to fill the box with. With colours it is opaque."""
 
 _BLACK = (0, 0, 0)
 
@@ -78,18 +78,27 @@ class Painter:
         for area in areas:
             self.surface.set_clip(area)
             hits = area.collidelistall(boxes)
-            if not hits or marks[hits[0]][1] is not None or not boxes[hits[0]].contains(area):
-                self.surface.fill(_BLACK, area)
+            is_covered = hits and marks[hits[0]][2] and boxes[hits[0]].contains(area)
+            if not is_covered:
+                self._fill(area, _BLACK)
             for index in hits:
                 _, picture, colours = marks[index]
                 if picture is None:
-                    self.surface.fill(colours[0], boxes[index].clip(area))
+                    self._fill(boxes[index].clip(area), colours[0])
                     continue
                 if colours:
                     picture.set_palette(colours)
                 self.surface.blit(picture, boxes[index])
         self.surface.set_clip(None)
         return areas
+
+    def _fill(self, area: pygame.Rect, colour: Rgb) -> None:
+        if self.surface.get_bytesize() != 4:
+            self.surface.fill(colour, area)
+            return
+        # SDL's own fill writes past the cache, which makes it eight times slower on small rectangles.
+        value = self.surface.map_rgb(colour) & 0xFFFFFFFF
+        pygame.surfarray.pixels2d(self.surface)[area.left : area.right, area.top : area.bottom] = value
 
     def _place(self, picture: pygame.Surface, centre: Point, palette: tuple[Rgb, ...] = ()) -> None:
         self._marks.append((self._box(centre, picture.get_size()), picture, palette))

@@ -46,7 +46,8 @@ class SyncedPane:
 
     def present(self, areas: list[pygame.Rect]) -> None:
         for area in areas:
-            self._texture.update(self.surface.subsurface(area), area)
+            # Given a Rect and not a tuple, pygame-ce 2.5.8 puts the pixels in the top left corner.
+            self._texture.update(self.surface.subsurface(area), (area.x, area.y, area.width, area.height))
         self._renderer.clear()
         self._texture.draw()
         self._renderer.present()

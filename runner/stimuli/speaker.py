@@ -48,7 +48,11 @@ class Speaker:
         audible = dict.fromkeys(stimulus for stimulus in plan.all_stimuli() if isinstance(stimulus, Audible))
         self.works = self._open(needed=bool(audible))
         if self.works:
-            self._sounds = {stimulus: _load(stimulus, plan.files) for stimulus in audible}
+            try:
+                self._sounds = {stimulus: _load(stimulus, plan.files) for stimulus in audible}
+            except RunnerError:
+                self.close()
+                raise
             self._change_tones = {kind: sine(hz, RATE_HZ // 10, _RAMP_S) for kind, hz in _CHANGE_TONES_HZ.items()}
 
     def mark_change(self, kind: StepKind, now_ns: int) -> None:

@@ -5,6 +5,7 @@ from functools import lru_cache
 from pathlib import Path
 
 import pygame
+from PIL import Image, ImageDraw, ImageOps
 
 from runner.core.errors import InputError
 from runner.stimuli.canvas import Rgb
@@ -16,15 +17,21 @@ Pixels = tuple[int, int]
 _OVERSAMPLING = 3
 
 
-def load_image(path: str, room: Pixels | None = None) -> pygame.Surface:
+def load_image(path: str, room: Pixels = (64, 64)) -> Image.Image:
+    """Upright, as RGBA. A vector image is drawn to fit `room`."""
     if not Path(path).is_file():
         raise InputError("The image is missing.", "Put it back, or correct `file` in the protocol.", path)
     try:
-        if room and path.lower().endswith(".svg"):
-            return pygame.image.load_sized_svg(path, room)
-        return pygame.image.load(path)
-    except pygame.error as error:
-        raise InputError(f"The image cannot be read: {error}.", "Save it again as PNG or JPEG.", path) from error
+        if path.lower().endswith(".svg"):
+            drawn = pygame.image.load_sized_svg(path, room)
+            return Image.frombytes("RGBA", drawn.get_size(), pygame.image.tobytes(drawn, "RGBA"))
+        with Image.open(path) as image:
+            upright = ImageOps.exif_transpose(image) or image
+            if upright.mode.startswith("I"):  # 16-bit grey, which a plain conversion would clip to white
+                upright = upright.point(lambda value: value / 257)
+            return upright.convert("RGBA")
+    except (pygame.error, OSError, ValueError, SyntaxError, Image.DecompressionBombError) as error:
+        raise InputError("The image cannot be read.", "Save it again as PNG or JPEG.", path) from error
 
 
 class Sprites:
@@ -38,32 +45,40 @@ class Sprites:
         self.checkerboard = lru_cache(64)(_checkerboard)
 
     def _image(self, file: str, room: Pixels, tint: Rgb) -> pygame.Surface:
-        loaded = load_image(self._files.get(file, file), room)
-        picture = pygame.Surface(loaded.get_size(), pygame.SRCALPHA)
-        picture.blit(loaded, (0, 0))
-        width, height = picture.get_rect().fit((0, 0, *room)).size
-        picture = pygame.transform.smoothscale(picture, (max(1, width), max(1, height)))
+        image = load_image(self._files.get(file, file), room)
+        scale = min(room[0] / image.width, room[1] / image.height)
+        size = max(1, round(image.width * scale)), max(1, round(image.height * scale))
+        picture = _as_surface(image.resize(size, Image.Resampling.BICUBIC))
         picture.fill(tint, special_flags=pygame.BLEND_RGB_MULT)
         return picture
 
 
-def _oversized(size: Pixels, colour: Rgb) -> pygame.Surface:
-    picture = pygame.Surface((size[0] * _OVERSAMPLING, size[1] * _OVERSAMPLING), pygame.SRCALPHA)
-    picture.fill((*colour, 0))
-    return picture
+def _as_surface(image: Image.Image) -> pygame.Surface:
+    """In the screen's own order of bytes, which SDL blends fastest."""
+    return pygame.image.frombytes(image.tobytes("raw", "BGRA"), image.size, "BGRA")
+
+
+def _oversized(size: Pixels) -> Image.Image:
+    return Image.new("L", (size[0] * _OVERSAMPLING, size[1] * _OVERSAMPLING))
+
+
+def _smoothed(mask: Image.Image, colour: Rgb) -> pygame.Surface:
+    alpha = mask.reduce(_OVERSAMPLING)
+    image = Image.new("RGBA", alpha.size, colour)
+    image.putalpha(alpha)
+    return _as_surface(image)
 
 
 def _ellipse(size: Pixels, colour: Rgb) -> pygame.Surface:
-    picture = _oversized(size, colour)
-    pygame.draw.ellipse(picture, colour, picture.get_rect())
-    return pygame.transform.smoothscale(picture, size)
+    mask = _oversized(size)
+    ImageDraw.Draw(mask).ellipse((0, 0, mask.width - 1, mask.height - 1), 255)
+    return _smoothed(mask, colour)
 
 
 def _polygon(corners: tuple[Pixels, ...], colour: Rgb) -> pygame.Surface:
-    size = max(x for x, _ in corners) + 1, max(y for _, y in corners) + 1
-    picture = _oversized(size, colour)
-    pygame.draw.polygon(picture, colour, [(x * _OVERSAMPLING, y * _OVERSAMPLING) for x, y in corners])
-    return pygame.transform.smoothscale(picture, size)
+    mask = _oversized((max(x for x, _ in corners) + 1, max(y for _, y in corners) + 1))
+    ImageDraw.Draw(mask).polygon([(x * _OVERSAMPLING, y * _OVERSAMPLING) for x, y in corners], 255)
+    return _smoothed(mask, colour)
 
 
 def _checkerboard(size: Pixels, rows: int) -> pygame.Surface:

@@ -1,0 +1,60 @@
+"""The cost of drawing one frame at 1920×1080, up to the point where it is handed to the screen."""
+
+import time
+
+import numpy as np
+
+from runner.protocols.plan import Plan, Step
+from runner.stimuli.attempt import Attempt, Stage
+from runner.stimuli.canvas import Moment
+from runner.stimuli.kinds.code import Code
+from runner.stimuli.kinds.flashing import Flashing
+from runner.stimuli.kinds.flicker import Flicker
+from runner.stimuli.pictures import SIZE, blank_painter
+from runner.stimuli.scenes import Scenes
+from runner.stimuli.sprites import Sprites
+
+FRAMES = 1200
+CAPTIONS = "ABCDEFGHIJKLMNOPQRSTUVWXYZ123456"
+GRID = [
+    {"position": (0.21 * (index % 8 - 3.5), 0.22 * (1.5 - index // 8)), "size": 0.16, "caption": caption}
+    for index, caption in enumerate(CAPTIONS)
+]
+CASES = {
+    "32 codes with captions": [Code(shift=2 * index, **place) for index, place in enumerate(GRID)],
+    "32 sines with captions": [Flicker(frequency=8 + 0.25 * index, **place) for index, place in enumerate(GRID)],
+    "32 checkerboards with captions": [
+        Code(shift=2 * index, pattern="checkerboard", **place) for index, place in enumerate(GRID)
+    ],
+    "one sine, half the screen high": [Flicker(frequency=13)],
+    "one sine, full screen": [Flicker(frequency=13, pattern="fullscreen")],
+}
+
+
+def frame_costs_ms(targets: list[Flashing]) -> np.ndarray:
+    conditions = {str(index): (target,) for index, target in enumerate(targets)}
+    step = Step(index=0, kind="trial", label="0", shown=tuple(conditions))
+    plan = Plan(name="drawing", seed=0, conditions=conditions, steps=(step,))
+    stage = Stage(Attempt(0, step, plan.stimuli_of(step)), "main", None, 60.0)
+    painter, scenes = blank_painter(Sprites({})), Scenes({})
+    costs_ms = []
+    for frame in range(FRAMES + 1):
+        start_s = time.perf_counter()
+        scenes.draw(painter, stage, Moment(frame / 60, frame))
+        painter.paint()
+        costs_ms.append(1e3 * (time.perf_counter() - start_s))
+        time.sleep(0.002)  # as between real frames, other work gets the core and its caches
+    # The first frame also makes the captions, which the display does before the trial.
+    return np.array(costs_ms[1:])
+
+
+def main() -> None:
+    print(f"{FRAMES} frames at {SIZE[0]}×{SIZE[1]}. A frame at 60 Hz lasts 16.7 ms.\n")
+    print("| scene | median (ms) | 99th percentile (ms) |\n|---|--:|--:|")
+    for name, targets in CASES.items():
+        median, slow = np.percentile(frame_costs_ms(targets), (50, 99))
+        print(f"| {name} | {median:.2f} | {slow:.2f} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
