@@ -21,6 +21,10 @@ Visits = Annotated[list[int] | None, typer.Option("--visit", metavar="N", help="
 Method = Annotated[
     str | None, typer.Option("--method", metavar="NAME", help="Score by this method, or by `classic` or `default`.")
 ]
+ScoredChannels = Annotated[str | None, typer.Option("--channels", metavar="A,B", help="Score only these electrodes.")]
+ScoredWindow = Annotated[
+    str | None, typer.Option("--window", metavar="START:END", help="Score these seconds from each trial's onset.")
+]
 Split = Annotated[
     str | None, typer.Option("--split", metavar="SECONDS", help="Cut each trial into pieces, and score each.")
 ]

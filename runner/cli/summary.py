@@ -1,7 +1,6 @@
 """`eegrun summary`."""
 
 import sys
-from typing import Annotated
 
 import typer
 
@@ -22,8 +21,8 @@ def command(
     offline: flags.Offline = False,
     by: flags.By = None,
     pool: flags.Pool = None,
-    channels: Annotated[str | None, typer.Option(metavar="A,B", help="Score only these electrodes.")] = None,
-    window: Annotated[str | None, typer.Option(metavar="START:END", help="Seconds from each trial's onset.")] = None,
+    channels: flags.ScoredChannels = None,
+    window: flags.ScoredWindow = None,
     split: flags.Split = None,
     option: flags.Option = None,
     json: shared.Json = False,

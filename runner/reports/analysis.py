@@ -37,6 +37,8 @@ class Analysis:
             own = ScoreSettings(paradigm=self.paradigm, **shown)
         if own is None:
             return None
+        if not self.applies_to(own.paradigm):
+            raise self.refusal([own.paradigm])
         changes = self.changes | {"options": own.options | self.changes.get("options", {})}
         if "options" in self.changes:
             _check_options(own.paradigm, changes["options"])
@@ -46,6 +48,8 @@ class Analysis:
 
     def applies_to(self, paradigm: str) -> bool:
         """Whether the paradigm has the method and the options that are asked for."""
+        if self.method is None and "options" not in self.changes:
+            return True
         facts = load_paradigm(paradigm)
         has_method = self.method is None or named_method(paradigm, self.method) in facts.method_names
         return has_method and self.changes.get("options", {}).keys() <= facts.options.model_fields.keys()

@@ -70,7 +70,9 @@ def _paradigm_charts(details: dict[str, Any], score: Score | None) -> Iterator[C
                 times_s = traces["start_s"] + np.arange(looks.shape[1]) / traces["rate_hz"]
                 curves.append(Curve(f"{side} (n = {len(looks)})", times_s, looks.mean(axis=0), singles=tuple(looks)))
         caption = f"Each look of the last calibration, and their mean in bold, at {traces['channel']}."
-        yield Chart("calibration", "Calibration looks", caption, "Time", "Voltage", tuple(curves), "s", "µV")
+        yield Chart(
+            "calibration", "Calibration looks", caption, "Time from the cue", "Voltage", tuple(curves), "s", "µV"
+        )
 
 
 def _reaction_times(result: Result, recordings: Sequence[Recording]) -> Iterator[Chart]:

@@ -32,7 +32,7 @@ def _detections(found: dict[str, Any]) -> Iterator[str]:
     yield f"Yes-or-no questions: {found['correct']} of {found['questions']} right ({share}); thresholds {thresholds}."
 
 
-def _share(count: dict[str, Any]) -> str:
+def share_of(count: dict[str, Any]) -> str:
     return f"{count['correct']} of {count['count']} ({percent(count['accuracy'])})"
 
 
@@ -66,8 +66,8 @@ _LINES: dict[str, Callable[[Any], Iterable[str]]] = {
     "alpha": _alpha,
     "detections": _detections,
     "mean_time_s": lambda seconds: [f"A selection took {seconds:.2f} s on average."],
-    "per_cycle": lambda count: [f"Per cycle: {_share(count)}."],
-    "by_vote": lambda count: [f"By vote: {_share(count)}."],
+    "per_cycle": lambda count: [f"Per cycle: {share_of(count)}."],
+    "by_vote": lambda count: [f"By vote: {share_of(count)}."],
     "per_electrode": _per_electrode,
     "blinks": _blinks,
     "unasked": _unasked,

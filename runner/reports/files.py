@@ -10,7 +10,8 @@ from runner.core.channels import channel_key
 from runner.core.errors import InputError, RunnerError
 from runner.core.recording import Recording
 from runner.formats import ReadOptions, find_recordings, read_recording, subject_of
-from runner.reports.analysis import CLASSIC, Analysis, method_of
+from runner.formats.reading import read_head
+from runner.reports.analysis import CLASSIC, Analysis
 from runner.reports.breakdown import ELECTRODE, parts_of, require_breakdown
 from runner.reports.exclusions import find_excluded
 from runner.reports.pool_scoring import collected
@@ -24,6 +25,7 @@ from runner.storage.stored_run import StoredRun
 
 _VISIT = re.compile(r"(?<![^\W_])ses-(\d{1,6})(?![^\W_])", re.IGNORECASE)
 _TASK = re.compile(r"(?<![^\W_])task-([^\W_]+)", re.IGNORECASE)
+_SIMULATED_EDF = re.compile(rb".{88}Startdate \S+ X X SIMULATED ", re.DOTALL)
 _MOST_NAMED = 6
 
 
@@ -40,7 +42,7 @@ def score_paths(
         with collected(faults, path):
             found |= {file.resolve(): file for file in find_recordings([path]) if file.resolve() not in found}
     datasets: dict[Path, list[StoredRun]] = {}
-    others: dict[tuple[str, int, str], list[Path]] = {}
+    others: dict[tuple[str, int, str, bool], list[Path]] = {}
     for whole, file in found.items():
         with collected(faults, file):
             if run := StoredRun.beside(file):
@@ -53,20 +55,23 @@ def score_paths(
     ]
     analysis = request.analysis
     if others and analysis.paradigm:
-        if not analysis.applies_to(analysis.paradigm):
-            raise analysis.refusal([analysis.paradigm])
-        analysis.settings(None)  # A wrong option is said once, and not for each subject.
+        analysis.settings(None)  # A wrong method or option is said once, and not for each subject.
     jobs = [_FilesJob(*identity, tuple(files), request, options) for identity, files in others.items()]
     foreign = [result for each in run_all(jobs, progress) for result in each]
     require_breakdown(request.by, foreign)
     return results + foreign
 
 
-def _identity(file: Path, request: Request) -> tuple[str, int, str]:
-    """The subject, the visit, and the task if the name has one."""
+def _identity(file: Path, request: Request) -> tuple[str, int, str, bool]:
+    """The subject, the visit, the task if the name has one, and whether it is a copy of a simulated run."""
     visits, task = _VISIT.findall(file.absolute().as_posix()), _TASK.search(file.name)
     visit = int(visits[-1]) if visits and not request.pooling.visits else 1
-    return subject_of(file), visit, task[1] if task else ""
+    return (
+        subject_of(file),
+        visit,
+        task[1] if task else "",
+        file.is_file() and bool(_SIMULATED_EDF.match(read_head(file))),
+    )
 
 
 def _score_own(
@@ -92,6 +97,7 @@ class _FilesJob:
     subject: str
     visit: int
     task: str
+    simulated: bool
     files: tuple[Path, ...]
     request: Request
     options: ReadOptions
@@ -127,6 +133,7 @@ class _FilesJob:
             self.visit,
             self.task or paradigm or "unknown",
             fingerprint({"paradigm": paradigm}, electrodes),
+            self.simulated,
             files=tuple(files),
             notices=tuple(notices),
         )
@@ -145,7 +152,7 @@ class _FilesJob:
         with collected(faults, blank.files[0]):
             settings = analysis.settings(None)
             assert settings
-            score = score_recordings(recordings, settings.model_copy(update={"method": method_of(settings)}))
+            score = score_recordings(recordings, settings)
             excluded = [t for run, each in enumerate(recordings) for t in find_excluded(run, each.events, score)]
             result = replace(blank, score=score, settings=settings, excluded_trials=tuple(excluded))
             parts = parts_of(result, self.request.by)

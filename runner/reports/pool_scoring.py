@@ -57,7 +57,11 @@ class PoolJob:
             with collected(faults, self.pool.runs[0].signal_path):
                 score, reason = self._score(recordings, self.settings)
             reason = reason if score or reason else faults[-1].cause
-        excluded = [trial for index, run in recordings.items() for trial in find_excluded(index, run.events, score)]
+        excluded = [
+            trial
+            for index, recording in recordings.items()
+            for trial in find_excluded(index, recording.events, score, self.pool.runs[index])
+        ]
         findings = Findings(score=score, reason=reason, keys=count_key_presses(events), excluded_trials=tuple(excluded))
         return findings, tuple(faults)
 
@@ -86,9 +90,16 @@ def with_calibrations(pool: Pool, recordings: dict[int, Recording]) -> Iterator[
         for uid in pool.runs[index].facts.calibration_runs:
             if earlier := pool.calibrations.get(uid):
                 loaded = earlier.load()
-                kept = tuple(event for event in loaded.events if event.is_bad or event.role == "calibrate")
-                yield index, replace(loaded, events=kept, mains_hz=recording.mains_hz)
+                yield index, replace(loaded, events=_last_calibration(loaded.events), mains_hz=recording.mains_hz)
         yield index, recording
+
+
+def _last_calibration(events: Sequence[Event]) -> tuple[Event, ...]:
+    """The trials that a later run was given, with the marks of bad signal."""
+    calibration = [event for event in events if event.role == "calibrate"]
+    last_s = max((event.onset_s for event in calibration), default=0.0)
+    since_s = max((e.onset_s for e in events if e.role == "test" and e.onset_s < last_s), default=-1.0)
+    return (*(event for event in calibration if event.onset_s > since_s), *(event for event in events if event.is_bad))
 
 
 def _nothing_to_score(events: Sequence[Event], settings: ScoreSettings | None) -> str:

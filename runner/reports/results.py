@@ -3,16 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from runner.core.errors import InputError, RunnerError, suggest
+from runner.core.errors import InputError, RunnerError
 from runner.reports.analysis import CLASSIC, OWN, Analysis
 from runner.reports.breakdown import ELECTRODE, parts_of, require_breakdown
 from runner.reports.cache import CacheSlot
 from runner.reports.pool_scoring import Findings, PoolJob
 from runner.reports.pooling import STRICT, Pool, Pooling, pool_runs
 from runner.reports.result import Part, Result
+from runner.reports.selection import runs_of_subjects, runs_of_tasks
 from runner.reports.workers import Progress, run_all
 from runner.storage.dataset import Dataset
-from runner.storage.names import bids_label, task_label
 from runner.storage.stored_run import StoredRun
 
 __all__ = ["Request", "Result", "dataset_results", "result_of_run", "score_pools"]
@@ -46,9 +46,8 @@ def dataset_results(
     faults: list[RunnerError] | None = None,
 ) -> list[Result]:
     """Cached, and computed on every core. A run whose sidecar cannot be read goes to `faults`; the others go on."""
-    labels = dict.fromkeys(bids_label(dataset.known_subject(subject).code) for subject in subjects) or ["*"]
-    runs = [run for label in labels for run in dataset.runs(label, [] if faults is None else faults)]
-    chosen = _of_tasks(runs, tasks)
+    runs = runs_of_subjects(dataset, subjects, [] if faults is None else faults)
+    chosen = runs_of_tasks(runs, tasks)
     pools = pool_runs(chosen, runs, request.pooling)
     if missing := [visit for visit in visits if all(visit != pool.visit for pool in pools)]:
         held = ", ".join(str(visit) for visit in sorted({pool.visit for pool in pools}))
@@ -85,14 +84,6 @@ def score_pools(
     ]
     require_breakdown(request.by, [result for _, result in done])
     return _broken_down(done, request.by, progress, dataset)
-
-
-def _of_tasks(runs: list[StoredRun], tasks: Sequence[str]) -> list[StoredRun]:
-    labels = {task_label(task).casefold(): task for task in tasks}
-    for label, task in labels.items():
-        if all(run.key.task.casefold() != label for run in runs):
-            raise InputError(f"There is no run of the task `{task}`.", suggest(task, (run.facts.task for run in runs)))
-    return [run for run in runs if not labels or run.key.task.casefold() in labels]
 
 
 def _with_method(pools: Sequence[Pool], analysis: Analysis) -> Sequence[Pool]:

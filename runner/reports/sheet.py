@@ -12,7 +12,6 @@ from runner.reports.wording import counted, interval, listed, milliseconds, p_va
 from runner.scoring.score import Score
 
 FIGURES = ("correct", "wrong", "missed", "accuracy", "95% CI", "chance", "p", "bit/min", "verdict")
-_WORDS = ("subject", "verdict")
 
 
 @dataclass(frozen=True)
@@ -30,10 +29,12 @@ class Table:
     footer: tuple[str, ...] = ()
     """The group's figures."""
     notes: tuple[str, ...] = ()
+    words: tuple[str, ...] = ("verdict",)
+    """The columns that hold words, as the first always does."""
 
     @property
     def is_numeric(self) -> list[bool]:
-        return [column not in _WORDS for column in self.columns]
+        return [index > 0 and column not in self.words for index, column in enumerate(self.columns)]
 
 
 @dataclass(frozen=True)
@@ -91,7 +92,7 @@ def figure_cells(score: Score) -> tuple[str, ...]:
 
 def score_table(group: Group, with_version: bool = False) -> Table:
     results = [result for result, _ in group.scored]
-    names = _row_names(results)
+    names = row_names(results)
     rows: list[Row] = []
     for name, (result, score) in zip(names, group.scored, strict=True):
         rows.append(Row((name, *figure_cells(score))))
@@ -112,7 +113,7 @@ def keys_table(results: Sequence[Result], with_version: bool = False) -> Table:
 
     rows = [
         Row((name if keys.condition is None else keys.condition, *cells(keys)), keys.condition is not None)
-        for name, result in zip(_row_names(results), results, strict=True)
+        for name, result in zip(row_names(results), results, strict=True)
         for keys in result.keys
     ]
     footer = []
@@ -152,7 +153,7 @@ def _title(result: Result, with_version: bool, how: str, marks: Sequence[str]) -
     return f"{result.task}{version}: {how}" + "".join(f" [{mark}]" for mark in marks)
 
 
-def _row_names(results: Sequence[Result]) -> list[str]:
+def row_names(results: Sequence[Result]) -> list[str]:
     if all(result.visits == (1,) for result in results):
         return [result.subject for result in results]
     return [f"{result.subject} v{'+'.join(map(str, result.visits))}" for result in results]

@@ -33,7 +33,9 @@ def one_line(text: str) -> str:
 def _table_lines(table: Table, width: int) -> Iterator[str]:
     rows = [list(table.columns)]
     rows += [[" " * row.is_part + one_line(row.cells[0]), *row.cells[1:]] for row in table.rows]
-    widths = [max(cell_len(row[column]) for row in rows) for column in range(len(table.columns))]
+    if sum(_widths(rows)) + len(table.columns) - 1 > width:
+        rows = [[row[0], *(cell.replace("too few trials", "too few") for cell in row[1:])] for row in rows]
+    widths = _widths(rows)
     gap = "  " if sum(widths) + 2 * (len(widths) - 1) <= width else " "
     rule = "─" * min(width, sum(widths) + len(gap) * (len(widths) - 1))
 
@@ -48,6 +50,10 @@ def _table_lines(table: Table, width: int) -> Iterator[str]:
         yield rule
     yield from (_wrapped(text, width) for text in table.footer)
     yield from (_wrapped(text, width, "  ") for text in table.notes)
+
+
+def _widths(rows: Sequence[Sequence[str]]) -> list[int]:
+    return [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
 
 
 def _wrapped(text: str, width: int, indent: str = "") -> str:

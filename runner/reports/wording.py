@@ -36,3 +36,8 @@ def spread_of(spread: Spread, scale: float, unit: str, digits: int = 1) -> str:
         f"{scale * value:.{digits}f}" for value in (spread.mean, spread.sd or 0.0, spread.lowest, spread.highest)
     )
     return f"{mean}{unit} (SD {sd}, range {lowest} to {highest})"
+
+
+def span(values: Sequence[float], digits: int, joint: str = " to ") -> str:
+    """`5`, or `4.9 to 5.1`."""
+    return joint.join(dict.fromkeys(f"{round(value, digits):.12g}" for value in (min(values), max(values))))

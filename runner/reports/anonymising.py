@@ -1,0 +1,60 @@
+"""What of each file may be published. These are lists of what stays, so a field that is added later stays private."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from runner.storage.stored_run import FACTS_KEY, RunFacts
+
+EDF_START_BYTES = 184
+"""The version, the patient, the recording, the date and the time."""
+PARTICIPANT_COLUMNS = ("participant_id", "age", "sex", "handedness", "vision")
+CHANNEL_COLUMNS = ("name", "type", "units", "sampling_frequency", "reference", "low_cutoff", "high_cutoff", "status")
+
+_OLDEST = 89
+_SIDECAR_KEYS = {
+    *("TaskName", "TaskDescription", "Instructions", "CogAtlasID", "CogPOID", "Manufacturer", "SamplingFrequency"),
+    *("EEGReference", "EEGGround", "EEGPlacementScheme", "CapManufacturer", "CapManufacturersModelName"),
+    *("PowerLineFrequency", "SoftwareFilters", "HardwareFilters", "RecordingType", "RecordingDuration"),
+    *("EEGChannelCount", "EOGChannelCount", "MISCChannelCount", "MiscChannelCount", "TriggerChannelCount"),
+}
+_FACTS = {
+    *("version", "uid", "subject", "task", "fingerprint", "simulated", "score", "ending", "continues"),
+    *("calibration_runs", "seed", "nominal_rate_hz", "rate_is_measured", "lost_samples", "frames", "dropped_frames"),
+    *("gain", "delay_s", "software"),
+}
+_SCREEN_FACTS = {"width", "height", "refresh_hz", "driver", "timing_verified", "sound"}
+_DESCRIPTION_KEYS = {
+    *("Name", "BIDSVersion", "HEDVersion", "DatasetType", "License", "Authors", "Keywords", "Acknowledgements"),
+    *("HowToAcknowledge", "Funding", "EthicsApprovals", "ReferencesAndLinks", "DatasetDOI", "GeneratedBy", FACTS_KEY),
+}
+# A stream's name may hold a serial number or its owner's name; the others are files, ports and addresses.
+_PRIVATE_IN_DEVICE = re.compile(r"(?<=^LSL) .*|\S*[/\\:@]\S*|\bCOM\d+|\S+\.[a-z]{3,4}\b|\d+(?:\.\d+){3}", re.IGNORECASE)
+
+
+def public_edf_start(start: bytes) -> bytes:
+    """With the EDF+ words for an unknown patient and date."""
+    return start[:8] + b"X X X X".ljust(80) + b"Startdate X X X X".ljust(80) + b"01.01.8500.00.00"
+
+
+def public_sidecar(sidecar: Mapping[str, Any], facts: RunFacts) -> dict[str, Any]:
+    public = {key: value for key, value in sidecar.items() if key in _SIDECAR_KEYS}
+    own = facts.model_dump(mode="json", include=_FACTS)
+    if facts.screen:
+        own["screen"] = facts.screen.model_dump(mode="json", include=_SCREEN_FACTS)
+    if facts.original_sha256:
+        # The digest would tie the run to a private file. What remains still says that it was imported.
+        own["original_sha256"] = "withheld"
+    if device := " ".join(_PRIVATE_IN_DEVICE.sub("", facts.device or "").split()):
+        public["ManufacturersModelName"] = own["device"] = device
+    return public | {FACTS_KEY: own}
+
+
+def public_participant(row: Mapping[str, str]) -> dict[str, str]:
+    """BIDS caps ages, also those typed into the table by hand."""
+    age = row.get("age", "")
+    return {**row, "age": str(min(int(age), _OLDEST)) if age.isdecimal() else age}
+
+
+def public_description(description: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in description.items() if key in _DESCRIPTION_KEYS}

@@ -1,0 +1,68 @@
+"""What a run's journals add to its BIDS files: the protocol as run, notes, reasons and frame times."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import chain
+
+import numpy as np
+
+from runner.core.arrays import FloatArray
+from runner.core.clock import NS_PER_S
+from runner.core.errors import RunnerError
+from runner.core.recording import Event
+from runner.protocols.plan import Plan
+from runner.storage.dataset import Dataset
+from runner.storage.entries import Frames, Noted
+from runner.storage.events_journal import EventsReader
+from runner.storage.history import History, Showing
+from runner.storage.run_folder import DISPLAY, EVENTS, RunSetup
+from runner.storage.stored_run import StoredRun
+
+
+@dataclass(frozen=True, eq=False)
+class RunJournal:
+    setup: RunSetup
+    plan: Plan
+    notes: tuple[Noted, ...]
+    showings: dict[float, Showing]
+    """By the onset of the trial's event."""
+    start_ns: float | None
+    """When the recording began, on the journal's clock."""
+    frame_intervals_s: FloatArray
+
+    def seconds(self, note: Noted) -> float | None:
+        """From the start of the recording."""
+        return None if self.start_ns is None else max((note.t - self.start_ns) / NS_PER_S, 0.0)
+
+
+def read_journal(run: StoredRun, events: Sequence[Event]) -> RunJournal | None:
+    """None for a run that has none to read, such as an imported or a published one."""
+    folder = Dataset(run.sidecar_path.absolute().parent.joinpath(*[".."] * 3)).folder(run.key)
+    history, intervals_ns = History(), []
+    last: Frames | None = None
+    try:
+        setup, plan = folder.setup(), folder.plan()
+        for entry in chain(EventsReader(folder.path / DISPLAY).read(), EventsReader(folder.path / EVENTS).read()):
+            history.add(entry)
+            if isinstance(entry, Frames) and entry.flips_ns:
+                before = last.flips_ns[-1:] if last and last.attempt == entry.attempt else ()
+                intervals_ns += np.diff([*before, *entry.flips_ns]).tolist()
+                last = entry
+    except (RunnerError, OSError):
+        return None
+    if setup.uid != run.facts.uid:
+        return None
+    showings = _matched(history, plan, events)
+    start_ns = next((showing.onset_ns - onset_s * NS_PER_S for onset_s, showing in showings.items()), None)
+    return RunJournal(setup, plan, tuple(history.notes), showings, start_ns, np.array(intervals_ns) / NS_PER_S)
+
+
+def _matched(history: History, plan: Plan, events: Sequence[Event]) -> dict[float, Showing]:
+    """The trials were exported in the order of their showings. Where they no longer agree, someone has edited them."""
+    labels = {step.index: step.label for step in plan.trials}
+    shown = sorted((each for each in history.showings.values() if each.step in labels), key=lambda s: s.onset_ns)
+    trials = [event for event in events if event.is_trial]
+    pairs = list(zip(trials, shown, strict=False))
+    if len(shown) - len(trials) not in (0, 1) or any(event.label != labels[each.step] for event, each in pairs):
+        return {}
+    return {event.onset_s: showing for event, showing in pairs}

@@ -1,0 +1,21 @@
+"""The runs that `--subject` and `--task` choose. A name that matches nothing is an error, never an empty table."""
+
+from collections.abc import Sequence
+
+from runner.core.errors import InputError, RunnerError, suggest
+from runner.storage.dataset import Dataset
+from runner.storage.names import bids_label, task_label
+from runner.storage.stored_run import StoredRun
+
+
+def runs_of_subjects(dataset: Dataset, subjects: Sequence[str], faults: list[RunnerError]) -> list[StoredRun]:
+    labels = sorted({bids_label(dataset.known_subject(subject).code) for subject in subjects}) or ["*"]
+    return [run for label in labels for run in dataset.runs(label, faults)]
+
+
+def runs_of_tasks(runs: list[StoredRun], tasks: Sequence[str]) -> list[StoredRun]:
+    labels = {task_label(task).casefold(): task for task in tasks}
+    for label, task in labels.items():
+        if all(run.key.task.casefold() != label for run in runs):
+            raise InputError(f"There is no run of the task `{task}`.", suggest(task, (run.facts.task for run in runs)))
+    return [run for run in runs if not labels or run.key.task.casefold() in labels]
