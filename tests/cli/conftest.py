@@ -1,0 +1,1 @@
+from tests.reports.conftest import dataset  # noqa: F401
