@@ -3,6 +3,7 @@
 import shutil
 import sys
 import textwrap
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -27,6 +28,7 @@ def command(
     ] = None,
     channels: options.Channels = None,
     mains: options.Mains = None,
+    rate: options.Rate = None,
     seconds: Annotated[int, typer.Option(min=5, max=600, metavar="N", help="How long to listen to it.")] = 10,
     calibration_signal: Annotated[
         str | None,
@@ -77,7 +79,7 @@ def command(
     names, mains_hz = () if channels is None else split_channels(channels), options.mains_hz(mains)
     asked = Examination(
         Dataset(sessions),
-        None if device is None else Rig(device=device, channels=names, mains_hz=mains_hz),
+        None if device is None else Rig(device=device, channels=names, mains_hz=mains_hz, rate_hz=rate),
         DisplaySetup(display=display, windowed=windowed),
         seconds,
         () if calibration_signal is None else tuple(calibration_signal.split(",")),
@@ -102,7 +104,7 @@ def command(
         raise typer.Exit(1)
 
 
-def _need(needed: str, value: str | None, flags: dict[str, object]) -> None:
+def _need(needed: str, value: str | None, flags: Mapping[str, object]) -> None:
     for flag, given in flags.items():
         if given is not None and not value:
             raise InputError(f"{flag} means nothing by itself.", f"Add {needed}.")

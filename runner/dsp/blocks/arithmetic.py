@@ -102,4 +102,4 @@ class Wave(Block):
             case "triangle":
                 return 1 - 4 * np.abs((phase + 0.25) % 1 - 0.5)
             case "sawtooth":
-                return 2 * ((phase + 0.5) % 1) - 1
+                return np.where(phase < 0.5, 2 * phase, 2 * phase - 2)

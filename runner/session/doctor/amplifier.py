@@ -1,17 +1,19 @@
 """The amplifier: its true rate, its losses, and the signal on its inputs."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from runner.core.arrays import FloatArray
+from runner.core.channels import is_electrode
 from runner.core.clock import NS_PER_S, Clock
 from runner.dsp import quality
-from runner.session.doctor.checks import Check, fail, graded, ok, skip
+from runner.session.doctor.checks import Check, fail, graded, ok
 from runner.session.view import Alarm
 from runner.session.watch import Watch
+from runner.storage.run_folder import Rig
 from runner.storage.samples_journal import StreamHeader
 
 SHORTEST_S = 4.0
@@ -59,7 +61,8 @@ def check_connection(heard: Listening) -> Check:
 def check_rate(heard: Listening) -> Check:
     nominal_hz = heard.header.device.rate_hz
     error = heard.rate_hz / nominal_hz - 1
-    summary = f"{heard.rate_hz:.2f} Hz over {heard.seconds:.0f} s; it states {nominal_hz:.2f} Hz ({error:+.2%})."
+    span = f"{heard.seconds:.0f} {'simulated ' if heard.header.device.simulated else ''}s"
+    summary = f"{heard.rate_hz:.2f} Hz over {span}; it states {nominal_hz:.2f} Hz ({error:+.2%})."
     fix = "Runs store the measured rate, so they are right. Other programs' files from this device may not be."
     if is_wrong := abs(error) > _WRONG_RATE:
         fix = "Samples go missing unseen, or the device is set to another rate. Check its settings and its radio link."
@@ -80,18 +83,17 @@ def check_loss(heard: Listening) -> Check:
     return graded("loss", summary, fix, figures, warning=lost > 0, unfit=lost / samples > _BEARABLE_LOSS)
 
 
-def check_inputs(heard: Listening, mains_hz: float | None, test_rows: Sequence[int]) -> list[Check]:
+def check_inputs(heard: Listening, rig: Rig) -> list[Check]:
     """Hum and signal of the electrodes. Unnamed inputs may be unused ones, so they can only give a warning."""
     header = heard.header
-    named = [row for row, kind in enumerate(header.kinds) if kind in ("EEG", "EOG")]
-    rows = [row for row in named or (() if test_rows else range(len(header.kinds))) if row not in test_rows]
-    if not rows:
-        return [skip(name, "No named input carries EEG.") for name in ("hum", "signal")]
+    in_use = [row for row, kind in enumerate(header.kinds) if kind in ("EEG", "EOG")]
+    rows, mains_hz = in_use or list(range(len(header.kinds))), rig.mains_hz
+    named = bool(in_use) and (bool(rig.channels) or any(map(is_electrode, header.channels)))
     names, length = [header.channels[row] for row in rows], round(quality.WINDOW_S * heard.rate_hz)
     windows = np.array_split(heard.data[rows], max(heard.data.shape[1] // length, 1), axis=1)
     verdicts = [quality.assess(window, heard.rate_hz, header.range_uv, mains_hz, names) for window in windows]
     by_name = dict(zip(names, zip(*verdicts, strict=True), strict=True))
-    return [_check_hum(by_name, mains_hz, bool(named)), _check_signal(by_name, bool(named))]
+    return [_check_hum(by_name, mains_hz, named), _check_signal(by_name, named)]
 
 
 def _check_hum(by_name: dict[str, tuple[quality.Quality, ...]], mains_hz: float | None, named: bool) -> Check:

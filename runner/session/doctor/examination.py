@@ -106,7 +106,10 @@ class Doctor:
         if self._checks[-1].verdict == "unfit":
             return
         self._checks += [amplifier.check_rate(heard), amplifier.check_loss(heard)]
-        self._checks += amplifier.check_inputs(heard, rig.mains_hz, wave_rows + light_rows)
+        if wave_rows or light_rows:
+            self._checks += [skip(name, "No one wears the electrodes in this test.") for name in ("hum", "signal")]
+        else:
+            self._checks += amplifier.check_inputs(heard, rig)
         if wave_rows:
             self._checks.append(check_gain(heard, wave_rows, asked.wave))
         if light_rows:

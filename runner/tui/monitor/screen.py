@@ -1,6 +1,7 @@
 """The monitor's screen: it moves the scope on, lets the visible panels follow, and takes the keys."""
 
 import asyncio
+from collections.abc import Callable
 from pathlib import Path
 
 from textual import events, work
@@ -24,7 +25,8 @@ from runner.tui.monitor.tone import ChainTone
 from runner.tui.widgets.dialogs import Ask, Confirm, Notice
 from runner.tui.widgets.page import Page
 
-FRAMES_PER_S = 15
+FRAME_S = 1 / 16
+_PAUSED_EVERY_FRAMES = 16
 _STEP_S = 5.0
 
 
@@ -65,7 +67,7 @@ class MonitorScreen(Page[None]):
         self._panels = {widget.id: widget for widget in self.query() if isinstance(widget, Panel)}
         for warning in self.scope.source.warnings[:3]:
             self.notify(warning, severity="warning", timeout=8, markup=False)
-        self.set_interval(1 / FRAMES_PER_S, self.tick)
+        self.set_interval(FRAME_S, self.tick)
         self.call_after_refresh(self.show_all)
 
     def on_unmount(self) -> None:
@@ -83,8 +85,12 @@ class MonitorScreen(Page[None]):
         self.scope.advance()
         self._tone.follow(self.scope.tone_hz)
         self._frames += 1
-        if self.is_active and self.is_running and (not self.scope.source.paused or self._frames % FRAMES_PER_S == 0):
+        if not (self.is_active and self.is_running):
+            return
+        if not self.scope.source.paused:
             self._show(self._frames)
+        elif self._frames % _PAUSED_EVERY_FRAMES == 0:
+            self._show(None)
 
     def show_all(self) -> None:
         if self.is_running:
@@ -94,7 +100,7 @@ class MonitorScreen(Page[None]):
     def _show(self, frame: int | None) -> None:
         # Slow panels take turns, so that no one frame has them all.
         for turn, panel in enumerate(self._panels.values()):
-            if (frame is None or self.scope.source.paused or (frame + turn) % panel.EVERY_FRAMES == 0) and panel.region:
+            if (frame is None or (frame + turn) % panel.EVERY_FRAMES == 0) and panel.region:
                 panel.follow(self.scope)
         self.put("#status", headlines.status(self.scope, self.takes))
         self.put("#advice", headlines.advice(self.scope))
@@ -213,7 +219,7 @@ class MonitorScreen(Page[None]):
         if takes is None or takes.is_saving:
             return
         if takes.is_recording:
-            self.app.push_screen(Confirm("Stop recording?", "It is then saved."), lambda yes: yes and self._save(takes))
+            self._confirm("Stop recording?", lambda: self._save(takes))
             return
         new = "" if takes.dataset.exists else ", which will be made"
         self.app.push_screen(
@@ -241,10 +247,16 @@ class MonitorScreen(Page[None]):
 
     def action_leave(self) -> None:
         if self.takes and self.takes.is_recording:
-            question = Confirm("Stop recording and leave?", "It is saved first.")
-            self.app.push_screen(question, lambda yes: self.call_later(self._leave) if yes else None)
+            self._confirm("Stop recording and leave?", self._leave)
         else:
             self._leave()
+
+    def _confirm(self, question: str, act: Callable[[], object]) -> None:
+        def answered(yes: bool | None) -> None:
+            if yes:
+                self.call_later(act)
+
+        self.app.push_screen(Confirm(question, "The recording is saved."), answered)
 
     def _leave(self) -> None:
         if self.is_active:

@@ -1,0 +1,95 @@
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from runner.core.stream import DeviceInfo
+from runner.session.doctor import amplifier, computer
+from runner.session.doctor.showing import Showing
+from runner.session.view import Alarm
+from runner.stimuli.probe import Hardware
+from runner.storage.entries import Screen
+from runner.storage.run_folder import Rig
+from runner.storage.samples_journal import StreamHeader
+
+DEVICE = DeviceInfo(model="amplifier", rate_hz=256, inputs=2, counter_wrap=256)
+NOISE = np.random.default_rng(0).normal(0, 5, (2, 2560))
+HUM = np.sin(2 * np.pi * 60 * np.arange(2560) / 256)
+
+
+def heard(data=NOISE, rate_hz=256.0, lost=0, named=True, alarms=()):
+    names, kinds = (("O1", "O2"), ("EEG",) * 2) if named else (("input1", "input2"), ("MISC",) * 2)
+    return amplifier.Listening(StreamHeader(device=DEVICE, channels=names, kinds=kinds), data, rate_hz, lost, alarms)
+
+
+@pytest.mark.parametrize(("rate_hz", "verdict"), [(257.14, "ok"), (250, "warning"), (128, "unfit")])
+def test_the_rate_is_judged_against_the_stated_one(rate_hz, verdict):
+    assert amplifier.check_rate(heard(rate_hz=rate_hz)).verdict == verdict
+
+
+@pytest.mark.parametrize(("lost", "verdict"), [(0, "ok"), (1, "warning"), (30, "unfit")])
+def test_losses_are_judged(lost, verdict):
+    check = amplifier.check_loss(heard(lost=lost))
+    assert (check.verdict, bool(check.fix)) == (verdict, lost > 0)
+
+
+def test_an_amplifier_that_stops_is_unfit_with_the_recorders_advice():
+    check = amplifier.check_connection(heard(alarms=(Alarm("amplifier", "It fell silent.", "Switch it on."),)))
+    assert (check.verdict, check.fix) == ("unfit", "Switch it on.")
+
+
+@pytest.mark.parametrize(
+    ("data", "named", "verdicts"),
+    [
+        (NOISE, True, ["ok", "ok"]),
+        (NOISE + 20 * HUM, True, ["warning", "ok"]),
+        (NOISE + 80 * HUM, True, ["unfit", "ok"]),
+        (NOISE * [[1], [0]], True, ["ok", "unfit"]),
+        ((NOISE + 80 * HUM) * [[1], [0]], False, ["warning", "warning"]),
+    ],
+)
+def test_hum_and_dead_inputs_make_a_rig_unfit_only_on_named_electrodes(data, named, verdicts):
+    assert [check.verdict for check in amplifier.check_inputs(heard(data, named=named), Rig(device=""))] == verdicts
+
+
+def test_a_wrongly_stated_mains_is_pointed_out():
+    hum, _ = amplifier.check_inputs(heard(NOISE + 10 * HUM), Rig(device="", mains_hz=50))
+    assert hum.verdict == "warning" and "--mains 60" in hum.fix
+
+
+@pytest.mark.parametrize(
+    ("screen", "dropped", "poor"),
+    [
+        ({}, 0, {}),
+        ({"width": 960, "height": 540}, 0, {}),
+        ({"width": 1080, "height": 1920}, 0, {}),
+        ({"width": 1536, "height": 864}, 0, {"scaling": "warning"}),
+        ({"refresh_hz": 30}, 0, {"refresh": "unfit"}),
+        ({"refresh_hz": 50}, 0, {"refresh": "warning"}),
+        ({"timing_verified": False}, 0, {"vsync": "warning"}),
+        ({}, 2, {"frames": "warning"}),
+        ({}, 60, {"frames": "unfit"}),
+    ],
+)
+def test_each_fault_of_a_screen_is_told_apart(screen, dropped, poor):
+    good = {"width": 1920, "height": 1080, "refresh_hz": 59.95, "timing_verified": True}
+    showing = Showing(Screen(**good | screen), 240 - dropped, dropped)
+    checks = computer.check_screen(showing, Hardware(largest_modes=[(1920, 1080)]), windowed=False)
+    assert {check.name: check.verdict for check in checks if check.fix} == poor
+
+
+@pytest.mark.parametrize(("driver", "verdict"), [("wasapi", "ok"), ("dummy", "warning"), (None, "warning")])
+def test_only_a_real_audio_driver_counts_as_sound(driver, verdict):
+    assert computer.check_sound(Hardware(audio_driver=driver)).verdict == verdict
+
+
+@pytest.mark.parametrize(("free", "verdict"), [(50e9, "ok"), (400e6, "warning"), (50e6, "unfit")])
+def test_disk_space_is_judged_in_hours_and_no_folder_is_made(tmp_path, monkeypatch, free, verdict):
+    monkeypatch.setattr("shutil.disk_usage", lambda _: SimpleNamespace(free=free))
+    assert computer.check_disk(tmp_path / "new" / "sessions", DEVICE).verdict == verdict
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_file_in_place_of_the_dataset_is_unfit(tmp_path):
+    (tmp_path / "sessions").touch()
+    assert computer.check_disk(tmp_path / "sessions", None).verdict == "unfit"
