@@ -1,6 +1,5 @@
 """The way through one protocol: open the session, check the signal, run, and show the results."""
 
-import secrets
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from dataclasses import replace
@@ -12,6 +11,7 @@ from runner.protocols.plan import Plan
 from runner.protocols.planner import make_plan
 from runner.protocols.protocol import Protocol
 from runner.session.opening import is_simulated
+from runner.session.preparing import new_seed
 from runner.session.request import RunRequest
 from runner.session.resuming import Interrupted, interrupted_runs, resume_request
 from runner.session.view import Outcome
@@ -29,7 +29,7 @@ _AUTO_RESULTS_S = 5.0
 
 
 def fresh_plan(protocol: Protocol, subject_code: str) -> Plan:
-    return make_plan(protocol, secrets.randbelow(1_000_000), subject_code)
+    return make_plan(protocol, new_seed(), subject_code)
 
 
 class Guide:
@@ -90,14 +90,14 @@ class Guide:
     async def _record(self, request: RunRequest, auto: bool) -> Outcome | None:
         """None if the operator left at the signal check."""
         self.busy.say(f"Connecting to {request.rig.device}…")
-        session = await carry_out(partial(self.app.open_session, request))
+        session = await carry_out(partial(self.app.hold, self.app.session_for(request)))
         check = SignalCheck(session, request, _AUTO_CHECK_S if auto else None)
         is_started = await self.app.push_screen_wait(check)
         self.busy.say("")
         if is_started:
             await self.app.push_screen_wait(RunPage(session, request))
-        outcome = await carry_out(self.app.close_session)
-        return outcome if is_started else None
+        await carry_out(self.app.release)
+        return self.app.outcome if is_started else None
 
 
 @asynccontextmanager

@@ -3,13 +3,14 @@
 import asyncio
 import os
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from textual.content import Content
 
-from runner.core.errors import InputError
+from runner.core.errors import InputError, RunnerError
 from runner.reports.wording import counted
 from runner.storage import amending, withdrawing
 from runner.storage.dataset import Dataset
@@ -18,7 +19,7 @@ from runner.tui import wording
 from runner.tui.background import carry_out
 from runner.tui.overview import Record
 from runner.tui.session_app import SessionApp
-from runner.tui.widgets.dialogs import Ask, Choose, Confirm
+from runner.tui.widgets.dialogs import Ask, Choose, Confirm, Notice
 
 if TYPE_CHECKING:
     from runner.session.resuming import Interrupted
@@ -50,13 +51,22 @@ class Errands:
 
     async def resume(self, runs: "Sequence[Interrupted]") -> None:
         from runner.tui.conducting import guiding
+        from runner.tui.screens.rig import RigPage
 
         rows = [f"{run.started.astimezone():%Y-%m-%d %H:%M}  {wording.interruption(run)}" for run in runs]
         text = "It goes on from the first trial that was not finished, and its parts are scored together."
         if (index := await self._ask(Choose("Resume which run?", text, rows))) is not None:
             async with guiding(self._app) as guide:
-                if request := await guide.resumption(runs[index]):
-                    await guide.conduct(request)
+                request = await guide.resumption(runs[index])
+                while request:
+                    try:
+                        await guide.conduct(request)
+                        return
+                    except RunnerError as error:
+                        # An amplifier that was unplugged may have come back on another port.
+                        await self._ask(Notice.of(error))
+                        rig = await self._ask(RigPage(request.rig, Content("Check the rig, then try again")))
+                        request = replace(request, rig=rig) if rig else None
 
     async def show_results(self, run: StoredRun) -> None:
         from runner.tui.screens.results import ResultsPage
@@ -64,12 +74,17 @@ class Errands:
         await self._ask(ResultsPage(self._dataset, run))
 
     async def monitor(self) -> None:
-        """The monitor is an app of its own, so the console exits with the rig to open it on."""
+        from runner.tui.conducting import guiding
+        from runner.tui.monitor.app import open_monitor
         from runner.tui.screens.rig import RigPage, remembered_rig
 
         page = RigPage(remembered_rig(self._dataset.settings()), Content("Which amplifier shall the monitor show?"))
-        if rig := await self._ask(page):
-            self._app.exit(rig)
+        async with guiding(self._app) as guide:
+            if rig := await self._ask(page):
+                guide.busy.say(f"Connecting to {rig.device}…")
+                await self._ask(await carry_out(partial(self._app.hold, open_monitor(rig, self._dataset))))
+                guide.busy.say("")
+                await carry_out(self._app.release)
 
     async def open_dataset(self) -> None:
         question = Ask(

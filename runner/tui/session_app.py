@@ -1,7 +1,8 @@
 """The app's hold on a session: the keys that always pause it, and its closing however the app ends."""
 
 import threading
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from runner.session.view import Outcome
 
 Result = TypeVar("Result")
+Held = TypeVar("Held")
 
 _PAUSING = {"space", "escape", "alt"}
 
@@ -34,27 +36,32 @@ class SessionApp(BaseApp[Result]):
         self.was_cut_short = False
         """The app ended while a session was open."""
         self._first_theme = self.theme
-        self._session_lock = threading.Lock()
+        self._held, self._holding = ExitStack(), threading.Lock()
         self._has_ended = False
 
-    def open_session(self, request: "RunRequest") -> "Session":
-        """Blocks for some seconds."""
-        from runner.session.session import Session
-
-        with self._session_lock:
+    def hold(self, opening: AbstractContextManager[Held]) -> Held:
+        """Open a session or the monitor until `release`, or until the app ends. Blocks for some seconds."""
+        with self._holding:
             if self._has_ended:
                 raise RunnerError("The console is closing.")
-            session = Session(request)
-            session.open()
-            self.session = session
-            return session
+            return self._held.enter_context(opening)
 
-    def close_session(self) -> "Outcome | None":
-        """Blocks until the run is saved."""
-        with self._session_lock:
-            if self.session:
-                self.outcome, self.session = self.session.close(), None
-            return self.outcome
+    def release(self) -> None:
+        """Blocks until all is saved."""
+        with self._holding:
+            self._held.close()
+
+    @contextmanager
+    def session_for(self, request: "RunRequest") -> Iterator["Session"]:
+        from runner.session.session import Session
+
+        session = Session(request)
+        session.open()
+        self.session = session
+        try:
+            yield session
+        finally:
+            self.outcome, self.session = session.close(), None
 
     def pause(self) -> None:
         # Whatever the stage: the last view may be older than a key that has just resumed the run.
@@ -78,7 +85,7 @@ class SessionApp(BaseApp[Result]):
                 result = super().serve()
             finally:
                 self._has_ended, self.was_cut_short = True, self.session is not None
-                self.close_session()
+                self.release()
         if self.return_code:
             raise RunnerError("The console has failed, as shown above.", "All that was recorded is saved.")
         if self.theme != self._first_theme and self.dataset.exists:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from itertools import groupby
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from textual.content import Content
@@ -81,3 +82,8 @@ def subject_traits(subject: "Subject") -> str:
 
 def interruption(run: "Interrupted") -> str:
     return f"{run.task} of subject {run.subject.code}, after {run.trials_done} of {run.trials_total} trials"
+
+
+def short_path(folder: Path) -> str:
+    folder = folder.absolute()
+    return str(Path("~", folder.relative_to(Path.home())) if folder.is_relative_to(Path.home()) else folder)

@@ -3,7 +3,6 @@
 import asyncio
 from collections.abc import Awaitable, Callable
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from textual import work
@@ -97,7 +96,9 @@ class Home(Page[None]):
             self._faults.append(explain_os_error(error) if isinstance(error, OSError) else error)
         self._results = {}
         state = "" if self._dataset.exists else "  not made yet"
-        path = Content.assemble(("Dataset ", "$muted"), (_short(self._dataset.root), "bold"), (state, "$warning"))
+        path = Content.assemble(
+            ("Dataset ", "$muted"), (wording.short_path(self._dataset.root), "bold"), (state, "$warning")
+        )
         self.put("#dataset", path)
         self.set_class(bool(self._records), "-peopled")
         subjects, codes = self._subjects, [record.subject.code for record in self._records]
@@ -219,8 +220,3 @@ class Home(Page[None]):
         self._is_on_errand, outcome = False, self._host.outcome
         self._list(outcome.run.facts.subject if outcome and outcome is not before and outcome.run else None)
         self._look_for_interruptions()
-
-
-def _short(folder: Path) -> str:
-    folder = folder.absolute()
-    return str(Path("~", folder.relative_to(Path.home())) if folder.is_relative_to(Path.home()) else folder)

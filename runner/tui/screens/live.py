@@ -1,12 +1,13 @@
 """What the signal check and the run share: they follow a session, many times a second."""
 
-from typing import TYPE_CHECKING, ClassVar, TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
-from textual.binding import Binding, BindingType
+from textual.binding import Binding
 
 from runner.session.request import RunRequest
 from runner.session.view import SessionView
 from runner.tui import wording
+from runner.tui.widgets.dialogs import Notice
 from runner.tui.widgets.page import Page
 from runner.tui.widgets.traces import Traces
 
@@ -16,18 +17,19 @@ if TYPE_CHECKING:
 Result = TypeVar("Result")
 
 FRAMES_PER_S = 16
+LIVE_KEYS = [
+    Binding("l", "log", "log", tooltip="Show every warning and event so far."),
+    Binding("plus,equals_sign", "zoom(1)", "scale", key_display="+-", tooltip="Make the traces larger or smaller."),
+    Binding("minus", "zoom(-1)", show=False),
+    Binding("down", "lanes(1)", "channels", key_display="↑↓", tooltip="Scroll, where not all channels fit."),
+    Binding("up", "lanes(-1)", show=False),
+]
 
 
 class LivePage(Page[Result]):
-    """Subclasses write `follow`, and hold one `Traces`."""
+    """Subclasses write `follow`, hold one `Traces`, and bind `LIVE_KEYS` after their own keys."""
 
     AUTO_FOCUS = ""
-    BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("plus,equals_sign", "zoom(1)", "scale", key_display="+-", tooltip="Make the traces larger or smaller."),
-        Binding("minus", "zoom(-1)", show=False),
-        Binding("down", "lanes(1)", "channels", key_display="↑↓", tooltip="Scroll, where not all channels fit."),
-        Binding("up", "lanes(-1)", show=False),
-    ]
 
     def __init__(self, session: "Session", request: RunRequest) -> None:
         super().__init__()
@@ -53,10 +55,15 @@ class LivePage(Page[Result]):
             self.refresh_bindings()
         if self.is_active:
             traces, tap = self.query_one(Traces), self.session.tap
+            # Eight seconds would blur a narrow panel.
+            traces.window_s = 8.0 if traces.size.width >= 80 else 4.0
             data, end = tap.latest(traces.window_s)
             markers = [((end - marker.position) / tap.rate_hz, marker.label) for marker in self.view.markers]
             traces.show(data[self._rows], tap.rate_hz, self.channels, markers)
         self.follow(self.view)
+
+    def action_log(self) -> None:
+        self.app.push_screen(Notice("Log, latest first", "\n".join(reversed(self.session.log)) or "Nothing yet."))
 
     def action_zoom(self, steps: int) -> None:
         self.query_one(Traces).zoom(steps)

@@ -1,5 +1,6 @@
 """The score of a run, and whether to repeat it while the subject is still there."""
 
+import re
 from functools import partial
 from typing import ClassVar, Literal
 
@@ -81,7 +82,7 @@ class ResultsPage(Page[Next]):
             yield ChartView(id="second-chart", classes="panel")
         if self._is_fresh:
             after = f"Enter goes on to {self._queued[0]}." if self._queued else "Enter finishes the session."
-            yield Static(f"{after} Saved in {self._dataset.root}", id="afterwards", markup=False)
+            yield Static(f"{after} Saved in {wording.short_path(self._dataset.root)}", id="afterwards", markup=False)
 
     def on_mount(self) -> None:
         self.put("#status", wording.subject_badge(self._run.facts.subject, self._run.facts.simulated))
@@ -156,7 +157,9 @@ def _gauge(score: Score) -> Content:
 
 
 def _confusion(score: Score) -> Content:
-    answers = [*score.labels, *[MISSED] * bool(score.missed)]
+    # Padding the numbers sorts 8Hz before 13Hz.
+    labels = sorted(score.labels, key=lambda label: re.sub(r"\d+", lambda number: number[0].zfill(9), label))
+    answers = [*labels, *[MISSED] * bool(score.missed)]
     names = {answer: Content(answer).truncate(_LONGEST_LABEL, ellipsis=True).plain for answer in answers}
     margin = max(map(cell_len, names.values()))
 
@@ -164,8 +167,8 @@ def _confusion(score: Score) -> Content:
         return " " * (max(cell_len(names[answer]), 3) + 1 - cell_len(text)) + text, style
 
     rows = [Content.assemble(" " * margin, *(cell(names[answer], answer, "$muted") for answer in answers))]
-    for label, counts in score.confusion.items():
-        name = names.get(label, label)
+    for label in (label for label in labels if label in score.confusion):
+        name, counts = names[label], score.confusion[label]
         cells = (
             cell(str(counts[answer]), answer, "bold $success" if answer == label else "$warning")
             if answer in counts

@@ -142,6 +142,7 @@ class RigPage(FormPage[Rig]):
         if info and not info.channels and not channels:
             raise FormFault("This amplifier does not know its electrodes.", "Name them, such as Oz.", "channels")
         return Rig(
+            **self._rig.model_dump(exclude=REMEMBERED),
             device=spec,
             channels=channels,
             reference=self.text("reference") or None,

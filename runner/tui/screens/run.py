@@ -1,5 +1,7 @@
 """The protocol as it runs."""
 
+import math
+import textwrap
 from typing import ClassVar
 
 from textual.app import ComposeResult
@@ -9,13 +11,14 @@ from textual.content import Content
 from textual.widgets import Static
 
 from runner.core.quantities import format_duration
-from runner.protocols.plan import Plan
+from runner.protocols.plan import Plan, Step
 from runner.reports.wording import counted
+from runner.session.agenda import takes_confirm
 from runner.session.view import SessionView, Stage
 from runner.stimuli.describe import describe
-from runner.storage.entries import Action
+from runner.storage.entries import Action, Phase
 from runner.tui import wording
-from runner.tui.screens.live import LivePage
+from runner.tui.screens.live import LIVE_KEYS, LivePage
 from runner.tui.widgets.dialogs import Ask, Choose, Confirm
 from runner.tui.widgets.page import panel
 from runner.tui.widgets.sketch import Sketch
@@ -32,9 +35,15 @@ _STAGES: dict[Stage, tuple[str, str]] = {
     "saving": ("… Saving", "primary"),
     "done": ("✓ Saved", "success"),
 }
-_HALTED = ("waiting", "paused", "poor_calibration")
+_WAYS_ON: dict[Stage, str] = {
+    "waiting": "Press Enter when that is done.",
+    "paused": "Press Enter to go on.",
+    "poor_calibration": "Press c to calibrate again, or Enter to go on with it as it is.",
+}
 _REDO: dict[str, Action] = {"The last trial": "redo_trial", "The whole block": "redo_block"}
-_LOG_LINES = 8
+_FRAME_ROWS = 4
+"""Of the top panel: its border, the timeline and the progress."""
+_ROWS_BELOW = 9
 
 
 class RunPage(LivePage[None]):
@@ -54,7 +63,8 @@ class RunPage(LivePage[None]):
         Binding("b", "act('mark_bad')", "bad trial", tooltip="Mark the last trial bad, so that it is not scored."),
         Binding("0", "act('reset')", "centre", tooltip="Put the cursor back in the middle."),
         Binding("n", "note", "note", tooltip="Pause, and add a note at this moment of the recording."),
-        Binding("q", "abort", "abort", tooltip="Pause, and ask whether to end the run. What was recorded is kept."),
+        Binding("q", "abort", "abort", tooltip="Pause, and ask whether to end the run. All is kept."),
+        *LIVE_KEYS,
     ]
 
     def heading(self) -> Content:
@@ -78,7 +88,8 @@ class RunPage(LivePage[None]):
         self.query_one("#tally").display = any(step.role == "test" for step in self.request.plan.steps)
         self.query_one("#now").border_subtitle = Content(self.request.plan.name)
         self._alarms: set[str] = set()
-        self._is_free = False
+        self._step = self.view.step
+        self._least_rows = 0
 
     def follow(self, view: SessionView) -> None:
         if view.stage == "done":
@@ -87,17 +98,18 @@ class RunPage(LivePage[None]):
         if (alarms := {alarm.source for alarm in view.alarms}) - self._alarms:
             self.app.bell()
         self._alarms = alarms
-        if self._is_free != bool(view.step and view.step.free):
-            self._is_free = not self._is_free
+        if self._step is not view.step:
+            self._step = view.step
             self.refresh_bindings()
         self._show_stage(view)
         self._show_sketch(view)
-        self.query_one(Timeline).show(view.step.index if view.step else None)
-        self.put("#doing", Content("\n").join(self._doing(view)))
+        if place := view.step or next(iter(view.upcoming), None):
+            self.query_one(Timeline).show(place.index)
+        self._show_doing(view)
         self.put("#progress", _progress(view))
         self.put("#tally", _tally(view))
         self.put("#health", Content("\n").join(_health(view)))
-        log = self.session.log[-min(max(self.query_one("#log").size.height, 1), _LOG_LINES) :]
+        log = self.session.log[-max(self.query_one("#log").size.height, 1) :]
         self.put("#log", "\n".join(map(wording.one_line, log)))
 
     def _show_stage(self, view: SessionView) -> None:
@@ -108,39 +120,53 @@ class RunPage(LivePage[None]):
         if now.border_title != title:
             now.border_title = title
             now.set_classes(f"panel -{colour}")
-            self.query_one("#run-top").set_class(colour in ("warning", "accent", "error"), "-halted")
 
     def _show_sketch(self, view: SessionView) -> None:
-        step, is_showing = view.step, view.stage == "running"
+        step, is_showing = view.step, view.stage in ("running", "waiting")
         stimuli, words = [], ""
         if step and is_showing and step.kind == "trial" and view.phase in ("cue", "main", "feedback"):
             shown = self.request.plan.stimuli_of(step)
             stimuli = [(stimulus, label == step.label) for label in shown for stimulus in shown[label]]
-        elif step and is_showing and step.kind != "trial":
+        elif step and is_showing and step.kind in ("instruct", "rest"):
             words = step.text
         self.query_one(Sketch).show(stimuli, words, view.feedback)
+
+    def _show_doing(self, view: SessionView) -> None:
+        """The panel grows for a long alarm or operator's step."""
+        lines, width = self._doing(view), max(self.query_one("#doing").size.width, 1)
+        self.put("#doing", Content("\n").join(lines))
+        wraps = bool(view.alarms) or view.stage != "running"
+        rows = sum(len(textwrap.wrap(line.plain, width)) for line in lines) if wraps else 0
+        least = min(rows + _FRAME_ROWS, self.size.height - _ROWS_BELOW)
+        if least != self._least_rows:
+            self._least_rows = self.query_one("#run-top").styles.min_height = least
 
     def _doing(self, view: SessionView) -> list[Content]:
         lines = [Content.assemble((f"{alarm.cause} ", "bold $error"), alarm.fix) for alarm in view.alarms[:2]]
         step = view.step
+        if view.stage == "running" and step is None:
+            return [*lines, Content.styled("One moment…", "$muted")]
         if view.stage != "running" or step is None:
             is_said = any(alarm.cause in view.prompt for alarm in view.alarms)
-            return lines + ([] if is_said else [Content.styled(wording.one_line(view.prompt), "bold")])
-        left = "" if view.phase_left_s is None else f" · {view.phase_left_s:.0f} s"
-        place = wording.step_place(step)
+            lines += [] if is_said else [Content.styled(wording.one_line(view.prompt), "bold")]
+            is_blocked = any(alarm.blocks for alarm in view.alarms)
+            way_on = "Once that is mended, Enter goes on." if is_blocked else _WAYS_ON.get(view.stage, "")
+            return [*lines, Content(way_on)]
+        left = "" if view.phase_left_s is None else f" · {math.ceil(view.phase_left_s)} s"
+        place = "until you press Enter" if step.kind == "trial" and takes_confirm(step) else wording.step_place(step)
         return [
             *lines,
             Content.assemble(("Now   ", "$muted"), (wording.step_name(step), "bold"), (f"  {place}", "$muted")),
-            Content.assemble(("Sees  ", "$muted"), _subject_sees(self.request.plan, view), left),
+            Content.assemble(("Sees  ", "$muted"), _subject_sees(self.request.plan, step, view.phase), left),
             Content.assemble(("Next  ", "$muted"), ", ".join(map(wording.step_name, view.upcoming)) or "the results"),
         ]
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         stage = self.view.stage
         if parameters == ("confirm",):
-            return stage in _HALTED
+            return stage in _WAYS_ON or bool(self.view.step and takes_confirm(self.view.step))
         if parameters == ("recalibrate",):
-            return stage in _HALTED and any(step.role == "calibrate" for step in self.request.plan.steps)
+            return stage in _WAYS_ON and any(step.role == "calibrate" for step in self.request.plan.steps)
         if parameters == ("reset",):
             return bool(self.view.step and self.view.step.free)
         return stage not in ("saving", "done")
@@ -178,15 +204,12 @@ class RunPage(LivePage[None]):
         self.app.push_screen(question, lambda agreed: self.session.act("abort") if agreed else None)
 
 
-def _subject_sees(plan: Plan, view: SessionView) -> str:
-    step = view.step
-    if step is None or view.stage != "running":
-        return "no stimulus"
+def _subject_sees(plan: Plan, step: Step, phase: Phase | None) -> str:
     if step.kind != "trial":
         return f"“{wording.one_line(step.text)}”" if step.text else "a break"
-    if view.phase != "main":
+    if phase != "main":
         phases = {"countdown": "a countdown", "cue": f"the cue for {step.label}", "feedback": "the answer"}
-        return phases.get(view.phase or "", "a gap")
+        return phases.get(phase or "", "a gap")
     shown = plan.stimuli_of(step)
     own = " + ".join(map(describe, shown.get(step.label, ())))
     return f"{own}, among {len(shown)} targets" if len(shown) > 1 else own or "nothing"

@@ -12,7 +12,7 @@ from runner.reports.wording import counted
 from runner.session.request import RunRequest
 from runner.session.view import SessionView
 from runner.tui import wording
-from runner.tui.screens.live import LivePage
+from runner.tui.screens.live import LIVE_KEYS, LivePage
 from runner.tui.widgets.dialogs import Confirm
 from runner.tui.widgets.head_map import HeadMap
 from runner.tui.widgets.page import panel
@@ -21,7 +21,7 @@ from runner.tui.widgets.traces import Traces
 if TYPE_CHECKING:
     from runner.session.session import Session
 
-_MOST_LISTED = 4
+_ADVICE_LINES = 3
 
 
 class SignalCheck(LivePage[bool]):
@@ -35,6 +35,7 @@ class SignalCheck(LivePage[bool]):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("enter", "start", "start", tooltip="Start the protocol. With a bad channel it asks, and records that."),
         Binding("escape,q", "cancel", "cancel", tooltip="Leave without running the protocol."),
+        *LIVE_KEYS,
     ]
 
     def __init__(self, session: "Session", request: RunRequest, linger_s: float | None = None) -> None:
@@ -62,6 +63,8 @@ class SignalCheck(LivePage[bool]):
             self.set_timer(self._linger_s, self.start)
             self._linger_s = None
         signs = {name: wording.quality_sign(view.quality.get(name)) for name in self.channels}
+        # The list beside the map says which are good; on the map, a tick on each would crowd out the names.
+        signs = {name: (sign.strip("✓·"), colour) for name, (sign, colour) in signs.items()}
         if reference := self.request.rig.reference:
             signs.setdefault(reference, ("○", "accent"))
         self.query_one(HeadMap).show(signs)
@@ -72,15 +75,21 @@ class SignalCheck(LivePage[bool]):
         lines = [Content.styled(f"✗ {alarm.cause} {alarm.fix}", "$error") for alarm in view.alarms if alarm.blocks]
         if not view.quality:
             lines.append(Content.styled("· Listening for a few seconds…", "$muted"))
-        for quality, names in wording.by_verdict(view.quality):
+        groups = wording.by_verdict(view.quality)
+        advised = sum(not quality.is_good for quality, _ in groups)
+        has_room = len(view.quality) + _ADVICE_LINES * advised < self.query_one("#verdicts").size.height
+        for quality, names in groups:
             sign, colour = wording.quality_sign(quality)
-            few = len(view.quality) <= _MOST_LISTED
-            listed = (f"{name} ({view.quality[name].rms_uv:.0f} µV)" if few else name for name in names)
-            lines.append(Content.assemble((f"{sign} {quality.summary}: ", f"bold ${colour}"), ", ".join(listed)))
+            verdict = (f"{sign} {quality.summary}", f"bold ${colour}")
+            if has_room:
+                sizes = {name: f"  {view.quality[name].rms_uv:.0f} µV" for name in names}
+                lines += [Content.assemble(f"{name:6} ", verdict, (size, "$muted")) for name, size in sizes.items()]
+            else:
+                lines.append(Content.assemble(verdict, f": {', '.join(names)}"))
             if quality.advice:
                 lines.append(Content(quality.advice))
         if reference := self.request.rig.reference:
-            lines.append(Content.assemble(("○ reference: ", "bold $accent"), reference))
+            lines.append(Content.assemble(f"{reference:6} ", ("○ reference", "bold $accent")))
         return lines + [Content.styled(wording.one_line(line), "$muted") for line in self.session.log]
 
     def _readiness(self, view: SessionView) -> Content:

@@ -4,6 +4,7 @@ import asyncio
 import sys
 from contextlib import suppress
 from pathlib import Path
+from textwrap import wrap
 from typing import IO, Any, ClassVar, TypeVar
 
 from textual.app import App
@@ -46,6 +47,7 @@ LIGHT = Theme(
     dark=False,
     variables={"frame": "#b4b6b8", "muted": "#5d6672"},
 )
+_HELP_COLUMNS = 68
 _KEY_NAMES = {"escape": "esc", "enter": "enter", "space": "space", "f1": "F1"}
 
 
@@ -106,7 +108,11 @@ class BaseApp(App[Result]):
         keys = [(self.get_key_display(key), key.tooltip or key.description) for key in live_bindings(self.screen)]
         keys.append(("^c", "Quit at once. Whatever is being recorded is saved."))
         width = max(len(key) for key, _ in keys) + 2
-        lines = [Content.assemble((key.ljust(width), "bold $primary"), meaning) for key, meaning in keys]
+        indent = "\n" + " " * width
+        lines = [
+            Content.assemble((key.ljust(width), "bold $primary"), indent.join(wrap(meaning, _HELP_COLUMNS - width)))
+            for key, meaning in keys
+        ]
         about = [Content(f"{self.screen.HELP}\n")] if self.screen.HELP else []
         self.push_screen(Notice(f"Help: {self.screen.TITLE}", Content("\n").join(about + lines)))
 

@@ -36,7 +36,8 @@ class BrailleCanvas:
         lit[:, first_x : first_x + len(tops)] = (y >= tops) & (y <= bottoms)
         self._dots[4 * first_row : 4 * last_row] |= lit
         touched = lit.reshape(last_row - first_row, 4, 2 * self.columns).any(axis=1)
-        self._ink_numbers[first_row:last_row][touched[:, ::2] | touched[:, 1::2]] = self._number(ink)
+        dotted = (touched[:, ::2] | touched[:, 1::2]) & (self._characters[first_row:last_row] == 0)
+        self._ink_numbers[first_row:last_row][dotted] = self._number(ink)
 
     def curve(self, first_x: int, tops: FloatArray, bottoms: FloatArray, ink: str) -> None:
         """As `spans`, with each column stretched to meet the one before."""

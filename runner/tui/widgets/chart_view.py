@@ -1,7 +1,5 @@
 """Draws any chart of a result: lines as a plot, and counts as stacked bars."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from runner.reports.chart import Chart
@@ -10,6 +8,7 @@ from runner.tui.widgets.plot import Axes, Line, LinePlot
 
 _FILLS = (("█", "success"), ("╳", "error"), ("░", "muted"))
 _WIDEST_BAR = 5
+_MARGIN_HZ = 6
 
 
 class ChartView(LinePlot):
@@ -17,10 +16,11 @@ class ChartView(LinePlot):
 
     def show_chart(self, chart: Chart) -> None:
         self._bars = chart if chart.style == "bars" else None
-        axes = Axes(chart.x_unit, chart.y_unit, y_range=chart.y_range, marks=chart.marks, bands=chart.bands)
+        x_range = _around_marks(chart) if chart.name == "spectrum" else None
+        axes = Axes(chart.x_unit, chart.y_unit, x_range, chart.y_range, chart.marks, chart.bands, level=chart.level)
         # The counts in the labels would not leave room for the legend.
         lines = [Line(curve.x, curve.y, curve.label.partition(" (n = ")[0]) for curve in chart.curves]
-        self.show(lines, replace(axes, level=chart.level))
+        self.show(lines, axes)
 
     def draw(self, canvas: BrailleCanvas) -> None:
         if self._bars is None:
@@ -42,3 +42,12 @@ class ChartView(LinePlot):
                 canvas.text(bar * pitch, rows + 1 - tops[-1, bar], f"{curves[0].y[bar]:g}".center(pitch - 1))
             if pitch > 2 or bar % 5 == 0:
                 canvas.text(bar * pitch, rows + 2, f"{x:g}".center(pitch - 1), "muted")
+
+
+def _around_marks(chart: Chart) -> tuple[float, float] | None:
+    """A terminal has too few dots for a whole spectrum, so it shows the targets or the peak, less their harmonics."""
+    marked_hz = [hz for hz, label in chart.marks if "×" not in label]
+    if not marked_hz:
+        return None
+    grid_hz = chart.curves[0].x
+    return max(min(marked_hz) - _MARGIN_HZ, grid_hz[0]), min(max(marked_hz) + _MARGIN_HZ, grid_hz[-1])

@@ -9,6 +9,7 @@ from runner.core.channels import electrode_place
 from runner.tui.widgets.braille import BrailleCanvas
 from runner.tui.widgets.drawing import Drawing
 
+_NUDGES = ((0, 0), (1, 0), (2, 0), (0, 1), (0, -1), (3, 0))
 _RING = 0.8
 """The ring through Fpz, T7 and Oz, as a share of the head's radius."""
 
@@ -17,7 +18,7 @@ class HeadMap(Drawing):
     _electrodes: Mapping[str, tuple[str, str]] = {}
 
     def show(self, electrodes: Mapping[str, tuple[str, str]]) -> None:
-        """By name, each electrode's sign and ink. Where names would collide, the later shows only its sign."""
+        """By name, each electrode's sign and ink. One that finds no room near its place is left out."""
         if electrodes != self._electrodes:
             self._electrodes = electrodes
             self.redraw()
@@ -32,16 +33,18 @@ class HeadMap(Drawing):
             canvas.points(centre_x + radius * x, centre_y - radius * y, "muted")
         for column, side in ((0, "L"), (canvas.columns - 1, "R")):
             canvas.text(column, 0, side, "muted")
+        places = {name: place for name in self._electrodes if (place := electrode_place(name))}
         taken: set[tuple[int, int]] = set()
-        for name, (sign, ink) in self._electrodes.items():
-            if (position := electrode_place(name)) is None:
-                continue
-            row = min(round(centre_y - _RING * radius * position[1]) // 4, canvas.rows - 1)
-            for label in (f"{sign}{name}", sign):
-                start = round((centre_x + _RING * radius * position[0] + 0.5 - len(label)) / 2)
-                start = min(max(start, 0), canvas.columns - len(label))
-                cells = {(column, row) for column in range(start, start + len(label))}
-                if not cells & taken:
-                    taken |= cells
-                    canvas.text(start, row, label, ink)
+        # From the midline outwards, so that a crowded row spreads to the sides.
+        for name, (right, front) in sorted(places.items(), key=lambda pair: abs(pair[1][0])):
+            sign, ink = self._electrodes[name]
+            label, outwards = f"{sign}{name}", -1 if right < 0 else 1
+            column = round((centre_x + _RING * radius * right + 0.5 - len(label)) / 2)
+            row = round(centre_y - _RING * radius * front) // 4
+            for across, down in _NUDGES:
+                start = min(max(column + outwards * across, 0), canvas.columns - len(label))
+                line = min(row + down, canvas.rows - 1)
+                if not taken & {(cell, line) for cell in range(start - 1, start + len(label) + 1)}:
+                    taken |= {(cell, line) for cell in range(start, start + len(label))}
+                    canvas.text(start, line, label, ink)
                     break

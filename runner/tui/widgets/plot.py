@@ -75,16 +75,20 @@ class LinePlot(Drawing):
             canvas.text(0, row + 1, (f"{label}┤" if label else "│").rjust(margin), "muted")
         self._draw_x_axis(canvas, margin, left, right)
         down = np.arange(4.0, 4 * (rows + 1), 2)
-        for x, label in axes.marks:
+        free_column = 0
+        for x, label in sorted(axes.marks):
             if left <= x <= right:
-                canvas.points(np.full_like(down, across(x)), down, "muted")
-                canvas.text(round(float(across(x))) // 2 + 1, 1, label, "muted")
+                canvas.points(np.full_like(down, across(x)), down, "faint")
+                if (start := round(float(across(x))) // 2 + 1) >= free_column:
+                    canvas.text(start, 1, label, "muted")
+                    free_column = start + cell_len(label) + 1
         if axes.level and low <= axes.level[0] <= high:
             along, height = np.arange(2.0 * margin, 2 * canvas.columns, 3), float(downwards(axes.level[0]))
             canvas.points(along, np.full_like(along, height), "muted")
             canvas.text(canvas.columns - cell_len(axes.level[1]), round(height) // 4, axes.level[1], "muted")
         legend_column = cell_len(axes.y_unit) + 2
         canvas.text(0, 0, axes.y_unit, "muted")
+        symbols = []
         for number, (line, ink, symbol) in enumerate(zip(lines, cycle(SERIES_INKS), cycle(_SYMBOLS))):
             tops, bottoms = _columns(across(line.x) - 2 * margin, downwards(line.y), width)
             canvas.curve(2 * margin, tops, bottoms, ink)
@@ -92,11 +96,13 @@ class LinePlot(Drawing):
             if len(lines) > 1 and drawn.size:
                 for share in (0.0, 0.5):
                     column = drawn[int(len(drawn) * (share + (number + 0.5) / len(lines) / 2))]
-                    canvas.text(margin + column // 2, round(tops[column]) // 4, symbol, ink)
+                    symbols.append((margin + int(column) // 2, round(tops[column]) // 4, symbol, ink))
             if line.label:
                 entry = f"{symbol} {line.label}" if len(lines) > 1 else line.label
                 canvas.text(legend_column, 0, entry, ink)
                 legend_column += cell_len(entry) + 2
+        for placed in symbols:
+            canvas.text(*placed)
 
     def _draw_x_axis(self, canvas: BrailleCanvas, margin: int, left: float, right: float) -> None:
         axes, columns, row = self._axes, canvas.columns - margin, canvas.rows - 2

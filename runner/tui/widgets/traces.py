@@ -1,5 +1,6 @@
 """Live signals, one lane a channel, with the newest sample at the right."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,6 +11,7 @@ from runner.tui.widgets.braille import BrailleCanvas, envelope
 from runner.tui.widgets.drawing import Drawing
 
 SCALES_UV = tuple(step * 10.0**power for power in range(-1, 6) for step in (1, 2, 5))
+_FITTING_SCALES_UV = tuple(step * 10.0**power for power in range(-1, 6) for step in (1, 1.5, 2, 3, 5, 7))
 _DRIFT_S = 1.0
 _LONGEST_NAME = 10
 
@@ -41,7 +43,8 @@ class Traces(Drawing):
 
     def zoom(self, steps: int) -> None:
         """Make the waves larger or, with a negative number, smaller."""
-        present = int(np.searchsorted(SCALES_UV, self.scale_uv or self.shown_scale_uv))
+        scale = self.scale_uv or self.shown_scale_uv
+        present = bisect_left(SCALES_UV, scale) if steps > 0 else bisect_right(SCALES_UV, scale) - 1
         self.scale_uv = SCALES_UV[min(max(present - steps, 0), len(SCALES_UV) - 1)]
         self.redraw()
 
@@ -65,9 +68,9 @@ class Traces(Drawing):
             lows, highs = lows - drift, highs - drift
         scale = self.shown_scale_uv = self.scale_uv or self._fitting_scale(lows, highs)
         height = 4 * (canvas.rows - top_row) // lanes
-        if height < 8:
+        if height < 6:
             # Low lanes keep to whole rows, or their colours and names would run together.
-            height -= height % 4
+            height = 4
         self._draw_markers(canvas, margin, top_row)
         for lane, name in enumerate(names):
             top = 4 * top_row + lane * height
@@ -92,9 +95,9 @@ class Traces(Drawing):
         """A round scale that holds the typical channel. It stays as it is while it nearly fits, so as not to jump."""
         peaks = np.sort(np.nan_to_num(np.fmax(np.abs(lows), np.abs(highs)), posinf=0.0), axis=1)
         needed = float(np.sort(peaks[:, int(0.95 * peaks.shape[1])])[len(peaks) // 2])
-        if needed == 0 or 0.38 < needed / self.shown_scale_uv < 1.15:
+        if needed == 0 or 0.55 < needed / self.shown_scale_uv < 1.25:
             return self.shown_scale_uv
-        return next((scale for scale in SCALES_UV if scale >= needed), SCALES_UV[-1])
+        return next((scale for scale in _FITTING_SCALES_UV if 1.1 * scale >= needed), SCALES_UV[-1])
 
 
 def _running_mean(values: FloatArray, span: int) -> FloatArray:
