@@ -51,6 +51,7 @@ def with_noise(run: Recording) -> Recording:
 
 CHANGES: dict[str, Change] = {
     "as recorded": list,
+    "calibrated on the other run": lambda runs: runs[::-1],
     "second run at half the amplitude": second_run_scaled(0.5),
     "second run at twice the amplitude": second_run_scaled(2.0),
     "inverted": each(lambda run: replace(run, data=-run.data)),

@@ -11,6 +11,8 @@ from runner.scoring.cvep.moments import Lagged, lagged_products
 from runner.scoring.study import Study
 
 _LENGTH_S = 0.4
+_SKIPPED_S = 0.5
+"""A trial opens with a large wave of its own."""
 _BAND_HZ = (2.0, 40.0)
 _RATE_HZ = 120.0
 _MOST_TRIALS = 100
@@ -28,8 +30,9 @@ def flash_response(study: Study) -> dict[str, Any] | None:
     lights, signals = [], []
     for trial in study.trials[:_MOST_TRIALS]:
         filtered = band_pass(training_epoch(study, trial), setup.rate_hz, *_BAND_HZ, order=2)
-        signal = filtered[:, setup.lead_samples - lags * step :: step].T
-        from_s = trial.start / setup.rate_hz - trial.event.onset_s - lags / rate_hz
+        skipped = min(round(_SKIPPED_S * setup.rate_hz), (filtered.shape[1] - setup.lead_samples) // 2) - lags * step
+        signal = filtered[:, setup.lead_samples + skipped :: step].T
+        from_s = (trial.start + skipped) / setup.rate_hz - trial.event.onset_s
         trains = event_trains([setup.settings.codes[trial.label]], bit_rate_hz, rate_hz, from_s, len(signal))
         weight = 1 / (signal.std() + 1e-9)
         lights.append(trains[0, :, 1:2] * weight)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from runner.scoring.decoder import Setup
-from runner.scoring.eog.detector import Command, Detector
+from runner.scoring.eog.detector import Detector
 from runner.scoring.eog.labels import FEWEST_LOOKS, SIDES, side_of
 from runner.scoring.eog.looks import LEAD_S, Look, Looks, find_looks
 from runner.scoring.eog.peak import PeakDetector
@@ -19,6 +19,7 @@ _CLEAR = 8.0
 """A look half as large then still stands out of the noise."""
 _MOST = 0.75
 _LOPSIDED = 3.0
+_BRIEF_S = 0.4
 
 
 @dataclass(frozen=True)
@@ -47,8 +48,13 @@ class Fit:
             f"Looks move {' - '.join(self.channels)} by {left_uv:.0f} µV (left) and {right_uv:.0f} µV (right), "
             f"{looks.clarity:.0f} times the noise."
         )
-        flaw = self._flaw()
-        return Calibration(flaw is None, figures if flaw is None else f"{flaw} {figures}")
+        if flaw := self._flaw():
+            return Calibration(False, f"{flaw} {figures}")
+        if len(looks.rows) == 1 and 0 < looks.hold_s(self.setup.rate_hz) < _BRIEF_S:
+            figures += (
+                " On one channel, blinks pass for looks as brief as these: ask the subject to hold each a moment."
+            )
+        return Calibration(True, figures)
 
     def _flaw(self) -> str | None:
         looks = self.looks
@@ -78,7 +84,7 @@ class Fit:
         raw = look.raw.copy()
         if self.setup.method != "peak":
             raw[:, :still] = look.slow[:, still, None]
-        commands: list[Command] = [command for command in self.detector(0).push(raw) if command.sample > cue]
+        commands = [command for command in self.detector(0).push(raw) if command.sample > cue]
         return bool(commands) and commands[0].side == look.side
 
 

@@ -54,6 +54,11 @@ class Looks:
         chosen = self.agreeing(side) or self.all
         return float(np.median([abs(look.step_uv) for look in chosen])) + 1e-9
 
+    def hold_s(self, rate_hz: float) -> float:
+        """The usual time from a look to the first large step back, or 0 where the eyes drift back."""
+        backs = [steps(horizontal(look.slow), rate_hz)[look.sample :] / -(look.step_uv or 1.0) for look in self.all]
+        return float(np.median([np.argmax(back >= 0.8) for back in backs])) / rate_hz
+
     @property
     def clarity(self) -> float:
         """How many times the smaller side's step exceeds the noise."""

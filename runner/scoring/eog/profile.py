@@ -8,19 +8,20 @@ from runner.core.arrays import FloatArray
 from runner.scoring.eog.conditioning import STEP_S, horizontal, steps
 from runner.scoring.eog.looks import Look, Looks
 
-BEFORE_S = 0.35
+BEFORE_S = 0.6
 AFTER_S = 0.28
 """The signal that is judged, around the peak of a step. A natural blink is on its way back by then."""
 _FIT_BEFORE_S = 0.25
 _MISFIT = 0.2
-_MUSCLE = 0.025
+_MUSCLE = 0.018
 """The misfit and the burst of muscle noise, as shares of the step, that each suffice to reject a deflection."""
 _COMMON_MODE = 1.5
 
 
 @dataclass(frozen=True)
 class Verdict:
-    is_look: bool
+    doubt: float
+    """0 for the calibrated shape, and 1 where it is no look any more."""
     is_over: bool
     """Whether no return is left to come: the signal is back already, or the eyes never moved sideways."""
 
@@ -35,6 +36,8 @@ class Profile:
         long_shape = np.median([self._unit_shape(look) for look in examples], axis=0)
         times = np.arange(self.before + self.after)[self._fitted]
         self._shape = long_shape[times]
+        self.rebound = max(0.0, -float(steps(self._shape, rate_hz).min()))
+        """The step back that an AC-coupled amplifier makes by itself, as a share of the look's."""
         # Any offset, any gain, and a shift by a fraction of the rise.
         self._basis = np.linalg.qr(np.column_stack([np.ones(len(times)), self._shape, np.gradient(self._shape)]))[0]
         # A look is often made in two saccades.
@@ -51,7 +54,7 @@ class Profile:
         """From (channels, `before` + `after`) samples around a step of this signed size."""
         size_uv, is_pair = abs(step_uv), len(slow) == 2
         if is_pair and self._common_step_uv(slow) > _COMMON_MODE * size_uv:
-            return Verdict(is_look=False, is_over=True)
+            return Verdict(doubt=np.inf, is_over=True)
         # What noise alone would give is forgiven, so that a weak look on a noisy rig still counts.
         misfit = _excess(self._misfit_uv(slow, step_uv), 1.5 * self._usual_misfit_uv) / size_uv
         earlier_uv, later_uv = self._muscle_uv(fast)
@@ -60,7 +63,7 @@ class Profile:
         doubt = np.hypot(misfit / _MISFIT, muscle / _MUSCLE) / (2 if is_pair else 1)
         signal = horizontal(slow) / step_uv
         shortfall = self._shape[-1] - (signal[-1] - signal[self.before - self._rise])
-        return Verdict(is_look=bool(doubt < 1 and np.isfinite(fast).all()), is_over=bool(shortfall > 0.5))
+        return Verdict(doubt=float(doubt) if np.isfinite(fast).all() else np.inf, is_over=bool(shortfall > 0.5))
 
     def _unit_shape(self, look: Look) -> FloatArray:
         signal = horizontal(look.slow)
@@ -78,7 +81,7 @@ class Profile:
     def _muscle_uv(self, fast: FloatArray) -> tuple[float, float]:
         """Before the step and after it. The step itself is left out, as a sharp edge is fast too."""
         signal = horizontal(fast)
-        return float(signal[: self.before - self._rise].std()), float(signal[self.before + self._rise // 4 :].std())
+        return float(signal[: self._fitted.start].std()), float(signal[self.before + self._rise // 4 :].std())
 
     def _common_step_uv(self, slow: FloatArray) -> float:
         change = steps(slow.mean(axis=0), self._rate_hz)
