@@ -3,7 +3,8 @@
 import re
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 from runner.core.models import Options
@@ -38,6 +39,8 @@ class Paradigm(ABC):
     method_names: tuple[str, ...]
     default_method: str
     classic_method: str
+    descriptions: Mapping[str, str] = MappingProxyType({})
+    """By method, a noun phrase for a report's methods paragraph."""
     options: type[Options] = NoOptions
     advice: str = "Check the electrodes, and that the subject did the task."
     """What to check when a result is at chance or a calibration is poor."""

@@ -4,6 +4,8 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any, Literal
 
+from pydantic import Field
+
 from runner.core.models import Stored
 from runner.core.recording import MISSED
 
@@ -24,7 +26,7 @@ class Outcome(Stored):
     answer: str
     """A label, or `MISSED`."""
     block: int | None = None
-    groups: dict[str, int] = {}
+    groups: dict[str, int] = Field(default_factory=dict)
     decision_time_s: float | None = None
     cost_s: float = 0.0
     """The time that the selection took, with its share of the gaps."""
@@ -60,7 +62,7 @@ class Score(Stored):
     warnings: tuple[str, ...] = ()
     advice: str | None = None
     """What to do, unless the result is above chance."""
-    details: dict[str, Any] = {}
+    details: dict[str, Any] = Field(default_factory=dict)
     """The paradigm's own figures."""
     outcomes: tuple[Outcome, ...] = ()
 

@@ -10,6 +10,7 @@ from runner.core.errors import InputError, suggest
 from runner.core.recording import Event, Recording
 from runner.core.task import ScoreSettings
 from runner.scoring.alignment import at_rate, is_stuck, shared_channels, with_channels
+from runner.scoring.copies import find_copies
 from runner.scoring.decoder import Setup
 from runner.scoring.paradigm import Paradigm
 from runner.scoring.trials import SLACK_S, Labelled, find_trials, find_windows, is_marked_bad
@@ -74,6 +75,11 @@ def prepare_study(paradigm: Paradigm, recordings: Sequence[Recording], settings:
     start_s, ends_s = find_windows(paradigm, recordings, found, settings)
     channels, lacking = shared_channels(recordings, settings.channels, paradigm.reads_eog)
     runs = [with_channels(recording, channels) for recording in recordings]
+    if copies := find_copies(runs, found):
+        warnings.append(f"Excluded, as an earlier run holds the very same signal: {len(copies)} of the trials.")
+        found = [
+            replace(t, event=replace(t.event, status="spoiled")) if i in copies else t for i, t in enumerate(found)
+        ]
     sound, spoiled = _cut_trials(paradigm, runs, found, start_s, ends_s, settings.split_s)
     if not sound:
         raise InputError("Every trial is damaged, redone or cut short.", "Record the run again.", place)

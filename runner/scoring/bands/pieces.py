@@ -16,8 +16,9 @@ _SURE = 0.99
 class PiecewiseDecoder(Decoder):
     """Learns from pieces of 2 s, so that a long trial is many examples, and answers by the mean over a window's pieces."""
 
-    def __init__(self, setup: Setup) -> None:
+    def __init__(self, setup: Setup, rows: Sequence[int]) -> None:
         self._setup = setup
+        self._rows = list(rows)
         self._length = round(PIECE_S * setup.rate_hz)
         self._labels: tuple[str, ...] = ()
 
@@ -48,4 +49,4 @@ class PiecewiseDecoder(Decoder):
         """Pieces that cover the epoch, overlapping a little where it is no multiple of their length."""
         length = min(self._length, epoch.shape[1])
         starts = np.linspace(0, epoch.shape[1] - length, int(np.ceil(epoch.shape[1] / length - 0.1)))
-        return np.array([epoch[:, start : start + length] for start in starts.round().astype(int)])
+        return np.array([epoch[self._rows, start : start + length] for start in starts.round().astype(int)])

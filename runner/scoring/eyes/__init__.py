@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from runner.core.task import ScoreSettings
-from runner.scoring.bands import Bands
+from runner.scoring.bands import DESCRIPTIONS, Bands
 from runner.scoring.decoder import Decoder, Setup
+from runner.scoring.features import hindmost_rows
 from runner.scoring.paradigm import Fault, label_key
 
 if TYPE_CHECKING:
@@ -34,6 +35,7 @@ class Eyes(Bands):
     method_names = ("spectral", "alpha", "lda", "tangent")
     default_method = "spectral"
     classic_method = "alpha"
+    descriptions = DESCRIPTIONS | {"alpha": "the share of 8-13 Hz in the power from 1 to 40 Hz, against a threshold"}
     advice = (
         "Check that an electrode lies at the back of the head (O1, Oz or O2) and touches the skin, and that the "
         "subject heard the tones and was relaxed. Some people have little alpha."
@@ -46,6 +48,9 @@ class Eyes(Bands):
 
             return AlphaDecoder(setup, *_open_and_closed(setup.labels))
         return super().decoder(setup)
+
+    def rows(self, setup: Setup) -> Sequence[int]:
+        return hindmost_rows(setup.channels)
 
     def recognises(self, labels: Sequence[str]) -> bool:
         return any(_state(label) for label in labels)

@@ -8,25 +8,28 @@ from runner.core.arrays import FloatArray
 from runner.dsp.spectra import BANDS_HZ, Spectrum, welch
 from runner.scoring.decoder import Answer, Decoder, Setup
 
-_TOTAL_HZ = (1.0, 30.0)
+_TOTAL_HZ = (1.0, 40.0)
 _PEAK_HZ = (7.0, 14.0)
 _LEAST_PROMINENCE = 1.6
 
 
 class AlphaDecoder(Decoder):
-    """Closed where alpha's share of the power lies above a threshold, midway between the two states' means."""
+    """Alpha's share of the power against a threshold, midway between the two states' means."""
 
     def __init__(self, setup: Setup, open_label: str, closed_label: str) -> None:
         self._rate_hz = setup.rate_hz
-        self._open, self._closed = open_label, closed_label
+        self._closed = closed_label
+        self._below, self._above = open_label, closed_label
         self._threshold = 0.0
 
     def fit(self, epochs: Sequence[FloatArray], labels: Sequence[str]) -> None:
         shares, is_closed = np.array([self._share(epoch) for epoch in epochs]), np.array(labels) == self._closed
         self._threshold = float(shares[is_closed].mean() + shares[~is_closed].mean()) / 2
+        if shares[is_closed].mean() < self._threshold:
+            self._below, self._above = self._closed, self._below
 
     def predict(self, epoch: FloatArray) -> Answer:
-        return Answer(self._closed if self._share(epoch) > self._threshold else self._open)
+        return Answer(self._above if self._share(epoch) > self._threshold else self._below)
 
     def _share(self, epoch: FloatArray) -> float:
         spectrum = welch(epoch, self._rate_hz, 1.0)

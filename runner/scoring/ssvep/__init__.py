@@ -16,6 +16,19 @@ if TYPE_CHECKING:
 
 _REST = ("rest", "resting", "idle", "relax", "nostimulus", "nostim", "noflicker", "0hz")
 _LATENCY_S = 0.14
+_DESCRIPTIONS = {
+    "fusion": "the likelihood ratio of each target's first three harmonics against the background, after whitening by a "
+    "multichannel autoregressive model; where there were training trials, the response's size, pattern and phase were "
+    "learnt from them and, with a rest class, a logistic regression on the other rhythms' covariances was added",
+    "wcca": "the likelihood ratio of each target's first three harmonics against the background, after whitening each "
+    "trial by its own multichannel autoregressive model, with no training",
+    "ratio": "the power in a 1 Hz band at each target over the mean of its two neighbours, against a threshold "
+    "(Rubáš 2022)",
+    "cca": "canonical correlation with each target's sinusoids, with no training",
+    "fbcca": "canonical correlation with each target's sinusoids in up to three sub-bands, with no training",
+    "svm": "a linear support vector machine on each target's canonical correlation and band ratios",
+    "trca": "ensemble task-related component analysis in up to three sub-bands",
+}
 
 
 class Ssvep(Paradigm):
@@ -23,6 +36,7 @@ class Ssvep(Paradigm):
     method_names = ("fusion", "wcca", "ratio", "cca", "fbcca", "svm", "trca")
     default_method = "fusion"
     classic_method = "ratio"
+    descriptions = _DESCRIPTIONS
     options = SsvepOptions
     advice = (
         "Check that an electrode lies over the visual cortex (Oz) and touches the skin, that the subject looked at "

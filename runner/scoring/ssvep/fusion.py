@@ -15,7 +15,7 @@ _RHYTHM_EDGES_HZ = (2.0, 4.0, 8.0, 10.0, 13.0, 20.0, 30.0, 45.0)
 _RHYTHM_INVERSE_PENALTY = 0.3
 _TRUST = 0.8
 """The background is not quite Gaussian, so the likelihoods claim a little more than they know."""
-_REST_PER_DOUBLING = 1.0
+_REST_ODDS = 0.3
 _SURE = 0.99
 _EARLIEST_S = 0.8
 _RATE_IS_RIGHT = 0.7
@@ -31,10 +31,9 @@ class WhitenedDecoder(Decoder):
         self._usual: UsualNoise | None = None
         self._rate_error: FloatArray | None = None
         self._rhythms: tuple[TangentSpace, Logistic] | None = None
-        self._rest_odds = _REST_PER_DOUBLING * np.log2(len(self._meter.rows))
 
     def fit(self, epochs: Sequence[FloatArray], labels: Sequence[str]) -> None:
-        windows = [self._meter.window(epoch) for epoch in epochs]
+        windows = [self._meter.window(epoch, is_trained=True) for epoch in epochs]
         shown = np.array([self._targets.labels.index(x) if x in self._targets.labels else -1 for x in labels])
         seconds = float(np.mean([window.seconds for window in windows]))
         self._usual = UsualNoise([window.noise for window in windows])
@@ -42,13 +41,14 @@ class WhitenedDecoder(Decoder):
         self._rate_error = self._find_rate_error(whitened, shown, seconds)
         lines = np.concatenate([self._meter.measure(signal, self._rate_error) for signal in whitened])
         self._response = learn_response(self._targets, lines, shown, seconds)
-        self._rest_odds = 0.0
+        if self._targets.rest is None:
+            return
         covariances = np.array([self._covariances(window) for window in windows])
         space = TangentSpace(covariances)
         self._rhythms = space, Logistic(space(covariances), labels, _RHYTHM_INVERSE_PENALTY)
 
     def predict(self, epoch: FloatArray) -> Answer:
-        window = self._meter.window(epoch)
+        window = self._meter.window(epoch, is_trained=self._usual is not None)
         classes = self._targets.classes
         log_odds = self._log_odds(window)[: len(classes)]
         if self._rhythms:
@@ -58,7 +58,7 @@ class WhitenedDecoder(Decoder):
 
     def predict_early(self, epoch: FloatArray) -> Answer | None:
         """A target that beats both the others and none at all. Rest is never certain before the trial's end."""
-        window = self._meter.window(epoch)
+        window = self._meter.window(epoch, is_trained=self._usual is not None)
         if window.seconds < _EARLIEST_S:
             return None
         answer = likeliest((*self._targets.labels, ""), self._log_odds(window))
@@ -69,7 +69,7 @@ class WhitenedDecoder(Decoder):
         errors = self._meter.rate_errors(window.seconds) if self._rate_error is None else self._rate_error
         lines = self._meter.measure(self._meter.whitened(window, self._usual), errors)
         ratios = self._response.log_ratios(lines, window.seconds) + _log_prior(len(errors))[:, np.newaxis]
-        return np.append(_TRUST * np.logaddexp.reduce(ratios, axis=0), self._rest_odds)
+        return np.append(_TRUST * np.logaddexp.reduce(ratios, axis=0), _REST_ODDS)
 
     def _find_rate_error(self, whitened: Sequence[FloatArray], shown: FloatArray, seconds: float) -> FloatArray:
         """The one factor that best explains the lines of all training trials."""

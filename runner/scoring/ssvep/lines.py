@@ -11,7 +11,7 @@ from runner.scoring.features import hindmost_rows
 from runner.scoring.matrices import ComplexArray
 from runner.scoring.ssvep.targets import rate_errors, targets_of
 from runner.scoring.ssvep.waves import phasors, without
-from runner.scoring.ssvep.whitening import Noise, UsualNoise, measure_noise, whiten
+from runner.scoring.ssvep.whitening import Noise, UsualNoise, choose_memory, measure_noise, whiten
 
 WANDER = np.array([1.0, 0.1, 0.05, 0.03])
 """A response waxes and wanes. This is its variance in each of the slowest cosines over the window, the steady first."""
@@ -42,7 +42,7 @@ class LineMeter:
     def rate_errors(self, seconds: float) -> FloatArray:
         return rate_errors(self._setup, seconds, float(self.lines_hz.max()))
 
-    def window(self, epoch: FloatArray) -> Window:
+    def window(self, epoch: FloatArray, is_trained: bool) -> Window:
         signal = detrend(epoch[self.rows])
         if self._thinning > 1:
             from scipy.signal import resample_poly
@@ -52,7 +52,9 @@ class LineMeter:
         # A line left in would be taken for background, and whitened away.
         lines_hz = self._peaks_hz(signal)
         remainder = without(signal, lines_hz, self.rate_hz)
-        return Window(signal, remainder, measure_noise(remainder, len(lines_hz)), signal.shape[1] / self.rate_hz)
+        channels, samples = signal.shape
+        noise = measure_noise(remainder, len(lines_hz), choose_memory(channels, None if is_trained else samples))
+        return Window(signal, remainder, noise, samples / self.rate_hz)
 
     def _peaks_hz(self, signal: FloatArray) -> tuple[float, ...]:
         """Where the lines are. If the rate is in doubt, one that stands far above the background shows it."""

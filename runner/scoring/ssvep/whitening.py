@@ -10,8 +10,8 @@ from runner.dsp.bursts import burst_power
 from runner.scoring.matrices import inverse_root
 
 _LONGEST_MEMORY = 14
-_COEFFICIENTS = 96
-"""Per channel, so more channels get a shorter memory."""
+_MOST_COEFFICIENTS = 80
+_SAMPLES_PER_COEFFICIENT = 25
 _USUAL_WEIGHS_S = 4.0
 _BURST_S = 0.05
 
@@ -22,6 +22,8 @@ class Noise:
 
     covariance: FloatArray
     channels: int
+    overfit: float = 0.0
+    """The model's coefficients per sample that it was fitted to."""
 
     def whitener(self) -> FloatArray:
         """(channels, lagged channels): gives what the past does not predict, with unit covariance."""
@@ -49,28 +51,36 @@ class UsualNoise:
     def blend(self, noise: Noise, seconds: float) -> Noise:
         usual = self._noise.covariance * noise.level(self._whitener)
         share = seconds / (seconds + _USUAL_WEIGHS_S)
-        return Noise(share * noise.covariance + (1 - share) * usual, noise.channels)
+        return Noise(share * noise.covariance + (1 - share) * usual, noise.channels, share * noise.overfit)
 
 
-def _lagged(window: FloatArray) -> FloatArray:
-    channels, samples = window.shape
-    memory = max(2, min(_LONGEST_MEMORY, _COEFFICIENTS // channels))
-    return np.concatenate([window[:, memory - lag : samples - lag] for lag in range(memory + 1)])
+def choose_memory(channels: int, samples: int | None) -> int:
+    """The model's order, for one fitted to this many samples or, with None, to all training trials."""
+    coefficients = (
+        _MOST_COEFFICIENTS if samples is None else min(_MOST_COEFFICIENTS, samples // _SAMPLES_PER_COEFFICIENT)
+    )
+    return max(2, min(_LONGEST_MEMORY, coefficients // channels))
 
 
-def measure_noise(remainder: FloatArray, removed: int) -> Noise:
+def _lagged(window: FloatArray, memory: int) -> FloatArray:
+    return np.concatenate([window[:, memory - lag : window.shape[1] - lag] for lag in range(memory + 1)])
+
+
+def measure_noise(remainder: FloatArray, removed: int, memory: int) -> Noise:
     """The background in a window from which `removed` sinusoids were taken."""
-    lagged = _lagged(remainder)
+    lagged = _lagged(remainder, memory)
     freedom = max(lagged.shape[1] - 2 * removed, lagged.shape[1] / 2)
-    return Noise(lagged @ lagged.T / freedom, len(remainder))
+    return Noise(lagged @ lagged.T / freedom, len(remainder), min(len(lagged) / freedom, 0.5))
 
 
 def whiten(window: FloatArray, remainder: FloatArray, noise: Noise, rate_hz: float) -> FloatArray:
     """The window with a white background of unit variance, in which bursts of muscle and spikes are weighed down."""
     whitener = noise.whitener()
-    background = np.mean((whitener @ _lagged(remainder)) ** 2, axis=0)
-    power = burst_power(background, round(_BURST_S * rate_hz))
+    memory = whitener.shape[1] // noise.channels - 1
+    background = np.mean((whitener @ _lagged(remainder, memory)) ** 2, axis=0)
     # Dividing by the power, and not by its root, is what least squares asks of a sinusoid in uneven noise.
-    weights = 1 / power
-    weights *= np.sqrt((background.mean() + 1e-30) / (np.mean(weights**2 * background) + 1e-30))
-    return np.asarray(whitener @ _lagged(window) * weights)
+    weights = 1 / burst_power(background, round(_BURST_S * rate_hz))
+    # The model fits the remainder better than it fits the lines, which it never saw (Akaike's final prediction error).
+    unseen = (1 + noise.overfit) / (1 - noise.overfit)
+    weights /= np.sqrt(unseen * np.mean(weights**2 * background) + 1e-30)
+    return np.asarray(whitener @ _lagged(window, memory) * weights)
