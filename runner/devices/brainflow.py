@@ -169,7 +169,7 @@ class BrainFlowBoard(Device):
 
     def _counters(self, rows: FloatArray, counter: PacketCounter) -> IntArray:
         packets = rows[self._layout["package_num_channel"]].astype(np.int64) // counter.step
-        counters = packets * counter.samples
+        counters: IntArray = packets * counter.samples
         if counter.samples > 1:
             for index, packet in enumerate(packets.tolist()):
                 within = self._last_packet[1] if packet == self._last_packet[0] else 0

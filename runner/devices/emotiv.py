@@ -64,4 +64,4 @@ class Emotiv(LslStream):
         # Where it wraps depends on the model and the rate.
         self._highest_counter = max(self._highest_counter, int(counters.max()))
         wrap = next((wrap for wrap in _WRAPS if wrap > self._highest_counter), self._highest_counter + 1)
-        return np.maximum(steps % wrap - 1, 0)
+        return np.asarray(np.maximum(steps % wrap - 1, 0))

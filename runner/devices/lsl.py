@@ -151,7 +151,7 @@ class LslStream(Device):
 
     def _pull(self) -> list[float]:
         """Add what has arrived to the waiting chunks, and give its stamps."""
-        samples, stamps_s, is_lost = [], [], False
+        samples, stamps_s, is_lost = list[list[float]](), list[float](), False
         now_s = self._lsl.local_clock
         until_s = now_s() + _WAIT_S
         try:

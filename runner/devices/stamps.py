@@ -8,7 +8,7 @@ from runner.core.arrays import FloatArray, IntArray
 from runner.core.clock import to_ns
 from runner.core.stream import Chunk
 
-COUNTER_WRAP = 1 << 40
+COUNTER_WRAP = 1 << 31
 
 _FEWEST_STAMPS = 16
 _REMEMBERED_STAMPS = 1024

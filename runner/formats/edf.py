@@ -98,7 +98,7 @@ def decode_counts(block: ByteArray, sample_bytes: int) -> NDArray[np.signedinteg
         return np.ascontiguousarray(block).view("<i2").ravel()
     wide = np.zeros((block.size // 3, 4), np.uint8)
     wide[:, 1:] = block.reshape(-1, 3)
-    return wide.view("<i4").ravel() >> 8
+    return np.asarray(wide.view("<i4").ravel() >> 8)
 
 
 def annotation_texts(header: Header, block: ByteArray) -> list[bytes]:

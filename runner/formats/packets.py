@@ -33,7 +33,7 @@ class Packets:
 
     @property
     def values_uv(self) -> FloatArray:
-        return (self.counts - ZERO_COUNT) * STEP_UV
+        return (self.counts.astype(np.float64) - ZERO_COUNT) * STEP_UV
 
 
 class PacketParser(ABC):

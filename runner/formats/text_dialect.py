@@ -9,7 +9,9 @@ from dataclasses import dataclass
 
 _SEPARATORS = ("\t", ";", "|", ", ", ",", " ")
 _LONGEST_NUMBER = 32
-_PLAIN = str.maketrans({"−": "-", "–": "-", "\u00a0": None, "\u202f": None, "\u2009": None, "'": None, "’": None})
+_PLAIN = str.maketrans(
+    {"−": "-", "–": "-", "－": "-", "．": ".", "\u00a0": None, "\u202f": None, "\u2009": None, "'": None, "’": None}
+)
 _GROUPED = {
     mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:{re.escape(mark)}\d{{3}})+(?:[^\d{mark}]\d*)?") for mark in ".," + " "
 }

@@ -22,6 +22,9 @@ _BATCH_CELLS = 200_000
 _FEWEST_SAMPLES = 10
 _BLANK = re.compile(r'[\s,;|"\0\x1a]*|```.*\s*')
 _COMMENT = ("#", "%", "//")
+# With one column there are no neighbours to tell a damaged first sample from a header.
+_FIRST_CELL_OF_ONE_COLUMN = re.compile(r"(?i)-?nan|-?inf\w*|n/a|#[a-z/0]+[!?]|(?:about|approx\.?|ca\.?|[~<>]) ?-?\d.*")
+_TOTAL = re.compile(r"(?i)(?:totals?|sum|mean|average)\b.*")
 _OTHER_UNITS = re.compile(r"|[mµμu]?s|sec|seconds?|hz|g|-|n/a|counts?|units?|[(\[].*[)\]]")
 
 
@@ -73,6 +76,11 @@ def read_table(path: Path, encoding: str) -> Table:
         names, units = _header(above, usual, dialect)
         table = Table("".join(above), names, units, np.empty((max(usual, len(names or ())), 0)), np.empty(0, np.int64))
         _fill(table, _rows(chain(first[start:], lines), table, usual, dialect, path), dialect)
+    while _TOTAL.fullmatch(table.words.get(0, {}).get(last := len(table.lines) - 1, "")):
+        table.warnings.append(f"Line {table.lines[last]} is a spreadsheet's total, and was left out.")
+        table.values, table.lines = table.values[:, :last], table.lines[:last]
+        for words in table.words.values():
+            words.pop(last, None)
     if not len(table.lines):
         raise InputError("No row of this table is whole.", "Export the recording again.", path)
     return table
@@ -92,7 +100,9 @@ def _first_sample(rows: Sequence[list[str]], usual: int, dialect: Dialect) -> in
         if len(cells) >= usual and not (cells[0].startswith(_COMMENT) and dialect.number(cells[0]) is None):
             values = [dialect.number(cells[column]) for column in numeric]
             numbers = sum(value is not None and not math.isnan(value) for value in values)
-            if 2 * numbers > len(numeric) or (None not in values and (numbers or usual == 1)):
+            if 2 * numbers > len(numeric) or (None not in values and numbers):
+                return index
+            if usual == 1 and index and _FIRST_CELL_OF_ONE_COLUMN.fullmatch(cells[0].strip()):
                 return index
     return len(rows)
 

@@ -148,6 +148,20 @@ def test_a_missing_value_is_filled_and_marked(read, cell):
     assert recording.data[0, 100] == VALUES[0, 99]
 
 
+def test_a_row_of_totals_is_no_sample(read):
+    recording = read(TABLE + "Total,1,2,7\n")
+    assert (recording.samples, len(recording.events)) == (200, 1)
+    assert "Line 202" in recording.warnings[0]
+
+
+def test_one_column_tells_its_units_from_a_missing_or_damaged_first_sample(read):
+    column = lines(VALUES[:1].T)
+    assert read("Oz\n-\n" + column, rate=100).samples == 200
+    assert read("Oz\nNaN\n" + column, rate=100).samples == 201
+    with pytest.raises(InputError, match="`about 5` in column Oz"):
+        read("Oz\nabout 5\n" + column, rate=100)
+
+
 def test_a_last_row_that_a_crash_cut_is_left_out(read):
     recording = read(TABLE[:-12])
     assert np.array_equal(recording.data, VALUES[:, :-1])
