@@ -7,8 +7,9 @@ from typing import Annotated
 import typer
 
 from runner.cli import options
+from runner.cli.flicker_warning import warn_of_flicker
 from runner.cli.progress import progress
-from runner.core.errors import InputError, RunnerError
+from runner.core.errors import InputError
 from runner.core.system import has_screen
 from runner.protocols.loader import load_protocol, parse_settings
 from runner.protocols.plan import Plan, Step
@@ -57,7 +58,7 @@ def command(
             serves_operator=True,
         )
         if plan.model_copy(update={"steps": plan.steps[steps.start : steps.stop]}).flickers:
-            _warn(wait=not screened)
+            warn_of_flicker(not screened, "--pictures DIR shows the stimuli with no flicker.")
         _play(plan, steps, setup)
 
 
@@ -74,18 +75,6 @@ def _chosen_steps(plan: Plan, first: int, last: int | None) -> range:
     if last < first:
         raise InputError(f"--to {last} lies before --from {first}.", "Swap them.")
     return range(first - 1, last)
-
-
-def _warn(wait: bool) -> None:
-    _say("Warning: flickering light follows. It can cause a seizure in a person with photosensitive epilepsy.")
-    if not wait:
-        return
-    _say("Press Enter if no one who can see it is at risk, or Ctrl+C to stop.")
-    if (sys.stdin.readline().lower() or "no").strip() not in ("", "y", "yes"):
-        raise RunnerError(
-            "Nothing was played, as the warning was not confirmed.",
-            "A script confirms it with --screened. --pictures DIR shows the stimuli with no flicker.",
-        )
 
 
 def _save(plan: Plan, steps: range, folder: Path) -> None:

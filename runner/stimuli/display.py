@@ -134,6 +134,8 @@ class Display:
         self._pacer.wait(slot)
         self._window.present(areas)
         flip = self._pacer.flipped(onset=began is not None)
+        if self._pacer.has_lost_vsync and sequencer.stage and sequencer.stage.is_trial:
+            sequencer.stage.has_failed |= any(stimulus.needs_screen for stimulus in sequencer.stage.attempt.stimuli)
         try:
             if ended:
                 self._backend.end(ended, flip.t_ns)

@@ -11,6 +11,9 @@ from runner.core.clock import NS_PER_S, Clock
 _SPIN_NS = 250_000
 _OFF_GRID_NS = 2_000_000
 _POLL_S = 0.001
+# One early flip follows each that returned late.
+_EARLY_FLIPS_LIMIT = 3
+_SLIDE_NS = 250_000
 
 
 class Slot(NamedTuple):
@@ -33,7 +36,7 @@ class Pacer:
         self._clock = clock
         self._synced = synced
         self._period_ns = NS_PER_S / refresh_hz
-        self._number = 0
+        self._number = self._early_flips = 0
         self._grid_ns = float(clock.now_ns())
 
     def next_slot(self) -> Slot:
@@ -60,6 +63,7 @@ class Pacer:
 
     def flipped(self, onset: bool) -> Flip:
         """Place the flip that has just returned. Without vsync, a late `onset` takes the grid with it."""
+        self._hold_back()
         t_ns = self._clock.now_ns()
         steps = max(1, round((t_ns - self._grid_ns) / self._period_ns))
         self._number += steps
@@ -71,6 +75,20 @@ class Pacer:
         elif onset and abs(error_ns) > _OFF_GRID_NS:
             self._grid_ns = t_ns
         return Flip(self._ahead(0), t_ns)
+
+    @property
+    def has_lost_vsync(self) -> bool:
+        """Flips return at once, as they do for a hidden window or a sleeping screen."""
+        return self._early_flips >= _EARLY_FLIPS_LIMIT
+
+    def _hold_back(self) -> None:
+        """Keep the pace when vsync is lost, or codes would race and trials end early."""
+        early_ns = self._grid_ns + self._period_ns - self._clock.now_ns()
+        self._early_flips = self._early_flips + 1 if early_ns > self._period_ns / 2 else 0
+        if self.has_lost_vsync:
+            # The grid slides, as a vsync that came back just after its lines would otherwise seem early for ever.
+            self._grid_ns -= _SLIDE_NS
+            self._clock.sleep((early_ns - _SLIDE_NS) / NS_PER_S)
 
     def _ahead(self, steps: int) -> Slot:
         return Slot(self._number + steps, round(self._grid_ns + steps * self._period_ns))

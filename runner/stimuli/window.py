@@ -6,7 +6,7 @@ from typing import Protocol
 import pygame
 
 from runner.core import system
-from runner.core.clock import Clock
+from runner.core.clock import Clock, to_ns
 from runner.core.errors import InputError, RunnerError
 from runner.stimuli.commands import DisplaySetup
 from runner.stimuli.pacing import steady_rate_hz
@@ -56,7 +56,7 @@ class SdlWindow:
         self._clock = clock
         self._fullscreen = not setup.windowed
         self._pane: Pane | None = None
-        self._needs_all = True
+        self._needs_all, self._is_small = True, False
         screens = find_screens()
         index = len(screens) - 1 if setup.display is None else setup.display
         if not 0 <= index < len(screens):
@@ -90,7 +90,7 @@ class SdlWindow:
         else:
             self._pane.arrange(self._desktop, (0, 0), fullscreen=True)
         pygame.mouse.set_visible(small)
-        self._needs_all = True
+        self._needs_all, self._is_small = True, small
 
     def present(self, areas: list[pygame.Rect]) -> None:
         assert self._pane
@@ -102,6 +102,8 @@ class SdlWindow:
         for event in pygame.event.get():
             if event.type == pygame.KEYDOWN and (name := _key_name(event)):
                 pressed.append(name)
+            elif event.type == pygame.WINDOWMINIMIZED and not self._is_small:
+                pressed.append("escape")  # the subject sees nothing, so the run must pause
             elif event.type in (pygame.WINDOWEXPOSED, pygame.RENDER_DEVICE_RESET, pygame.RENDER_TARGETS_RESET):
                 self._needs_all = True
             elif event.type in (pygame.QUIT, pygame.WINDOWCLOSE):
@@ -124,17 +126,26 @@ class SdlWindow:
             return None
         # A window that is still sliding into place flips unevenly, so it gets a second chance.
         for _ in range(2):
-            flips_ns = []
-            for _ in range(_WARM_UP_FLIPS + _TIMED_FLIPS):
-                pygame.event.pump()
-                pane.present([])
-                flips_ns.append(self._clock.now_ns())
-            if measured_hz := steady_rate_hz(flips_ns[_WARM_UP_FLIPS:], self._stated_hz):
+            flips_ns = self._time_flips(pane)
+            if flips_ns and (measured_hz := steady_rate_hz(flips_ns, self._stated_hz)):
                 self._pane = pane
                 return measured_hz
         pane.close()
         pygame.event.clear((pygame.QUIT, pygame.WINDOWCLOSE))
         return None
+
+    def _time_flips(self, pane: Pane) -> list[int]:
+        """None at all, if they come far too slowly to follow the screen."""
+        count = _WARM_UP_FLIPS + _TIMED_FLIPS
+        deadline_ns = self._clock.now_ns() + to_ns(0.5 + 1.25 * count / self._stated_hz)
+        flips_ns: list[int] = []
+        while len(flips_ns) < count:
+            pygame.event.pump()
+            pane.present([])
+            flips_ns.append(self._clock.now_ns())
+            if flips_ns[-1] > deadline_ns:
+                return []
+        return flips_ns[_WARM_UP_FLIPS:]
 
 
 def find_screens() -> list[Screen]:

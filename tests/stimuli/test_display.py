@@ -79,6 +79,18 @@ def test_a_late_onset_is_reported_when_it_came_and_the_code_starts_there():
     assert (bench.find("ended")[0].dropped, bench.find("ended")[0].spoiled) == (0, False)
 
 
+def test_a_vsync_that_is_lost_spoils_the_trial_and_does_not_hurry_it():
+    bench = Bench(plan_of(SINE, trial(gap_s=0.6), trial(gap_s=0.1))).play_all()
+    bench.run(10)
+    blocking, bench.window.present = bench.window.present, lambda areas: bench.clock.sleep(0.001)
+    bench.run(40)
+    bench.window.present = blocking
+    bench.run(120)
+    ended = bench.find("ended", phase="main")
+    assert [report.spoiled for report in ended] == [True, False]
+    assert ended[0].t - bench.find("began")[0].t == pytest.approx(1e9, abs=5e7)
+
+
 def test_a_screen_that_turns_out_too_slow_is_refused_on_opening():
     with pytest.raises(InputError, match="cannot be shown on a 24 Hz screen"):
         Bench(plan_of(SINE, trial()), refresh_hz=24)

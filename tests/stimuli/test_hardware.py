@@ -202,7 +202,8 @@ def test_a_trigger_byte_leaves_at_each_onset_and_a_zero_one_frame_later(wire):
 
 
 def test_trigger_codes_do_not_depend_on_the_order_of_the_trials():
-    assert trigger_codes(plan_of(CONDITIONS, trial("z"), trial("right"), trial("m"))) == dict(left=1, right=2, m=3, z=4)
+    codes = trigger_codes(plan_of(CONDITIONS, trial("z"), trial("right"), trial("m")))
+    assert codes == {"left": 1, "right": 2, "m": 3, "z": 4}
 
 
 def test_a_trigger_port_in_use_or_unplugged_is_a_fault(wire):

@@ -41,3 +41,17 @@ def test_a_slightly_wrong_rate_and_late_wakings_never_count_as_dropped_frames(tr
     for number in range(1, 10_000):
         clock.sleep(number / true_hz + random.uniform(0, 0.004) - clock.now_ns() / 1e9)
         assert pacer.flipped(onset=False).slot.number == number
+
+
+@pytest.mark.parametrize("phase_s", [0.001, 0.005, 0.012, 0.019])
+def test_a_vsync_that_comes_back_is_followed_again_whatever_its_phase(phase_s):
+    clock = VirtualClock()
+    pacer = Pacer(clock, 50, synced=True)
+    for _ in range(10):
+        pacer.flipped(onset=False)
+    assert pacer.has_lost_vsync
+    for _ in range(50):
+        clock.sleep(0.0001)
+        clock.sleep((phase_s - clock.now_ns() / 1e9) % 0.02)
+        pacer.flipped(onset=False)
+    assert not pacer.has_lost_vsync
