@@ -1,10 +1,12 @@
-"""Slow work, kept off the screen's thread."""
+"""Slow work, kept off the screen's thread. Await it in a worker."""
 
 import asyncio
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future
 from typing import TypeVar
+
+from textual.worker import get_current_worker
 
 from runner.core.files import explain_os_error
 
@@ -34,4 +36,8 @@ async def _in_thread(work: Callable[[], T], daemon: bool) -> T:
             future.set_exception(error)
 
     threading.Thread(target=run, daemon=daemon).start()
-    return await asyncio.wrap_future(future)
+    try:
+        return await asyncio.wrap_future(future)
+    finally:
+        if not get_current_worker().node.app.is_running:
+            raise asyncio.CancelledError  # The screen that asked is being taken down.

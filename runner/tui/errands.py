@@ -34,6 +34,15 @@ class Errands:
         """`turn` is held by whatever else works on the dataset."""
         self._app, self._dataset, self._turn = app, app.dataset, turn
         self._ask = app.push_screen_wait
+        self._earlier_outcome = app.outcome
+        self._amended: StoredRun | None = None
+
+    @property
+    def subject_concerned(self) -> str | None:
+        """Whose run was just recorded or amended."""
+        outcome = self._app.outcome
+        run = outcome.run if outcome and outcome is not self._earlier_outcome else self._amended
+        return run.facts.subject if run else None
 
     async def new_session(self, subject_code: str = "") -> None:
         from runner.tui.conducting import guiding
@@ -108,16 +117,16 @@ class Errands:
                     "Move the run", "The code of the subject who was really recorded:", check=dataset.subject
                 )
                 if code := await self._ask(question):
-                    moved = await self._change(partial(amending.move_run, dataset, run, code))
-                    self._tell(f"The run is now {moved.key}.")
+                    self._amended = await self._change(partial(amending.move_run, dataset, run, code))
+                    self._tell(f"The run is now {self._amended.key}.")
             case 1:
                 question = Ask("Exclude the run", "Why? The summary and the report give the reason.", check=_reason)
                 if reason := await self._ask(question):
                     await self._change(partial(amending.exclude_run, dataset, run, reason))
                     self._tell(f"{run.key} is excluded.")
             case 2:
-                restored = await self._change(partial(amending.undo, dataset, run))
-                self._tell(f"The latest amendment of {restored.key} is undone.")
+                self._amended = await self._change(partial(amending.undo, dataset, run))
+                self._tell(f"The latest amendment of {self._amended.key} is undone.")
 
     async def withdraw(self, record: Record) -> None:
         code = record.subject.code

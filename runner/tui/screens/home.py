@@ -212,11 +212,11 @@ class Home(Page[None]):
 
         if self._is_on_errand:
             return
-        self._is_on_errand, before = True, self._host.outcome
+        self._is_on_errand, errands = True, Errands(self._host, self._turn)
         try:
-            await errand(Errands(self._host, self._turn))
+            await errand(errands)
         except (RunnerError, OSError) as error:
             await self.app.push_screen_wait(Notice.of(explain_os_error(error) if isinstance(error, OSError) else error))
-        self._is_on_errand, outcome = False, self._host.outcome
-        self._list(outcome.run.facts.subject if outcome and outcome is not before and outcome.run else None)
+        self._is_on_errand = False
+        self._list(errands.subject_concerned)
         self._look_for_interruptions()

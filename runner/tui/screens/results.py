@@ -32,7 +32,7 @@ from runner.tui.widgets.page import Page
 
 Next = Literal["on", "again", "resume", "stop"]
 
-_GAUGE_CELLS = 50
+_GAUGE_CELLS = 41
 _LONGEST_LABEL = 11
 
 
@@ -152,8 +152,8 @@ def _gauge(score: Score) -> Content:
     low, high, accuracy, chance = (round(v * (_GAUGE_CELLS - 1)) for v in (*score.ci95, score.accuracy, score.chance))
     cells = [("━", "$primary") if low <= cell <= high else ("─", "$frame") for cell in range(_GAUGE_CELLS)]
     cells[chance], cells[accuracy] = ("┃", "$warning"), ("●", "bold $primary")
-    figure = f"{percent(score.accuracy)} ".rjust(7)
-    return Content.assemble((figure, "bold"), *cells, (" ┃ chance", "$warning"))
+    ends = ("  0 ", "$muted"), *cells, (" 100  (", "$muted"), ("┃", "$warning"), (" is chance)", "$muted")
+    return Content.assemble((percent(score.accuracy), "bold"), *ends)
 
 
 def _confusion(score: Score) -> Content:

@@ -1,6 +1,5 @@
 """The protocol as it runs."""
 
-import math
 import textwrap
 from typing import ClassVar
 
@@ -10,14 +9,11 @@ from textual.containers import Horizontal, Vertical
 from textual.content import Content
 from textual.widgets import Static
 
-from runner.core.quantities import format_duration
-from runner.protocols.plan import Plan, Step
-from runner.reports.wording import counted
 from runner.session.agenda import takes_confirm
 from runner.session.view import SessionView, Stage
-from runner.stimuli.describe import describe
-from runner.storage.entries import Action, Phase
+from runner.storage.entries import Action
 from runner.tui import wording
+from runner.tui.screens import run_text
 from runner.tui.screens.live import LIVE_KEYS, LivePage
 from runner.tui.widgets.dialogs import Ask, Choose, Confirm
 from runner.tui.widgets.page import panel
@@ -34,11 +30,6 @@ _STAGES: dict[Stage, tuple[str, str]] = {
     "poor_calibration": ("! Poor calibration", "warning"),
     "saving": ("… Saving", "primary"),
     "done": ("✓ Saved", "success"),
-}
-_WAYS_ON: dict[Stage, str] = {
-    "waiting": "Press Enter when that is done.",
-    "paused": "Press Enter to go on.",
-    "poor_calibration": "Press c to calibrate again, or Enter to go on with it as it is.",
 }
 _REDO: dict[str, Action] = {"The last trial": "redo_trial", "The whole block": "redo_block"}
 _FRAME_ROWS = 4
@@ -61,7 +52,7 @@ class RunPage(LivePage[None]):
         Binding("r", "redo", "redo", tooltip="Pause, and play the last trial or its block again."),
         Binding("s", "skip", "skip", tooltip="Skip a break or instructions. For a trial, it pauses and asks."),
         Binding("b", "act('mark_bad')", "bad trial", tooltip="Mark the last trial bad, so that it is not scored."),
-        Binding("0", "act('reset')", "centre", tooltip="Put the cursor back in the middle."),
+        Binding("backspace", "act('reset')", "reset", tooltip="Put the cursor back in the middle."),
         Binding("n", "note", "note", tooltip="Pause, and add a note at this moment of the recording."),
         Binding("q", "abort", "abort", tooltip="Pause, and ask whether to end the run. All is kept."),
         *LIVE_KEYS,
@@ -106,9 +97,9 @@ class RunPage(LivePage[None]):
         if place := view.step or next(iter(view.upcoming), None):
             self.query_one(Timeline).show(place.index)
         self._show_doing(view)
-        self.put("#progress", _progress(view))
-        self.put("#tally", _tally(view))
-        self.put("#health", Content("\n").join(_health(view)))
+        self.put("#progress", run_text.progress(view))
+        self.put("#tally", run_text.live_score(view))
+        self.put("#health", Content("\n").join(run_text.health(view)))
         log = self.session.log[-max(self.query_one("#log").size.height, 1) :]
         self.put("#log", "\n".join(map(wording.one_line, log)))
 
@@ -133,7 +124,7 @@ class RunPage(LivePage[None]):
 
     def _show_doing(self, view: SessionView) -> None:
         """The panel grows for a long alarm or operator's step."""
-        lines, width = self._doing(view), max(self.query_one("#doing").size.width, 1)
+        lines, width = run_text.doing(self.request.plan, view), max(self.query_one("#doing").size.width, 1)
         self.put("#doing", Content("\n").join(lines))
         wraps = bool(view.alarms) or view.stage != "running"
         rows = sum(len(textwrap.wrap(line.plain, width)) for line in lines) if wraps else 0
@@ -141,32 +132,12 @@ class RunPage(LivePage[None]):
         if least != self._least_rows:
             self._least_rows = self.query_one("#run-top").styles.min_height = least
 
-    def _doing(self, view: SessionView) -> list[Content]:
-        lines = [Content.assemble((f"{alarm.cause} ", "bold $error"), alarm.fix) for alarm in view.alarms[:2]]
-        step = view.step
-        if view.stage == "running" and step is None:
-            return [*lines, Content.styled("One moment…", "$muted")]
-        if view.stage != "running" or step is None:
-            is_said = any(alarm.cause in view.prompt for alarm in view.alarms)
-            lines += [] if is_said else [Content.styled(wording.one_line(view.prompt), "bold")]
-            is_blocked = any(alarm.blocks for alarm in view.alarms)
-            way_on = "Once that is mended, Enter goes on." if is_blocked else _WAYS_ON.get(view.stage, "")
-            return [*lines, Content(way_on)]
-        left = "" if view.phase_left_s is None else f" · {math.ceil(view.phase_left_s)} s"
-        place = "until you press Enter" if step.kind == "trial" and takes_confirm(step) else wording.step_place(step)
-        return [
-            *lines,
-            Content.assemble(("Now   ", "$muted"), (wording.step_name(step), "bold"), (f"  {place}", "$muted")),
-            Content.assemble(("Sees  ", "$muted"), _subject_sees(self.request.plan, step, view.phase), left),
-            Content.assemble(("Next  ", "$muted"), ", ".join(map(wording.step_name, view.upcoming)) or "the results"),
-        ]
-
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         stage = self.view.stage
         if parameters == ("confirm",):
-            return stage in _WAYS_ON or bool(self.view.step and takes_confirm(self.view.step))
+            return stage in run_text.WAYS_ON or bool(self.view.step and takes_confirm(self.view.step))
         if parameters == ("recalibrate",):
-            return stage in _WAYS_ON and any(step.role == "calibrate" for step in self.request.plan.steps)
+            return stage in run_text.WAYS_ON and any(step.role == "calibrate" for step in self.request.plan.steps)
         if parameters == ("reset",):
             return bool(self.view.step and self.view.step.free)
         return stage not in ("saving", "done")
@@ -202,54 +173,3 @@ class RunPage(LivePage[None]):
         self.session.act("pause")
         question = Confirm("End this run?", "All that was recorded is saved, and its trials are scored.", danger=True)
         self.app.push_screen(question, lambda agreed: self.session.act("abort") if agreed else None)
-
-
-def _subject_sees(plan: Plan, step: Step, phase: Phase | None) -> str:
-    if step.kind != "trial":
-        return f"“{wording.one_line(step.text)}”" if step.text else "a break"
-    if phase != "main":
-        phases = {"countdown": "a countdown", "cue": f"the cue for {step.label}", "feedback": "the answer"}
-        return phases.get(phase or "", "a gap")
-    shown = plan.stimuli_of(step)
-    own = " + ".join(map(describe, shown.get(step.label, ())))
-    return f"{own}, among {len(shown)} targets" if len(shown) > 1 else own or "nothing"
-
-
-def _progress(view: SessionView) -> Content:
-    return Content.assemble(
-        (f"{view.trials_done} of {view.trials_total}", "bold"),
-        (" trials · ", "$muted"),
-        format_duration(view.elapsed_s),
-        (" gone · ", "$muted"),
-        (format_duration(view.left_s), "bold"),
-        (" left", "$muted"),
-    )
-
-
-def _tally(view: SessionView) -> Content:
-    tally = view.tally
-    if not tally.trials:
-        return Content.styled("No test trial yet.", "$muted")
-    lines = [
-        Content.assemble((f"{tally.correct / tally.trials:.0%}", "bold"), f"  {tally.correct} of {tally.trials} right"),
-        Content(f"{tally.wrong} wrong, {tally.missed} missed"),
-    ]
-    if tally.last:
-        label, answer = tally.last
-        sign, colour = ("✓", "$success") if label == answer else ("✗", "$error")
-        lines.append(Content.styled(f"{sign} {label} → {answer}", colour))
-    return Content("\n").join(lines)
-
-
-def _health(view: SessionView) -> list[Content]:
-    lines = []
-    for number, what in ((view.lost_samples, "lost sample"), (view.dropped_frames, "dropped frame")):
-        sign, colour = ("!", "$warning") if number else ("✓", "$success")
-        lines.append(Content.assemble((f"{sign} ", colour), counted(number, what)))
-    if view.screen and not view.screen.timing_verified:
-        lines.append(Content.assemble(("! ", "$warning"), "timing unverified"))
-    for quality, names in wording.by_verdict(view.quality):
-        sign, colour = wording.quality_sign(quality)
-        named = counted(len(names), "channel") if quality.is_good and len(names) > 3 else ", ".join(names)
-        lines.append(Content.assemble((f"{sign} ", f"${colour}"), f"{named} {quality.summary}"))
-    return lines + [Content(f"{name} {value:.3g}") for name, value in view.feedback.items()]

@@ -48,7 +48,7 @@ LIGHT = Theme(
     variables={"frame": "#b4b6b8", "muted": "#5d6672"},
 )
 _HELP_COLUMNS = 68
-_KEY_NAMES = {"escape": "esc", "enter": "enter", "space": "space", "f1": "F1"}
+_KEY_NAMES = {"escape": "esc", "enter": "enter", "space": "space", "backspace": "backspace", "f1": "F1"}
 
 
 class BaseApp(App[Result]):

@@ -1,0 +1,123 @@
+"""The signal check and the run, against a session that stands still."""
+
+from contextlib import asynccontextmanager
+from pathlib import Path
+
+from textual import events
+
+from runner.session.preparing import prepare_request
+from runner.session.view import Alarm, Marker, Tally
+from runner.storage.entries import Screen
+from runner.storage.run_folder import Rig
+from runner.tui.app import RunApp
+from tests.tui.driving import GOOD, HUM, driven, operating
+
+TARGETS = """\
+version: 1
+name: targets
+title: Two targets at once
+conditions:
+  13Hz: {show: flicker, frequency: 13, position: left}
+  15Hz: {show: flicker, frequency: 15, position: right}
+steps: [{rest: 4s}, {trials: [13Hz, 15Hz], together: true, role: test, repeat: 6, cue: 1s, duration: 3s}]
+score: {paradigm: ssvep}
+"""
+
+
+def request_for(dataset, screened=True):
+    Path("targets.yaml").write_text(TARGETS, encoding="utf-8")
+    rig = Rig(device="openeeg:COM3", channels=("O1", "O2"), reference="Fpz")
+    return prepare_request(dataset, "targets.yaml", "01", rig, seed=1, screened=screened)
+
+
+@asynccontextmanager
+async def mid_trial(dataset, still):
+    request = request_for(dataset)
+    step, *upcoming = request.plan.steps[4:8]
+    still.show(stage="running", step=step, phase="main", phase_left_s=1.5, upcoming=tuple(upcoming))
+    still.show(trials_done=3, trials_total=12, elapsed_s=16, left_s=36, markers=(Marker(1660, step.label),))
+    still.show(tally=Tally(2, 1, 0, ("13Hz", "15Hz")), dropped_frames=1, screen=Screen(timing_verified=True))
+    async with operating(RunApp(request)) as operator:
+        await operator.sees("Running", "3 of 12")
+        yield operator
+
+
+@driven
+async def test_a_bad_channel_gets_advice_and_is_overruled_only_on_purpose(dataset, still):
+    still.show(quality={"O1": GOOD, "O2": HUM})
+    async with operating(RunApp(request_for(dataset))) as operator:
+        await operator.sees("Mend 1 channel")
+        await operator.snapshot("signal-check")
+        await operator.press("enter", "enter", "n")
+        assert still.acts == []
+        await operator.press("enter", "y")
+        await operator.until(lambda: still.acts == ["confirm"])
+
+
+@driven
+async def test_space_and_escape_pause_whatever_is_open_and_never_resume(dataset, still):
+    async with mid_trial(dataset, still) as operator:
+        await operator.snapshot("run")
+        for opener, title in (("?", "Help: Run"), ("l", "Log, latest"), ("n", "─ Note"), ("r", "Redo"), ("q", "End")):
+            await operator.press(opener)
+            await operator.sees(title)
+            still.acts.clear()
+            await operator.press("space", "escape")
+            assert still.acts == ["pause", "pause"], opener
+        still.show(stage="paused", step=None, prompt="Paused by the operator.")
+        await operator.sees("Paused", "Press Enter to go on")
+        still.acts.clear()
+        await operator.press("space", "escape", "enter")
+        await operator.until(lambda: still.acts == ["pause", "pause", "confirm"])
+
+
+@driven
+async def test_each_key_reaches_the_session_and_no_slip_ends_it(dataset, still):
+    async with mid_trial(dataset, still) as operator:
+        await operator.press("q", "q", "enter", "n", "s", "s", "n", "enter", "x", "backspace")
+        assert set(still.acts) == {"pause"}
+        await operator.press("b", "r", "enter", "r", "down", "enter", "s", "y", "q", "y")
+        await operator.until(lambda: "abort" in still.acts)
+        wanted = ["mark_bad", "redo_trial", "redo_block", "skip", "abort"]
+        assert [act for act in still.acts if act != "pause"] == wanted
+
+
+@driven
+async def test_a_note_and_an_alarm_stay_text(dataset, still):
+    async with mid_trial(dataset, still) as operator:
+        await operator.press("n")
+        await operator.sees("─ Note")
+        await operator.type("[bold]")
+        operator.app.post_message(events.Paste("door\tslammed\n[/x] twice"))
+        await operator.sees("twice")
+        await operator.press("enter")
+        await operator.until(lambda: still.notes == ["[bold]door slammed [/x] twice"])
+        still.log.append("Note: [bold]a\tb\n[/x]")
+        still.show(alarms=(Alarm("channel O2", "[red]O2: flat.", "Check the lead.", blocks=False),))
+        await operator.sees("Note: [bold]a b [/x]", "ALARM", "[red]O2: flat. Check the lead.")
+
+
+@driven
+async def test_a_terminal_that_is_too_small_says_so_and_still_pauses(dataset, still):
+    async with mid_trial(dataset, still) as operator:
+        for size in (1, 1), (50, 10):
+            await operator.pilot.resize_terminal(*size)
+        await operator.sees("Enlarge the terminal to 80×24", "The run goes on")
+        await operator.press("space")
+        assert still.acts == ["pause"]
+        await operator.pilot.resize_terminal(140, 40)
+        await operator.sees("3 of 12", "8 s")
+        assert not still.is_closed
+
+
+@driven
+async def test_a_yes_in_the_screening_is_kept_and_refuses_the_flicker(dataset):
+    async with operating(app := RunApp(request_for(dataset, screened=False))) as operator:
+        await operator.sees("must answer")
+        await operator.press("ctrl+n")
+        await operator.sees("no answer yet")
+        await operator.press("y", "n", "y", "n", "enter")
+        await operator.until(lambda: app.return_value)
+    assert "answered yes" in app.return_value.cause
+    assert dataset.known_subject("01").screening().answers == {"seizure": False, "family": True, "light": False}
+    assert not dataset.folders()
