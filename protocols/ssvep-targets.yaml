@@ -10,11 +10,11 @@ parameters:
   duration: 4s
   rest: 30s
 
-conditions:
-  11Hz: {show: flicker, frequency: 11 Hz, position: top-left, size: 0.3}
-  13Hz: {show: flicker, frequency: 13 Hz, position: top-right, size: 0.3}
-  15Hz: {show: flicker, frequency: 15 Hz, position: bottom-left, size: 0.3}
-  17Hz: {show: flicker, frequency: 17 Hz, position: bottom-right, size: 0.3}
+conditions:                   # all above the alpha rhythm, which would pass for a response
+  13Hz: {show: flicker, frequency: 13 Hz, position: top-left, size: 0.3}
+  15Hz: {show: flicker, frequency: 15 Hz, position: top-right, size: 0.3}
+  17Hz: {show: flicker, frequency: 17 Hz, position: bottom-left, size: 0.3}
+  19Hz: {show: flicker, frequency: 19 Hz, position: bottom-right, size: 0.3}
 
 steps:
   - operator: Put the electrodes on Oz and Fpz, and the ground on an earlobe. Dim the room.
@@ -23,7 +23,7 @@ steps:
   - repeat: $blocks
     name: series
     steps:
-      - trials: [11Hz, 13Hz, 15Hz, 17Hz]
+      - trials: [13Hz, 15Hz, 17Hz, 19Hz]
         together: true
         role: test            # this paradigm can answer with no calibration
         repeat: $repeats

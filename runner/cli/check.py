@@ -2,12 +2,14 @@
 
 import sys
 from collections import Counter
+from contextlib import suppress
+from dataclasses import replace
 from typing import Annotated
 
 import typer
 
 from runner.cli import options
-from runner.core.channels import pick_channels, split_channels
+from runner.core.channels import split_channels
 from runner.core.errors import InputError
 from runner.core.quantities import format_duration, parse_hertz
 from runner.protocols.faults import MOST_FAULTS_SHOWN, FaultyInput, in_file_order
@@ -15,6 +17,7 @@ from runner.protocols.loader import parse_settings, read_protocol
 from runner.protocols.plan import Plan
 from runner.protocols.planner import make_plan
 from runner.protocols.protocol import Protocol
+from runner.session.channel_map import name_inputs
 from runner.session.findings import Weight
 from runner.session.rig_check import USUAL_REFRESH_HZ, RigFacts, inspect
 
@@ -30,12 +33,16 @@ def command(
     settings: options.Set = None,
 ) -> None:
     """Report every fault of each protocol, or print its length and its trials."""
-    rig = _rig(refresh, device, channels, mains)
+    wanted = split_channels(channels) if channels is not None else ()
+    named = tuple(name.rpartition("=")[2].strip() for name in wanted)
+    rig = RigFacts(_refresh_hz(refresh), channels=named or None, mains_hz=options.mains_hz(mains))
     values = parse_settings(settings)
     failed = 0
     for number, file in enumerate(files):
         try:
-            summary = _check(file, values, rig)
+            protocol = read_protocol(file, values)
+            plan = make_plan(protocol, seed=0)
+            summary = _check(file, protocol, plan, _with_device(rig, device, wanted, plan) if device else rig)
         except InputError as error:
             print("\n" * (number > 0) + str(error), file=sys.stderr, flush=True)
             failed += 1
@@ -45,35 +52,29 @@ def command(
         raise typer.Exit(InputError.exit_status)
 
 
-def _rig(refresh: str, device: str | None, channels: str | None, mains: int | None) -> RigFacts:
-    try:
-        refresh_hz = parse_hertz(refresh)
-    except ValueError:
-        refresh_hz = 0.0
-    if not _SCREENS_HZ[0] <= refresh_hz <= _SCREENS_HZ[1]:
-        raise InputError(f"No screen refreshes at `{refresh}`.", "Give its rate in Hz, as in --refresh 60.")
-    if mains not in (None, 50, 60):
-        raise InputError(f"There is no mains at {mains} Hz.", "Use --mains 50 or --mains 60.")
-    names = split_channels(channels) if channels is not None else None
-    if device is None:
-        return RigFacts(refresh_hz, channels=names, mains_hz=mains)
+def _refresh_hz(typed: str) -> float:
+    with suppress(ValueError):
+        if _SCREENS_HZ[0] <= (refresh_hz := parse_hertz(typed)) <= _SCREENS_HZ[1]:
+            return refresh_hz
+    raise InputError(f"No screen refreshes at `{typed}`.", "Give its rate in Hz, as in --refresh 60.")
 
+
+def _with_device(rig: RigFacts, spec: str, wanted: tuple[str, ...], plan: Plan) -> RigFacts:
+    """What the device says of itself with no hardware attached. A simulation fits itself to the plan."""
     from runner.devices.device import DeviceContext, make_device
 
-    info = make_device(device, DeviceContext(channels=names or (), mains_hz=mains)).describe()
+    info = make_device(spec, DeviceContext(channels=wanted, mains_hz=rig.mains_hz, plan=plan)).describe()
     if info is None:
-        print(f"Note: {device} tells its rate and channels only when connected; `run` checks them.", file=sys.stderr)
-        return RigFacts(refresh_hz, channels=names, mains_hz=mains)
-    if info.channels and names:
-        pick_channels(names, info.channels, device)
-    elif names and len(names) > info.inputs:
-        raise InputError(f"--channels names {len(names)} inputs, and {device} has {info.inputs}.", "Name fewer.")
-    return RigFacts(refresh_hz, info.rate_hz, names or info.channels, mains)
+        print(f"Note: {spec} tells its rate and channels only when connected; `run` checks them.", file=sys.stderr)
+        return rig
+    if not (info.channels or wanted):
+        print(f"Note: the inputs of {spec} have no names; add --channels to check them.", file=sys.stderr)
+        return replace(rig, rate_hz=info.rate_hz)
+    inputs = zip(*name_inputs(info, wanted), strict=True)
+    return replace(rig, rate_hz=info.rate_hz, channels=tuple(name for name, kind in inputs if kind != "MISC"))
 
 
-def _check(file: str, settings: dict[str, str], rig: RigFacts) -> str:
-    protocol = read_protocol(file, settings)
-    plan = make_plan(protocol, seed=0)
+def _check(file: str, protocol: Protocol, plan: Plan, rig: RigFacts) -> str:
     findings = inspect(plan, rig, protocol)
     for note in in_file_order(finding.fault for finding in findings if finding.weight is Weight.NOTE)[
         :MOST_FAULTS_SHOWN

@@ -99,10 +99,11 @@ def read_table(node: Node, conditions: Conditions, origin: int) -> Block | None:
         if len(parts.faults) > MOST_FAULTS_SHOWN:
             break
         cells = {name: row[column_key(name)] for name in references if column_key(name) in row}
-        scope = Scope(cells | {key: cell for key, cell in table.header.items() if key not in row}, parts.faults)
+        scope = Scope(row | cells, parts.faults)
         given = {key: row[column] for key, column in automatic.items() if row[column].value or key == "label"}
         if trial := _row_trial(scope.fill(node.holding(sound | given)), scope, conditions):
-            trials.append(trial)
+            kept = {key: cell.value for key, cell in row.items() if isinstance(cell.value, str)}
+            trials.append(replace(trial, cells={key: kept[key] for key in kept if key not in automatic.values()}))
     return Block(step, tuple(trials), origin)
 
 

@@ -38,6 +38,8 @@ class Step(Stored):
     """The conditions on the screen: the trial's own, or with `together` all of the step's."""
     stimuli: tuple[AnyStimulus, ...] | None = None
     """In place of the label's condition, where a table's row fills it in."""
+    cells: dict[str, str] = {}
+    """The table's row, by column, so that the record can say which word or picture the trial had."""
     countdown_s: float = 0.0
     cue_s: float = 0.0
     feedback_s: float = 0.0

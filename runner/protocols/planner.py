@@ -112,6 +112,7 @@ class _Expansion:
                 origin=block.origin,
                 shown=labels if step.together else (trial.label,),
                 stimuli=trial.stimuli,
+                cells=trial.cells,
                 until=step.until,
                 keys=keys,
                 correct_key=trial.correct_key,

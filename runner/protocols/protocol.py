@@ -38,6 +38,7 @@ class Trial:
     """In place of the label's condition, where a table's row fills it in."""
     chains: tuple[str, ...] = ()
     """The step's, and those that its stimuli follow."""
+    cells: dict[str, str] = field(default_factory=dict)
 
     @property
     def correct_key(self) -> str | None:

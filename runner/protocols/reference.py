@@ -121,7 +121,8 @@ def _choices(annotation: Any) -> list[Any]:
 def _default(field: FieldInfo) -> str:
     if field.is_required():
         return "required"
-    return "" if field.default in (None, "", (), {}) else f"`{_typed(field.default)}`"
+    default = field.get_default(call_default_factory=True)
+    return "" if default in (None, "", (), {}) else f"`{_typed(default)}`"
 
 
 def _typed(value: object) -> str:

@@ -22,7 +22,6 @@ from runner.protocols.nodes import Node
 from runner.protocols.protocol import Block, Group, Item, Single, count_steps
 from runner.protocols.validation import keys_of, nearest, respell_keys, validate
 
-_COLUMNS = ("onset", "duration", "trial_type", "sample", "block", "role", "status", "label", "run", "key", "answer")
 _DECIDE_THE_TRIALS = {"repeat", "role", "free", "when"}
 
 
@@ -120,7 +119,7 @@ class StepReader:
             if step.name in around:
                 cause = f"A repeat around this one is also called `{step.name}`."
                 self.parts.report(node.at("name"), cause, "Give each a name of its own.")
-            elif step.name.casefold() in _COLUMNS or not (step.name.isidentifier() and step.name.isascii()):
+            elif not (step.name.isidentifier() and step.name.isascii()):
                 fix = "It heads a column of the results: use one word of A to Z, such as `series` or `round`."
                 self.parts.report(node.at("name"), f"A repeat cannot be called `{step.name}`.", fix)
         inside = (*around, step.name or "")

@@ -49,7 +49,7 @@ def parse_table(text: str, file: str, wanted: Collection[str], faults: list[Faul
             faults.append(extra.fault("This row has more cells than the header.", fix))
         else:
             cells = row + [Node(None, row[-1].place)] * (len(keys) - len(row))
-            table.rows.append({key: cell for key, cell in zip(keys, cells, strict=False) if key in wanted})
+            table.rows.append({key: cell for key, cell in zip(keys, cells, strict=False) if key})
     if not table.rows:
         faults.append(names[0].fault("The table has no rows below this header.", "Add one row for each trial."))
     return table

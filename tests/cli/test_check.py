@@ -60,10 +60,10 @@ def test_settings_change_the_length(eegrun):
     [
         (["motor-imagery", "--channels", "Oz"], "none of the channels C3"),
         (["p.yaml", "--device", "emotiv"], "no channel Oz"),
-        (["eyes", "--device", "openeeg:COM3", "--channels", "O1,O2,Oz,Pz,P3,P4,Cz"], "has 6"),
+        (["eyes", "--device", "openeeg:COM3", "--channels", "O1,O2,Oz,Pz,P3,P4,Cz"], "6 inputs"),
         (["eyes", "--device", "emotive"], "Did you mean `emotiv`?"),
         (["eyes", "--refresh", "0"], "--refresh 60"),
-        (["eyes", "--mains", "55"], "--mains 50"),
+        (["eyes", "--mains", "55"], "50 or 60"),
     ],
 )
 def test_the_rig_is_checked_with_no_hardware(eegrun, tmp_path, words, message):

@@ -63,7 +63,7 @@ def test_all_faults_come_at_once_each_with_its_line_and_its_fix(tmp_path):
         ("{rest: 1, instruct: Hi}", "instruct", "Start a new step"),
         ("{rest: 1, when: {eyes: open}}", "eyes", "no parameter"),
         ("{repeat: 3}", "{repeat", "what to repeat"),
-        ("{name: onset, steps: [{rest: 1}]}", "onset", "heads a column"),
+        ("{name: my run, steps: [{rest: 1}]}", "my run", "heads a column"),
         ("{name: x, steps: [{name: x , steps: [{rest: 1}]}]}", "x ,", "also called"),
         ("{use: p.yaml}", "p.yaml", "use itself"),
         ("{use: eeys}", "eeys", "Did you mean `eyes`?"),

@@ -49,6 +49,11 @@ def test_a_step_can_name_the_label_and_take_any_column(tmp_path):
     assert plan_of(tmp_path, text.replace("duration: 1", "duration: $soa")).steps[0].duration_s == 0.3
 
 
+def test_a_trial_keeps_the_cells_that_no_key_of_its_own_holds(tmp_path):
+    write(tmp_path, SAVED["a column of notes"], "words.csv")
+    assert plan_of(tmp_path, STROOP).steps[0].cells == {"word": "Rød", "ink": "red", "note": "two\nlines"}
+
+
 def test_a_changed_cell_changes_the_outline(tmp_path):
     outlines = []
     for table in (CLEAN, SAVED["a title"], CLEAN.replace("007", "008")):
@@ -96,4 +101,4 @@ def test_too_many_rows_are_refused(tmp_path):
 @given(st.lists(st.sampled_from([*'",;\t\n a', "label", "sep="]), max_size=30).map("".join))
 def test_no_text_crashes_the_table_reader(text):
     with suppress(InputError):
-        assert all(row.keys() <= {"label"} for row in parse_table(text, "f", {"label"}, []).rows)
+        assert all("" not in row for row in parse_table(text, "f", {"label"}, []).rows)
