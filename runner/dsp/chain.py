@@ -64,7 +64,7 @@ class Chain:
     def tone_hz(self) -> float | None:
         """The pitch of the last tone that sounds now."""
         pitches = [
-            block.tone_hz(self.value_after(index)) for index, block in enumerate(self.spec.blocks) if block.enabled
+            block.tone_hz(self.value_after(index)) for index, block in enumerate(self.spec.blocks) if block.can_sound
         ]
         return next(filter(None, reversed(pitches)), None) if len(self._signals[0]) else None
 

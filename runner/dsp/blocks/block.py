@@ -34,6 +34,10 @@ class Block(Options):
         """Why it cannot work at this sampling rate."""
         return []
 
+    @property
+    def can_sound(self) -> bool:
+        return False
+
     def tone_hz(self, value: float) -> float | None:
         """The pitch that it sounds at this output."""
         return None

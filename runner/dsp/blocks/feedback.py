@@ -63,6 +63,10 @@ class Tone(Block):
     def start(self, rate_hz: float) -> Processor:
         return lambda samples: samples
 
+    @property
+    def can_sound(self) -> bool:
+        return self.enabled
+
     def tone_hz(self, value: float) -> float | None:
         if value <= self.low:
             return None

@@ -2,6 +2,7 @@
 
 import math
 from abc import abstractmethod
+from importlib import import_module
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -21,6 +22,7 @@ class Filter(Block):
         """Its biquads, as scipy's second-order sections."""
 
     def start(self, rate_hz: float) -> Processor:
+        import_module("scipy.signal")  # now, as it would hold up the first samples by most of a second
         causal = CausalFilter(self.sections(rate_hz))
         return lambda samples: causal(samples[np.newaxis])[0]
 

@@ -3,6 +3,7 @@
 from typing import ClassVar
 
 from textual.content import Content
+from textual.message import Message
 from textual.widget import Widget
 
 from runner.tui.monitor.scope import Scope
@@ -12,6 +13,15 @@ class Panel(Widget):
     """The screen calls `follow` while the panel is visible, and at once after a key."""
 
     EVERY_FRAMES: ClassVar[int] = 4
+
+    class Placed(Message):
+        """It has appeared or changed its size, so it should follow now."""
+
+    def on_show(self) -> None:
+        self.post_message(self.Placed())
+
+    def on_resize(self) -> None:
+        self.post_message(self.Placed())
 
     def follow(self, scope: Scope) -> None:
         raise NotImplementedError
@@ -29,6 +39,8 @@ def caption(widget: Widget, title: str, subtitle: str | None = None) -> None:
         widget.border_title = Content(title)
     if subtitle is not None and Content(subtitle).markup != (widget.border_subtitle or ""):
         widget.border_subtitle = Content(subtitle)
+        # A panel may call this as it draws, when its border is already done.
+        widget.call_later(widget.refresh)
 
 
 def titled(scope: Scope, *words: str) -> str:

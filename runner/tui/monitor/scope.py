@@ -50,7 +50,8 @@ class Scope:
         self._judged_at: int | None = None
         self._rate_hz = source.rate_hz
         self._chains: dict[int, tuple[Chain, int]] = {}
-        self.chain()
+        if spec:
+            self.chain()
 
     def advance(self) -> None:
         source = self.source
@@ -105,8 +106,13 @@ class Scope:
         row, end = self.selected if row is None else row, self.source.end
         kept = round(HISTORY_S * self.source.rate_hz)
         chain, position = self._chains.get(row, (None, 0))
-        if chain is None or not 0 <= end - position < kept:
-            chain, position = Chain(self.spec, self._rate_hz, HISTORY_S), end - kept
+        # The other channels are only looked at, so they need no block after the watched one.
+        blocks = self.spec.blocks[: None if row == self.selected else self.watched + 1]
+        if chain is None or chain.spec.blocks != blocks or not 0 <= end - position < kept:
+            chain, position = (
+                Chain(self.spec.model_copy(update={"blocks": blocks}), self._rate_hz, HISTORY_S),
+                end - kept,
+            )
         if end > position:
             chain.process(self.source.latest(end - position)[row])
         self._chains[row] = chain, end
@@ -114,11 +120,12 @@ class Scope:
 
     def tune(self, index: int, **settings: Any) -> None:
         """Raises `InputError`, and changes nothing, if the settings are wrong."""
-        self.chain().tune(index, **settings)
-        self.spec = self.chain().spec
-        self._chains = {self.selected: self._chains[self.selected]}
+        chain = self.chain()
+        chain.tune(index, **settings)
+        self.spec = chain.spec
 
     @property
     def tone_hz(self) -> float | None:
-        tone_hz = self.chain().tone_hz
-        return None if self.source.paused or self.source.alarms() else tone_hz
+        if self.source.paused or self.source.alarms() or not any(block.can_sound for block in self.spec.blocks):
+            return None
+        return self.chain().tone_hz

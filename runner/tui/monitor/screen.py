@@ -2,6 +2,8 @@
 
 import asyncio
 from collections.abc import Callable
+from functools import partial
+from importlib import import_module
 from pathlib import Path
 
 from textual import events, work
@@ -25,8 +27,8 @@ from runner.tui.monitor.tone import ChainTone
 from runner.tui.widgets.dialogs import Ask, Confirm, Notice
 from runner.tui.widgets.page import Page
 
-FRAME_S = 1 / 16
-_PAUSED_EVERY_FRAMES = 16
+FRAME_S = 1 / 15
+_PAUSED_EVERY_FRAMES = 15
 _STEP_S = 5.0
 
 
@@ -68,13 +70,14 @@ class MonitorScreen(Page[None]):
         for warning in self.scope.source.warnings[:3]:
             self.notify(warning, severity="warning", timeout=8, markup=False)
         self.set_interval(FRAME_S, self.tick)
-        self.call_after_refresh(self.show_all)
+        # The filters load behind the first picture, so that neither it nor the Chain view waits for them.
+        self.run_worker(partial(import_module, "scipy.signal"), thread=True)
 
     def on_unmount(self) -> None:
         self._tone.close()
 
-    def on_resize(self) -> None:
-        self.call_after_refresh(self.show_all)
+    def on_panel_placed(self) -> None:
+        self.show_all()
 
     def on_screen_resume(self) -> None:
         self.call_after_refresh(self.show_all)
@@ -139,7 +142,6 @@ class MonitorScreen(Page[None]):
         self.remove_class(f"view-{self.view}").add_class(f"view-{view}")
         self.view = view
         self.refresh_bindings()
-        self.call_after_refresh(self.show_all)
 
     def action_signal_select(self, direction: int) -> None:
         self.scope.select_next(direction)

@@ -10,6 +10,8 @@ from runner.tui.widgets.drawing import Drawing
 from runner.tui.widgets.traces import Traces
 
 _COLUMN = 10
+_LONGEST_NAME = 10
+_BESIDE_NAME = 16
 
 
 def first_in_view(cursor: int, count: int, room: int) -> int:
@@ -37,13 +39,17 @@ class ChannelList(ScopeDrawing):
     EVERY_FRAMES = 15
     _first = 0
 
+    def follow(self, scope: Scope) -> None:
+        self.styles.min_width = _BESIDE_NAME + min(max(map(len, scope.source.channels)), _LONGEST_NAME)
+        super().follow(scope)
+
     def draw(self, canvas: BrailleCanvas) -> None:
         if (scope := self.scope) is None:
             return
         names = scope.source.channels
         good = sum(quality.is_good for quality in scope.verdicts.values())
         caption(self, "Channels", f"{good} of {len(scope.verdicts)} good" if scope.verdicts else "")
-        width = min(max(map(len, names)), canvas.columns - 14)
+        width = min(max(map(len, names)), canvas.columns - 12)
         self._first = first_in_view(scope.selected, len(names), canvas.rows)
         for line, row in enumerate(range(self._first, min(len(names), self._first + canvas.rows))):
             is_selected = row == scope.selected
@@ -75,7 +81,7 @@ class TracePanel(Traces, Panel):
         room = max(self.size.height - 1, 1)
         self.first_lane = first_in_view(cursor, len(rows), room)
         self.unit, self.centred = unit_of(scope), not scope.is_shaped
-        names = [_shortened(source.channels[row], 10) for row in rows]
+        names = [_shortened(source.channels[row], _LONGEST_NAME) for row in rows]
         self.show(scope.signal(rows, self.window_s), source.rate_hz, names, source.markers(self.window_s))
 
     def fit(self) -> None:

@@ -84,6 +84,8 @@ class Spectra(Scaled):
 
 
 class Trend(Scaled):
+    EVERY_FRAMES = 5
+
     def compose(self) -> ComposeResult:
         yield LinePlot()
         yield Static(markup=False)

@@ -1,4 +1,5 @@
 import asyncio
+import sys
 from contextlib import asynccontextmanager
 from pathlib import Path
 
@@ -16,7 +17,10 @@ from runner.tui.monitor.app import MonitorApp, open_monitor
 from runner.tui.monitor.scope import Scope
 from runner.tui.monitor.screen import MonitorScreen
 from runner.tui.monitor.sources import ReplaySource
-from tests.tui.monitor.pictures import assert_snapshot, screen_text
+from tests.devices.stand_in import StandIn, sample_numbers
+from tests.tui import driving
+from tests.tui.pictures import assert_snapshot, screen_text
+from tests.tui.terminal import Terminal
 
 TIME_S = np.arange(60 * 256) / 256
 
@@ -34,9 +38,10 @@ def replay_screen(clock, spec=None, channels=("O1", "O2", "Cz")):
     return MonitorScreen(Scope(ReplaySource(recording, clock), 50, spec))
 
 
-class Operator:
+class Operator(driving.Operator):
     def __init__(self, pilot, clock):
-        self.pilot, self.clock, self.monitor = pilot, clock, pilot.app.monitor
+        super().__init__(pilot)
+        self.clock, self.monitor = clock, pilot.app.monitor
 
     def wait(self, seconds):
         self.monitor.tick()
@@ -45,9 +50,12 @@ class Operator:
             self.monitor.tick()
 
     async def press(self, *keys):
-        await self.pilot.press(*keys)
-        await self.pilot.pause()
-        return screen_text(self.pilot.app)
+        """Give the screen's text once it has settled."""
+        await super().press(*keys)
+        before = None
+        while before != (before := screen_text(self.app)):
+            await self.pilot.pause(0.08)
+        return before
 
 
 @asynccontextmanager
@@ -76,7 +84,7 @@ def test_each_view_shows_the_known_signal(monkeypatch):
         async with watching(replay_screen(clock), clock) as operator:
             operator.wait(30)
             for number, (view, wanted) in enumerate(facts.items(), 1):
-                text = await operator.press(str(number))
+                text = await operator.press(str(number), "a")
                 assert [fact for fact in wanted if fact not in text] == [], text
                 assert_snapshot(f"monitor-{view}", text)
 
@@ -90,9 +98,9 @@ def test_channels_scale_and_place_follow_the_keys_through_any_resize():
                 await operator.press(view)
             assert "0:25 / 1:00" in await operator.press("g", *"0:30", "enter", "left", "space")
             operator.wait(3)
-            text = await operator.press("o", "t")
-            assert "paused 0:25" in text and "○ O2" in text and "±20 µV · 4 s" in text
-            assert "±10 µV" in await operator.press("plus")
+            text = await operator.press("o", "t", "a", "a")
+            assert "paused 0:25" in text and "○ O2" in text and "µV · 4 s" in text, text
+            assert "±50 µV" in await operator.press("minus", "1")
             assert "flat ─╯" in await operator.press("up", "c", "up", "up", "3", "up", "c", "down")
             for size in ((20, 5), (140, 40)):
                 await operator.pilot.resize_terminal(*size)
@@ -132,7 +140,7 @@ def test_recordings_hold_every_raw_sample_through_a_pause_a_filter_and_ctrl_c(tm
     async def script(screen):
         async with watching(screen, clock) as operator:
             operator.wait(2)
-            assert "cannot be a subject's code" in await operator.press("r", "slash", "enter")
+            assert "cannot be a subject's code" in await operator.press("r", "/", "enter")
             await operator.press("escape", "r", "enter", "f", "space")
             operator.wait(4)
             assert "● REC 07 0:04" in await operator.press("space", "q", "q", "escape", "r", "r", "n")
@@ -152,3 +160,24 @@ def test_recordings_hold_every_raw_sample_through_a_pause_a_filter_and_ctrl_c(tm
     assert (first.facts.gain, first.facts.simulated, round(second.duration_s)) == (2, True, 3)
     with open_monitor(Rig(device=f"replay:{first.signal_path}"), dataset) as screen:
         assert [screen.scope.source.channels[row] for row in screen.scope.shown] == ["O1"]
+
+
+@pytest.mark.realtime
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+def test_a_pulled_cable_is_announced_and_a_closed_terminal_still_saves_the_recording(tmp_path):
+    with (
+        StandIn(tmp_path / "port") as amplifier,
+        Terminal(["monitor", "--device", amplifier.spec, "--subject", "01"], tmp_path) as terminal,
+    ):
+        terminal.expect("input1")
+        terminal.type("r")
+        terminal.expect("never a name")
+        terminal.type("\r")
+        terminal.expect("REC 01 0:01")
+        amplifier.unplug()
+        terminal.expect("cable")
+        terminal.hang_up()
+        terminal.process.wait(60)
+    (run,) = Dataset(tmp_path / "sessions").runs()
+    numbers = sample_numbers(run.load().data[:, :120])
+    assert np.array_equal(numbers, numbers[0] + np.arange(120))
