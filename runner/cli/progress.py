@@ -13,14 +13,14 @@ def progress(what: str) -> Iterator[Callable[[int, int], None]]:
     """Yield `advance(done, total)`. A terminal gets one line that is rewritten; a log gets a line now and then."""
     on_terminal = sys.stderr.isatty()
     next_s = time.monotonic() + _QUIET_S
-    shown = False
+    shown = ""
 
     def advance(done: int, total: int) -> None:
         nonlocal next_s, shown
-        if time.monotonic() >= next_s:
+        if time.monotonic() >= next_s and (line := f"{what}: {done} of {total}") != shown:
             next_s = time.monotonic() + (0.1 if on_terminal else 2.0)
-            shown = True
-            print(f"{what}: {done} of {total}", end="\r" if on_terminal else "\n", file=sys.stderr, flush=True)
+            shown = line
+            print(line, end="\r" if on_terminal else "\n", file=sys.stderr, flush=True)
 
     try:
         yield advance

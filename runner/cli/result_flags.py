@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from runner.cli.options import mains_hz
 from runner.core.errors import InputError, suggest
 
 if TYPE_CHECKING:
@@ -97,11 +98,9 @@ def make_analysis(
         if not 0 < bit_rate < math.inf:
             raise InputError(f"--bit-rate {bit_rate:g} is not a rate.", "Give bits per second, as in --bit-rate 60.")
         changes["bit_rate_hz"] = bit_rate
-    if mains not in (None, 50, 60):
-        raise InputError(f"--mains {mains} is not a mains frequency.", "Give 50 or 60.")
     if options:
         changes["options"] = _options(options)
-    return Analysis(paradigm, method, changes, mains and float(mains))
+    return Analysis(paradigm, method, changes, mains_hz(mains))
 
 
 def _split_s(text: str) -> float:

@@ -35,7 +35,7 @@ def print_results(
     results: Sequence["Result"], faults: Sequence[RunnerError], form: str, across_fingerprints: bool
 ) -> None:
     from runner.reports import records, table, typesetting
-    from runner.reports.sheet import make_sheet
+    from runner.reports.sheet import Sheet, make_sheet
 
     if form == "json":
         print(records.format_json(results, faults, across_fingerprints))
@@ -44,7 +44,7 @@ def print_results(
     if form == "csv":
         print(records.format_csv(results))
         if sheet.lists:
-            print(table.format_sheet(type(sheet)((), sheet.lists)), file=sys.stderr)
+            print(table.format_sheet(Sheet((), sheet.lists)), file=sys.stderr)
     elif form == "markdown":
         print(typesetting.format_markdown(sheet))
     elif form == "latex":
@@ -57,7 +57,13 @@ def print_results(
 def print_remarks(results: Sequence["Result"], faults: Sequence[RunnerError]) -> None:
     """Every fault is named; a fix that several share is said once."""
     sys.stdout.flush()
-    lines = list(dict.fromkeys(notice for result in results for notice in result.notices))
+    notices: dict[str, list[str]] = {}
+    for place, text in dict.fromkeys(notice for result in results for notice in result.notices):
+        notices.setdefault(text, []).append(place)
+    lines = [
+        f"{first}{f' and {len(more)} more' * bool(more)}: {text}" if first else text
+        for text, (first, *more) in notices.items()
+    ]
     for fix in dict.fromkeys(fault.fix for fault in faults):
         lines += [str(RunnerError(fault.cause, "", fault.place)) for fault in faults if fault.fix == fix]
         lines.append(fix)

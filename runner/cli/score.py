@@ -14,16 +14,13 @@ from runner.core.errors import RunnerError
 
 def command(
     paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Recordings, folders of them, or a dataset.")],
-    paradigm: Annotated[
-        str | None,
-        typer.Option(metavar="NAME", help="eyes, ssvep, cvep, eog or bands; guessed where the labels make it plain."),
-    ] = None,
+    paradigm: shared.Paradigm = None,
     method: flags.Method = None,
     channels: shared.Channels = None,
     window: shared.Window = None,
     split: flags.Split = None,
-    codes: Annotated[Path | None, typer.Option(metavar="FILE", help="c-VEP codes, as lines of LABEL 0101...")] = None,
-    bit_rate: Annotated[float | None, typer.Option(metavar="N", help="The codes' bits per second.")] = None,
+    codes: shared.Codes = None,
+    bit_rate: shared.BitRate = None,
     rate: shared.Rate = None,
     label: shared.Label = None,
     mains: shared.Mains = None,

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from runner.core.errors import InputError, suggest
 from runner.reports.result import Part, Result
+from runner.reports.wording import in_order
 from runner.scoring.score import Outcome, Score
 
 ELECTRODE = "electrode"
@@ -30,7 +31,7 @@ def parts_of(result: Result, by: Sequence[str]) -> list[Part]:
         return []
     parts = []
     for kind in by:
-        rows: dict[str, list[Outcome]] = {label: [] for label in score.labels if kind == "condition"}
+        rows: dict[str, list[Outcome]] = {label: [] for label in in_order(score.labels) if kind == "condition"}
         for outcome in score.outcomes:
             if name := _row_of(outcome, kind, result):
                 rows.setdefault(name, []).append(outcome)

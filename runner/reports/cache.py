@@ -16,7 +16,7 @@ from runner.storage.dataset import Dataset
 from runner.storage.stored_run import StoredRun
 
 VERSION = 1
-_SCORING_PACKAGES = ("scoring", "dsp", "formats")
+_SCORING_PACKAGES = ("scoring", "dsp", "formats", "reports")
 
 
 class _Entry(Stored):

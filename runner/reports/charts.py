@@ -8,15 +8,16 @@ from typing import Any
 import numpy as np
 
 from runner.core.errors import RunnerError
-from runner.core.recording import Recording
+from runner.core.recording import MISSED, Recording
 from runner.reports.breakdown import parts_of, repeat_names
 from runner.reports.chart import Chart, Curve
 from runner.reports.key_presses import timed_presses
 from runner.reports.result import Result
-from runner.reports.signal_charts import response_charts, spectrum_chart
+from runner.reports.signal_charts import response_charts, spectrum_charts
 from runner.scoring.score import Score
 
 _MOST_CONDITIONS = 8
+_SAME_TIME_S = 0.5
 
 
 def charts_of(result: Result, recordings: Sequence[Recording] | None = None) -> list[Chart]:
@@ -24,10 +25,10 @@ def charts_of(result: Result, recordings: Sequence[Recording] | None = None) -> 
     if recordings is None:
         recordings = list(readable_runs(result).values())
     details = result.score.details if result.score else _calibration_details(result, recordings)
-    charts = [*_paradigm_charts(details, result.score), *_reaction_times(result, recordings)]
-    spectrum = spectrum_chart(result, recordings) if "traces" not in details else None
+    charts = [*_paradigm_charts(details, result.score), *_live_times(result), *_reaction_times(result, recordings)]
+    spectra = spectrum_charts(result, recordings) if "traces" not in details else []
     averages = list(response_charts(result, recordings)) if result.settings is None else []
-    return [*charts, *filter(None, [spectrum]), *averages, *_series_charts(result)]
+    return [*charts, *spectra, *averages, *_series_charts(result)]
 
 
 def readable_runs(result: Result) -> dict[int, Recording]:
@@ -73,6 +74,25 @@ def _paradigm_charts(details: dict[str, Any], score: Score | None) -> Iterator[C
         yield Chart(
             "calibration", "Calibration looks", caption, "Time from the cue", "Voltage", tuple(curves), "s", "µV"
         )
+
+
+def _live_times(result: Result) -> Iterator[Chart]:
+    """For trials that stopped at their decision, which leave too little signal to decode again at every length."""
+    outcomes = result.score.outcomes if result.score and result.is_live else ()
+    timed = [outcome for outcome in outcomes if outcome.decision_time_s is not None and outcome.answer != MISSED]
+    times_s = np.array([outcome.decision_time_s for outcome in timed], dtype=np.float64)
+    paradigm = result.score and result.score.paradigm
+    if len(timed) > 1 and paradigm != "eog" and (paradigm == "cvep" or np.ptp(times_s) > _SAME_TIME_S):
+        grid_s = np.linspace(0.0, 1.05 * times_s.max(), 200, dtype=np.float64)
+        came = times_s[:, np.newaxis] <= grid_s
+        is_correct = np.array([outcome.is_correct for outcome in timed])
+        curves = tuple(
+            Curve(label, grid_s, 100 * came[rows].sum(axis=0) / len(outcomes))
+            for label, rows in (("correct", is_correct), ("wrong", ~is_correct))
+        )
+        caption = "The share of all trials that had been decided by each time, as it happened live."
+        labels = ("accuracy-by-time", "Accuracy against time", caption, "Time from onset", "Trials")
+        yield Chart(*labels, curves, "s", "%", y_range=(0.0, 100.0))
 
 
 def _reaction_times(result: Result, recordings: Sequence[Recording]) -> Iterator[Chart]:

@@ -25,6 +25,7 @@ _DASHES = ("-", (0, (5, 1.2)), (0, (1.5, 1)), (0, (6, 1.2, 1.2, 1.2)))
 _BAR_FILLS = (("#0072b2", ""), ("#d55e00", "////"), ("#d0d4d9", ""))
 _GREY = "#5b6470"
 _MOST_SUBJECTS_NAMED = 40
+_HALF_IN, _WIDE_IN = 4.3, 8.96
 _STYLE: dict[Any, Any] = {
     "font.size": 8.5,
     "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
@@ -49,7 +50,9 @@ class Picture:
     title: str
     caption: str
     svg: str
-    png: bytes | None = None
+    png: bytes | None
+    is_wide: bool
+    """It is drawn for the whole width of a page, and not for half."""
 
     @property
     def inline_svg(self) -> str:
@@ -57,8 +60,8 @@ class Picture:
         return re.sub(r' xmlns(?::\w+)?="[^"]*"', "", self.svg[self.svg.index("<svg") :], count=2)
 
 
-def draw_chart(chart: Chart, simulated: bool, with_png: bool) -> Picture:
-    with _axes(4.3) as (figure, axes):
+def draw_chart(chart: Chart, simulated: bool, with_png: bool, is_wide: bool = False) -> Picture:
+    with _axes(is_wide) as (figure, axes):
         handles = _bars(axes, chart) if chart.style == "bars" else _lines(axes, chart)
         _guides(axes, chart)
         axes.set_xlabel(one_line(chart.x_label + f" ({chart.x_unit})" * bool(chart.x_unit)))
@@ -74,14 +77,14 @@ def draw_group(group: Group, names: Sequence[str], name: str, with_png: bool) ->
     """Each subject's accuracy and interval, beside chance and the group's mean."""
     scores = [score for _, score in group.scored]
     x = np.arange(len(scores))
-    with _axes(min(8.6, max(4.3, 1.5 + 0.45 * len(scores))), 2.7) as (figure, axes):
+    with _axes(is_wide=len(scores) > 12) as (figure, axes):
         low, high = 100 * np.array([score.ci95 for score in scores]).T
         axes.vlines(x, low, high, color=_COLOURS[0], linewidth=1.2)
         dots = axes.plot(x, [100 * score.accuracy for score in scores], "o", color=_COLOURS[0], ms=4.5, clip_on=False)
         chance = axes.hlines([100 * score.chance for score in scores], x - 0.5, x + 0.5, _GREY, "dotted")
         mean = axes.axhline(100 * group.spread().mean, color=_COLOURS[1], linestyle=_DASHES[1], linewidth=1, zorder=1)
         step = -(-len(names) // _MOST_SUBJECTS_NAMED)
-        is_crowded = len(names) > 16 or max(map(len, names)) > 5
+        is_crowded = len(names) * (max(map(len, names)) + 1) > 11 * figure.get_figwidth()
         axes.set_xticks(x[::step], [_short(each) for each in names[::step]], rotation=90 * is_crowded)
         axes.set(xlim=(-0.5, len(x) - 0.5), ylim=(0, 103), xlabel="Subject", ylabel="Accuracy (%)")
         _legend(figure, [dots[0], mean, chance], ["subject", "mean", "chance"])
@@ -90,11 +93,11 @@ def draw_group(group: Group, names: Sequence[str], name: str, with_png: bool) ->
 
 
 @contextmanager
-def _axes(width_in: float, height_in: float = 2.9) -> Iterator[tuple[Figure, Axes]]:
+def _axes(is_wide: bool) -> Iterator[tuple[Figure, Axes]]:
     with rc_context(_STYLE), warnings.catch_warnings():
         # A label in another script is drawn by the browser's fonts.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure = Figure((width_in, height_in), layout="constrained")
+        figure = Figure((_WIDE_IN if is_wide else _HALF_IN, 2.9), layout="constrained")
         axes = figure.add_subplot()
         axes.grid(axis="y")
         yield figure, axes
@@ -138,7 +141,7 @@ def _guides(axes: Axes, chart: Chart) -> None:
     free_from = left - (right - left)
     for x, label in sorted(chart.marks):
         axes.axvline(x, color=_GREY, linestyle=":", linewidth=0.7, zorder=1)
-        half = 0.01 * (right - left) * len(label)
+        half = 0.045 * len(label) * (right - left) / axes.figure.bbox.width * axes.figure.dpi
         if x - half > free_from:
             axes.text(x, 1.01, label, transform=top, ha="center", va="bottom", **small)
             free_from = x + half
@@ -151,7 +154,7 @@ def _guides(axes: Axes, chart: Chart) -> None:
 def _legend(figure: Figure, handles: Sequence[Any], labels: Sequence[str]) -> None:
     # matplotlib hides a label that starts with an underscore.
     texts = [f" {text}" if (text := _short(label, 36)).startswith("_") else text for label in labels]
-    columns = max(1, min(len(texts), 66 // (max(map(len, texts)) + 6)))
+    columns = max(1, min(len(texts), int(15.5 * figure.get_figwidth()) // (max(map(len, texts)) + 6)))
     columns = -(-len(texts) // -(-len(texts) // columns))
     figure.legend(handles, texts, loc="outside lower center", ncols=columns, columnspacing=1.2, handletextpad=0.5)
 
@@ -168,4 +171,4 @@ def _picture(figure: Figure, axes: Axes, texts: tuple[str, str, str], simulated:
     figure.savefig(svg, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
     if with_png:
         figure.savefig(png, format="png", dpi=300)
-    return Picture(*texts, svg.getvalue(), png.getvalue() or None)
+    return Picture(*texts, svg.getvalue(), png.getvalue() or None, figure.get_figwidth() > _HALF_IN)

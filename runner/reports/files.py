@@ -10,6 +10,7 @@ from runner.core.channels import channel_key
 from runner.core.errors import InputError, RunnerError
 from runner.core.recording import Recording
 from runner.formats import ReadOptions, find_recordings, read_recording, subject_of
+from runner.formats.finding import task_of, visit_of
 from runner.formats.reading import read_head
 from runner.reports.analysis import CLASSIC, Analysis
 from runner.reports.breakdown import ELECTRODE, parts_of, require_breakdown
@@ -23,8 +24,6 @@ from runner.scoring.scorer import guess_paradigm, score_recordings
 from runner.storage.dataset import Dataset, fingerprint
 from runner.storage.stored_run import StoredRun
 
-_VISIT = re.compile(r"(?<![^\W_])ses-(\d{1,6})(?![^\W_])", re.IGNORECASE)
-_TASK = re.compile(r"(?<![^\W_])task-([^\W_]+)", re.IGNORECASE)
 _SIMULATED_EDF = re.compile(rb".{88}Startdate \S+ X X SIMULATED ", re.DOTALL)
 _MOST_NAMED = 6
 
@@ -64,14 +63,9 @@ def score_paths(
 
 def _identity(file: Path, request: Request) -> tuple[str, int, str, bool]:
     """The subject, the visit, the task if the name has one, and whether it is a copy of a simulated run."""
-    visits, task = _VISIT.findall(file.absolute().as_posix()), _TASK.search(file.name)
-    visit = int(visits[-1]) if visits and not request.pooling.visits else 1
-    return (
-        subject_of(file),
-        visit,
-        task[1] if task else "",
-        file.is_file() and bool(_SIMULATED_EDF.match(read_head(file))),
-    )
+    visit = None if request.pooling.visits else visit_of(file)
+    is_simulated = file.is_file() and _SIMULATED_EDF.match(read_head(file)) is not None
+    return subject_of(file), 1 if visit is None else visit, task_of(file) or "", is_simulated
 
 
 def _score_own(
@@ -86,7 +80,7 @@ def _score_own(
     results = score_pools(pools, replace(request, analysis=analysis), progress)
     if options.rate_hz or options.labels:
         notice = "Runs in a dataset know their rate and labels, so --rate and --label were not applied to them."
-        return [replace(result, notices=(notice,)) for result in results]
+        return [replace(result, notices=(("", notice),)) for result in results]
     return results
 
 
@@ -124,10 +118,10 @@ class _FilesJob:
         recordings, analysis = list(files.values()), self.request.analysis
         labels = list(dict.fromkeys(event.label for recording in recordings for event in recording.trials))
         paradigm = analysis.paradigm or ("cvep" if "codes" in analysis.changes else guess_paradigm(labels))
-        notices = [f"{file}: {warning}" for file, recording in files.items() for warning in recording.warnings]
+        notices = [(str(file), warning) for file, recording in files.items() for warning in recording.warnings]
         if paradigm and not analysis.paradigm:
             clue = "--codes" if "codes" in analysis.changes else "the labels"
-            notices.append(f"Scored as {paradigm}, going by {clue}. For another paradigm, give --paradigm.")
+            notices.append(("", f"Scored as {paradigm}, going by {clue}. For another paradigm, give --paradigm."))
         blank = Result(
             self.subject,
             self.visit,

@@ -9,7 +9,7 @@ from runner.core.version import __version__
 from runner.reports.analysis import load_paradigm
 from runner.reports.procedure import Procedure
 from runner.reports.result import Result
-from runner.reports.wording import counted, listed, span
+from runner.reports.wording import counted, in_order, listed, span
 from runner.scoring.score import Score
 from runner.scoring.statistics import SIGNIFICANT
 from runner.storage.subjects import Subject
@@ -33,8 +33,8 @@ def methods_paragraph(results: Sequence[Result], procedures: Sequence[Procedure]
     """For the results of one version of a task, the protocol's own first."""
     if not procedures:
         return ""
-    parts = (_people(results, subjects), _recording(procedures), _task(procedures), _display(procedures))
-    return " ".join(sentence for part in (*parts, _analysis(results), _software(procedures)) for sentence in part)
+    design = (*_people(results, subjects), *_recording(procedures), *_task(procedures), *_display(procedures))
+    return " ".join((*design, *_analysis(results, procedures), *_software(procedures)))
 
 
 def _distinct(values: Iterable[str | None]) -> list[str]:
@@ -51,7 +51,7 @@ def _people(results: Sequence[Result], subjects: Sequence[Subject]) -> Iterator[
     if ages := [subject.age for subject in known if subject.age]:
         mean = f", mean {fmean(ages):.1f}" * (len(set(ages)) > 1)
         facts.append(f"aged {span(ages, 0)}{mean}" + f", where known ({len(ages)})" * (len(ages) < len(codes)))
-    yield f"{counted(len(codes), 'subject')} took part" + f" ({'; '.join(facts)})" * bool(facts) + "."
+    yield f"The data come from {counted(len(codes), 'subject')}" + f" ({'; '.join(facts)})" * bool(facts) + "."
     screenings = [subject.screening() for subject in known]
     if len(known) == len(codes) and all(screening and screening.consent for screening in screenings):
         yield "Their consent is on record."
@@ -68,7 +68,7 @@ def _recording(procedures: Sequence[Procedure]) -> Iterator[str]:
         f"The signal was recorded from {places}"
         + f" against {' or '.join(references)}" * bool(references)
         + f" ({', '.join(devices)})" * bool(devices)
-        + f" at {span([each.rate_hz for each in procedures], 2)} Hz ({measured})."
+        + f" at {span([each.rate_hz for each in procedures], 2)} Hz{f' ({measured})' * (not facts[0].simulated)}."
     )
     if imported := sum(each.original_sha256 is not None for each in facts):
         which = "The runs were" if imported == len(facts) else f"Of the runs, {imported} were"
@@ -80,36 +80,52 @@ def _recording(procedures: Sequence[Procedure]) -> Iterator[str]:
 def _task(procedures: Sequence[Procedure]) -> Iterator[str]:
     first = next((each for each in procedures if each.stimuli), procedures[0])
     title = f" (“{first.title}”)" * bool(first.title)
-    labels = _distinct(label for each in procedures for label in each.trials)
+    labels = in_order({label for each in procedures for label in each.trials})
     conditions = [f"{label} ({shown})" if shown else label for label, shown in first.stimuli] or labels
     if conditions:
-        named = listed(conditions if len(conditions) <= _MOST_LISTED else [*conditions[:2], "others"])
+        named = listed(
+            conditions if len(conditions) <= _MOST_LISTED else [*conditions[:2], f"{len(conditions) - 2} others"]
+        )
         together = ", with several shown at once" * first.shown_together
         yield f"The task {first.run.facts.task}{title} had {counted(len(conditions), 'condition')}{together}: {named}."
+    if (versions := len({each.run.facts.fingerprint for each in procedures})) > 1:
+        yield f"That describes the first of {versions} versions of the task, which differ and were pooled."
+    given = {pair for each in procedures for pair in each.parameters}
+    if names := _distinct(name for each in procedures for name, _ in each.parameters):
+        parameters = [f"{name} = {' or '.join(in_order(value for n, value in given if n == name))}" for name in names]
+        yield f"Its parameters were {listed(parameters)}."
+    if bit_rates_hz := [rate for each in procedures if (own := each.run.facts.score) and (rate := own.bit_rate_hz)]:
+        yield f"The codes ran at {span(bit_rates_hz, 2)} bits a second."
     by_subject: dict[str, list[Procedure]] = {}
     for each in procedures:
         by_subject.setdefault(each.run.key.subject, []).append(each)
     runs = span([len(own) for own in by_subject.values()], 0)
     trials = span([sum(each.trials.total() for each in own) for own in by_subject.values()], 0)
     calibrating = span([sum(each.calibration_trials for each in own) for own in by_subject.values()], 0)
-    sentence = f"{'Each' if len(by_subject) > 1 else 'The'} subject has {runs} run{'s' * (runs != '1')}"
+    who = "Each subject" if len(by_subject) > 1 else "The subject"
+    yield (
+        f"{who} did {runs} run{'s' * (runs != '1')}"
+        + f", with {trials} undamaged trial{'s' * (trials != '1')} in all" * (trials != "0")
+        + f", {'and' if trials != '0' else 'with'} {calibrating} calibration trials" * (calibrating != "0")
+        + "."
+    )
     if lengths_s := [length_s for each in procedures for length_s in each.trial_s]:
-        sentence += f" with {trials} undamaged trial{'s' * (trials != '1')} of {span(lengths_s, 1)} s in all"
-    if gaps_s := [each.gap_s for each in procedures if each.gap_s is not None]:
-        sentence += f", a median of {median(gaps_s):.1f} s apart"
-    yield sentence + f", and {calibrating} calibration trials that do not count" * (calibrating != "0") + "."
+        gaps_s = [each.gap_s for each in procedures if each.gap_s is not None]
+        apart = f", with a median of {median(gaps_s):.1f} s between trials" if gaps_s else ""
+        yield f"A trial lasted {span(lengths_s, 1)} s{apart}."
     if any(each.run.facts.calibration_runs for each in procedures):
         yield "Some runs used the calibration of an earlier run."
     if unfinished := sum(each.run.facts.ending != "complete" for each in procedures):
         resumed = sum(each.run.facts.continues is not None for each in procedures)
-        yield (f"{counted(unfinished, 'run')} stopped early" + f", and {resumed} resumed" * bool(resumed) + ".")
+        yield (f"Of the runs, {unfinished} stopped early" + f", and {resumed} resumed" * bool(resumed) + ".")
 
 
 def _display(procedures: Sequence[Procedure]) -> Iterator[str]:
     facts = [each.run.facts for each in procedures if each.run.facts.screen and each.uses_screen]
     screens = [each.screen for each in facts if each.screen and each.screen.driver not in ("null", "dummy")]
     if len(screens) < len(facts):
-        yield f"In {counted(len(facts) - len(screens), 'run')}, no stimulus reached a real screen."
+        which = f" in {len(facts) - len(screens)} of the runs" * bool(screens)
+        yield f"No stimulus reached a real screen{which}."
     if not screens:
         return
     unverified = sum(not screen.timing_verified for screen in screens)
@@ -124,20 +140,21 @@ def _display(procedures: Sequence[Procedure]) -> Iterator[str]:
         yield "Onsets are the flips of first frames; the screen's own delay was not measured for every run."
 
 
-def _analysis(results: Sequence[Result]) -> Iterator[str]:
+def _analysis(results: Sequence[Result], procedures: Sequence[Procedure]) -> Iterator[str]:
     ways: dict[tuple[bool, bool, str], list[Score]] = {}
     for result in results:
         if score := result.score:
             ways.setdefault((result.exploratory, result.is_live, score.method), []).append(score)
     for number, ((exploratory, _, method), scores) in enumerate(ways.items()):
         opening = "In an exploratory analysis, trials" if exploratory else "Trials"
-        description = getattr(load_paradigm(scores[0].paradigm), "descriptions", {}).get(method)
+        description = load_paradigm(scores[0].paradigm).descriptions.get(method)
         also = "also " * (number > 0)
         yield f"{opening} were {also}classified by the method “{method}”" + f": {description}" * bool(description) + "."
-        yield from _how(scores)
+        yield from _how(scores, {name for each in procedures for name in each.channels})
     scores = [score for each in ways.values() for score in each]
     if scores:
-        yield "Accuracy is the share of correct trials; one with no answer counts as missed."
+        counts = span([score.independent_trials for score in scores], 0)
+        yield f"Accuracy is the share of correct answers among the {counts} scored trials, missed ones included."
         if any(score.split_s for score in scores):
             yield "Where trials were cut up, intervals come from resampling whole trials, p-values from permuting them."
         if not all(score.split_s for score in scores):
@@ -157,9 +174,10 @@ def _analysis(results: Sequence[Result]) -> Iterator[str]:
         yield "Nothing was excluded."
 
 
-def _how(scores: Sequence[Score]) -> Iterator[str]:
+def _how(scores: Sequence[Score], recorded: set[str]) -> Iterator[str]:
     channels = _distinct(name for score in scores for name in score.channels)
     used = [listed(channels) if len(channels) <= _MOST_LISTED else f"{len(channels)} electrodes"] * bool(channels)
+    used = ["all electrodes"] if len(channels) > 1 and set(channels) == recorded else used
     windows = [score.window_s for score in scores if score.window_s]
     if windows:
         start, end = (span([window[side] for window in windows], 2, "–") for side in (0, 1))
@@ -168,7 +186,7 @@ def _how(scores: Sequence[Score]) -> Iterator[str]:
         used.append(f"in pieces of {span(splits_s, 2)} s")
     if used:
         fewer = " (fewer for some subjects)" * any(len(score.channels) < len(channels) for score in scores)
-        yield f"It used {used[0]}{fewer}{''.join(f', {words}' for words in used[1:])}."
+        yield f"The method used {used[0]}{fewer}{''.join(f', {words}' for words in used[1:])}."
     counts = Counter(score.validation for score in scores)
     for validation, count in counts.items():
         share = f" ({count} of {len(scores)} results)" * (len(counts) > 1)
@@ -176,13 +194,13 @@ def _how(scores: Sequence[Score]) -> Iterator[str]:
 
 
 def _software(procedures: Sequence[Procedure]) -> Iterator[str]:
-    facts = [each.run.facts for each in procedures]
+    facts = [each.run.facts for each in procedures if each.run.facts.original_sha256 is None]
     programs = _distinct(f"{n} {version}" for each in facts for n, version in each.software.items() if n != "system")
     systems = _distinct(each.software.get("system") for each in facts)
     where = f" on {listed(systems)}" * bool(systems)
     recorded = f"Runs were made{where} with {listed(programs)}, and" if programs else "Runs were"
-    libraries = ", ".join(f"{name} {metadata.version(name)}" for name in _ANALYSED_WITH)
-    yield f"{recorded} analysed with eeg-runner {__version__} ({libraries})."
+    present = [f"eeg-runner {__version__}", *(f"{name} {metadata.version(name)}" for name in _ANALYSED_WITH)]
+    yield f"{recorded} analysed with {'the same' if set(present) <= set(programs) else listed(present)}."
     if seeds := _distinct(None if each.seed is None else str(each.seed) for each in facts):
         few = len(seeds) <= _MOST_LISTED
         which = f"the seed{'s' * (len(seeds) > 1)} {listed(seeds)}" if few else "the seed listed with each run"

@@ -24,6 +24,7 @@ class Findings(Stored):
     reason: str = ""
     keys: tuple[KeyPresses, ...] = ()
     excluded_trials: tuple[ExcludedTrial, ...] = ()
+    poor_electrodes: dict[str, str] = {}
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,8 @@ class PoolJob:
         score = None
         if not recordings:
             reason = "No run can be read." if faults else "Every run is excluded."
+        elif self.settings is None and self.pool.runs[0].facts.original_sha256:
+            reason = "It was imported with no paradigm. Give its file to: eegrun score --paradigm NAME"
         elif not (reason := _nothing_to_score(events, self.settings)) and self.settings:
             with collected(faults, self.pool.runs[0].signal_path):
                 score, reason = self._score(recordings, self.settings)
@@ -63,6 +66,11 @@ class PoolJob:
             for trial in find_excluded(index, recording.events, score, self.pool.runs[index])
         ]
         findings = Findings(score=score, reason=reason, keys=count_key_presses(events), excluded_trials=tuple(excluded))
+        if recordings and score is None:
+            from runner.reports.signal_quality import poor_electrodes
+
+            with collected(faults, self.pool.runs[-1].signal_path):
+                findings = findings.model_copy(update={"poor_electrodes": poor_electrodes(recordings[max(recordings)])})
         return findings, tuple(faults)
 
     def _score(self, recordings: dict[int, Recording], settings: ScoreSettings) -> tuple[Score | None, str]:
@@ -105,7 +113,7 @@ def _last_calibration(events: Sequence[Event]) -> tuple[Event, ...]:
 def _nothing_to_score(events: Sequence[Event], settings: ScoreSettings | None) -> str:
     trials = [event for event in events if event.is_trial]
     if settings is None:
-        return "The protocol scores no EEG." if trials else "It holds no trials."
+        return "Its protocol only records." if trials else "It holds no trials."
     if not trials:
         return "It ended before its first trial."
     counted = [e for e in trials if e.role != "calibrate" and (not settings.labels or e.label in settings.labels)]

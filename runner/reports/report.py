@@ -73,6 +73,7 @@ def make_report(
     html = environment.from_string(_resource("report.html")).render(
         style=_resource("report.css"),
         name=str(read_json(dataset.root / DESCRIPTION).get("Name") or "EEG study"),
+        folder=dataset.root.resolve().name,
         subjects=subjects,
         runs=runs,
         minutes=sum(run.duration_s for run in runs) / 60,

@@ -1,6 +1,6 @@
 """What is known of one subject's runs of one task."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from runner.core.errors import RunnerError
@@ -44,9 +44,11 @@ class Result:
     excluded_trials: tuple[ExcludedTrial, ...] = ()
     excluded_runs: tuple[StoredRun, ...] = ()
     """Those that `amend` has taken out."""
+    poor_electrodes: dict[str, str] = field(default_factory=dict)
+    """Where no score vouches for the signal: the fault of each electrode that was mostly bad in the last run."""
     parts: tuple[Part, ...] = ()
-    notices: tuple[str, ...] = ()
-    """What was assumed or mended in reading the files."""
+    notices: tuple[tuple[str, str], ...] = ()
+    """What was assumed or mended in reading the files: the file if it is about one, and the text."""
 
     @property
     def is_live(self) -> bool:

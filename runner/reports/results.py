@@ -90,7 +90,7 @@ def _with_method(pools: Sequence[Pool], analysis: Analysis) -> Sequence[Pool]:
     """A method or an option chooses the pools whose paradigm has it."""
     if not pools or (analysis.method is None and "options" not in analysis.changes):
         return pools
-    paradigms = [analysis.paradigm or (pool.settings and pool.settings.paradigm) for pool in pools]
+    paradigms = [analysis.paradigm or (pool.settings.paradigm if pool.settings else None) for pool in pools]
     if kept := [pool for pool, name in zip(pools, paradigms, strict=True) if name and analysis.applies_to(name)]:
         return kept
     raise analysis.refusal([name for name in paradigms if name])
@@ -125,6 +125,7 @@ def _result(job: PoolJob, findings: Findings, faults: tuple[RunnerError, ...]) -
         exploratory=job.exploratory,
         keys=findings.keys,
         excluded_trials=findings.excluded_trials,
+        poor_electrodes=findings.poor_electrodes,
         excluded_runs=pool.excluded_runs,
     )
 

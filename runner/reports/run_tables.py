@@ -1,22 +1,19 @@
 """The report's tables about the runs themselves: their signal, their timing, and what the operator noted."""
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from runner.core.channels import channel_key
 from runner.core.quantities import format_duration
 from runner.core.recording import Recording
-from runner.dsp.quality import WINDOW_S, Quality, assess
+from runner.dsp.quality import WINDOW_S
 from runner.reports.journals import RunJournal
 from runner.reports.sheet import Row, Table
+from runner.reports.signal_quality import count_faults, qualities_by_electrode
 from runner.reports.wording import percent
-from runner.scoring.trials import is_marked_bad
 from runner.storage.stored_run import StoredRun
 
-_MOST_WINDOWS = 200
 _UNKNOWN = "–"
 # These happen in every run, or are told by the line that follows them.
 _ROUTINE = ("start", "confirm", "unpause", "resume")
@@ -39,35 +36,16 @@ class LogLine:
 
 
 def quality_table(runs: Sequence[ReadRun]) -> Table | None:
-    """The verdicts of the signal check, on stretches spread over the runs."""
-    verdicts: dict[str, tuple[str, list[Quality]]] = {}
-    for each in runs:
-        for name, quality in _assessed(each.recording, max(10, _MOST_WINDOWS // len(runs))):
-            verdicts.setdefault(channel_key(name), (name, []))[1].append(quality)
     rows = []
-    for name, qualities in verdicts.values():
-        faults = Counter(quality.summary for quality in qualities if not quality.is_good)
+    for name, qualities in qualities_by_electrode([each.recording for each in runs]).items():
+        faults = count_faults(qualities)
         worst = ", ".join(f"{fault} {percent(count / len(qualities), 0)}" for fault, count in faults.most_common(2))
         levels_uv = np.median([(quality.rms_uv, quality.hum_uv, quality.drift_uv) for quality in qualities], axis=0)
         good = percent(1 - faults.total() / len(qualities), 0)
-        rows.append(Row((name, good, *(f"{uv:.1f}" for uv in levels_uv), worst or _UNKNOWN)))
+        rows.append(Row((name, good, *(f"{uv:.1f}" for uv in levels_uv), worst or "none")))
     columns = ("electrode", "good", "2–30 Hz", "hum", "drift", "faults")
     note = f"Judged in stretches of {WINDOW_S:g} s. Levels are medians in µV: RMS, and for drift the range."
     return Table("Signal quality", columns, tuple(rows), notes=(note,), words=("faults",)) if rows else None
-
-
-def _assessed(recording: Recording, most: int) -> Iterator[tuple[str, Quality]]:
-    """From the first trial to the last, since electrodes are still being mended during the signal check."""
-    rows, trials, rate_hz = recording.signal_rows, recording.trials, recording.rate_hz
-    names = [recording.channels[row] for row in rows]
-    bad = [event for event in recording.events if event.is_bad and event.label != "BAD_trial"]
-    first_s, last_s = (trials[0].onset_s, trials[-1].end_s) if trials else (0.0, recording.duration_s)
-    last_s = min(max(last_s, first_s + WINDOW_S), recording.duration_s)
-    count = min(most, int((last_s - first_s) / WINDOW_S + 1e-6)) if rows else 0
-    for start_s in np.linspace(first_s, last_s - WINDOW_S, max(count, 0)):
-        if not is_marked_bad(start_s, start_s + WINDOW_S, bad, rate_hz):
-            window = recording.data[rows, round(start_s * rate_hz) : round((start_s + WINDOW_S) * rate_hz)]
-            yield from zip(names, assess(window, rate_hz, None, recording.mains_hz, names), strict=True)
 
 
 def timing_table(runs: Sequence[ReadRun]) -> Table | None:

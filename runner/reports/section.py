@@ -14,6 +14,7 @@ from runner.reports.procedure import Procedure
 from runner.reports.result import Result
 from runner.reports.run_tables import LogLine, ReadRun, log_lines, quality_table, timing_table
 from runner.reports.sheet import Row, Table
+from runner.reports.wording import in_order
 from runner.scoring.score import Score
 
 if TYPE_CHECKING:
@@ -28,8 +29,9 @@ class Confusion:
 
     @classmethod
     def of(cls, score: Score) -> "Confusion":
-        answers = (*score.labels, *[MISSED] * bool(score.missed))
-        rows = ((label, tuple(row.get(answer, 0) for answer in answers)) for label, row in score.confusion.items())
+        answers = (*in_order(score.labels), *[MISSED] * bool(score.missed))
+        counts = ((label, score.confusion[label]) for label in in_order(score.confusion))
+        rows = ((label, tuple(row.get(answer, 0) for answer in answers)) for label, row in counts)
         return cls(answers, tuple(rows))
 
 
@@ -58,8 +60,11 @@ def make_section(result: Result, with_png: bool) -> Section:
         section.procedures = [Procedure.of(each.run, each.recording, each.journal) for each in runs]
         section.timing, section.log = timing_table(runs), log_lines(runs)
         section.small_tables = [*_electrode_tables(result.score), *filter(None, [quality_table(runs)])]
-        for chart in charts_of(result, [each.recording for each in runs]):
-            section.pictures.append(draw_chart(chart, result.simulated, with_png))
+        charts = charts_of(result, [each.recording for each in runs])
+        # Figures stand two abreast. Of an odd number, the spectrum gains most from a row of its own.
+        alone = max(charts, key=lambda chart: chart.name == "spectrum") if len(charts) % 2 else None
+        pictures = [draw_chart(chart, result.simulated, with_png, chart is alone) for chart in charts]
+        section.pictures = sorted(pictures, key=lambda picture: picture.is_wide != (alone is charts[0]))
     return section
 
 

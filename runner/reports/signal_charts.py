@@ -5,6 +5,7 @@ Their electrodes are chosen by place, and never by how good the picture looks.
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from runner.dsp.spectra import BANDS_HZ, welch
 from runner.reports.analysis import load_paradigm
 from runner.reports.chart import Chart, Curve
 from runner.reports.result import Result
-from runner.reports.wording import listed
+from runner.reports.wording import in_order, listed
 from runner.scoring.alignment import is_stuck
 from runner.scoring.ssvep.targets import frequency_hz
 from runner.scoring.trials import is_marked_bad
@@ -33,13 +34,20 @@ _FEWEST_AVERAGED = 3
 Trial = tuple[Recording, Event]
 
 
-def spectrum_chart(result: Result, recordings: Sequence[Recording]) -> Chart | None:
-    score, channels = result.score, _channels(result, recordings)
-    paradigm = result.settings.paradigm if result.settings else None
+def spectrum_charts(result: Result, recordings: Sequence[Recording]) -> list[Chart]:
+    channels, paradigm = _channels(result, recordings), result.settings and result.settings.paradigm
+    motor = [channels[row] for name in ("C3", "C4") if (row := find_channel(name, channels)) is not None]
+    if paradigm == "bands" and len(motor) == 2:
+        # The two hands differ in which side changes, which a mean over both would hide.
+        sides = ((name, _spectrum(result, recordings, [name])) for name in motor)
+        return [replace(one, name=f"spectrum-{name}", title=f"Spectrum at {name}") for name, one in sides if one]
     if paradigm in ("ssvep", "eyes", "cvep"):
         channels = [name for name in channels if _OVER_VISUAL_CORTEX.fullmatch(channel_key(name))] or channels
-    if not channels:
-        return None
+    return [chart] if channels and (chart := _spectrum(result, recordings, channels)) else []
+
+
+def _spectrum(result: Result, recordings: Sequence[Recording], channels: Sequence[str]) -> Chart | None:
+    score, paradigm = result.score, result.settings and result.settings.paradigm
     targets_hz = []
     if score and result.settings and paradigm == "ssvep":
         targets_hz = sorted(filter(None, (frequency_hz(label, result.settings) for label in score.labels)))
@@ -115,7 +123,7 @@ def _channels(result: Result, recordings: Sequence[Recording]) -> list[str]:
 def _conditions(result: Result, recordings: Sequence[Recording]) -> dict[str, list[Trial]]:
     """The sound trials by label, under the score's spelling of it."""
     score, settings = result.score, result.settings
-    conditions: dict[str, list[Trial]] = {label: [] for label in score.labels} if score else {}
+    conditions: dict[str, list[Trial]] = {}
     for run in recordings:
         bad = [event for event in run.events if event.is_bad]
         for event in run.trials:
@@ -125,7 +133,7 @@ def _conditions(result: Result, recordings: Sequence[Recording]) -> dict[str, li
                 label = load_paradigm(score.paradigm).class_of(event.label, known)
             if label and event.status == "ok" and not is_marked_bad(event.onset_s, event.end_s, bad, run.rate_hz):
                 conditions.setdefault(label, []).append((run, event))
-    return {label: conditions[label] for label in (conditions if score else sorted(conditions)) if conditions[label]}
+    return {label: conditions[label] for label in in_order(conditions)}
 
 
 def _signal(run: Recording, channels: Sequence[str], start: int = 0, stop: int | None = None) -> FloatArray:

@@ -41,6 +41,8 @@ def _without_score(result: Result, reasons: tuple[str, ...]) -> Verdict:
     share = result.keys[0].share_correct if result.keys else None
     if share is not None and share < _FEWEST_CORRECT_KEYS:
         return Verdict(True, "Explain the task again, then repeat the run: many keys were wrong or missing.", reasons)
+    if result.poor_electrodes:
+        return Verdict(True, "Mend the electrodes, then repeat the run: its signal was poor.", reasons)
     if result.excluded_trials:
         return Verdict(False, "The run is saved. Repeat it only if you need the trials that were excluded.", reasons)
     return Verdict(False, "No need to repeat: the run is saved whole.", reasons)
@@ -61,6 +63,7 @@ def _findings(result: Result) -> tuple[str, ...]:
         lines.append(f"{right}; median reaction time {milliseconds(keys.median_reaction_time_s)}.")
     if not lines:
         lines.append(result.reason)
+    lines += [f"{name}, most of the time: {fault}." for name, fault in result.poor_electrodes.items()]
     if result.excluded_trials:
         lines.append(f"Excluded: {counted(len(result.excluded_trials), 'trial')}.")
     return tuple(lines)

@@ -1,8 +1,11 @@
 """How figures are written, the same in every table and sentence."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
 
-from runner.reports.groups import Spread
+if TYPE_CHECKING:
+    from runner.reports.groups import Spread
 
 
 def percent(share: float, digits: int = 1) -> str:
@@ -30,7 +33,7 @@ def listed(words: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
-def spread_of(spread: Spread, scale: float, unit: str, digits: int = 1) -> str:
+def spread_of(spread: "Spread", scale: float, unit: str, digits: int = 1) -> str:
     """`87.8% (SD 9.1, range 70.3 to 98.4)`."""
     mean, sd, lowest, highest = (
         f"{scale * value:.{digits}f}" for value in (spread.mean, spread.sd or 0.0, spread.lowest, spread.highest)
@@ -41,3 +44,12 @@ def spread_of(spread: Spread, scale: float, unit: str, digits: int = 1) -> str:
 def span(values: Sequence[float], digits: int, joint: str = " to ") -> str:
     """`5`, or `4.9 to 5.1`."""
     return joint.join(dict.fromkeys(f"{round(value, digits):.12g}" for value in (min(values), max(values))))
+
+
+def in_order(labels: Iterable[str]) -> list[str]:
+    """`8Hz` before `13Hz`. A run meets its labels in shuffled order, but all subjects' figures should look alike."""
+
+    def key(label: str) -> list[tuple[str, float]]:
+        return [(text, float(digits or -1)) for text, digits in re.findall(r"(\D*)(\d*(?:\.\d+)?)", label.casefold())]
+
+    return sorted(labels, key=key)

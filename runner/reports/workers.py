@@ -67,7 +67,9 @@ class _Crew(Generic[T]):
         results = self._results
         while len(results) < len(self._jobs):
             index = self._take() if self._finished.empty() else None
-            index, result = self._finished.get() if index is None else (index, _LOST)
+            result: Any = _LOST
+            if index is None:
+                index, result = self._finished.get()
             results[index] = self._jobs[index]() if result is _LOST else result
         return [results[index] for index in range(len(self._jobs))]
 

@@ -47,9 +47,9 @@ def test_the_report_is_one_file_that_needs_no_network_and_tells_what_ran(eegrun,
     assert page.tags.count("svg") == 3
     assert "simulated" not in page.text.casefold()
     for words in (
-        "2 subjects took part (1 female; aged 23, where known (1)).",
+        "The data come from 2 subjects (1 female; aged 23, where known (1)).",
         "from Oz and Fz against Fpz (EEG-SMT) at 128 Hz",
-        "7 to 8 undamaged trials of 2 s",
+        "7 to 8 undamaged trials in all. A trial lasted 2 s",
         "the method “cca”",
         "with no training",
         "eeg-runner 0.0.7",
@@ -69,7 +69,7 @@ def test_a_simulated_run_is_marked_in_the_text_and_in_each_saved_figure(eegrun, 
     assert eegrun("report", "--subject", "01", "--figures", "figures").status == 0
     text = Page(dataset.derivatives_dir / "reports" / "sub-01.html").text
     assert "Simulated data." in text
-    assert "took part" not in text
+    assert "The data come from" not in text
     assert "reported as they happened" in text
     names = [f"sub-01_ses-01_task-ssvep_simulated_{chart}" for chart in ("series", "spectrum")]
     assert sorted(path.stem for path in tmp_path.glob("figures/*.svg")) == names

@@ -9,6 +9,8 @@ from runner.reports.results import Request, dataset_results, result_of_run
 from runner.reports.verdict import repeat_verdict
 from tests.reports.datasets import SSVEP, add_run, answered, recording, trials
 
+FLAT = replace(recording(trials()), data=0 * recording(trials()).data)
+
 
 def counts(results):
     return [result.score and result.score.trials for result in results]
@@ -181,8 +183,9 @@ def test_a_decoder_that_crashes_costs_only_its_own_result(dataset, monkeypatch):
         ({"events": answered(12), "ending": "aborted"}, True, "Resume"),
         ({"events": [replace(e, status="spoiled") if e.onset_s < 16 else e for e in answered(16)]}, True, "lost"),
         ({"score": None}, False, "saved"),
+        ({"score": None, "signal": FLAT}, True, "electrodes"),
         ({"score": None, "events": trials(key="b", correct_key="a")}, True, "keys"),
-        ({"signal": replace(recording(trials()), data=0 * recording(trials()).data)}, True, "cannot be scored"),
+        ({"signal": FLAT}, True, "cannot be scored"),
     ],
 )
 def test_the_verdict_says_whether_to_repeat(dataset, run, repeat, words):
