@@ -1,6 +1,8 @@
 """Our flicker beside PsychoPy's, as a photodiode on an Xvfb screen sees them. Linux only.
 
 Xvfb is not a monitor: it has no vsync and no graphics card. `eegrun doctor` measures a real screen.
+So PsychoPy's OpenGL runs in software here, which costs it time and CPU that a graphics card would spare, while our
+display takes its path for screens with no vsync. A negative delay means that the light came before the marker.
 """
 
 import argparse

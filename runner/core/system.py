@@ -62,6 +62,8 @@ def drop_stale_input(descriptor: int | None) -> None:
 def ending_signals_call(handler: Callable[[], None]) -> Iterator[None]:
     """Meanwhile Ctrl+C, `kill` and a closed terminal call `handler`, and do not end the process."""
     numbers = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)]
+    # `nohup` ignores a hang-up on purpose.
+    numbers = [number for number in numbers if number == signal.SIGINT or signal.getsignal(number) != signal.SIG_IGN]
     before = {number: signal.signal(number, lambda *_: handler()) for number in numbers}
     try:
         yield
@@ -96,27 +98,37 @@ def draws_without_graphics_card() -> bool:
 
 @contextmanager
 def precise_timing() -> Iterator[None]:
-    """Meanwhile this thread goes before ordinary work, where that is allowed, and on Windows timers tick each ms."""
+    """Meanwhile this process goes before ordinary work, where that is allowed, and on Windows timers tick each ms."""
     if sys.platform == "win32":
         import ctypes
 
         kernel, timers = ctypes.windll.kernel32, ctypes.windll.winmm
-        this_thread, highest, normal = ctypes.c_void_p(-2), 2, 0
+        this_process, above_normal = ctypes.c_void_p(-1), 0x8000
+        before = kernel.GetPriorityClass(this_process)
         timers.timeBeginPeriod(1)
-        kernel.SetThreadPriority(this_thread, highest)
+        kernel.SetPriorityClass(this_process, above_normal)
         try:
             yield
         finally:
-            kernel.SetThreadPriority(this_thread, normal)
+            kernel.SetPriorityClass(this_process, before)
             timers.timeEndPeriod(1)
     else:
         before = os.getpriority(os.PRIO_PROCESS, 0)
-        with suppress(PermissionError):
-            os.setpriority(os.PRIO_PROCESS, 0, min(before, -10))
+        _set_niceness(min(before, -10))
         try:
             yield
         finally:
-            os.setpriority(os.PRIO_PROCESS, 0, before)
+            _set_niceness(before)
+
+
+def _set_niceness(niceness: int) -> None:
+    """On Linux each thread has its own, and a slow one would hold the interpreter while it waits for a core."""
+    if sys.platform != "win32":
+        import threading
+
+        for target in [thread.native_id for thread in threading.enumerate()] if sys.platform == "linux" else [0]:
+            with suppress(PermissionError, ProcessLookupError):
+                os.setpriority(os.PRIO_PROCESS, target or 0, niceness)
 
 
 def uncounted_sleep_ns() -> int:

@@ -97,8 +97,11 @@ class Previewer:
         if action == "pause":
             self._paused = True
             self.inbox.put(Clear(paused=True, notice=f"The preview goes on at step {self._unfinished + 1}."))
-        elif action == "confirm" and self._paused:
+        elif action in ("confirm", "recalibrate") and self._paused:
             self._paused = False
+            if action == "recalibrate":
+                calibrating = (index for index in self._steps if self._plan.steps[index].role == "calibrate")
+                self._unfinished = next(calibrating, self._unfinished)
             self._queue(self._unfinished)
         elif action == "confirm":
             self.inbox.put(EndMain(attempt=self._attempt))
