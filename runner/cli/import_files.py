@@ -12,7 +12,7 @@ import typer
 
 from runner.cli import options
 from runner.cli import result_flags as flags
-from runner.cli.progress import progress
+from runner.cli.progress import announce_if_large, progress
 from runner.core.errors import InputError, RunnerError
 from runner.core.files import explain_os_error
 from runner.core.recording import Recording
@@ -69,6 +69,7 @@ def command(
     with Importer(Dataset(sessions), request) as importer, progress("Importing") as advance:
         for number, file in enumerate(files):
             advance(number, len(files))
+            announce_if_large("Importing", file)
             try:
                 done.append(importer.add(file))
                 print(_outcome(file, done[-1]))

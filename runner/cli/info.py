@@ -10,6 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from runner.cli import options
+from runner.cli.progress import announce_if_large
 from runner.core.quantities import format_duration
 from runner.core.recording import Event
 from runner.formats.contents import Contents
@@ -32,6 +33,7 @@ def command(
 ) -> None:
     """Say what a recording holds: its rate, channels, length and events."""
     reading = ReadOptions.from_flags(rate, channels, label, window)
+    announce_if_large("Reading", file)
     contents = read_contents(file, reading)
     for warning in contents.recording.warnings:
         print(f"{file}: {warning}", file=sys.stderr)

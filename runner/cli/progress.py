@@ -4,8 +4,10 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 _QUIET_S = 1.5
+_LARGE_BYTES = 20_000_000
 
 
 @contextmanager
@@ -27,3 +29,10 @@ def progress(what: str) -> Iterator[Callable[[int, int], None]]:
     finally:
         if shown and on_terminal:
             print(" " * (len(what) + 30), end="\r", file=sys.stderr, flush=True)
+
+
+def announce_if_large(what: str, path: Path) -> None:
+    """For work on one file, which has no steps to count."""
+    size_bytes = path.stat().st_size if path.is_file() else 0
+    if size_bytes > _LARGE_BYTES:
+        print(f"{what} {path} ({size_bytes / 1e6:.0f} MB)...", file=sys.stderr, flush=True)

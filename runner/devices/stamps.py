@@ -32,11 +32,12 @@ class StampedStream:
 
     def add(self, values: FloatArray, stamps_s: FloatArray, lost: IntArray | None = None) -> list[Chunk]:
         """`lost` is the number missing before each sample, where the sender has a counter that tells."""
-        if lost is not None:
+        # A counter cannot show a gap longer than its own turn.
+        if lost is not None and (np.abs(np.diff(np.append(self._stamps_s[-1:], stamps_s))) < _BREAK_S).all():
             return [self._emit(values, stamps_s, lost)]
         self._held = values if self._held is None else np.hstack([self._held, values])
         self._held_s = np.concatenate([self._held_s, stamps_s])
-        return self._release(final=False)
+        return self._release(final=lost is not None)
 
     def flush(self) -> list[Chunk]:
         """What is held, judged by what has come so far."""

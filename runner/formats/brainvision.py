@@ -19,13 +19,13 @@ from runner.formats.text_dialect import text_encoding
 
 Sections = dict[str, dict[str, str]]
 
-_MAGIC = re.compile(r"\s*Brain ?Vision (?:Data Exchange|Core Data|V-Amp Data) Header", re.IGNORECASE)
+_MAGIC = re.compile(r"(?m)^[ \t]*Brain ?Vision (?:Data Exchange|Core Data|V-Amp Data) Header", re.IGNORECASE)
 _TYPES = {"int_16": "i2", "uint_16": "u2", "int_32": "i4", "ieee_float_32": "f4"}
 _FIX = "Export the recording again, or mend this line of the header."
 
 
 def is_brainvision(head: bytes) -> bool:
-    return _MAGIC.match(_decode(head[:256])) is not None
+    return _MAGIC.search(_decode(head[:256])) is not None
 
 
 def header_beside(path: Path) -> Path:

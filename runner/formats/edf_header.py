@@ -80,6 +80,9 @@ def read_header(file: BinaryIO, path: Path) -> Header:
     if count < 1 or len(table) < count * _BLOCK_BYTES:
         raise InputError(f"The header claims {count} signals, which the file cannot hold.", _FIX, path)
 
+    if (stated := _text(main[184:192])).isdecimal() and int(stated) > path.stat().st_size:
+        raise InputError(f"The header claims an absurd size of its own: {int(stated):,} bytes.", _FIX, path)
+
     fields, start = [], 0
     for width in _SIGNAL_FIELD_BYTES:
         fields.append([table[start + row * width : start + (row + 1) * width] for row in range(count)])

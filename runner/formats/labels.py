@@ -59,7 +59,8 @@ def with_trials(contents: Contents, path: Path, options: ReadOptions) -> Recordi
     others = [event for event in recording.events if not event.is_trial] + list(contents.joints)
     if label := file_label(path, options):
         counts = Counter(marker.label for marker in markers)
-        repeated = [name for name, count in counts.items() if count > 1]
+        # A few stray markers beside the one at each cycle do not count.
+        repeated = [name for name, count in counts.items() if count > max(1, counts.total() / 10)]
         given = {name for _, name in options.labels}
         has_own = any(name in given or label_in(name) for name in counts)
         if len(counts) == 1 and _given_to_file(path, options) and not _is_point(markers[0], recording):
@@ -67,7 +68,7 @@ def with_trials(contents: Contents, path: Path, options: ReadOptions) -> Recordi
         elif len(repeated) == 1 and not has_own:
             cycles = [replace(marker, label=label) for marker in markers if marker.label == repeated[0]]
             markers = cycles if options.window_s else _as_cycles(cycles, recording)
-        elif not repeated and not has_own:
+        elif len(counts) == len(markers) and not has_own:
             markers = [Event(0.0, recording.duration_s, label)]
     return replace(recording, events=_lengthened(markers + others, recording, options))
 

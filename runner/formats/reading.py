@@ -1,5 +1,6 @@
 """Opening a recording of any format, which is recognised by its content."""
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from os import PathLike
@@ -25,6 +26,7 @@ Reader = Callable[[Path, float | None], Contents]
 """Takes the rate that the user gave, which it uses only if the file states none."""
 
 _HEAD_BYTES = 1 << 16
+_SIMULATED_EDF = re.compile(rb".{88}Startdate \S+ X X SIMULATED ", re.DOTALL)
 _AS_IT_IS = ReadOptions()
 _READERS: tuple[tuple[Callable[[bytes], bool], Reader], ...] = (
     (is_edf, read_edf),
@@ -74,6 +76,11 @@ def read_contents(path: str | PathLike[str], options: ReadOptions = _AS_IT_IS) -
 def read_head(path: Path) -> bytes:
     with path.open("rb") as file:
         return file.read(_HEAD_BYTES)
+
+
+def is_simulated(path: Path) -> bool:
+    """Whether it is the EDF of one of our simulated runs, which says so even when copied away from its sidecar."""
+    return path.is_file() and _SIMULATED_EDF.match(read_head(path)) is not None
 
 
 def recognise(head: bytes) -> Reader | None:

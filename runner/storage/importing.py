@@ -15,7 +15,7 @@ from runner.core.task import ScoreSettings
 from runner.core.version import __version__
 from runner.formats.finding import subject_of, task_of, visit_of
 from runner.formats.options import ReadOptions
-from runner.formats.reading import as_recording, read_contents
+from runner.formats.reading import as_recording, is_simulated, read_contents
 from runner.storage.bids_run import RunContent, write_run
 from runner.storage.dataset import Dataset, fingerprint
 from runner.storage.documents import write_document
@@ -162,6 +162,7 @@ def _facts(recording: Recording, record: ImportRecord, code: str, task: str | No
         subject=code,
         task=task or (score.paradigm if score else "imported"),
         fingerprint=fingerprint(score.model_dump(exclude_defaults=True) if score else {}, electrodes, record.reference),
+        simulated=is_simulated(Path(recording.source)),
         started=recording.started,
         score=score,
         nominal_rate_hz=recording.rate_hz,

@@ -9,11 +9,7 @@ from runner.storage import importing
 from runner.storage.amending import exclude_run
 from runner.storage.dataset import Dataset
 from tests.formats.encoders import brainbay_edf, p2_packet, write_brainvision
-
-
-@pytest.fixture
-def dataset(tmp_path):
-    return Dataset(tmp_path / "sessions")
+from tests.formats.test_edf_writer import noise, write
 
 
 @pytest.fixture
@@ -141,3 +137,10 @@ def test_a_run_from_another_dataset_stays_what_it_was(eegrun, study, dataset):
     (run,) = dataset.runs()
     assert (run.facts.subject, run.facts.simulated, run.facts.score) == ("OBJ_3", True, source.facts.score)
     assert eegrun("import", "sessions").status == 2
+
+
+def test_a_simulated_run_that_was_copied_away_from_its_sidecar_stays_simulated(eegrun, tmp_path, dataset):
+    write(tmp_path / "copy.edf", noise(), equipment="SIMULATED")
+    write(tmp_path / "real.edf", noise())
+    eegrun("import", "copy.edf", "real.edf", "--subject", "01")
+    assert [run.facts.simulated for run in dataset.runs()] == [True, False]

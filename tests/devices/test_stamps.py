@@ -50,3 +50,10 @@ def test_a_long_gap_or_a_reset_clock_is_a_break(jump_s):
     numbers = np.arange(1000)
     chunks = play(numbers, numbers * PERIOD_S + jump_s * (numbers >= 501))
     assert [chunk.values[0, 0] for chunk in chunks if chunk.after_break] == [501]
+
+
+def test_a_gap_that_the_senders_counter_hides_is_a_break():
+    stream, none_lost = StampedStream(), np.zeros(100, int)
+    before = stream.add(np.zeros((1, 100)), np.arange(100) * PERIOD_S, none_lost)
+    after = stream.add(np.zeros((1, 100)), np.arange(612, 712) * PERIOD_S, none_lost)
+    assert [chunk.after_break for chunk in before + after] == [False, True]

@@ -78,6 +78,7 @@ def test_annotations_follow_their_samples_across_an_interruption(read):
     ("content", "message"),
     [
         (with_field(236, "99999999"), "absurd size"),
+        (with_field(184, "99999999"), "absurd size"),
         (with_field(252, "9999", 4), "9999 signals"),
         (with_field(252, "-2", 4), "-2 signals"),
         (with_field(244, "0"), "every 0 s"),
