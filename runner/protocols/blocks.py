@@ -111,7 +111,7 @@ def _row_trial(node: Node, row: Scope, conditions: Conditions) -> Trial | None:
     step = validate(node, TableStep, row.faults) if row.is_complete(node) else None
     if step and step.label is None:
         row.faults.append(Fault(node.at("label").place, "This row has no label.", "Fill it in, or delete the row."))
-    label = conditions.find(node.at("label"), step.label) if step and step.label else None
+    label = conditions.find(node.at("label"), conditions.in_any_case(step.label)) if step and step.label else None
     if step is None or label is None:
         conditions.parts.trials_in_doubt = True
         return None

@@ -50,6 +50,11 @@ class Conditions:
         self.mentioned.add(label)
         return label if label in self.nodes else None
 
+    def in_any_case(self, label: str) -> str:
+        """Spreadsheets capitalise a cell's first letter by themselves."""
+        alike = [] if label in self.nodes else [known for known in self.nodes if known.casefold() == label.casefold()]
+        return alike[0] if len(alike) == 1 else label
+
     def present(self, label: str, row: Scope | None = None) -> tuple[Stimulus, ...] | None:
         """Add the condition to the protocol. If it takes values from the table's `row`, give its stimuli."""
         node, stimuli = self.nodes[label], self.ready.get(label)
@@ -129,11 +134,12 @@ class Conditions:
             faults.append(_no_kind(node))
             return None
         try:
-            model: type[Stimulus] = plugins.load("stimulus", kind.value[:100])
+            name = kind.value.lower() if kind.value.lower() in plugins.TABLE["stimulus"] else kind.value[:100]
+            model: type[Stimulus] = plugins.load("stimulus", name)
         except InputError as error:
             faults.append(kind.fault(error.cause, error.fix))
             meant = nearest(kind.value, plugins.names("stimulus"))
-            if meant in (None, kind.value):
+            if meant in (None, name):
                 return None
             return self._read_stimulus(node.holding(node.entries | {"show": replace(kind, value=meant)}))
         return validate(node, model, faults)

@@ -20,14 +20,15 @@ def read_score(node: Node, steps: tuple[Item, ...], parts: Parts) -> ScoreSettin
     scoring = validate(shared if node.entries else node, Scoring, parts.faults)
     if scoring is None:
         return None
+    name = scoring.paradigm.lower() if scoring.paradigm.lower() in plugins.TABLE["paradigm"] else scoring.paradigm[:100]
     try:
-        paradigm: ParadigmFacts = plugins.load("paradigm", scoring.paradigm[:100])
+        paradigm: ParadigmFacts = plugins.load("paradigm", name)
     except InputError as error:
         parts.report(node.at("paradigm"), error.cause, error.fix)
         return None
-    method = scoring.method
+    method = next((one for one in paradigm.method_names if one == (scoring.method or "").lower()), scoring.method)
     if method is not None and method not in paradigm.method_names:
-        cause = f"`{scoring.paradigm}` has no method `{method}`."
+        cause = f"`{name}` has no method `{method}`."
         parts.report(node.at("method"), cause, suggest(method[:100], paradigm.method_names))
         method = None
     unknown = [label for label in scoring.labels if label not in parts.conditions]
@@ -38,7 +39,7 @@ def read_score(node: Node, steps: tuple[Item, ...], parts: Parts) -> ScoreSettin
     own = node.holding({key: child for key, child in node.entries.items() if key not in common})
     options = validate(own, paradigm.options, parts.faults, elsewhere=common)
     return ScoreSettings(
-        paradigm=scoring.paradigm,
+        paradigm=name,
         method=method,
         channels=scoring.channels or None,
         window_s=_window(scoring, node, steps, parts),

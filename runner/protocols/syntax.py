@@ -23,6 +23,8 @@ def explain_syntax(error: yaml.MarkedYAMLError, lines: list[str], locate: Locate
     here = locate(line, column)
     opened = locate(error.context_mark.line, error.context_mark.column) if error.context_mark else here
 
+    if here.text.startswith("```"):
+        return Fault(here, "This line is the frame of an example, not YAML.", "Delete it, and its twin at the end.")
     if "escape" in problem or "hexdecimal" in problem:
         return Fault(here, "Inside double quotes, `\\` starts a special sign.", "Write a path with `/`.")
     if "quoted scalar" in context:

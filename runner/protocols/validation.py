@@ -91,25 +91,30 @@ def _attempt(model: type[Model], data: Any) -> tuple[Model | None, list[ErrorDet
         return model.model_validate(data), []
     except ValidationError as error:
         errors = error.errors(include_url=False)
-    # Scalars arrive as text. A second try serves models that take only a true number, or no decimal comma.
-    if [error for error in errors if _read_as_number(data, error)]:
+    if [error for error in errors if _retype(data, error)]:
         return _attempt(model, data)
     return None, errors
 
 
-def _read_as_number(data: Any, error: ErrorDetails) -> bool:
-    wants_number = error["type"] == "float_parsing" or (
-        error["type"] == "literal_error" and "'" not in error.get("ctx", {})["expected"]
-    )
-    if wants_number and error["loc"]:
-        with suppress(ValueError, LookupError, TypeError):
-            for key in error["loc"][:-1]:
-                data = data[key]
-            if isinstance(text := data[error["loc"][-1]], str):
-                number = parse_number(text)
-                data[error["loc"][-1]] = int(number) if number.is_integer() else number
-                return True
+def _retype(data: Any, error: ErrorDetails) -> bool:
+    """Put in what a refused text plainly means: a number with a decimal comma, or a choice in other letter case."""
+    with suppress(ValueError, LookupError, TypeError):
+        *above, last = error["loc"]
+        for key in above:
+            data = data[key]
+        if not isinstance(text := data[last], str):
+            return False
+        if error["type"] == "float_parsing":
+            data[last] = parse_number(text)
+        elif error["type"] == "literal_error":
+            data[last] = {str(choice).casefold(): choice for choice in _choices(error)}[text.casefold()]
+        return bool(data[last] != text)
     return False
+
+
+def _choices(error: ErrorDetails) -> list[str | int]:
+    words = re.split(", | or ", error.get("ctx", {})["expected"])
+    return [int(word) if word.isdecimal() else word.strip("'") for word in words]
 
 
 def _explain_all(
@@ -154,13 +159,15 @@ def _explain(error: ErrorDetails, node: Node, name: str) -> Fault:
     if kind == "missing" and isinstance(key := error["loc"][-1], str):
         return Fault(node.head, f"`{key}` is missing here.", f"Add `{key}:` and its value.")
     if node.value is None:
-        return node.fault(f"{name} has no value.", "Give it one, or delete it. A `#` starts a comment.")
+        comment = " A `#` starts a comment, unless it is in quotes." if "#" in node.place.text else ""
+        return node.fault(f"{name} has no value.", f"Give it one, or delete it.{comment}")
     if kind in ("value_error", "assertion_error"):
         cause, *rest = re.split(r"\n|(?<=\.) (?=[A-Z])", str(context.get("error", error["msg"])), maxsplit=1)
         return node.fault(cause, rest[0] if rest else "Change this value.")
     if kind in ("literal_error", "enum"):
-        choices = [choice.strip("'") for choice in re.split(", | or ", context["expected"])]
-        return node.fault(f"{name} cannot be {_shown(node)}.", suggest(str(node.value)[:100], choices))
+        return node.fault(
+            f"{name} cannot be {_shown(node)}.", suggest(str(node.value)[:100], map(str, _choices(error)))
+        )
     if kind in _BOUNDS:
         bound = f"{_BOUNDS[kind]} {float(next(iter(context.values()))):g}"
         return node.fault(f"{name} must be {bound}, not {_shown(node)}.", f"Use a value that is {bound}.")

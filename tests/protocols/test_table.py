@@ -26,6 +26,7 @@ SAVED = {
     "a padded title": f"Words,,,,\n,,,,\n{CLEAN}",
     "empty rows and columns": CLEAN.replace("\n", ",,\n,,,,,,\n\n"),
     "capitals and blanks": CLEAN.replace("label", "Label").replace("correct_key", "Correct key").replace(",", " , "),
+    "capitalised cells": CLEAN.replace("same", "Same").replace("blue,b", "Blue,B"),
     "all quoted": '"' + CLEAN.replace(",", '","').replace("\n", '"\n"')[:-1],
     "a short row": CLEAN.replace("b,\n", "b"),
     "a column of notes": CLEAN.replace("duration", "duration,note").replace("1.5", '1.5,"two\nlines"'),

@@ -41,6 +41,7 @@ SAVED = {
     "dashes for bullets": CLEAN.replace("- ", "– "),
     "decimal commas": CLEAN.replace(".5", ",5"),
     "bare colour code": CLEAN.replace("'", ""),
+    "capitalised choices": CLEAN.replace("show: text", "show: Text").replace("[a],", "[a], order: LISTED,"),
     "document marks": f"---\n{CLEAN}---\n",
     "range with a dash": CLEAN.replace("0.5..1.5", "500 - 1500 ms"),
     "range with an ellipsis": CLEAN.replace("..", "…"),
@@ -87,6 +88,7 @@ def test_the_signs_inside_a_text_are_left_alone(tmp_path):
         ("steps:\n  - rest: !!python/name:os.system 3\n", 2, "data only"),
         ("steps: &s [*s]\n", 1, "no finished"),
         ("texts:\n    a:\n\tb: 1\nsteps: [{rest: 1}]\n", 3, "Tabs and spaces are mixed"),
+        ("```yaml\nsteps: [{rest: 1}]\n```\n", 1, "frame of an example"),
         ("version: 2\nsteps: [{rest: 1}]\n", 1, "version 1"),
     ],
 )
