@@ -9,10 +9,11 @@ from time import process_time
 
 import numpy as np
 from pyntbci.classifiers import rCCA
+from scipy.signal import sosfilt
 
 from runner.core.arrays import FloatArray
 from runner.core.task import ScoreSettings
-from runner.dsp.filters import band_pass
+from runner.dsp.filters import butter_sos
 from runner.formats import read_recording
 from runner.scoring.cvep import PARADIGM
 from runner.scoring.cvep.code_file import read_codes
@@ -27,7 +28,7 @@ PEER = "pyntbci rCCA"
 
 
 class Peer(Decoder):
-    """rCCA on 2 to 30 Hz at 120 Hz, with kernels of 0.3 s for short flashes, long flashes and the onset."""
+    """rCCA on a causal 2 to 30 Hz band at 120 Hz, with kernels of 0.3 s for short and long flashes and the onset."""
 
     def __init__(self, setup: Setup) -> None:
         self._setup = setup
@@ -42,7 +43,7 @@ class Peer(Decoder):
         return Answer(self._setup.labels[int(self._model.predict(self._prepared(epoch[np.newaxis]))[0])])
 
     def _prepared(self, epochs: FloatArray) -> FloatArray:
-        filtered = band_pass(epochs, self._setup.rate_hz, 2.0, 30.0, order=2)
+        filtered = sosfilt(butter_sos(self._setup.rate_hz, 2.0, 30.0, 2), epochs - epochs[..., :1])
         return filtered[..., self._setup.lead_samples :: round(self._setup.rate_hz / PEER_RATE_HZ)]
 
 

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from statistics import mean
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 from runner.core.task import ScoreSettings
@@ -15,6 +16,10 @@ if TYPE_CHECKING:
     from runner.scoring.study import Study
     from runner.scoring.validation import Evaluation
 
+_RECONVOLUTION = (
+    "the likelihood of each code under a linear model of the response to its flashes and edges (reconvolution), "
+    "with multichannel autoregressive noise"
+)
 _BIT_RATES_HZ = (1.0, 1000.0)
 
 
@@ -23,6 +28,14 @@ class Cvep(Paradigm):
     method_names = ("reconvolution", "stopping", "template")
     default_method = "reconvolution"
     classic_method = "template"
+    descriptions = MappingProxyType(
+        {
+            "reconvolution": _RECONVOLUTION,
+            "stopping": f"{_RECONVOLUTION}, each trial ending once one target's posterior probability was high enough",
+            "template": "the correlation of each cycle with each target's average cycle, per electrode, "
+            "with a vote of cycles and then of electrodes (Klečková 2016)",
+        }
+    )
     options = CvepOptions
     advice = (
         "Check the electrodes at the back of the head, that the subject attended to the target, "

@@ -125,7 +125,8 @@ def _spatial_filters(
         gram, cross = lagged_products(events, events), lagged_products(events, sums) @ spatial
         explained = cross.T @ solve(gram + ridge(1)[0] * np.eye(len(gram)), cross, assume_a="pos")
         spatial = spatial @ _strongest_first(explained)[:, :_SOURCES]
-    return np.asarray(spatial @ _inverse_root(spatial.T @ _covariance(stretches, weights) @ spatial))
+    sources = [replace(stretch, signal=stretch.signal @ spatial) for stretch in stretches]
+    return np.asarray(spatial @ _inverse_root(_covariance(sources, weights)))
 
 
 def _covariance(stretches: Sequence[Stretch], weights: FloatArray) -> FloatArray:

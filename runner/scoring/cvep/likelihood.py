@@ -12,7 +12,7 @@ from runner.scoring.cvep.events import event_trains
 _DELAYS_S = (-0.003, 0.0, 0.003)
 """A marker is a sample or so off, and the brain's latency varies."""
 _GAINS = (0.65, 1.0)
-_NOT_LOOKING = 0.02
+_NOT_LOOKING = 0.1
 """The prior probability that a trial holds no response at all."""
 _NOISE_TRUST_S = 1.0
 """The calibration's noise covariance counts as much as this much of the trial's own."""
@@ -37,7 +37,7 @@ def posterior(white: FloatArray, responses: FloatArray, rate_hz: float) -> Float
     """The probability of each code, from (samples, sources) of whitened signal.
 
     The trial's own noise covariance is integrated out, so a blink or a loose electrode is not taken for evidence.
-    The probabilities fall short of 1 by that of no response, so noise alone never ends a trial early.
+    The probabilities fall short of 1 by that of no response, so noise alone seldom ends a trial early.
     """
     samples, sources = white.shape
     power = uniform_filter1d(np.mean(white**2, axis=1), round(_BURST_S * rate_hz))

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from runner.core.arrays import FloatArray
 
@@ -48,6 +49,10 @@ def lagged_products(first: Lagged, second: Lagged) -> FloatArray:
     One more lag on both sides shifts the sum by a sample, so it changes only by the stretches' edges.
     """
     width, other_width = first.values.shape[1], second.values.shape[1]
+    if second.lags == 1 and other_width > width:
+        # A narrow design matrix costs less than reading a wide signal once per lag.
+        design = sliding_window_view(first.values, first.lags, axis=0)[first.history - first.lags + 1 :, :, ::-1]
+        return np.asarray(design.swapaxes(1, 2).reshape(len(design), -1).T @ second.present())
     sums = np.empty((first.lags, width, second.lags, other_width))
     present = first.present().T
     for lag in range(second.lags):

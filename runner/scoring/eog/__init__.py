@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 from runner.core.errors import InputError
@@ -21,6 +22,13 @@ class Eog(Paradigm):
     method_names = ("shape", "peak")
     default_method = "shape"
     classic_method = "peak"
+    descriptions = MappingProxyType(
+        {
+            "shape": "steps in the continuous horizontal EOG that match the calibrated look in shape and size, "
+            "come without a burst of muscle noise, and are not the eyes' return to the middle",
+            "peak": "peaks of the continuous EOG, less a running mean, within 20% of those calibrated (Loboda 2017)",
+        }
+    )
     advice = (
         "Check the electrodes on either side of the eyes, and that the subject looks quickly and far to the side, "
         "with the head still."

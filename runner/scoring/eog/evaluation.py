@@ -101,6 +101,7 @@ def _stretches(study: Study, fold: Fold) -> dict[Stretch, list[int]]:
 
 
 def _listen(study: Study, fit: Fit, stretch: Stretch) -> list[Command]:
-    first = max(0, stretch.start - round(RUN_UP_S * study.setup.rate_hz))
+    cues_s = [trial.event.onset_s for trial in study.trials if trial.run == stretch.run and trial.stop <= stretch.start]
+    first = max(0, round((max(cues_s, default=0.0) - RUN_UP_S) * study.setup.rate_hz))
     signal = study.runs[stretch.run].data[list(fit.looks.rows), first : stretch.stop]
     return [command for command in fit.detector(first).push(signal) if command.sample > stretch.start]

@@ -1,4 +1,4 @@
-"""Live EOG decoding. It is self-paced: it is told when trials begin and end, and takes no notice."""
+"""Live EOG decoding. It is self-paced: a test's cue and its time change nothing."""
 
 from dataclasses import replace
 
@@ -16,8 +16,10 @@ from runner.scoring.live import Calibration, Decision
 from runner.scoring.paradigm import Paradigm
 from runner.scoring.study import prepare_study
 
-RUN_UP_S = 6.0
-"""A new detector first hears this much of the past, so that it knows of a look whose return is still to come."""
+RUN_UP_S = 0.6
+"""A new detector starts this long before the last calibration cue, when the eyes were in the middle. It thus knows
+of a look whose return is still to come."""
+_MEMORY_S = 6.0
 
 
 class LookDecoder:
@@ -49,15 +51,18 @@ class LookDecoder:
             return Calibration(False, f"Calibration needs {FEWEST_LOOKS} usable looks to each side. Calibrate again.")
         fit = Fit.to(study, study.trials)
         self._rows = [self._channels.index(name) for name in fit.channels]
-        self._detector = fit.detector(self._pushed - self._recent.shape[1])
-        if self._pushed:
-            self._detector.push(self._recent[self._rows])
+        # A calibration of this run ends about now. For a saved one, any start is as good as another.
+        since_s = study.runs[-1].duration_s - study.trials[-1].event.onset_s + RUN_UP_S
+        heard = min(self._recent.shape[1], max(0, round(since_s * self._rate_hz)))
+        self._detector = fit.detector(self._pushed - heard)
+        if heard:
+            self._detector.push(self._recent[self._rows, -heard:])
         return replace(fit.quality, message=" ".join([fit.quality.message, *study.warnings]))
 
     def push(self, samples: FloatArray) -> list[Decision]:
         if samples.shape[1] == 0:
             return []
-        self._recent = np.hstack([self._recent, samples])[:, -round(RUN_UP_S * self._rate_hz) :]
+        self._recent = np.hstack([self._recent, samples])[:, -round(_MEMORY_S * self._rate_hz) :]
         self._pushed += samples.shape[1]
         if self._detector is None:
             return []
