@@ -12,6 +12,7 @@ from runner.protocols.limits import MOST_STEPS
 from runner.protocols.nodes import Node
 from runner.protocols.ordering import unspreadable
 from runner.protocols.parameters import Scope, references_in
+from runner.protocols.plan import NO_KEY
 from runner.protocols.protocol import Block, Trial
 from runner.protocols.table import Table, column_key, parse_table
 from runner.protocols.text_file import path_from, read_text
@@ -147,7 +148,10 @@ def _trial_faults(trial: Trial, node: Node) -> Iterator[Fault]:
         yield node.at("feedback").fault("There is no answer to show as feedback.", fix)
     if step.free and step.role:
         yield node.at("role").fault("A free trial is not scored, so it has no role.", "Delete `role` or `free`.")
-    if step.keys and trial.correct_key not in (None, *step.keys):
+    if trial.correct_key == NO_KEY and step.duration is None and step.until == "key" and not refused:
+        cause = "This trial waits for a key that the subject must not press."
+        yield node.at("correct_key", trial.label).fault(cause, "Add a `duration`, after which it ends by itself.")
+    if step.keys and trial.correct_key not in (None, NO_KEY, *step.keys):
         where = node.at("correct_key", trial.label)
         yield where.fault(f"`{trial.correct_key}` is not among the keys that count.", "Add it to `keys`.")
 

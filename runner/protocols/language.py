@@ -7,7 +7,7 @@ from pydantic import AfterValidator, Field
 from runner.core.models import Options
 from runner.core.quantities import Seconds
 from runner.core.recording import Role
-from runner.protocols.values import NO_PAUSE, Duration, Key, Pause, Several, Window
+from runner.protocols.values import NO_PAUSE, Answer, Duration, Key, Pause, Several, Window
 
 Order = Literal["listed", "shuffle", "balanced", "counterbalance"]
 Count = Annotated[int, Field(ge=0)]
@@ -181,8 +181,8 @@ class Presentation(WrittenStep):
     """Live decisions move the cursor, and the trial is not scored."""
     keys: Several[Key] = ()
     """The subject's keys that count. The first one pressed is recorded with its reaction time."""
-    correct_key: Key | dict[str, Key] | None = None
-    """The right answer: one key for all trials, or `{label: key}`."""
+    correct_key: Answer | dict[str, Answer] | None = None
+    """The right answer: one key for all trials, or `{label: key}`. `none` means that no key is to be pressed."""
     chains: Several[str] = ()
     """The chains that drive bars and tones during the stimulus."""
     tone: bool | None = None

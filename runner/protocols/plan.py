@@ -12,6 +12,9 @@ from runner.protocols.stimulus import AnyStimulus, Stimulus
 StepKind = Literal["operator", "instruct", "rest", "trial"]
 Until = Literal["duration", "decision", "key", "operator"]
 
+NO_KEY = "none"
+"""The `correct_key` of a trial in which the subject must press nothing."""
+
 
 class Step(Stored):
     """A trial passes through countdown, cue, stimulus, feedback and gap. Other steps have only their main phase."""

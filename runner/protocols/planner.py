@@ -7,7 +7,7 @@ from typing import Any
 from runner.protocols.language import InstructStep, OperatorStep, Presentation
 from runner.protocols.ordering import counterbalanced, shuffled
 from runner.protocols.outline import outline_of
-from runner.protocols.plan import Plan, Step
+from runner.protocols.plan import NO_KEY, Plan, Step
 from runner.protocols.protocol import Block, Group, Item, Protocol, Single, Trial, count_steps
 from runner.protocols.values import Span
 
@@ -96,13 +96,13 @@ class _Expansion:
             return
         self.blocks += 1
         labels = block.labels
-        answers = tuple(dict.fromkeys(trial.correct_key for trial in block.trials if trial.correct_key))
+        answers = tuple(dict.fromkeys(key for trial in block.trials if (key := trial.correct_key) and key != NO_KEY))
         chains = tuple(dict.fromkeys(name for trial in block.trials for name in trial.chains))
         sounds = any(stimulus.sounds for label in labels for stimulus in self.conditions[label])
         for trial in self._ordered(block):
             step = trial.written
             keys = step.keys or answers
-            quiet = sounds or keys or step.until == "key" or trial.chains
+            quiet = sounds or keys or trial.correct_key or step.until == "key" or trial.chains
             self._append(
                 kind="trial",
                 label=trial.label,

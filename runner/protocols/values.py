@@ -10,6 +10,7 @@ from runner.core.errors import suggest
 from runner.core.quantities import parse_seconds
 from runner.core.recording import COMMAND, MISSED
 from runner.protocols.limits import LONGEST_S
+from runner.protocols.plan import NO_KEY
 
 Item = TypeVar("Item")
 
@@ -85,6 +86,10 @@ def _check_key(name: str) -> str:
     return key
 
 
+def _check_answer(name: str) -> str:
+    return NO_KEY if name.lower() == NO_KEY else _check_key(name)
+
+
 def _positive(span: Span) -> Span:
     if span.low_s == 0:
         raise ValueError("This cannot last no time. Use a duration above 0, such as 5s.")
@@ -101,5 +106,6 @@ Pause = Annotated[Span, PlainValidator(parse_span), _AS_TEXT, WithJsonSchema({"t
 Duration = Annotated[Pause, AfterValidator(_positive)]
 Window = Annotated[Span, PlainValidator(parse_window), _AS_TEXT, WithJsonSchema({"type": ["string", "array"]})]
 Key = Annotated[str, AfterValidator(_check_key)]
+Answer = Annotated[str, AfterValidator(_check_answer)]
 Several = Annotated[tuple[Item, ...], BeforeValidator(as_list)]
 NO_PAUSE = Span(0.0, 0.0)

@@ -57,6 +57,7 @@ def test_all_faults_come_at_once_each_with_its_line_and_its_fix(tmp_path):
         ("{trials: a, until: key, keys: esc}", "esc", "pauses the run"),
         ("{trials: a, until: key, keys: f, correct_key: j}", "j", "not among the keys"),
         ("{trials: a, until: key, correct_key: {b: j}}", "b: j", "not among this step's trials"),
+        ("{trials: a, until: key, correct_key: none}", "none", "must not press"),
         ("{trials: [a, b], duration: 1, max_run: 2}", "2", "order: shuffle"),
         ("{trials: {a: 4, b: 1}, duration: 1, order: shuffle, max_run: 1}", "1}", "too few other trials"),
         ("{trials: a, duration: 1, chains: [alpha]}", "alpha", "no chain"),

@@ -7,7 +7,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from runner.protocols.ordering import counterbalanced, shuffled, unspreadable
-from runner.protocols.plan import Plan
+from runner.protocols.plan import NO_KEY, Plan
 from tests.protocols.writing import TWO, labels, plan_of, write
 
 SERIES = """
@@ -125,6 +125,11 @@ def test_the_right_keys_are_those_that_count_and_no_tone_gives_the_trial_away(tm
     first, second = plan_of(tmp_path, f"{TWO}steps: [{step}]").steps
     assert (first.keys, first.correct_key, second.correct_key) == (("f", "return"), "f", "return")
     assert (first.duration_s, first.tone) == (None, False)
+
+
+def test_a_no_go_trial_listens_for_the_key_that_it_forbids(tmp_path):
+    stop = plan_of(tmp_path, TWO + "steps: [{trials: [a, b], duration: 1, correct_key: {a: space, b: None}}]").steps[1]
+    assert (stop.keys, stop.correct_key) == (("space",), NO_KEY)
 
 
 def test_instructions_wait_for_the_operator_unless_told_otherwise(tmp_path):
