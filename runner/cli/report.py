@@ -9,7 +9,7 @@ import typer
 from runner.cli import options as shared
 from runner.cli import result_flags as flags
 from runner.cli.progress import progress
-from runner.cli.result_output import all_faults, print_remarks
+from runner.cli.result_output import all_faults, print_remarks, print_uncounted
 from runner.core.errors import InputError, RunnerError
 from runner.core.files import write_atomically
 
@@ -79,6 +79,7 @@ def command(
         print(f"Wrote {len(report.figures)} figures to {figures}, each as SVG and PNG")
     faults = all_faults(results, [*faults, *report.faults])
     print_remarks(results, faults)
+    print_uncounted(dataset)
     if faults:
         raise typer.Exit(1)
 

@@ -9,6 +9,7 @@ from runner.core.errors import InputError, RunnerError
 
 if TYPE_CHECKING:
     from runner.reports.result import Result
+    from runner.storage.dataset import Dataset
 
 _WIDEST = 110
 
@@ -35,7 +36,7 @@ def print_results(
     results: Sequence["Result"], faults: Sequence[RunnerError], form: str, across_fingerprints: bool
 ) -> None:
     from runner.reports import records, table, typesetting
-    from runner.reports.sheet import Sheet, make_sheet
+    from runner.reports.sheet import Sheet, is_versioned, make_sheet
 
     if form == "json":
         print(records.format_json(results, faults, across_fingerprints))
@@ -51,7 +52,10 @@ def print_results(
         print(typesetting.format_latex(sheet))
     else:
         columns = shutil.get_terminal_size().columns if sys.stdout.isatty() else table.WIDTH
-        print(table.format_sheet(sheet, min(columns, _WIDEST)))
+        print(table.format_sheet(sheet, min(columns, _WIDEST)), flush=True)
+        if not across_fingerprints and any(is_versioned(result, results) for result in results if result.score):
+            hint = "Versions of a task differ in protocol, parameters or electrodes. To join them: --pool versions"
+            print(hint, file=sys.stderr)
 
 
 def print_remarks(results: Sequence["Result"], faults: Sequence[RunnerError]) -> None:
@@ -69,3 +73,14 @@ def print_remarks(results: Sequence["Result"], faults: Sequence[RunnerError]) ->
         lines.append(fix)
     for line in filter(None, lines):
         print(line, file=sys.stderr)
+
+
+def print_uncounted(dataset: "Dataset") -> None:
+    from runner.reports.selection import strangers
+
+    if waiting := dataset.unexported():
+        names = ", ".join(str(folder.key) for folder in waiting)
+        print(f"Not counted, as under way or left by a crash: {names}\nAfter a crash: eegrun recover", file=sys.stderr)
+    if others := strangers(dataset):
+        names = f"{others[0]}{f' and {len(others) - 1} more' * (len(others) > 1)}"
+        print(f"Not counted, as another program's: {names}\nGive such files to: eegrun score", file=sys.stderr)

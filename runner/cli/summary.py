@@ -1,13 +1,18 @@
 """`eegrun summary`."""
 
-import sys
-
 import typer
 
 from runner.cli import options as shared
 from runner.cli import result_flags as flags
 from runner.cli.progress import progress
-from runner.cli.result_output import all_faults, chosen_format, is_wrong_input, print_remarks, print_results
+from runner.cli.result_output import (
+    all_faults,
+    chosen_format,
+    is_wrong_input,
+    print_remarks,
+    print_results,
+    print_uncounted,
+)
 from runner.core.errors import RunnerError
 
 
@@ -57,8 +62,6 @@ def command(
     if not (is_wrong := bool(analysis.changes) and is_wrong_input(results, faults)):
         print_results(results, faults, form, request.pooling.fingerprints)
     print_remarks(results, faults)
-    if waiting := dataset.unexported():
-        names = ", ".join(str(folder.key) for folder in waiting)
-        print(f"Not counted, as under way or left by a crash: {names}\nAfter a crash: eegrun recover", file=sys.stderr)
+    print_uncounted(dataset)
     if faults:
         raise typer.Exit(2 if is_wrong else 1)

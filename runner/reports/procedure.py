@@ -45,7 +45,7 @@ class Procedure:
             len(sound) - len(counted),
             tuple(event.duration_s for event in counted),
             median(gaps_s) if gaps_s else None,
-            plan.title if plan else "",
+            plan.title if plan and plan.title != plan.name else "",
             tuple((label, " with ".join(map(describe, shown))) for label, shown in conditions.items()),
             tuple((name, str(value)) for name, value in plan.parameters.items()) if plan else (),
             bool(plan and any(len(step.shown) > 1 for step in plan.trials)),

@@ -11,14 +11,14 @@ from runner.core.files import remove_tree, write_atomically
 from runner.core.version import __version__
 from runner.reports import anonymising
 from runner.reports.pool_scoring import collected
-from runner.reports.selection import runs_of_subjects, runs_of_tasks
+from runner.reports.selection import runs_of_subjects, runs_of_tasks, strangers
 from runner.reports.wording import counted, listed
 from runner.storage import top_files
 from runner.storage.dataset import Dataset
 from runner.storage.documents import format_json, read_json
 from runner.storage.events_table import format_events
 from runner.storage.names import bids_label
-from runner.storage.stored_run import FACTS_KEY, StoredRun
+from runner.storage.stored_run import StoredRun
 from runner.storage.tsv import format_tsv, read_tsv
 
 _README = """\
@@ -106,10 +106,7 @@ def _publishable(dataset: Dataset, runs: Sequence[StoredRun], published: Publish
         else:
             kept.append(run)
     published.leave_out("under way, or waiting for `eegrun recover`", *(str(f.key) for f in dataset.unexported()))
-    for path in sorted(dataset.root.glob("sub-*/**/*_eeg.json")):
-        with collected([], path):
-            if FACTS_KEY not in read_json(path):
-                published.leave_out("written by another program", path.name.removesuffix("_eeg.json"))
+    published.leave_out("written by another program", *(path.stem for path in strangers(dataset)))
     return kept
 
 

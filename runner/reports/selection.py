@@ -1,16 +1,30 @@
 """The runs that `--subject` and `--task` choose. A name that matches nothing is an error, never an empty table."""
 
 from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
 
 from runner.core.errors import InputError, RunnerError, suggest
 from runner.storage.dataset import Dataset
 from runner.storage.names import bids_label, task_label
 from runner.storage.stored_run import StoredRun
 
+_SIGNAL_SUFFIXES = (".edf", ".bdf", ".vhdr", ".set")
+
 
 def runs_of_subjects(dataset: Dataset, subjects: Sequence[str], faults: list[RunnerError]) -> list[StoredRun]:
     labels = sorted({bids_label(dataset.known_subject(subject).code) for subject in subjects}) or ["*"]
     return [run for label in labels for run in dataset.runs(label, faults)]
+
+
+def strangers(dataset: Dataset) -> list[Path]:
+    """The recordings in the dataset that have no sidecar of ours, and so are in no result."""
+    found = []
+    for path in sorted(dataset.root.glob("sub-*/**/*_eeg.*")):
+        with suppress(RunnerError, OSError):  # A damaged sidecar is a fault, and named as one.
+            if path.suffix in _SIGNAL_SUFFIXES and StoredRun.beside(path) is None:
+                found.append(path)
+    return found
 
 
 def runs_of_tasks(runs: list[StoredRun], tasks: Sequence[str]) -> list[StoredRun]:

@@ -136,16 +136,17 @@ def key_spread(results: Sequence[Result], figure: str) -> Spread | None:
 
 def exclusion_lines(result: Result) -> Iterator[str]:
     for run in result.excluded_runs:
-        yield f"run {run.key.run}, the whole run: {run.facts.excluded}"
+        visit = f"visit {run.key.visit} " * (result.visits != (run.key.visit,))
+        yield f"{visit}run {run.key.run}, the whole run: {run.facts.excluded}"
     reasons: dict[tuple[int, str], list[str]] = {}
     for trial in result.excluded_trials:
         reasons.setdefault((trial.run, trial.reason), []).append(f"{trial.label} at {format_duration(trial.onset_s)}")
     for (index, reason), trials in reasons.items():
         yield f"{result.run_title(index)}, {counted(len(trials), 'trial')} ({', '.join(trials)}): {reason}"
     if (score := result.score) and score.split_s and score.excluded:
-        yield f"in all {counted(score.excluded, 'piece')} of {score.split_s:.3g} s: damaged, redone or too short"
+        yield f"in all {counted(score.excluded, 'piece')} of {score.split_s:.3g} s: damaged, redone, too short or copied"
     elif score and (others := score.excluded - len(result.excluded_trials)) > 0:
-        yield f"{counted(others, 'trial')}: the signal was flat, railed or shorter than the window"
+        yield f"{counted(others, 'trial')}: flat, railed, shorter than the window, or copied from another run"
 
 
 def _title(result: Result, with_version: bool, how: str, marks: Sequence[str]) -> str:

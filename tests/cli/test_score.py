@@ -52,14 +52,14 @@ def test_a_run_that_only_recorded_can_be_scored_as_exploratory(eegrun, dataset):
 
 
 def test_subject_visit_and_task_come_from_the_path(eegrun, tmp_path):
-    for name in ("sub-01_run-1", "sub-01_run-2", "sub-01/ses-02/x", "sub-02_task-flash", "Anna/x"):
-        write(tmp_path / "data" / f"{name}.edf")
+    for seed, name in enumerate(("sub-01_run-1", "sub-01_run-2", "sub-01/ses-02/x", "sub-02_task-flash", "P7/x")):
+        write(tmp_path / "data" / f"{name}.edf", recording(trials(), seed))
     done = eegrun("score", "data", "--method", "cca", "--json")
     assert {(e["subject"], e["visit"], e["task"]): e["correct"] for e in entries(done)} == {
         ("01", 1, "ssvep"): 16,
         ("01", 2, "ssvep"): 8,
         ("02", 1, "flash"): 8,
-        ("Anna", 1, "ssvep"): 8,
+        ("P7", 1, "ssvep"): 8,
     }
     assert done.err.count("Scored as ssvep") == 1
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import pytest
 
+from runner.reports import cache
 from tests.reports.datasets import add_run, answered, trials
 
 FIELDS = """subject visit task fingerprint simulated paradigm method validation trials correct wrong missed excluded
@@ -114,14 +115,29 @@ def test_a_damaged_sidecar_is_named_and_the_others_go_on(eegrun, dataset):
     assert broken.name in done.err
 
 
+def test_versions_of_a_task_are_told_apart_and_can_be_joined(eegrun, dataset):
+    add_run(dataset, events=answered(4))
+    add_run(dataset, "02", answered(2, wrong=2), fingerprint="bbbb1111")
+    apart = eegrun("summary")
+    assert ("(version bbbb1111)" in apart.out, "Mean of" in apart.out) == (True, False)
+    assert "--pool versions" in apart.err
+    assert "Mean of 2 subjects: 75.0%" in eegrun("summary", "--pool", "versions").out
+
+
+def test_another_programs_runs_are_not_passed_over_in_silence(eegrun, dataset):
+    add_run(dataset).sidecar_path.write_text("{}", encoding="utf-8")
+    assert "eegrun score" in eegrun("summary").err
+
+
 def test_no_dataset_is_an_error_and_none_is_made(eegrun, dataset):
     done = eegrun("summary")
     assert (done.status, dataset.root.exists()) == (2, False)
     assert "eegrun demo" in done.err
 
 
-def test_a_cached_summary_imports_no_heavy_library(eegrun, dataset):
+def test_a_cached_summary_imports_no_heavy_library(eegrun, dataset, monkeypatch):
     add_run(dataset)
+    monkeypatch.setattr(cache, "_code_state", cache._code_state.__wrapped__)  # As fresh as the child's.
     eegrun("summary")
     script = (
         "import sys; from runner.cli.main import main; main(['summary']);"

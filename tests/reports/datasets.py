@@ -49,7 +49,7 @@ def add_run(dataset, subject="01", events=None, *, visit=1, task="ssvep", signal
         person = dataset.subject(subject)
         dataset.save_subject(person)
         key = dataset.reserve(person, visit, task).key
-        signal = signal or recording(trials() if events is None else events, seed=key.run)
+        signal = signal or recording(trials() if events is None else events, seed=10 * visit + key.run)
         usual = {"uid": str(key), "fingerprint": "aaaa0000", "score": SSVEP, "started": STARTED}
         usual |= {"rate_is_measured": True, "subject": person.code, "task": task}
         return write_run(dataset, key, RunContent.of(signal, "Fpz"), RunFacts(**usual | facts))
