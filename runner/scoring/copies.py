@@ -1,4 +1,4 @@
-"""Finds trials whose signal is also in an earlier run, as after copying a file. Such a trial would train its own test."""
+"""Finds trials whose signal is also in an earlier run, as after copying a file. They would train their own test."""
 
 from collections.abc import Sequence
 

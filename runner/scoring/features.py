@@ -10,7 +10,7 @@ from runner.core.arrays import FloatArray
 from runner.core.channels import channel_key
 from runner.dsp.filters import detrend
 from runner.scoring.decoder import Answer
-from runner.scoring.matrices import ComplexArray, adjoint, inverse_root, logarithm, of_eigenvalues, shrunk
+from runner.scoring.matrices import ComplexArray, adjoint, inverse_root, logarithm, shrunk
 
 _FROM_THE_BACK = ("o", "po", "i", "p", "tp", "cp")
 _MOST_CHANNELS = 16
@@ -58,10 +58,16 @@ def cross_spectra(
 class TangentSpace:
     """Makes each band's matrix a vector: its logarithm, seen from the mean of the training windows."""
 
-    def __init__(self, matrices: FloatArray | ComplexArray, shrinkage: float = 0.1) -> None:
+    def __init__(self, matrices: FloatArray | ComplexArray) -> None:
         """`matrices` is (windows, bands, channels, channels)."""
-        self._shrinkage = shrinkage
-        self._whitener = inverse_root(of_eigenvalues(np.exp, logarithm(shrunk(matrices, 1e-6)).mean(axis=0)))
+        # A narrow band of a short window has fewer bins than a cap has channels. Such matrices have no geometric mean,
+        # so their shapes are averaged as they are and only their sizes geometrically, and more channels shrink more.
+        channels = matrices.shape[-1]
+        self._shrinkage = (channels - 1) / (channels + 8)
+        sizes = np.trace(matrices, axis1=-2, axis2=-1).real[..., np.newaxis, np.newaxis] + 1e-30
+        self._whitener = inverse_root(
+            shrunk((matrices / sizes).mean(axis=0), 1e-4) * np.exp(np.log(sizes).mean(axis=0))
+        )
 
     def __call__(self, matrices: FloatArray | ComplexArray) -> FloatArray:
         logs = logarithm(shrunk(self._whitener @ matrices @ self._whitener, self._shrinkage))
@@ -103,13 +109,21 @@ class Discriminant:
     It solves in the space of the examples, as a full cap gives thousands of features for a few hundred of them.
     """
 
-    def __init__(self, features: FloatArray, labels: Sequence[str], least_shrinkage: float = 0.5) -> None:
+    def __init__(
+        self,
+        features: FloatArray,
+        labels: Sequence[str],
+        least_shrinkage: float = 0.5,
+        relevance: FloatArray | float = 1.0,
+    ) -> None:
+        """`relevance` scales each feature's say."""
         names, classes = np.unique(labels, return_inverse=True)
         means = np.array([features[classes == index].mean(axis=0) for index in range(len(names))])
         scatter = features - means[classes]
         examples, size = scatter.shape
         # The spread over all classes stands in where each has a single example.
         spread = np.sqrt((np.sum(scatter**2, axis=0) + features.var(axis=0)) / (examples + 1)) + 1e-9
+        spread /= np.sqrt(relevance)
         shrinkage = max(least_shrinkage, size / (size + 4 * examples))
         _, values, axes = np.linalg.svd(scatter / spread / np.sqrt(examples), full_matrices=False)
         self._centre = means.mean(axis=0)

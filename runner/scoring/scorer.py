@@ -94,6 +94,7 @@ def _score(paradigm: Paradigm, study: Study, evaluation: Evaluation, *notes: str
         )
     gap_s = _usual_gap_s(study.runs, (setup.settings.window_s or (0.0, 0.0))[1])
     pieces = Counter(trial.whole for trial in study.trials)
+    unanswered = sum(t.event.role == "test" and i not in evaluation.answers for i, t in enumerate(study.trials))
     outcomes, ends_s = [], []
     for index, answer in sorted(evaluation.answers.items()):
         trial = study.trials[index]
@@ -109,7 +110,7 @@ def _score(paradigm: Paradigm, study: Study, evaluation: Evaluation, *notes: str
         [*study.warnings, *notes, *evaluation.warnings],
         method=evaluation.method,
         validation=evaluation.validation,
-        excluded=study.excluded,
+        excluded=study.excluded + unanswered,
         channels=setup.channels,
         window_s=setup.settings.window_s or (setup.start_s, round(max(ends_s), 2)),
         split_s=setup.settings.split_s,

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from pydantic import ValidationError
 
 from runner.core.arrays import FloatArray
 from runner.core.errors import InputError, suggest
@@ -64,9 +65,19 @@ def chosen_method(paradigm: Paradigm, settings: ScoreSettings) -> str:
     return method
 
 
+def _check_options(paradigm: Paradigm, settings: ScoreSettings) -> None:
+    try:
+        paradigm.options.model_validate(settings.options)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        key = ".".join(map(str, fault["loc"]))
+        raise InputError(f"The {paradigm.name} paradigm cannot take this `{key}`.", f"{fault['msg']}.") from error
+
+
 def prepare_study(paradigm: Paradigm, recordings: Sequence[Recording], settings: ScoreSettings) -> Study:
     """Nothing that is left out here depends on a trial's label, or on how well it decodes."""
     method = chosen_method(paradigm, settings)
+    _check_options(paradigm, settings)
     found, warnings = find_trials(paradigm, recordings, settings)
     labels = paradigm.classes(settings, list(dict.fromkeys(trial.label for trial in found)))
     place = recordings[0].source or None

@@ -14,7 +14,7 @@ _SURE = 0.99
 
 
 class PiecewiseDecoder(Decoder):
-    """Learns from pieces of 2 s, so that a long trial is many examples, and answers by the mean over a window's pieces."""
+    """Learns from pieces of 2 s, so that a long trial is many examples, and answers by the mean over the pieces."""
 
     def __init__(self, setup: Setup, rows: Sequence[int]) -> None:
         self._setup = setup

@@ -18,18 +18,21 @@ _FURTHEST_SD = 2.0
 class SpectralDecoder(PiecewiseDecoder):
     def _learn(self, pieces: FloatArray, classes: Sequence[str]) -> None:
         spectra = self._spectra(pieces)
-        self._space = TangentSpace(spectra, shrinkage=0.05)
+        self._space = TangentSpace(spectra)
         features = self._space(spectra)
         # One feature thrown far out by an artefact must not outvote the rest.
         reach = _FURTHEST_SD * features.std(axis=0)
         self._limits = features.mean(axis=0) - reach, features.mean(axis=0) + reach
-        self._classifier = Discriminant(np.clip(features, *self._limits), classes)
+        # Pairs grow with the square of the channels. Together they get no more say than the channels' own powers.
+        bands, channels = spectra.shape[1:3]
+        relevance = np.tile(np.where(np.arange(channels**2) < channels, 1.0, 1 / max(channels - 1, 1)), bands)
+        self._classifier = Discriminant(np.clip(features, *self._limits), classes, relevance=relevance)
 
     def _log_odds(self, pieces: FloatArray) -> FloatArray:
         return self._classifier(np.clip(self._space(self._spectra(pieces)), *self._limits))
 
     def _spectra(self, pieces: FloatArray) -> ComplexArray:
-        """Differences flatten the spectrum, so that slow waves leak little and hardly any of a piece is tapered away."""
+        """Differences flatten the spectrum, so that slow waves leak little and a piece needs hardly any taper."""
         rate_hz = self._setup.rate_hz
         flattened = np.diff(pieces)
         power = burst_power(np.mean(np.diff(flattened) ** 2, axis=1), round(_BURST_S * rate_hz))

@@ -76,7 +76,7 @@ class LineMeter:
         return whiten(window.signal, window.remainder, noise, self.rate_hz)
 
     def measure(self, whitened: FloatArray, rate_errors: FloatArray, cosines: int = len(WANDER)) -> ComplexArray:
-        """(rate errors, lines, cosines, channels) of Fourier coefficients, whose variance is 1 where there is no line."""
+        """(rate errors, lines, cosines, channels) of Fourier coefficients, of variance 1 where there is no line."""
         channels, samples = whitened.shape
         envelopes = np.cos(np.pi * np.arange(cosines)[:, np.newaxis] * (np.arange(samples) + 0.5) / samples)
         envelopes /= np.linalg.norm(envelopes, axis=1, keepdims=True)

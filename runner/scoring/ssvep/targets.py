@@ -22,7 +22,7 @@ _HIGHEST_HARMONIC_HZ = 90.0
 
 class SsvepOptions(Options):
     thresholds: dict[str, Annotated[Number, Field(gt=0)]] = Field(default_factory=dict)
-    """For the method `ratio`: by target, the ratio above which it is detected. By default, the training trials' mean."""
+    """For the method `ratio`: by target, the ratio above which it is detected. Default: the training trials' mean."""
 
 
 @dataclass(frozen=True)

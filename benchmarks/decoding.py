@@ -1,0 +1,155 @@
+"""Accuracy and speed of every decoder on the public recordings, beside the peers on the same folds.
+
+EEGRUN_TEST_DATA=FOLDER python benchmarks/decoding.py [ssvep] [eyes] [cvep] [eog]
+"""
+
+import os
+import sys
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
+from importlib import import_module
+from itertools import pairwise
+from pathlib import Path
+from statistics import mean, median
+from time import process_time
+
+import numpy as np
+from pyriemann.estimation import Covariances
+from pyriemann.tangentspace import TangentSpace
+from sklearn.linear_model import LogisticRegression
+from sklearn.pipeline import make_pipeline
+from threadpoolctl import threadpool_limits
+
+from runner.core import plugins
+from runner.core.arrays import FloatArray
+from runner.core.recording import Recording
+from runner.core.task import ScoreSettings
+from runner.dsp.filters import band_pass
+from runner.formats import read_recording
+from runner.scoring.bands.standard import EDGES_HZ
+from runner.scoring.decoder import Answer, Decoder, Setup
+from runner.scoring.ssvep.targets import targets_of
+from runner.scoring.study import prepare_study
+from runner.scoring.validation import fit_fold, plan_folds
+
+PEER = "pyRiemann"
+FLICKERS = ("13Hz", "17Hz", "21Hz")
+
+Column = tuple[str, Sequence[Sequence[Recording]], dict]
+"""A heading, each subject's runs, and the settings."""
+
+
+class Peer(Decoder):
+    """Band-passed copies of the channels stacked, OAS covariance, tangent space, logistic regression."""
+
+    def __init__(self, setup: Setup) -> None:
+        self._rate_hz = setup.rate_hz
+        self._bands_hz = list(pairwise(EDGES_HZ))
+        if setup.settings.paradigm == "ssvep":
+            targets = targets_of(setup)
+            lines_hz = np.outer(targets.common_harmonics, targets.frequencies_hz).ravel()
+            self._bands_hz = [(hz - 0.5, hz + 0.5) for hz in lines_hz]
+        self._model = make_pipeline(Covariances("oas"), TangentSpace(), LogisticRegression(max_iter=1000))
+
+    def fit(self, epochs, labels) -> None:
+        self._model.fit(self._stacked(np.array(epochs)), labels)
+
+    def predict(self, epoch: FloatArray) -> Answer:
+        return Answer(str(self._model.predict(self._stacked(epoch[np.newaxis]))[0]))
+
+    def _stacked(self, epochs: FloatArray) -> FloatArray:
+        return np.concatenate([band_pass(epochs, self._rate_hz, *band, order=2) for band in self._bands_hz], axis=1)
+
+
+@cache
+def subjects(name: str) -> list[list[Recording]]:
+    folder = Path(os.environ["EEGRUN_TEST_DATA"]) / "recordings" / name
+    codes = sorted({path.name.split("_")[0] for path in folder.glob("*.edf")})
+    return [[read_recording(path) for path in sorted(folder.glob(f"{code}_*.edf"))] for code in codes]
+
+
+def measure(paradigm_name: str, method: str, column: Column) -> tuple[float, float, float]:
+    """The mean percent correct over subjects, and the median milliseconds to fit and to decide."""
+    paradigm = plugins.load("paradigm", paradigm_name)
+    settings = ScoreSettings(paradigm=paradigm_name, method=None if method == PEER else method, **column[2])
+    accuracies, fits_s, decisions_s = [], [], []
+    for runs in column[1]:
+        study, hits = prepare_study(paradigm, runs, settings), []
+        # A live stream's rate is measured, so no decision there has to search for it.
+        live = replace(study, setup=replace(study.setup, rate_is_measured=True))
+        for fold in plan_folds(paradigm, study).folds:
+            train, test = ([study.trials[index] for index in part] for part in (fold.train, fold.test))
+            started = process_time()
+            if method == PEER:
+                decoder = Peer(study.setup)
+                decoder.fit([study.epoch(trial) for trial in train], [trial.label for trial in train])
+            else:
+                decoder = fit_fold(paradigm, study, fold)
+            fits_s.append(process_time() - started)
+            hits += [decoder.predict(study.epoch(trial)).label == trial.label for trial in test]
+            decoder = decoder if fold.train else fit_fold(paradigm, live, fold)
+            started = process_time()
+            for trial in test[:4]:
+                decoder.predict(study.epoch(trial))
+            decisions_s.append((process_time() - started) / len(test[:4]))
+        accuracies.append(mean(hits))
+    return 100 * mean(accuracies), 1e3 * median(fits_s), 1e3 * median(decisions_s)
+
+
+def table(title: str, methods: Sequence[tuple[str, str]], columns: Sequence[Column]) -> None:
+    """The times are those of the first column."""
+    print(f"\n| {title}, % correct | {' | '.join(column[0] for column in columns)} | fit, ms | decide, ms |")
+    print("|---" * (len(columns) + 3) + "|")
+    for paradigm, method in methods:
+        results = [measure(paradigm, method, column) for column in columns]
+        accuracies = " | ".join(f"{accuracy:.1f}" for accuracy, _, _ in results)
+        name = method if method == PEER else f"`{method}`"
+        print(f"| {name} | {accuracies} | {results[0][1]:.0f} | {results[0][2]:.1f} |", flush=True)
+
+
+def ssvep() -> None:
+    exo, (responding, silent) = subjects("ssvep_exo"), subjects("ssvep_muse")
+    window = {"window_s": (1, 5)}
+    columns: list[Column] = [
+        ("exo, 8 channels", exo, window),
+        ("exo, Oz", exo, window | {"channels": ("Oz",)}),
+        ("exo, 8 channels, no rest", exo, window | {"labels": FLICKERS}),
+        ("exo, Oz, no rest", exo, window | {"labels": FLICKERS, "channels": ("Oz",)}),
+        ("muse 01", [responding], {"window_s": (0.5, 3)}),
+        ("muse 04 (no response)", [silent], {"window_s": (0.5, 3)}),
+    ]
+    methods = ("fusion", "wcca", PEER, "ratio", "cca", "fbcca", "svm", "trca")
+    table("SSVEP", [("ssvep", method) for method in methods], columns)
+
+
+def eyes() -> None:
+    ganglion = subjects("eyes_ganglion")
+    columns: list[Column] = [
+        ("P4 and Cz", ganglion, {"split_s": 2, "window_s": (2, 60)}),
+        ("P4", ganglion, {"split_s": 2, "window_s": (2, 60), "channels": ("P4",)}),
+    ]
+    methods = [("eyes", method) for method in ("spectral", PEER, "alpha", "lda", "tangent")]
+    table("`eyes_ganglion`, 2 s pieces", [*methods, ("bands", "mlp"), ("bands", "csp")], columns)
+
+
+SECTIONS = {
+    "ssvep": ssvep,
+    "eyes": eyes,
+    "cvep": lambda: import_module("decoding_cvep").main(),
+    "eog": lambda: import_module("decoding_eog").main(),
+}
+
+
+def main() -> None:
+    if "EEGRUN_TEST_DATA" not in os.environ:
+        sys.exit("Set EEGRUN_TEST_DATA to the folder that holds recordings/.")
+    if unknown := set(sys.argv[1:]) - set(SECTIONS):
+        sys.exit(f"There is no section {', '.join(unknown)}. Choose from: {', '.join(SECTIONS)}.")
+    with threadpool_limits(1):
+        for name in sys.argv[1:] or SECTIONS:
+            SECTIONS[name]()
+
+
+if __name__ == "__main__":
+    main()

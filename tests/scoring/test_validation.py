@@ -1,0 +1,113 @@
+from dataclasses import replace
+
+import pytest
+
+from runner.core import plugins
+from runner.core.errors import InputError
+from runner.core.task import ScoreSettings
+from runner.scoring.study import prepare_study
+from runner.scoring.validation import plan_folds
+from tests.scoring.signals import EYES, FLICKER, make_run, make_runs, score, shuffled, with_events
+
+METHODS = [(name, m) for name in ("ssvep", "eyes", "bands") for m in plugins.load("paradigm", name).method_names]
+LABELS = {"ssvep": FLICKER, "eyes": EYES, "bands": ("relax", "count", "idle")}
+
+
+def plan(runs, paradigm="eyes", **settings):
+    loaded = plugins.load("paradigm", paradigm)
+    study = prepare_study(loaded, runs, ScoreSettings(paradigm=paradigm, **settings))
+    return study, plan_folds(loaded, study)
+
+
+@pytest.mark.parametrize(
+    ("runs", "name", "unit"),
+    [
+        (make_runs(EYES * 2, 3, trial_s=4), "leave-one-run-out", lambda trial: trial.run),
+        (
+            [with_events(make_run(EYES * 6, trial_s=4), lambda i, _: {"block": i // 4})],
+            "leave-one-block-out",
+            lambda trial: trial.event.block,
+        ),
+        (
+            [with_events(make_run(EYES * 12, trial_s=4), lambda i, _: {"block": i // 2})],
+            "blocks in time order",
+            lambda trial: trial.event.block,
+        ),
+        ([make_run(sorted(EYES * 6), trial_s=4)], "trials in time order", lambda trial: trial.whole),
+    ],
+)
+def test_the_largest_whole_unit_is_held_out_and_each_piece_is_tested_once(runs, name, unit):
+    study, folds = plan(runs, split_s=1)
+    assert folds.name == name
+    assert sorted(index for fold in folds.folds for index in fold.test) == list(range(len(study.trials)))
+    for fold in folds.folds:
+        assert not {unit(study.trials[i]) for i in fold.train} & {unit(study.trials[i]) for i in fold.test}
+
+
+@pytest.mark.parametrize(("paradigm", "method"), METHODS)
+def test_every_method_finds_a_clear_effect_and_none_in_shuffled_labels_or_noise(paradigm, method):
+    runs = make_runs(LABELS[paradigm] * 8, size_uv=9, locked=True)
+    real = score(runs, paradigm, method=method)
+    assert (real.method, real.verdict) == (method, "above chance")
+    assert real.accuracy >= 0.85
+    for empty in (shuffled(runs), make_runs(LABELS[paradigm] * 8, size_uv=0)):
+        assert score(empty, paradigm, method=method).verdict != "above chance"
+
+
+def test_one_recording_of_each_class_is_held_out_in_stretches_with_a_warning():
+    result = score([make_run([label], seed, 9, trial_s=22) for seed, label in enumerate(EYES)], "eyes")
+    assert (result.validation, result.trials, result.independent_trials) == ("consecutive stretches", 20, 2)
+    assert result.verdict == "too few trials"
+    assert any("telling recordings apart" in warning for warning in result.warnings)
+
+
+def test_many_trials_in_one_recording_per_class_are_warned_of_too():
+    result = score([make_run([label] * 6, seed) for seed, label in enumerate(EYES)], "eyes")
+    assert result.validation == "trials in time order"
+    assert any("telling recordings apart" in warning for warning in result.warnings)
+
+
+def test_too_little_to_train_on_falls_to_a_method_without_training_and_says_so():
+    result = score([make_run(["13Hz", "20Hz", "13Hz", "13Hz"], size_uv=6)])
+    assert (result.method, result.validation, result.correct) == ("wcca", "no training", 4)
+    assert "`20Hz` has 1 usable trial." in result.warnings[0]
+
+
+def test_a_class_with_one_short_trial_is_named_where_every_method_must_train():
+    with pytest.raises(InputError, match="`eyes_closed` has 1 usable trial"):
+        score([make_run(["eyes_open"] * 5 + ["eyes_closed"])], "eyes")
+
+
+def series(*roles):
+    """Two trials of each state for each role."""
+    return with_events(make_run(EYES * 2 * len(roles), size_uv=9), lambda i, _: {"role": roles[i // 4]})
+
+
+def test_a_test_uses_the_calibration_since_the_previous_test_or_else_the_latest_fit():
+    later = make_run(EYES, seed=1, role="test")
+    _, folds = plan([series("calibrate", "test", "calibrate", "calibrate", "test"), later])
+    assert [(fold.train, fold.test) for fold in folds.folds] == [
+        ((0, 1, 2, 3), (4, 5, 6, 7)),
+        (tuple(range(8, 16)), tuple(range(16, 22))),
+    ]
+
+
+def test_calibration_trials_never_count():
+    result = score([series("calibrate", "calibrate", "test")], "eyes")
+    assert (result.validation, result.trials) == ("calibration", 4)
+    with pytest.raises(InputError, match="only calibration trials"):
+        score([series("calibrate")], "eyes")
+
+
+def test_a_test_before_any_calibration_is_left_out_and_named():
+    result = score([series("test", "calibrate", "test")], "eyes")
+    assert (result.trials, result.excluded) == (4, 4)
+    assert "before any usable calibration" in result.warnings[0]
+
+
+def test_a_copied_run_does_not_train_its_own_test():
+    run = make_run(EYES * 10, size_uv=0)
+    copy = replace(run, data=(2 * run.data[:, 1:]).round() / 2)
+    result = score([run, copy], "eyes")
+    assert (result.trials, result.excluded) == (20, 20)
+    assert result.verdict != "above chance"
