@@ -1,19 +1,18 @@
 """The file of `--codes`: one line of `LABEL 0101…` per target."""
 
-import codecs
 import re
 from collections import Counter
 from pathlib import Path
 
 from runner.core.errors import InputError
-from runner.core.files import explain_os_error
 from runner.dsp.codes import is_code
+from runner.protocols.text_file import read_text
 
-_MAX_BYTES = 8_000_000
 _FORM = "Write one line per target: its label, a space, and one cycle of its code, as in `T1 0110100`."
 _SEPARATORS = r"\s,;:=|\[\]\"'“”‘’"
 _FIELD = re.compile(f"[^{_SEPARATORS}]+")
 _BITS = re.compile("[01]+")
+_WHOLE_CODE = re.compile("[01]{7,}")
 _SPREADSHEET_NUMBER = re.compile(r"\d[.,]\d+e\+?\d+", re.IGNORECASE)
 _MANY_BITS = re.compile(f"(?:[01][{_SEPARATORS}]*){{7}}")
 _MEANT_AS_BITS = re.compile(f"{_MANY_BITS.pattern}|[01]{{3}}[^{_SEPARATORS}./-]?[01]{{2}}")
@@ -21,14 +20,7 @@ _MEANT_AS_BITS = re.compile(f"{_MANY_BITS.pattern}|[01]{{3}}[^{_SEPARATORS}./-]?
 
 def read_codes(path: Path) -> dict[str, str]:
     """One cycle by label."""
-    try:
-        with path.open("rb") as file:
-            content = file.read(_MAX_BYTES + 1)
-    except OSError as error:
-        raise InputError(explain_os_error(error).cause, "Give --codes the path of a text file.", path) from error
-    if len(content) > _MAX_BYTES:
-        raise InputError("This is too large for a file of codes.", _FORM, path)
-    return parse_codes(_decode(content), str(path))
+    return parse_codes(read_text(path, warnings=[]), str(path))
 
 
 def parse_codes(text: str, source: str) -> dict[str, str]:
@@ -65,7 +57,7 @@ def _parse_line(line: str, place: str) -> tuple[str, str] | None:
             "Format the column as text, paste the codes in again, and save.",
             place,
         )
-    fields = list(_FIELD.finditer(line))
+    fields = list(_FIELD.finditer(line := _label_then_code(line)))
     first = len(fields)
     while first > 1 and _BITS.fullmatch(fields[first - 1][0]):
         first -= 1
@@ -83,20 +75,17 @@ def _parse_line(line: str, place: str) -> tuple[str, str] | None:
     return label, code
 
 
+def _label_then_code(line: str) -> str:
+    """A table's row without its further columns, and with the label first."""
+    cells = [cell for part in re.split("[,;\t]", line) if (cell := part.strip(" \"'"))]
+    codes = [cell for cell in cells if _WHOLE_CODE.fullmatch(cell)]
+    others = [cell for cell in cells if cell not in codes]
+    return f"{others[0]},{codes[0]}" if len(codes) == 1 and others else line
+
+
 def _ends_label(line: str, fields: list[re.Match[str]]) -> bool:
     """Whether the first of these fields of 0 and 1 is set apart from the rest, by its width or its separator."""
     if len(fields[0][0]) != len(fields[1][0]):
         return len(fields[0][0]) < 4
     before, after = line[fields[0].start() - 1], line[fields[0].end()]
     return before == " " != after and bool(re.match(r"\w", line[fields[0].start() - 2]))
-
-
-def _decode(content: bytes) -> str:
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16", errors="replace")
-    if b"\0" in content[:2]:
-        return content.decode("utf-16-be" if content[0] == 0 else "utf-16-le", errors="replace")
-    try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return content.decode("cp1252", errors="replace")

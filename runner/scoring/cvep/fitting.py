@@ -49,7 +49,8 @@ class ResponseModel:
     def whiten(self, signal: FloatArray) -> FloatArray:
         """(ORDER + samples, channels) to (samples, sources), with noise of variance 1."""
         sources = signal @ self.spatial
-        return np.sum([sources[ORDER - lag : len(sources) - lag] @ self.whitener[lag] for lag in range(ORDER + 1)], 0)
+        terms = [sources[ORDER - lag : len(sources) - lag] @ self.whitener[lag] for lag in range(ORDER + 1)]
+        return np.asarray(np.sum(terms, axis=0))
 
 
 def fit_response(trials: Sequence[Stretch], bit_rate_hz: float, rate_hz: float) -> ResponseModel:

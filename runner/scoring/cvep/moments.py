@@ -38,9 +38,8 @@ class Lagged:
 
     def before(self, rows: Sequence[int]) -> FloatArray:
         """(rows, (lags - 1) × columns): what precedes each of these rows."""
-        return self.values[np.array(rows)[:, np.newaxis] - np.arange(1, self.lags)].reshape(
-            len(rows), (self.lags - 1) * self.values.shape[1]
-        )
+        values: FloatArray = self.values[np.array(rows)[:, np.newaxis] - np.arange(1, self.lags)]
+        return values.reshape(len(rows), (self.lags - 1) * self.values.shape[1])
 
 
 def lagged_products(first: Lagged, second: Lagged) -> FloatArray:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from runner.core.errors import InputError
 from runner.core.task import ScoreSettings
 from runner.scoring.decoder import Decoder, Setup
-from runner.scoring.eog.labels import BLINK, SIDES, is_blink, side_of
+from runner.scoring.eog.labels import BLINK, SIDES, has_both_sides, is_blink, side_of
 from runner.scoring.live import LiveDecoder
 from runner.scoring.paradigm import Fault, Paradigm
 
@@ -61,8 +61,6 @@ class Eog(Paradigm):
         return [(None, f"There is no trial of a look `{side}`.", fix) for side in SIDES if side not in held]
 
     def can_train(self, setup: Setup, labels: Sequence[str]) -> bool:
-        from runner.scoring.eog.calibration import has_both_sides
-
         return has_both_sides(labels)
 
     def evaluate(self, study: "Study") -> "Evaluation":

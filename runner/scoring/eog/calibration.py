@@ -7,7 +7,7 @@ from functools import cached_property
 
 from runner.scoring.decoder import Setup
 from runner.scoring.eog.detector import Detector
-from runner.scoring.eog.labels import FEWEST_LOOKS, SIDES, side_of
+from runner.scoring.eog.labels import SIDES, side_of
 from runner.scoring.eog.looks import LEAD_S, Look, Looks, find_looks
 from runner.scoring.eog.peak import PeakDetector
 from runner.scoring.eog.profile import AFTER_S
@@ -86,9 +86,3 @@ class Fit:
             raw[:, :still] = look.slow[:, still, None]
         commands = [command for command in self.detector(0).push(raw) if command.sample > cue]
         return bool(commands) and commands[0].side == look.side
-
-
-def has_both_sides(labels: Sequence[str]) -> bool:
-    """Whether these trials are enough to calibrate on."""
-    counts = Counter(map(side_of, labels))
-    return all(counts[side] >= FEWEST_LOOKS for side in SIDES)

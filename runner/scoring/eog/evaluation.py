@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 from runner.core.errors import InputError
 from runner.scoring.decoder import Answer
-from runner.scoring.eog.calibration import Fit, has_both_sides
+from runner.scoring.eog.calibration import Fit
 from runner.scoring.eog.detector import Command
 from runner.scoring.eog.figures import Stretch, unasked
-from runner.scoring.eog.labels import CALIBRATION_LOOKS, FEWEST_LOOKS, SIDES, side_of
+from runner.scoring.eog.labels import CALIBRATION_LOOKS, FEWEST_LOOKS, SIDES, has_both_sides, side_of
 from runner.scoring.eog.stream import RUN_UP_S
 from runner.scoring.paradigm import Paradigm
 from runner.scoring.study import Study

@@ -1,5 +1,8 @@
 """The classes of the EOG paradigm."""
 
+from collections import Counter
+from collections.abc import Sequence
+
 from runner.scoring.paradigm import label_key
 
 SIDES = ("left", "right")
@@ -16,3 +19,9 @@ def side_of(label: str) -> str | None:
 
 def is_blink(label: str) -> bool:
     return label_key(label) == BLINK
+
+
+def has_both_sides(labels: Sequence[str]) -> bool:
+    """Whether these trials are enough to calibrate on."""
+    counts = Counter(map(side_of, labels))
+    return all(counts[side] >= FEWEST_LOOKS for side in SIDES)

@@ -76,7 +76,7 @@ class Profile:
     def _misfit_uv(self, slow: FloatArray, step_uv: float) -> float:
         left = self._unexplained(horizontal(slow)[self._fitted] * np.sign(step_uv))
         second = max(0.0, float((self._second_steps @ left).max()))
-        return float(np.sqrt(max(0.0, left @ left - second**2) / len(left)))
+        return float(np.sqrt(max(0.0, float(left @ left) - second**2) / len(left)))
 
     def _muscle_uv(self, fast: FloatArray) -> tuple[float, float]:
         """Before the step and after it. The step itself is left out, as a sharp edge is fast too."""

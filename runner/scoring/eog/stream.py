@@ -9,9 +9,9 @@ from runner.core.errors import InputError
 from runner.core.recording import Recording
 from runner.core.task import ScoreSettings
 from runner.scoring.alignment import at_rate
-from runner.scoring.eog.calibration import Fit, has_both_sides
+from runner.scoring.eog.calibration import Fit
 from runner.scoring.eog.detector import Detector
-from runner.scoring.eog.labels import FEWEST_LOOKS, side_of
+from runner.scoring.eog.labels import FEWEST_LOOKS, has_both_sides, side_of
 from runner.scoring.live import Calibration, Decision
 from runner.scoring.paradigm import Paradigm
 from runner.scoring.study import prepare_study
