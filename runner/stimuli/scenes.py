@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 from runner.core.quantities import format_duration
 from runner.core.recording import MISSED
+from runner.protocols.plan import NO_KEY
 from runner.stimuli.attempt import Attempt, Stage
 from runner.stimuli.canvas import Canvas, Moment, Point, Rgb, shade
 from runner.stimuli.commands import Clear
@@ -97,7 +98,7 @@ class Scenes:
             correct = attempt.answer == step.label
             word = "correct" if correct else "missed" if attempt.answer == MISSED else "wrong"
         elif step.correct_key is not None:
-            correct = attempt.key == step.correct_key
+            correct = (attempt.key or NO_KEY) == step.correct_key
             word = "correct" if correct else "too_slow" if attempt.key is None else "wrong"
         else:
             return

@@ -64,6 +64,11 @@ def test_feedback_judges_the_decision(answer, said):
     assert words(trial(feedback_s=1), "feedback", answer=answer) == said
 
 
+@pytest.mark.parametrize(("state", "said"), [({}, ["Correct"]), ({"key": "f", "reaction_s": 0.3}, ["Wrong"])])
+def test_holding_back_is_correct_where_no_key_is_wanted(state, said):
+    assert words(trial(feedback_s=1, keys=("f",), correct_key="none"), "feedback", **state) == said
+
+
 def test_the_cue_frames_the_target_among_still_ones_and_feedback_frames_the_answer():
     bench = Bench(plan_of(TARGETS, trial("b", 0.5, shown=("a", "b"), cue_s=0.5, feedback_s=0.5))).play_all()
 
