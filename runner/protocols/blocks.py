@@ -1,4 +1,4 @@
-"""A `trials:` or `table:` step to its block of trials."""
+"""A `trials:` step to its block, and the faults that any block of trials may have."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -6,22 +6,15 @@ from dataclasses import replace
 
 from runner.core.errors import suggest
 from runner.protocols.conditions import Conditions
-from runner.protocols.faults import MOST_FAULTS_SHOWN, Fault
-from runner.protocols.language import Presentation, TableStep, TrialsStep
+from runner.protocols.faults import Fault
+from runner.protocols.language import Presentation, TrialsStep
 from runner.protocols.limits import MOST_STEPS
 from runner.protocols.nodes import Node
 from runner.protocols.ordering import unspreadable
-from runner.protocols.parameters import Scope, references_in
+from runner.protocols.parameters import Scope
 from runner.protocols.plan import NO_KEY
 from runner.protocols.protocol import Block, Trial
-from runner.protocols.table import Table, column_key, parse_table
-from runner.protocols.text_file import path_from, read_text
-from runner.protocols.validation import nearest, validate
 from runner.protocols.values import as_list
-
-ROW_KEYS = ("label", "duration", "countdown", "cue", "feedback", "gap", "keys", "correct_key")
-"""A column of one of these names gives that key for its row."""
-_LABEL_COLUMNS = ("label", "condition", "trial_type")
 
 
 def listed_labels(node: Node, conditions: Conditions) -> list[str]:
@@ -66,72 +59,17 @@ def _rejoined(items: list[Node], conditions: Conditions) -> list[Node]:
 
 def read_trials(step: TrialsStep, node: Node, conditions: Conditions, origin: int) -> Block:
     labels = listed_labels(node.at("trials"), conditions)
-    trials = {label: _trial(label, step, node, conditions) for label in dict.fromkeys(labels)}
+    trials = {label: read_trial(label, step, node, conditions) for label in dict.fromkeys(labels)}
     return Block(step, tuple(trials[label] for label in labels), origin)
 
 
-def read_table(node: Node, conditions: Conditions, origin: int) -> Block | None:
-    parts, name = conditions.parts, node.at("table")
-    references = {name for source in (node, *conditions.nodes.values()) for name, _ in references_in(source)}
-    per_row = {key for key, child in node.entries.items() if references_in(child) and key in (*ROW_KEYS, "until")}
-    common = node.holding({key: child for key, child in node.entries.items() if key not in per_row})
-    step = validate(common, TableStep, parts.faults) if conditions.scope.is_complete(common) else None
-    if step is None:
-        return None
-    path = path_from(conditions.folder, step.table)
-    text = parts.sources[step.table] = read_text(path, parts.warnings, name.place)
-    parts.paths.append(path.resolve())
-    wanted = {*map(column_key, references), *ROW_KEYS, *_LABEL_COLUMNS}
-    table = parse_table(text, str(path), wanted, parts.faults)
-    parts.count(len(table.rows) * (len(table.header) + 6) + len(text) // 40, name)
-    _warn_of_misspelt_columns(table, wanted, conditions)
-    label_column = next((column for column in _LABEL_COLUMNS if column in table.header), None)
-    if label_column is None and "label" not in node.entries:
-        fix = f"Name one of its columns ({', '.join(table.header)}) `label`, or add `label: CONDITION` to this step."
-        parts.report(name, "Nothing says which condition each row of the table presents.", fix)
-        return None
-    sound = {key: child for key, child in node.entries.items() if key in step.model_fields_set | per_row}
-    # A column that `$name` asks for means what it is asked for there, whatever its name.
-    automatic = {key: key for key in ROW_KEYS[1:] if key in table.header and key not in map(column_key, references)}
-    if label_column and "label" not in node.entries:
-        automatic["label"] = label_column
-    trials = []
-    for row in table.rows:
-        if len(parts.faults) > MOST_FAULTS_SHOWN:
-            break
-        cells = {name: row[column_key(name)] for name in references if column_key(name) in row}
-        scope = Scope(row | cells, parts.faults)
-        given = {key: row[column] for key, column in automatic.items() if row[column].value or key == "label"}
-        if trial := _row_trial(scope.fill(node.holding(sound | given)), scope, conditions):
-            kept = {key: cell.value for key, cell in row.items() if isinstance(cell.value, str)}
-            trials.append(replace(trial, cells={key: kept[key] for key in kept if key not in automatic.values()}))
-    return Block(step, tuple(trials), origin)
-
-
-def _row_trial(node: Node, row: Scope, conditions: Conditions) -> Trial | None:
-    step = validate(node, TableStep, row.faults) if row.is_complete(node) else None
-    if step and step.label is None:
-        row.faults.append(Fault(node.at("label").place, "This row has no label.", "Fill it in, or delete the row."))
-    label = conditions.find(node.at("label"), conditions.in_any_case(step.label)) if step and step.label else None
-    if step is None or label is None:
-        conditions.parts.trials_in_doubt = True
-        return None
-    return _trial(label, step, node, conditions, row)
-
-
-def _trial(label: str, step: Presentation, node: Node, conditions: Conditions, row: Scope | None = None) -> Trial:
+def read_trial(label: str, step: Presentation, node: Node, conditions: Conditions, row: Scope | None = None) -> Trial:
     stimuli = conditions.present(label, row)
     named = [name for index, name in enumerate(step.chains) if conditions.add_chain(name, node.at("chains", index))]
     shown = conditions.chains_shown_by(label, conditions.parts.conditions[label] if stimuli is None else stimuli)
     trial = Trial(label, step, stimuli, tuple(dict.fromkeys(named + shown)))
     conditions.parts.faults += _trial_faults(trial, node)
     return trial
-
-
-def _warn_of_misspelt_columns(table: Table, wanted: set[str], conditions: Conditions) -> None:
-    for key, cell in table.header.items():
-        if key not in wanted and (near := nearest(key, sorted(wanted - set(table.header)), cutoff=0.8)):
-            conditions.parts.warnings.append(cell.fault(f"The column `{key}` is not used.", suggest(key, [near])))
 
 
 def _trial_faults(trial: Trial, node: Node) -> Iterator[Fault]:

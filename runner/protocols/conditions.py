@@ -23,6 +23,7 @@ class Conditions:
         self.nodes = self._named(root, "conditions", "rest: {show: fixation}")
         self.chain_nodes = self._named(root, "chains", "alpha: {blocks: [...]}")
         self.mentioned: set[str] = set()
+        self.switched_off: set[str] = set()
         self.ready: dict[str, tuple[Stimulus, ...]] = {}
         """Those that need no table's row to fill them in."""
         for label, node in self.nodes.items():
@@ -94,7 +95,9 @@ class Conditions:
 
     def report_unused(self) -> None:
         for label, node in self.nodes.items():
-            if label not in self.mentioned and not self.parts.trials_in_doubt:
+            if label not in self.switched_off:
+                self.parts.offered += [(label, stimulus) for stimulus in self.ready.get(label, ())]
+            if label not in self.mentioned and label not in self.switched_off and not self.parts.trials_in_doubt:
                 self.scope.is_complete(node)
                 self.parts.warnings.append(
                     Fault(node.head, f"No step presents `{label}`.", "Add it to a step's `trials`, or delete it.")

@@ -64,7 +64,7 @@ def _read(
     root = respell_keys(_parse(text, path, parts), keys_of(Document), parts.faults)
     scope = read_parameters(root.child("parameters"), settings, parts.faults)
     root = root.holding({key: node if key == "parameters" else scope.fill(node) for key, node in root.entries.items()})
-    parts.count(sum(1 for _ in root.walk()) + len(text) // 40, root)
+    parts.count(sum(1 for _ in root.walk()), root, text=text)
     parts.warnings += scope.names_inside_texts(root)
     head = _read_head(root, path, scope, parts)
 

@@ -21,6 +21,9 @@ from runner.protocols.nodes import Node
 from runner.protocols.plan import ChannelNeed
 from runner.protocols.stimulus import Stimulus
 
+_SIGNS_PER_VALUE = 40
+"""Comments and blank lines take time to read too."""
+
 
 @dataclass(frozen=True)
 class Single:
@@ -125,15 +128,17 @@ class Parts:
 
     faults: list[Fault] = field(default_factory=list)
     warnings: list[Fault] = field(default_factory=list)
+    offered: list[tuple[str, Stimulus]] = field(default_factory=list)
+    """Each condition's stimuli, presented or not, but for those that only a `when` keeps out."""
     faulty_labels: set[str] = field(default_factory=set)
     trials_in_doubt: bool = False
     """A fault hides which trials there are, so checks that count them would mislead."""
     uses: int = 0
     values: int = 0
-    """How many have been read, over all files. Forty signs of text count as one."""
+    """How many have been read, over all files."""
 
-    def count(self, values: int, node: Node, uses: int = 0) -> None:
-        self.values += values
+    def count(self, values: int, node: Node, uses: int = 0, text: str = "") -> None:
+        self.values += values + len(text) // _SIGNS_PER_VALUE
         self.uses += uses
         if self.is_too_large:
             limit = f"{MOST_USES} uses of other protocols" if uses else f"{MOST_VALUES_IN_ALL:,} values in all"

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from runner.core.errors import suggest
-from runner.protocols.blocks import block_faults, listed_labels, read_table, read_trials
+from runner.protocols.blocks import block_faults, listed_labels, read_trials
 from runner.protocols.conditions import Conditions
 from runner.protocols.faults import MOST_FAULTS_SHOWN, Fault, FaultyInput
 from runner.protocols.language import (
@@ -20,6 +20,7 @@ from runner.protocols.language import (
 from runner.protocols.limits import MOST_DEPTH, MOST_STEPS
 from runner.protocols.nodes import Node
 from runner.protocols.protocol import Block, Group, Item, Single, count_steps
+from runner.protocols.table_step import read_table
 from runner.protocols.validation import keys_of, nearest, respell_keys, validate
 
 _DECIDE_THE_TRIALS = {"repeat", "role", "free", "when"}
@@ -39,10 +40,10 @@ class StepReader:
         items: list[Item] = []
         for child in node.items:
             # A list within the list is what a parameter or an alias leaves where it stands for several steps.
-            found = (
-                self.read(child, around, kept) if isinstance(child.value, list) else [self._step(child, around, kept)]
-            )
-            items += [item for item in found if item]
+            if isinstance(child.value, list):
+                items += self.read(child, around, kept)
+            elif item := self._step(child, around, kept):
+                items.append(item)
         return tuple(items)
 
     def _step(self, node: Node, around: tuple[str, ...], kept: bool) -> Item | None:
@@ -62,7 +63,7 @@ class StepReader:
         parts.step_nodes.append(node)
         if kind == "table":
             if not kept:
-                self.conditions.mentioned.update(self.conditions.nodes)
+                self.conditions.switched_off.update(self.conditions.nodes)
             return self._checked(self._table(node, origin), node) if kept else None
         step = self._validate(node, model)
         if isinstance(step, RepeatStep):
@@ -70,7 +71,7 @@ class StepReader:
         if isinstance(step, TrialsStep) and kept:
             return self._checked(read_trials(step, node, self.conditions, origin), node)
         if isinstance(step, TrialsStep):
-            listed_labels(node.at("trials"), self.conditions)
+            self.conditions.switched_off.update(listed_labels(node.at("trials"), self.conditions))
         elif isinstance(step, UseStep) and kept:
             return Group(RepeatStep(steps=None), self.use(step, node, (*around, "")))
         elif isinstance(step, OperatorStep | InstructStep | RestStep) and kept:

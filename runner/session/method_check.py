@@ -99,9 +99,9 @@ def _enough_trials(settings: ScoreSettings, trials: list[Step], where: Locator) 
         return
     cause = f"With {len(trials)} scored trial{'s' * (len(trials) > 1)}, not even a perfect result can beat chance."
     times = next((times for times in range(2, 20) if _can_beat_chance(counts, settings, times)), None)
-    fix = f"Use at least {times * len(trials)}, and 15 of each condition for a result to rely on."
-    if times is None:
-        fix = "Score trials of every condition, in similar numbers."
+    fix = "Score trials of every condition, in similar numbers."
+    if times:
+        fix = f"Use at least {times * len(trials)}, and 15 of each condition for a result to rely on."
     yield Finding(Weight.FAULT, Fault(where.step(trials[0], "repeat"), cause, fix))
 
 

@@ -56,9 +56,12 @@ def inspect(plan: Plan, rig: RigFacts, protocol: Protocol | None = None) -> list
 
 
 def _stimuli(plan: Plan, rig: RigFacts, where: Locator) -> Iterator[Finding]:
-    for label, stimulus in where.stimuli:
+    presented = {label for label, _ in where.stimuli}
+    for label, stimulus in [*where.stimuli, *(where.protocol.parts.offered if where.protocol else ())]:
+        weight = Weight.ERROR if label in presented else Weight.FAULT
         for key, cause, fix in stimulus.faults(rig.refresh_hz) if rig.refresh_hz else ():
-            yield Finding(Weight.ERROR, Fault(where.stimulus(label, stimulus, key), cause, fix))
+            yield Finding(weight, Fault(where.stimulus(label, stimulus, key), cause, fix))
+    for label, stimulus in where.stimuli:
         if stimulus.needs_led and rig.has_led is False:
             fix = "Name its serial port with --led PORT, or flicker on the screen with `output: screen`."
             fault = Fault(where.stimulus(label, stimulus, "output"), "This needs an LED, and the rig has none.", fix)

@@ -38,6 +38,11 @@ def test_faults_of_the_file_the_rig_and_the_method_come_together(eegrun, tmp_pat
     assert all(part in result.err for part in ("Did you mean `gap`?", "60 Hz screen", "beat chance"))
 
 
+def test_a_broken_step_hides_no_fault_of_its_conditions(eegrun, tmp_path):
+    result = eegrun("check", write(tmp_path, STUDY.replace("trials:", "show:")))
+    assert all(part in result.err for part in ("no kind of step", "60 Hz screen"))
+
+
 def test_one_slip_brings_no_second_fault(eegrun, tmp_path):
     for old, new in [("repeat: 8", "repeat: x"), ("slow]", "zzz]"), ("13}", "x}"), ("4s", "x"), ("ssvep", "x")]:
         result = eegrun("check", write(tmp_path, STUDY.replace(old, new)), "--refresh", 120)

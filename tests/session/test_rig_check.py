@@ -46,6 +46,7 @@ def prepared(folder, edits):
         ({"ssvep}": "ssvep, channels: [Pz]}"}, {}, ERROR, "Pz", "no channel Pz"),
         ({"T5": "01"}, {"channels": None}, NOTE, "01", "10-10 system"),
         ({"repeat: 10": "repeat: 2"}, {}, FAULT, "2", "not even a perfect result"),
+        ({"[a, b], repeat: 10": "{a: 200, b: 1}, repeat: 1"}, {}, FAULT, "1, d", "not even a perfect result"),
         ({"4s": "4s, together: true"}, {}, FAULT, "b:", "`b` covers `a`"),
         ({"4s": "300ms"}, {}, ERROR, "300ms", "too short"),
         ({"ssvep}": "ssvep, window: 1..5}"}, {}, ERROR, "1..5", "last only 4 s"),
@@ -104,6 +105,13 @@ def test_too_few_trials_only_warn_a_run(tmp_path):
     plan, protocol = prepared(tmp_path, {"repeat: 10": "repeat: 1"})
     (warning,) = check_rig(plan, RigFacts(**RIG), protocol)
     assert "Use at least 6" in warning
+
+
+def test_scoring_only_one_of_the_calibrated_classes_is_named_as_the_cause(tmp_path):
+    steps = "role: calibrate, duration: 4s}\n  - {trials: a, role: test, repeat: 30, duration: 4s}"
+    plan, protocol = prepared(tmp_path, {"duration: 4s}": steps})
+    (warning,) = check_rig(plan, RigFacts(**RIG), protocol)
+    assert "Score trials of every condition" in warning
 
 
 def test_a_stored_plan_is_refused_with_all_its_faults_though_it_has_no_lines(tmp_path):
