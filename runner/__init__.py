@@ -1,1 +1,35 @@
-"""Run EEG experiments from the terminal."""
+"""Run EEG experiments from the terminal. The names in `__all__` are the whole public API."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from runner.core.errors import InputError, RunnerError
+from runner.core.version import __version__
+
+if TYPE_CHECKING:
+    from runner.api import load_protocol, read_raw, read_recording, run, score
+    from runner.core.recording import Event, Recording
+
+__all__ = [
+    "Event",
+    "InputError",
+    "Recording",
+    "RunnerError",
+    "__version__",
+    "load_protocol",
+    "read_raw",
+    "read_recording",
+    "run",
+    "score",
+]
+
+
+def __getattr__(name: str) -> Any:
+    """The API is imported on first use, so that the command starts quickly."""
+    if name not in __all__:
+        raise AttributeError(f"module 'runner' has no attribute {name!r}")
+    return getattr(import_module("runner.api"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,10 +1,8 @@
 """What `run`, `resume` and `demo` share: showing a session, and saying how it ended."""
 
 import math
-import signal
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import replace
 from typing import Annotated
 
@@ -13,7 +11,7 @@ import typer
 from runner.cli.result_output import all_faults, print_remarks, print_results
 from runner.core.errors import InputError, RunnerError
 from runner.core.quantities import format_duration, parse_number
-from runner.core.system import has_terminal
+from runner.core.system import ending_signals_call, has_terminal
 from runner.session.request import RunRequest
 from runner.session.view import Outcome, SessionView
 
@@ -61,8 +59,9 @@ def conduct(request: RunRequest, headless: bool, auto: bool = False) -> None:
 def _run_headless(request: RunRequest) -> Outcome:
     from runner.session.session import Session
 
-    session = Session(request)
-    with _stop_requests() as stops:
+    session, stops = Session(request), list[bool]()
+    # Ctrl+C, a closed terminal and `kill` end the run in order, and cannot break into its saving.
+    with ending_signals_call(lambda: stops.append(True)):
         session.open()
         try:
             what = f"{request.plan.name} as {session.key}{' (simulated)' * session.simulated}"
@@ -97,21 +96,6 @@ def _progress_line(view: SessionView) -> str:
     if view.phase != "main":
         return ""
     return f"Trial {min(view.trials_done + 1, view.trials_total)} of {view.trials_total}: {view.step.label}"
-
-
-@contextmanager
-def _stop_requests() -> Iterator[list[int]]:
-    """Ctrl+C, a closed terminal and `kill` end the run in order, and cannot break into its saving."""
-    stops: list[int] = []
-    numbers = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)]
-    # `nohup` ignores a hang-up on purpose.
-    numbers = [number for number in numbers if number == signal.SIGINT or signal.getsignal(number) != signal.SIG_IGN]
-    before = [signal.signal(number, lambda number, _: stops.append(number)) for number in numbers]
-    try:
-        yield stops
-    finally:
-        for number, handler in zip(numbers, before, strict=True):
-            signal.signal(number, handler)
 
 
 def _conclude(request: RunRequest, outcome: Outcome) -> None:

@@ -1,7 +1,7 @@
 """A recording in memory, and what happened during it."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Literal
 
@@ -38,6 +38,8 @@ class Event:
     """The subject's first key."""
     reaction_time_s: float | None = None
     correct_key: str | None = None
+    cells: Mapping[str, str] = field(default_factory=dict)
+    """The row of the protocol's table that the trial came from."""
 
     @property
     def end_s(self) -> float:
@@ -86,6 +88,11 @@ class Recording:
 
     def kind(self, row: int) -> ChannelKind:
         return self.kinds[row] if self.kinds else "EEG"
+
+    def only(self, rows: Sequence[int]) -> "Recording":
+        """With these channels, in this order."""
+        channels, kinds = tuple(self.channels[row] for row in rows), tuple(map(self.kind, rows))
+        return replace(self, data=self.data[list(rows)], channels=channels, kinds=kinds)
 
     @property
     def signal_rows(self) -> list[int]:

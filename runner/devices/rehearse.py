@@ -102,7 +102,7 @@ class Rehearsal(Replay):
         label = next((_key(step.label) for step in steps if step.kind == "trial"), "")
         start = takes[0].start if (takes := self._takes.get(label)) else 0
         reach = round(0.05 * self.recording.rate_hz) + 1
-        return np.nan_to_num(self.stretch(max(start - reach, 0), start + reach).mean(axis=1, keepdims=True))
+        return np.asarray(np.nan_to_num(self.stretch(max(start - reach, 0), start + reach)).mean(axis=1, keepdims=True))
 
     def make(self, start: int, end: int) -> FloatArray:
         self._hear()

@@ -4,6 +4,7 @@ import random
 
 from runner.core.clock import to_ns
 from runner.core.errors import RunnerError
+from runner.protocols.plan import NO_KEY
 from runner.session.agenda import takes_confirm
 from runner.session.conductor import Conductor
 from runner.stimuli.commands import Press
@@ -75,6 +76,6 @@ class SimulatedFingers:
         if self._due_ns is not None and parts.clock.now_ns() >= self._due_ns and parts.display:
             step, self._due_ns = attempt.step, None
             slip = self._random.choice(step.keys or ("space",))
-            parts.display.send(
-                Press(key=step.correct_key if step.correct_key and self._random.random() > 0.1 else slip)
-            )
+            key = step.correct_key if step.correct_key and self._random.random() > 0.1 else slip
+            if key != NO_KEY:
+                parts.display.send(Press(key=key))

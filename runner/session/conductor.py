@@ -156,6 +156,7 @@ class Conductor:
 
     def _follow_display(self) -> None:
         for report in self.parts.display.poll() if self.parts.display else ():
+            self.parts.journal.write(report)
             match report:
                 case entries.ScreenOpened():
                     self._opened(report.screen)
@@ -212,10 +213,11 @@ class Conductor:
             self._raise(Alarm(trouble.source, trouble.cause, trouble.fix), key)
         elif trouble.cause and key == "events disk":
             self.parts.journal.file.append()
-        elif not trouble.cause and self.troubles.pop(key, None) and not self.is_blocked:
+        elif not trouble.cause and key in self.troubles:
+            del self.troubles[key]
             mended = "The amplifier is sending again." if key == "amplifier" else "The disk has room again."
             self.engine.note("alarm", mended)
-            if self.stage == "paused":
+            if self.stage == "paused" and not self.is_blocked:
                 self.pause(mended)
 
     def _raise(self, alarm: Alarm, key: str | None = None) -> None:

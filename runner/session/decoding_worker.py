@@ -111,4 +111,5 @@ class DecodingWorker:
 
     def _answer(self, window: Window, decision: Decision | None) -> None:
         window.answered = True
-        self._post(Answered(window.attempt, decision.label if decision else MISSED, decision and decision.confidence))
+        label, confidence = (decision.label, decision.confidence) if decision else (MISSED, None)
+        self._post(Answered(window.attempt, label, confidence))

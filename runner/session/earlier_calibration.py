@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from runner.core.channels import find_channel, pick_channels
 from runner.core.errors import InputError
+from runner.core.recording import Event
 from runner.core.task import ScoreSettings
 from runner.session.live_decoding import CalibrationSet
 from runner.storage.events_table import read_events
@@ -36,7 +37,7 @@ def load_calibration(runs: Sequence[StoredRun], uids: Sequence[str], channels: S
     by_uid = {run.facts.uid: run for run in runs}
     latest = CalibrationSet()
     for run in (by_uid[uid] for uid in uids if uid in by_uid):
-        trials = []
+        trials: list[Event] = []
         for event in read_events(run.file("events.tsv")):
             if event.role == "calibrate" and event.status == "ok":
                 if latest.used:
@@ -46,9 +47,6 @@ def load_calibration(runs: Sequence[StoredRun], uids: Sequence[str], channels: S
         if trials:
             recording = run.load()
             rows = pick_channels(channels, recording.channels, str(run.signal_path))
-            chosen = replace(
-                recording, data=recording.data[rows], channels=tuple(channels), kinds=(), events=tuple(trials)
-            )
-            latest.earlier.append(chosen)
+            latest.earlier.append(replace(recording.only(rows), channels=tuple(channels), events=tuple(trials)))
         latest.used = latest.used or run.facts.ending == "complete"
     return latest

@@ -38,6 +38,8 @@ def check_request(request: RunRequest) -> None:
     simulated, rig, plan = is_simulated(request.rig.device), request.rig, request.plan
     if request.speed is not None and not simulated:
         raise InputError(f"--speed cannot hurry {rig.device}.", "Leave it out, or use sim, replay or rehearse.")
+    if request.speed is not None and not request.speed > 0:
+        raise InputError(f"{request.speed} is not a speed.", "Give a factor above 0.")
     if rig.mains_hz not in (None, 50, 60):
         raise InputError(f"--mains {rig.mains_hz:g} is not a mains frequency.", "Give 50 or 60.")
     request.subject.require_cleared(plan.flickers, simulated)

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from datetime import datetime
 from pathlib import Path
 
-from runner.protocols.loader import load_protocol
+from runner.protocols.loader import Protocol, load_protocol
 from runner.protocols.planner import make_plan
 from runner.session.opening import is_simulated
 from runner.session.request import RunRequest
@@ -20,7 +20,7 @@ def new_seed() -> int:
 
 def prepare_request(
     dataset: Dataset,
-    protocol: str | Path,
+    protocol: Protocol | str | Path,
     subject_code: str,
     rig: Rig,
     *,
@@ -29,7 +29,7 @@ def prepare_request(
     screened: bool = False,
 ) -> RunRequest:
     """`screened` vouches for consent and screening where none is on record; it never overrules an answer."""
-    loaded = load_protocol(protocol, settings)
+    loaded = protocol if isinstance(protocol, Protocol) else load_protocol(protocol, settings)
     subject, simulated = dataset.subject(subject_code), is_simulated(rig.device)
     if screened and subject.screening(simulated) is None:
         subject = subject.with_screening(Screening(at=datetime.now().astimezone(), consent=True, simulated=simulated))

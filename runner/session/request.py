@@ -1,9 +1,9 @@
 """Everything that the operator has chosen for one run."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from runner.protocols.plan import Plan
+from runner.protocols.protocol import Protocol
 from runner.storage.dataset import Dataset
 from runner.storage.run_folder import Rig
 from runner.storage.subjects import Subject
@@ -24,7 +24,7 @@ class RunRequest:
     """With any new screening; the session saves it."""
     plan: Plan
     rig: Rig
-    protocol: Any = None
+    protocol: Protocol | None = None
     """What the plan was made from, so that a fault of the rig can be shown at its line."""
     visit: int | None = None
     """None is today's."""

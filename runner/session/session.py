@@ -7,9 +7,10 @@ import traceback
 from contextlib import ExitStack, suppress
 from dataclasses import replace
 
-from runner.core.clock import Clock, RealClock, VirtualClock
+from runner.core.clock import NS_PER_S, Clock, RealClock, VirtualClock
 from runner.core.errors import RunnerError
 from runner.core.files import explain_os_error
+from runner.session.agenda import is_decoded
 from runner.session.assembly import assemble
 from runner.session.autopilot import SimulatedFingers, StandInOperator
 from runner.session.conductor import Conductor
@@ -24,7 +25,9 @@ from runner.storage.names import RunKey
 from runner.storage.settings import RigCalibration
 
 _REAL_TICK_S = 0.01
-_VIRTUAL_TICK_S = 0.05
+_FINE_TICK_S = 0.05
+_COARSE_TICK_S = 0.2
+_SMOOTH_BELOW = 4
 _TAIL_S = 0.5
 """Of signal after the last trial, for the responses that outlast it."""
 
@@ -127,16 +130,28 @@ class Session:
             self._conductor.tick()
             for helper in self._helpers:
                 helper.tick()
-        self._clock.sleep(_REAL_TICK_S if self.request.speed is None else _VIRTUAL_TICK_S)
+            tick_s = self._tick_s(self._conductor)
+        self._clock.sleep(tick_s)
         return self._conductor.ending is None
+
+    def _tick_s(self, conductor: Conductor) -> float:
+        """The virtual clock takes long strides where nothing answers the signal or the subject."""
+        if self.request.speed is None:
+            return _REAL_TICK_S
+        step = conductor.engine.present.step if conductor.engine.present else None
+        if step is None or self.request.speed < _SMOOTH_BELOW or step.longest_s < 1:
+            return _FINE_TICK_S
+        is_live = is_decoded(step) or step.chains or step.keys or step.until == "key"
+        return _FINE_TICK_S if is_live else _COARSE_TICK_S
 
     def _run(self) -> None:
         assert self._conductor is not None
-        conductor, due_s = self._conductor, time.perf_counter()
+        conductor, due_s, then_ns = self._conductor, time.perf_counter(), self._clock.now_ns()
         try:
             while self.tick():
+                passed_ns, then_ns = self._clock.now_ns() - then_ns, self._clock.now_ns()
                 if speed := self._pace(conductor):
-                    due_s = max(due_s + _VIRTUAL_TICK_S / speed, time.perf_counter() - 0.1)
+                    due_s = max(due_s + passed_ns / NS_PER_S / speed, time.perf_counter() - 0.1)
                     time.sleep(max(due_s - time.perf_counter(), 0))
         except Exception as error:  # Whatever went wrong, the screen must go blank and the run must be saved.
             with self._lock:
@@ -178,8 +193,8 @@ class Session:
 
     def _wind_down(self, conductor: Conductor) -> None:
         parts = conductor.parts
-        for _ in range(round(_TAIL_S / _VIRTUAL_TICK_S)):
-            self._clock.sleep(_VIRTUAL_TICK_S)
+        for _ in range(round(_TAIL_S / _FINE_TICK_S)):
+            self._clock.sleep(_FINE_TICK_S)
             with self._lock:
                 conductor.follow_recorder()
         if parts.display:

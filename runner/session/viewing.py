@@ -29,12 +29,12 @@ def view_of(conductor: Conductor) -> SessionView:
     unfinished = [attempt.step for attempt in engine.playing if not attempt.is_past_main] + list(engine.agenda.steps)
     later = [attempt.step for attempt in islice(engine.playing, 1, None)] + list(engine.agenda.steps)
     total = len(engine.plan.trials)
-    phase_end_ns = present and present.phase_end_ns()
+    phase_end_ns = present.phase_end_ns() if present else None
     return SessionView(
         stage=stage,
         prompt=_PROMPTS.get(stage) or conductor.notice or _prompt(present),
-        step=present and present.step,
-        phase=present and present.phase,
+        step=present.step if present else None,
+        phase=present.phase if present else None,
         phase_left_s=None if phase_end_ns is None else max(phase_end_ns - now_ns, 0) / NS_PER_S,
         upcoming=tuple(later[:_UPCOMING]),
         trials_done=total - sum(step.kind == "trial" for step in unfinished),

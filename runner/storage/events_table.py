@@ -10,6 +10,7 @@ from runner.core.recording import Event, Role, Status
 from runner.storage.tsv import Cell, format_tsv, read_tsv
 
 _GROUP_PREFIX = "round_"
+_CELL_PREFIX = "table_"
 _ALWAYS = ("onset", "duration", "trial_type", "sample", "block", "role", "status")
 _MEANINGS: dict[str, dict[str, Any]] = {
     "trial_type": {"Description": "The trial's label; BAD_ marks signal to leave out, command an unasked decision."},
@@ -51,6 +52,7 @@ def _row(event: Event, rate_hz: float) -> dict[str, Cell]:
         "response_time": event.reaction_time_s,
         "correct_response": event.correct_key,
         **{_GROUP_PREFIX + name: number for name, number in event.groups.items()},
+        **{_CELL_PREFIX + name: cell for name, cell in event.cells.items()},
     }
 
 
@@ -59,11 +61,13 @@ def format_events(events: Sequence[Event], rate_hz: float) -> tuple[str, dict[st
     rows = [_row(event, rate_hz) for event in sorted(events, key=lambda event: event.onset_s)]
     used = [name for row in rows for name, cell in row.items() if cell is not None]
     columns = list(dict.fromkeys([*_ALWAYS, *used]))
-    meanings = {
-        name: _MEANINGS.get(name, {"Description": "The round of the repeat of this name, from 1."})
-        for name in columns[2:]
-    }
-    return format_tsv(columns, rows), meanings
+    return format_tsv(columns, rows), {name: _meaning(name) for name in columns[2:]}
+
+
+def _meaning(column: str) -> dict[str, Any]:
+    if column.startswith(_CELL_PREFIX):
+        return {"Description": "The cell of this name in the trial's row of the protocol's table."}
+    return _MEANINGS.get(column, {"Description": "The round of the repeat of this name, from 1."})
 
 
 def _choice(text: str | None, choices: Any) -> Any:
@@ -93,6 +97,7 @@ def _event(row: dict[str, str]) -> Event:
         key=row.get("response"),
         reaction_time_s=number("response_time"),
         correct_key=row.get("correct_response"),
+        cells={name.removeprefix(_CELL_PREFIX): cell for name, cell in row.items() if name.startswith(_CELL_PREFIX)},
     )
 
 

@@ -38,7 +38,7 @@ def export_run(dataset: Dataset, folder: RunFolder) -> StoredRun | None:
             history = read_history(folder.path)
             left_at_check = history.ending is not None and history.start_ns is None
             found = None if left_at_check else survey(folder.path / SAMPLES)
-            run = found and _write(dataset, folder, history, found)
+            run = _write(dataset, folder, history, found) if found else None
             folder.mark_exported()
             return run
     except Timeout as error:

@@ -18,6 +18,7 @@ class Showing:
     onset_ns: int
     last_ns: int
     """The end of the phase or, after a crash, its last known flip."""
+    has_ended: bool = False
     status: Status = "cut"
     """A trial that the engine never judged was stopped by a crash."""
     reason: str = ""
@@ -50,9 +51,9 @@ class History:
             case entries.ScreenFound() | entries.ScreenOpened():
                 self.screen = entry.screen
             case entries.PhaseBegan(phase="main"):
-                self.showings[entry.attempt] = Showing(entry.step, entry.t, entry.t)
-            case entries.PhaseEnded(phase="main") if showing:
-                showing.last_ns = entry.t
+                self.showings.setdefault(entry.attempt, Showing(entry.step, entry.t, entry.t))
+            case entries.PhaseEnded(phase="main") if showing and not showing.has_ended:
+                showing.last_ns, showing.has_ended = entry.t, True
                 self.frames += entry.frames
                 self.dropped_frames += entry.dropped
             case entries.Frames() if showing:
@@ -74,7 +75,7 @@ class History:
 
 
 def read_history(folder: Path, with_display: bool = True) -> History:
-    """Without the display's journal, which is long, it holds no showings."""
+    """The engine copies the display's reports, so the display's own long journal adds only what a crash cut off."""
     history = History()
     shown = EventsReader(folder / DISPLAY).read() if with_display else iter(())
     for entry in chain(shown, EventsReader(folder / EVENTS).read()):

@@ -34,7 +34,7 @@ def _trial(
     onset_s, end_s = seconds(showing.onset_ns), seconds(showing.last_ns)
     status = showing.status
     # The engine judged by the journal as it then was; a damaged one may hold less.
-    if status == "ok" and end_s > length_s + delay_s + 0.01:
+    if status == "ok" and (not showing.has_ended or end_s > length_s + delay_s + 0.01):
         status = "cut"
     elif status == "ok" and any(gap.onset_s < end_s and gap.end_s > onset_s for gap in lost):
         status = "spoiled"
@@ -47,11 +47,12 @@ def _trial(
         status=status,
         block=step.block,
         groups=step.groups,
-        answer=decision and decision.label,
-        answer_time_s=decision and (decision.t - showing.onset_ns) / NS_PER_S - delay_s,
-        key=key and key.key,
-        reaction_time_s=key and (key.t - showing.onset_ns) / NS_PER_S - delay_s,
+        answer=decision.label if decision else None,
+        answer_time_s=(decision.t - showing.onset_ns) / NS_PER_S - delay_s if decision else None,
+        key=key.key if key else None,
+        reaction_time_s=(key.t - showing.onset_ns) / NS_PER_S - delay_s if key else None,
         correct_key=step.correct_key,
+        cells=step.cells,
     )
 
 

@@ -30,7 +30,8 @@ def survey(path: Path) -> Survey | None:
     """None if the journal holds no sample."""
     reader = SamplesReader(path)
     timeline: Timeline | None = None
-    gaps, end, batch = [], 0, []
+    gaps, end = [], 0
+    batch: list[FloatArray] = []
     extremes: list[FloatArray] = []
     finite = np.array(True)
 

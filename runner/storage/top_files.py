@@ -89,7 +89,7 @@ def write_scans(subject_dir: Path, runs: Sequence[StoredRun], scratch_dir: Path)
         rows: list[dict[str, Cell]] = [
             {
                 "filename": f"eeg/{run.signal_path.name}",
-                "acq_time": run.facts.started and run.facts.started.strftime("%Y-%m-%dT%H:%M:%S"),
+                "acq_time": run.facts.started.strftime("%Y-%m-%dT%H:%M:%S") if run.facts.started else None,
             }
             for run in runs
             if run.sidecar_path.parent.parent == visit_dir

@@ -22,7 +22,7 @@ def _format(cell: Cell) -> str:
 
 
 def format_tsv(columns: Sequence[str], rows: Iterable[Mapping[str, Cell]]) -> str:
-    lines = [list(columns), *([row.get(column) for column in columns] for row in rows)]
+    lines: list[list[Cell]] = [list(columns), *([row.get(column) for column in columns] for row in rows)]
     return "".join("\t".join(map(_format, line)) + "\n" for line in lines)
 
 

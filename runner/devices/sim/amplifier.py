@@ -20,6 +20,7 @@ from runner.storage.entries import Frames, PhaseBegan, PhaseEnded
 _RATE_HZ = 256.0
 _STEP_UV = 0.1
 _USUAL = ("F7", "F8", "C3", "C4", "Pz", "O1", "Oz", "O2")
+_MOST_OF_A_CHOICE = 4
 # Light takes this long to evoke anything, so samples can run that far ahead of the reported frames.
 _LATENCY_S = 0.04
 _PATIENCE_S = 1.0
@@ -45,7 +46,8 @@ class SimulatedAmplifier(PacedDevice):
         """Whichever electrodes the operator or the protocol asks for."""
         plan, names = self.context.plan, list[str]()
         if plan:
-            names += [*plan.channels.names, *((plan.score and plan.score.channels) or ())]
+            names += plan.channels.names[: _MOST_OF_A_CHOICE if plan.channels.any_one else None]
+            names += (plan.score and plan.score.channels) or ()
             names += filter(None, (chain.channel for chain in plan.chains.values()))
         asked = [name for name in self.context.channels if is_electrode(name) or "eog" in name.lower()]
         if asked and len(asked) == len(self.context.channels):

@@ -34,7 +34,7 @@ class _ShapedNoise:
 
     def __init__(self, density: Callable[[FloatArray], FloatArray], rate_hz: float, rng: np.random.Generator) -> None:
         self._size, self._rng = round(_PIECE_S * rate_hz) * 2, rng
-        self._gain = np.sqrt(density(np.fft.rfftfreq(self._size, 1 / rate_hz)) * rate_hz / 2)
+        self._gain = np.sqrt(density(np.fft.rfftfreq(self._size, 1 / rate_hz).astype(np.float64)) * rate_hz / 2)
         self._fade = np.sin(np.pi * (np.arange(self._size) + 0.5) / self._size)
         self._tail = self._piece()[:, self._size // 2 :]
         self._ready = self._tail[:, :0]
@@ -60,7 +60,7 @@ class Background:
         self._factors = MentalState().factors
         # Centre, width and RMS of each rhythm, in the order of `MentalState`.
         rhythms = [
-            (alpha_hz, 0.6, 3.5),
+            (alpha_hz, 0.6, 2.5),
             (alpha_hz + 1, 1.0, 4.0),
             (alpha_hz + 1, 1.0, 4.0),
             (6, 1.0, 2.5),

@@ -55,7 +55,7 @@ class Conduct:
     def _state_for(self, step: Step) -> MentalState:
         label = step.label.casefold()
         if self._eyes_closed:
-            return MentalState(alpha=2.6)
+            return MentalState(alpha=2.8)
         if step.chains and self._paradigm is None:
             return _RELAXED
         if self._paradigm != "bands":

@@ -5,9 +5,9 @@ import numpy as np
 from runner.core.arrays import FloatArray
 
 # Latency, width and size of the waves N75, P100 and N135.
-_WAVES = ((0.075, 0.009, -0.7), (0.100, 0.011, 1.0), (0.135, 0.016, -0.35))
+_WAVES = ((0.075, 0.006, -0.9), (0.100, 0.009, 1.0), (0.135, 0.016, -0.3))
 _KERNEL_S = 0.25
-_GAIN_UV_PER_S = 150.0
+_GAIN_UV_PER_S = 200.0
 _DISTORTION = 0.5
 
 

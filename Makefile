@@ -1,0 +1,39 @@
+# pyedflib has no wheel past Python 3.12, so prefer one that needs no C compiler.
+PYTHON ?= $(shell for name in python3.12 python3.11 python3; do \
+	$$name -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$name && break; done)
+BIN := .venv/bin
+BENCHMARKS := decoding recording timing drawing console commands
+
+.PHONY: demo test lint bench
+
+demo: .venv/.run
+	$(BIN)/eegrun demo
+
+test: .venv/.test
+	$(BIN)/pytest -q -n auto -m "not realtime"
+	$(BIN)/pytest -q -n 3 -m realtime
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: .venv/.dev
+	@set -e; for name in $(BENCHMARKS); do echo; echo "## $$name"; $(BIN)/python benchmarks/$$name.py; done
+
+$(BIN)/python:
+	@test -n "$(PYTHON)" || { echo "eeg-runner needs Python 3.11 or later. Install it, or run: make PYTHON=PATH" >&2; exit 2; }
+	$(PYTHON) -m venv .venv || { rm -rf .venv; exit 2; }
+
+.venv/.run: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install -q -e .
+	touch $@
+
+.venv/.test: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install -q -e ".[test]"
+	touch .venv/.run $@
+
+.venv/.dev: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install -q -e ".[dev]"
+	touch .venv/.run .venv/.test $@

@@ -1,0 +1,25 @@
+import pytest
+
+from runner.core.channels import channel_key, electrode_place, pick_channels, split_channels
+from runner.core.errors import InputError
+
+
+@pytest.mark.parametrize("spelling", ["P7", "p7", "T5", "EEG T5-Ref", "P7.."])
+def test_an_electrode_matches_under_any_of_its_names(spelling):
+    assert channel_key(spelling) == "p7"
+
+
+def test_unknown_channel_is_named_beside_the_choices():
+    with pytest.raises(InputError, match=r"no channel Xq\.\nChoose from: O1, O2"):
+        pick_channels(["o2", "Xq"], ["O1", "O2"])
+
+
+def test_one_electrode_cannot_name_two_inputs():
+    with pytest.raises(InputError, match="twice"):
+        split_channels("T3, t7")
+
+
+def test_odd_electrodes_lie_on_the_left():
+    assert electrode_place("C3") == pytest.approx((-0.5, 0))
+    assert electrode_place("Oz") == pytest.approx((0, -1))
+    assert electrode_place("photodiode") is None

@@ -1,0 +1,23 @@
+import pytest
+
+from runner.core.errors import InputError
+from runner.core.stream import DeviceInfo
+from runner.session.channel_map import name_inputs
+
+
+def device(*channels):
+    return DeviceInfo(model="amp", rate_hz=256, inputs=3, channels=channels or None)
+
+
+def test_unnamed_inputs_are_kept_and_never_scored():
+    assert name_inputs(device(), ["Oz", "photodiode"]) == (("Oz", "photodiode", "input3"), ("EEG", "MISC", "MISC"))
+
+
+def test_named_inputs_are_chosen_in_any_spelling_and_the_rest_are_kept():
+    assert name_inputs(device("P7", "O1", "AUX"), ["t5", "aux=POz"]) == (("P7", "O1", "POz"), ("EEG", "MISC", "EEG"))
+
+
+@pytest.mark.parametrize(("info", "wanted"), [(device("P7", "O1", "O2"), ["Oz"]), (device(), ["O1", "O2", "Oz", "Pz"])])
+def test_a_channel_that_the_device_lacks_is_refused(info, wanted):
+    with pytest.raises(InputError, match="--channels"):
+        name_inputs(info, wanted)

@@ -1,0 +1,69 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from runner.core.stream import Chunk, DeviceInfo
+from runner.session.placing import Placer
+
+RATE_HZ = 1800 / 7
+
+
+def deliver(arrivals, wrap=256, restart_at=None, asleep_ns=0):
+    """Each sample's value is its true number. Returns (true numbers, positions)."""
+    placer = Placer(DeviceInfo(model="test", rate_hz=256, inputs=1, counter_wrap=wrap))
+    blocks = []
+    for numbers, time_s in arrivals:
+        numbers = np.array(numbers)
+        counted = numbers - (restart_at if restart_at and numbers[0] >= restart_at else 0)
+        if numbers[0] == restart_at:
+            blocks += placer.break_off(asleep_ns)
+        chunk = Chunk(numbers[np.newaxis].astype(float), round(time_s * 1e9), counted % wrap if wrap else None)
+        blocks += placer.add([chunk], chunk.time_ns)
+    blocks += placer.release()
+    return np.hstack([b.values[0] for b in blocks]), np.hstack([np.arange(b.position, b.end) for b in blocks])
+
+
+def on_time(numbers):
+    numbers = list(numbers)
+    pieces = [numbers[start : start + 4] for start in range(0, len(numbers), 4)]
+    return [(piece, piece[-1] / RATE_HZ + 0.002) for piece in pieces]
+
+
+@settings(max_examples=25)
+@given(st.integers(1000, 2000), st.integers(1, 3000), st.sampled_from([64, 256]))
+def test_a_gap_of_any_length_is_counted_to_the_sample(start, length, wrap):
+    sent = [*range(start), *range(start + length, start + length + 500)]
+    numbers, positions = deliver(on_time(sent[:start]) + on_time(sent[start:]), wrap)
+    assert numbers.tolist() == positions.tolist() == sent
+
+
+def test_a_backlog_is_not_taken_for_a_gap():
+    stalled = [(range(start, start + 240), 2720 / RATE_HZ + start * 1e-7) for start in (2000, 2240, 2480)]
+    numbers, positions = deliver(on_time(range(2000)) + stalled + on_time(range(2720, 3200)))
+    assert numbers.tolist() == positions.tolist() == list(range(3200))
+
+
+def test_when_a_buffer_overflows_its_old_samples_keep_their_time():
+    numbers, positions = deliver(
+        [*on_time(range(2000)), (range(2000, 2240), 2999 / RATE_HZ), *on_time(range(3000, 3500))]
+    )
+    assert numbers.tolist() == positions.tolist()
+
+
+@pytest.mark.parametrize("wrap", [256, None])
+def test_an_amplifier_that_restarts_is_placed_by_the_time(wrap):
+    numbers, positions = deliver(on_time(range(2000)) + on_time(range(2777, 3500)), wrap, restart_at=2777)
+    assert np.abs(numbers - positions).max() <= 1
+
+
+def test_sleep_that_the_clock_did_not_count_is_a_gap_all_the_same():
+    after = [(numbers, time_s - 7) for numbers, time_s in on_time(range(3900, 4500))]
+    numbers, positions = deliver(on_time(range(2000)) + after, restart_at=3900, asleep_ns=7 * 10**9)
+    assert np.abs(numbers - positions).max() <= 1
+
+
+def test_a_counter_that_jumps_while_no_time_passes_loses_nothing():
+    jumped = [(np.array(numbers) + 200, time_s) for numbers, time_s in on_time(range(2000, 2500))]
+    _, positions = deliver(on_time(range(2000)) + jumped)
+    assert positions.tolist() == list(range(2500))

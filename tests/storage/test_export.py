@@ -1,0 +1,77 @@
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from runner.storage.dataset import Dataset
+from runner.storage.export import recover
+from runner.storage.settings import RigCalibration, Settings
+from runner.storage.survey import stream
+from tests.session.driving import fates, record, request_for, trials_of, write_protocol
+
+STEPS = "[{trials: [a, b], duration: 1s, gap: 1s}]"
+
+
+@pytest.fixture
+def crashed(tmp_path):
+    """A dataset as a crash leaves it, and the run as it should come out."""
+    request = request_for(tmp_path, write_protocol(tmp_path, STEPS), channels=("Oz",))
+    run = record(request)
+    whole, folder = run.load(), request.dataset.folder(run.key)
+    shutil.rmtree(request.dataset.root / "sub-01")
+    (folder.path / "exported").unlink()
+    return request.dataset, folder, whole
+
+
+def test_the_edf_holds_every_value_of_the_journal(crashed):
+    _, folder, whole = crashed
+    journalled = np.hstack(list(stream(folder.journals[0])))
+    np.testing.assert_allclose(whole.data[:, : journalled.shape[1]], journalled, atol=1e-3)
+
+
+@pytest.mark.parametrize("journal", range(3))
+@pytest.mark.parametrize("share", [0, 0.01, 0.37, 0.71, 0.99])
+def test_any_journal_may_be_cut_anywhere_and_no_trial_is_invented(crashed, journal, share):
+    dataset, folder, whole = crashed
+    content = folder.journals[journal].read_bytes()
+    folder.journals[journal].write_bytes(content[: int(len(content) * share)])
+    (result,) = recover(dataset)
+    assert result.error is None and dataset.unexported() == []
+    assert result.run or (journal, share) in ((0, 0), (0, 0.01))
+    for trial in trials_of(result.run) if result.run else ():
+        (original,) = (other for other in whole.trials if other.label == trial.label)
+        assert trial.onset_s == pytest.approx(original.onset_s, abs=1e-3)
+        assert trial.status != "ok" or trial.duration_s == pytest.approx(1, abs=1e-3)
+
+
+@pytest.mark.parametrize("renames", range(0, 12, 2))
+def test_a_crash_during_recover_is_mended_by_the_next(crashed, monkeypatch, renames):
+    dataset, _, whole = crashed
+    rename, left = Path.replace, [renames]
+
+    def dying(self, target):
+        left[0] -= 1
+        if left[0] < 0:
+            raise KeyboardInterrupt
+        return rename(self, target)
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(Path, "replace", dying)
+        recover(dataset)
+    (result,) = recover(Dataset(dataset.root))
+    assert np.array_equal(result.run.load().data, whole.data)
+    assert fates(result.run) == [("a", "ok"), ("b", "ok")]
+    assert len(result.run.files) == 5
+
+
+def test_the_rigs_gain_and_delay_are_applied_and_written_into_the_run(tmp_path):
+    runs = []
+    for name, calibration in (("plain", RigCalibration()), ("measured", RigCalibration(gain=2, delay_s=0.04))):
+        request = request_for(tmp_path / name, write_protocol(tmp_path, STEPS))
+        request.dataset.save_settings(Settings(calibrations={"sim": calibration}))
+        runs.append(record(request))
+    plain, measured = (run.load() for run in runs)
+    np.testing.assert_allclose(measured.data, 2 * plain.data, atol=1e-3)
+    assert measured.trials[0].onset_s - plain.trials[0].onset_s == pytest.approx(0.04, abs=1e-4)
+    assert (runs[1].facts.gain, runs[1].facts.delay_s) == (2, 0.04)
