@@ -100,6 +100,6 @@ class Wave(Block):
             case "square":
                 return np.where(phase < 0.5, 1.0, -1.0)
             case "triangle":
-                return 1 - 4 * np.abs((phase + 0.25) % 1 - 0.5)
+                return np.interp(phase, (0, 0.25, 0.75, 1), (0, 1, -1, 0))
             case "sawtooth":
                 return np.where(phase < 0.5, 2 * phase, 2 * phase - 2)

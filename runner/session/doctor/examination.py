@@ -145,10 +145,11 @@ class Doctor:
         start, stop = (round(flicker + seconds * tap.rate_hz) for seconds in (_FLICKER_SETTLES_S, showing.FLICKER_S))
         if start < 0 or stop > len(signal):
             return [fail("delay", "The amplifier's samples do not cover the test.", "Check its cable, and test again.")]
-        return [
-            light.check_delay(signal, tap.rate_hz, flashes),
-            light.check_frequency(signal[start:stop], tap.rate_hz, self._asked.frequency_hz),
-        ]
+        delay = light.check_delay(signal, tap.rate_hz, flashes)
+        if not delay.figures:
+            return [delay, skip("frequency", "The input does not follow the screen.")]
+        asked_hz, refresh_hz = self._asked.frequency_hz, shown.screen.refresh_hz
+        return [delay, light.check_frequency(signal[start:stop], tap.rate_hz, asked_hz, refresh_hz)]
 
 
 def find_input(name: str, channels: Sequence[str], flag: str) -> int:

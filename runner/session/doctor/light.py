@@ -19,6 +19,8 @@ _LEAST_SEEN = 0.75
 _STEADY_S, _UNSTEADY_S = 0.004, 0.012
 _LONG_S = 0.1
 _FREQUENCY_TOLERANCE_HZ = 0.05
+_LEAST_EXPLAINED = 0.3
+_PURE = 0.8
 _AIM = (
     "Tape the photodiode over the middle of the screen, shield it from the room's light, and check which input it "
     "is on. The delay must be under 250 ms."
@@ -62,19 +64,21 @@ def check_delay(signal: FloatArray, rate_hz: float, onsets: Sequence[float]) -> 
     return graded("delay", summary, fix, {"delay_s": delay_s} | figures, warning=is_unsteady or delay_s > _LONG_S)
 
 
-def check_frequency(signal: FloatArray, rate_hz: float, asked_hz: float) -> Check:
+def check_frequency(signal: FloatArray, rate_hz: float, asked_hz: float, refresh_hz: float) -> Check:
     """`signal` is the stretch in which the flicker was on."""
     shown_hz = strongest_hz(signal, rate_hz, [asked_hz])
     _, explained = fit_harmonics(signal, rate_hz, shown_hz, 3)
-    if explained < 0.3:
+    if explained < _LEAST_EXPLAINED:
         return fail("frequency", f"The photodiode saw no steady flicker, where {asked_hz:g} Hz was asked for.", _AIM)
+    # Even a perfect screen holds each frame, and the steps carry a part of the variance.
+    purity = explained / max(float(np.sinc(shown_hz / refresh_hz)) ** 2, explained)
     is_wrong = abs(shown_hz - asked_hz) > _FREQUENCY_TOLERANCE_HZ
     return graded(
         "frequency",
-        f"{shown_hz:.2f} Hz shown, where {asked_hz:g} Hz was asked for; {explained:.0%} of the light follows it.",
+        f"{shown_hz:.2f} Hz shown, where {asked_hz:g} Hz was asked for; {purity:.0%} as pure as its frames allow.",
         "The screen does not show the frames that it is sent. Switch off motion smoothing, dynamic contrast and "
         "variable refresh, turn the backlight up fully, and do not mirror the screen.",
-        {"frequency_hz": shown_hz, "asked_hz": asked_hz, "purity": explained},
-        warning=explained < 0.7,
+        {"frequency_hz": shown_hz, "asked_hz": asked_hz, "purity": purity},
+        warning=purity < _PURE,
         unfit=is_wrong,
     )

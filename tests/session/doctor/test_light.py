@@ -43,12 +43,20 @@ def test_no_delay_is_given_where_none_describes_the_rig(signal):
 
 @pytest.mark.parametrize(("shown_hz", "verdict"), [(13, "ok"), (12.9, "unfit"), (6.5, "unfit")])
 def test_the_frequency_really_shown_is_reported(shown_hz, verdict):
-    check = check_frequency((100 * np.sin(2 * np.pi * shown_hz * TIME_S) + ROOM)[:1200], RATE_HZ, 13)
+    check = check_frequency((100 * np.sin(2 * np.pi * shown_hz * TIME_S) + ROOM)[:1200], RATE_HZ, 13, 60)
     assert (check.verdict, check.figures["frequency_hz"]) == (verdict, pytest.approx(shown_hz, abs=0.01))
 
 
+@pytest.mark.parametrize(
+    ("frequency_hz", "frames_hz", "verdict"), [(13, 60, "ok"), (28, 60, "ok"), (13, 30, "warning")]
+)
+def test_held_frames_are_no_fault_unless_the_screen_shows_fewer_than_it_says(frequency_hz, frames_hz, verdict):
+    light = 100 * np.sin(2 * np.pi * frequency_hz * np.floor(TIME_S[:1200] * frames_hz) / frames_hz)
+    assert check_frequency(light, RATE_HZ, frequency_hz, 60).verdict == verdict
+
+
 def test_darkness_has_no_frequency():
-    assert "no steady flicker" in check_frequency(ROOM[:1200], RATE_HZ, 13).summary
+    assert "no steady flicker" in check_frequency(ROOM[:1200], RATE_HZ, 13, 60).summary
 
 
 def test_the_plain_screen_test_changes_too_slowly_to_be_a_flicker():

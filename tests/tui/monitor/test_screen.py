@@ -1,6 +1,7 @@
 import asyncio
+import re
 import sys
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from pathlib import Path
 
 import numpy as np
@@ -49,13 +50,19 @@ class Operator(driving.Operator):
             self.clock.sleep(1)
             self.monitor.tick()
 
-    async def press(self, *keys):
-        """Give the screen's text once it has settled."""
+    async def press(self, *keys, sees=()):
         await super().press(*keys)
-        before = None
-        while before != (before := screen_text(self.app)):
-            await self.pilot.pause(0.08)
-        return before
+        await self.sees(*sees)
+
+    async def snapshot(self, name):
+        """A picture takes a few rounds of messages, which on a busy machine no fixed pause would cover."""
+        for _ in range(100):
+            before = screen_text(self.app)
+            await self.pilot.pause(0.1)
+            with suppress(AssertionError):
+                assert screen_text(self.app) == before
+                return assert_snapshot(name, before)
+        return assert_snapshot(name, screen_text(self.app))
 
 
 @asynccontextmanager
@@ -72,21 +79,20 @@ def _frames_only_on_demand(monkeypatch):
 def test_each_view_shows_the_known_signal(monkeypatch):
     monkeypatch.setenv("NO_COLOR", "1")
     facts = {
-        "traces": ["▾eyes_closed", "✗ hum 50", "✗ flat", "O2: mains hum at 50 Hz. Add gel"],
+        "traces": ["8 s", "▾eyes_closed", "✗ hum 50", "✗ flat", "O2: mains hum at 50 Hz. Add gel"],
         "numbers": ["7679", "7.00"],
         "spectra": ["peak 10.0 Hz", "peak 50.0 Hz", "α"],
         "spectrogram": ["█"],
-        "bands": ["alpha 8–13 Hz      20.0", "beta 13–30 Hz      4.0"],
-        "chain": ["After 3 lowpass", "2 notch 50"],
+        "bands": ["alpha 8–13 Hz 20.0", "beta 13–30 Hz 4.0"],
+        "chain": ["After 3 lowpass", "2 notch 50", "8 s"],
     }
 
     async def script(clock):
         async with watching(replay_screen(clock), clock) as operator:
             operator.wait(30)
             for number, (view, wanted) in enumerate(facts.items(), 1):
-                text = await operator.press(str(number), "a")
-                assert [fact for fact in wanted if fact not in text] == [], text
-                assert_snapshot(f"monitor-{view}", text)
+                await operator.press(str(number), sees=wanted)
+                await operator.snapshot(f"monitor-{view}")
 
     asyncio.run(script(VirtualClock()))
 
@@ -96,17 +102,17 @@ def test_channels_scale_and_place_follow_the_keys_through_any_resize():
         async with watching(replay_screen(clock, channels=("[bold]A", "O2", "Cz")), clock) as operator:
             for view in "654321":
                 await operator.press(view)
-            assert "0:25 / 1:00" in await operator.press("g", *"0:30", "enter", "left", "space")
+            await operator.press("g", *"0:30", "enter", "left", "space", sees=["0:25 / 1:00"])
             operator.wait(3)
-            text = await operator.press("o", "t", "a", "a")
-            assert "paused 0:25" in text and "○ O2" in text and "µV · 4 s" in text, text
-            assert "±50 µV" in await operator.press("minus", "1")
-            assert "flat ─╯" in await operator.press("up", "c", "up", "up", "3", "up", "c", "down")
+            await operator.press("o", "t", sees=["paused 0:25", "○ O2", "µV · 4 s"])
+            await operator.press("minus", "minus", "minus")
+            await operator.until(lambda: re.search("±[125]00 µV", operator.words))
+            await operator.press("up", "c", "up", "up", "3", "up", "c", "down", sees=["flat ─╯"])
             for size in ((20, 5), (140, 40)):
                 await operator.pilot.resize_terminal(*size)
-                text = await operator.press("1")
-            assert "Spectrogram · [bold]A" in text and "Bands · [bold]A" in text
-            assert "Go to a time" in await operator.press("question_mark")
+                await operator.press("1")
+            await operator.sees("Spectrogram · [bold]A", "Bands · [bold]A")
+            await operator.press("question_mark", sees=["Go to a time"])
 
     asyncio.run(script(VirtualClock()))
 
@@ -121,13 +127,14 @@ def test_a_chain_is_tuned_switched_heard_and_written_while_it_runs(tmp_path, mon
         async with watching(replay_screen(clock, spec), clock) as operator:
             scope = operator.monitor.scope
             operator.wait(25)
-            assert "♪ 440 Hz" in await operator.press("up", "plus") and heard[-1] == {"chain": 440}
+            await operator.press("up", "plus", sees=["♪ 440 Hz"])
+            assert heard[-1] == {"chain": 440}
             assert scope.chain().value == pytest.approx(80, abs=1)
-            assert "must be less than" in await operator.press("x", "up", "enter", *"15", "enter")
+            await operator.press("x", "up", "enter", *"15", "enter", sees=["must be less than"])
             await operator.press("escape", "tab", "enter", *"30", "enter", "down", "down", "x")
             operator.wait(1)
             assert scope.chain().value == pytest.approx(np.hypot(20, 4), abs=0.2) and heard[-1] == {}
-            assert "name is taken" in await operator.press("w", "enter", "w", "enter")
+            await operator.press("w", "enter", "w", "enter", sees=["name is taken"])
             assert load_yaml_model(Path("chain.yaml"), ChainSpec).blocks == scope.spec.blocks
 
     asyncio.run(script(VirtualClock()))
@@ -140,14 +147,15 @@ def test_recordings_hold_every_raw_sample_through_a_pause_a_filter_and_ctrl_c(tm
     async def script(screen):
         async with watching(screen, clock) as operator:
             operator.wait(2)
-            assert "cannot be a subject's code" in await operator.press("r", "/", "enter")
+            await operator.press("r", "/", "enter", sees=["cannot be a subject's code"])
             await operator.press("escape", "r", "enter", "f", "space")
             operator.wait(4)
-            assert "● REC 07 0:04" in await operator.press("space", "q", "q", "escape", "r", "r", "n")
+            await operator.press("space", "q", "q", "escape", "r", "r", "n", sees=["● REC 07 0:04"])
             raw = screen.scope.source.latest(4 * 256)
             await operator.press("r", "y")
-            await operator.pilot.app.workers.wait_for_complete()
-            assert "REC" not in await operator.press("1")
+            await operator.until(lambda: screen.takes.saved and not screen.takes.is_saving)
+            await operator.press("1")
+            await operator.until(lambda: "REC" not in operator.words)
             await operator.press("r", "enter")
             operator.wait(3)
             await operator.pilot.press("ctrl+c")
