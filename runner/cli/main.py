@@ -1,5 +1,6 @@
 """The `eegrun` command. A command's module is imported only when it runs, which keeps `--help` quick."""
 
+import os
 import sys
 from importlib import import_module
 from typing import Annotated
@@ -65,6 +66,9 @@ def main(arguments: list[str] | None = None) -> int:
     from runner.core.system import completion_words, prepare_terminal
 
     prepare_terminal()
+    # Our matrices are small. Threads that spin for them only take cores from the display, or from other scorings.
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
+        os.environ.setdefault(name, "1")
     words = sys.argv[1:] if arguments is None else arguments
     try:
         build_app(words + completion_words())(words, prog_name="eegrun")

@@ -24,6 +24,9 @@ from runner.storage.events_journal import EventsWriter
 _DISPLAY_HUNG_NS = to_ns(5)
 _FEEDBACK_EVERY_NS = to_ns(0.04)
 _LEAD_IN_S = 3.3
+"""Of signal before the first step, which is enough to measure the rate."""
+_BREATH_NS = to_ns(1.5)
+"""Of black screen after a pause, for the subject to get ready."""
 _UNTOLD = ("confirm", "start")
 
 
@@ -59,7 +62,7 @@ class Conductor:
         self.engine = Engine(plan, steps, parts.clock, self._send, self._journal, parts.tap)
         self._computer = ComputerWatcher(parts.clock)
         self._feedback = Feedback({}, parts.tap)
-        self._feedback_due_ns = 0
+        self._feedback_due_ns = self._not_before_ns = 0
         self._decoding: LiveDecoding | None = None
         self._window_is_open = self._prepared = False
 
@@ -137,6 +140,8 @@ class Conductor:
             self._pass_check()
         else:
             self.engine.note("resume", "The run goes on.")
+            self._send(Clear())
+            self._not_before_ns = self.parts.clock.now_ns() + _BREATH_NS
         self.troubles.pop("display", None)
         self.stage, self.notice, self.paused_by_alarm = "starting", "", False
         if self.parts.display is None:
@@ -180,6 +185,8 @@ class Conductor:
         """Decoders and chains are made only now, for the screen's and the amplifier's measured rates."""
         tap = self.parts.tap
         if self.stage != "starting" or not self._window_is_open or tap.end < _LEAD_IN_S * tap.rate_hz:
+            return
+        if self.parts.clock.now_ns() < self._not_before_ns:
             return
         if not self._prepared:
             self._prepared = True

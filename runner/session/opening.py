@@ -17,6 +17,7 @@ from runner.core.version import __version__
 from runner.session.links import DisplayLink, RecorderLink
 from runner.session.recorder import Failed, Opened
 from runner.session.request import RunRequest
+from runner.stimuli.triggers import trigger_codes
 from runner.storage.entries import DisplayFault, Screen, ScreenFound
 from runner.storage.run_folder import RunFolder, RunSetup
 from runner.storage.samples_journal import StreamHeader
@@ -67,6 +68,7 @@ def begin_run(request: RunRequest, calibration: RigCalibration) -> RunFolder:
         continues=resumption and resumption.continues,
         steps=resumption and resumption.steps,
         calibration_runs=resumption.calibration_runs if resumption else (),
+        trigger_codes=trigger_codes(request.plan) if request.rig.trigger_port else {},
         software=_software(),
     )
     try:

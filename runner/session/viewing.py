@@ -15,7 +15,7 @@ _UPCOMING = 6
 _MARKERS = 40
 _PROMPTS: dict[Stage, str] = {
     "check": "Check that every channel is good, then start.",
-    "starting": "The stimulus window is opening.",
+    "starting": "The run starts in a moment.",
     "saving": "Saving the run.",
     "done": "The run has ended.",
 }

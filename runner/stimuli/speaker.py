@@ -1,7 +1,6 @@
 """Sound: a trial's own, the tones that mark a change of step, and the tones that a chain drives."""
 
 import math
-import os
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from pathlib import Path
@@ -25,6 +24,10 @@ _FADE_MS = 20
 _GRACE_S = 0.05
 _LIVE_VOLUME = 0.25
 _CHANGE_TONES_HZ: dict[StepKind, float] = {"trial": 880.0, "instruct": 660.0, "rest": 440.0, "operator": 330.0}
+_SOUNDS_LOST = (
+    "This protocol needs sound, and no audio device can be opened: the subject will hear nothing. "
+    "Connect speakers or headphones, and start the run again."
+)
 _SIDES = {"both": (1.0, 1.0), "left": (1.0, 0.0), "right": (0.0, 1.0)}
 
 
@@ -103,13 +106,8 @@ class Speaker:
     def _open(self, needed: bool) -> bool:
         try:
             pygame.mixer.init(RATE_HZ, -16, 2, _BUFFER_SAMPLES, allowedchanges=0)
-        except pygame.error as error:
-            if needed and not os.environ.get("SDL_AUDIODRIVER"):
-                raise RunnerError(
-                    "This protocol plays sounds, and no audio device can be opened.",
-                    "Connect speakers or headphones. To go on in silence, set SDL_AUDIODRIVER=dummy.",
-                ) from error
-            self.warnings = ("No audio device can be opened, so no tone will sound.",)
+        except pygame.error:
+            self.warnings = (_SOUNDS_LOST if needed else "No audio device can be opened, so no tone will sound.",)
             return False
         pygame.mixer.set_num_channels(32)
         return True

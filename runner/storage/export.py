@@ -107,6 +107,7 @@ def _write(dataset: Dataset, folder: RunFolder, history: History, found: Survey)
         dropped_frames=history.dropped_frames,
         gain=setup.calibration.gain,
         delay_s=setup.calibration.delay_s,
+        trigger_codes=setup.trigger_codes,
         software=setup.software,
         warnings=(*device.warnings, *not_finite),
     )

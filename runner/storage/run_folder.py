@@ -54,6 +54,7 @@ class RunSetup(Stored):
     """The steps that a resumed run has to play."""
     calibration_runs: tuple[str, ...] = ()
     """The uids of the earlier runs whose calibration trials its first tests use."""
+    trigger_codes: dict[str, int] = {}
     software: dict[str, str] = {}
 
 

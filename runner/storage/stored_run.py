@@ -45,6 +45,7 @@ class RunFacts(Stored):
     dropped_frames: int = 0
     gain: float | None = None
     delay_s: float | None = None
+    trigger_codes: dict[str, int] = {}
     software: dict[str, str] = {}
     original_sha256: str | None = None
     """Of the file that was imported."""

@@ -7,7 +7,7 @@ import numpy as np
 import pygame
 import pytest
 
-from runner.core.errors import InputError, RunnerError
+from runner.core.errors import InputError
 from runner.stimuli.commands import Clear, Live
 from runner.stimuli.speaker import RATE_HZ, Speaker
 from tests.stimuli.bench import Bench, plan_of, trial
@@ -71,20 +71,18 @@ def test_a_live_tone_follows_its_chain_and_falls_silent(heard):
         wait_until(lambda: not pygame.mixer.get_busy(), 2)
 
 
-def test_no_audio_device_is_a_fault_only_for_a_protocol_that_needs_sound(monkeypatch):
+def test_no_audio_device_is_told_with_what_it_means_for_the_protocol(monkeypatch):
     def refuse(*_, **__):
         raise pygame.error("no such device")
 
     monkeypatch.setattr(pygame.mixer, "init", refuse)
-    assert "no tone will sound" in Speaker(plan_of({"a": TONE}, trial())).warnings[0]
-    monkeypatch.delenv("SDL_AUDIODRIVER")
+    assert "the subject will hear nothing" in Speaker(plan_of({"a": TONE}, trial())).warnings[0]
     silent = Speaker(plan_of(CROSS, trial()))
     bench = Bench(plan_of(CROSS, trial(duration_s=0.1)), speaker=silent).play_all()
     bench.run(8)
     assert bench.find("done")
     assert not bench.find("screen_found")[0].screen.sound
-    with pytest.raises(RunnerError, match="plays sounds"):
-        Speaker(plan_of({"a": TONE}, trial()))
+    assert "no tone will sound" in silent.warnings[0]
 
 
 def test_a_broken_sound_file_is_named(tmp_path):
