@@ -111,8 +111,8 @@ class ChainSignals(Panel):
     def follow(self, scope: Scope) -> None:
         source, before, after = scope.source, self.query_one(Traces), self.query_one(LinePlot)
         samples, name = round(before.window_s * source.rate_hz), source.channels[scope.selected]
-        caption(before, "Input")
-        before.show(source.latest(samples)[[scope.selected]], source.rate_hz, [name], source.markers(before.window_s))
+        caption(before, f"Input · {name}")
+        before.show(source.latest(samples)[[scope.selected]], source.rate_hz, [""], source.markers(before.window_s))
         output = scope.chain().output_after(scope.watched)[-samples:]
         caption(after, scope.stage_name.capitalize())
         if not len(output):
