@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ import numpy as np
 from runner.core.errors import RunnerError
 from runner.core.recording import MISSED, Recording
 from runner.reports.breakdown import parts_of, repeat_names
+from runner.reports.calibration import calibration_details
 from runner.reports.chart import Chart, Curve
 from runner.reports.key_presses import timed_presses
 from runner.reports.result import Result
@@ -24,7 +24,7 @@ def charts_of(result: Result, recordings: Sequence[Recording] | None = None) -> 
     """The most telling chart first. It reads the runs unless they are given, and so may take a second or two."""
     if recordings is None:
         recordings = list(readable_runs(result).values())
-    details = result.score.details if result.score else _calibration_details(result, recordings)
+    details = result.score.details if result.score else calibration_details(result.settings, recordings)
     charts = [*_paradigm_charts(details, result.score), *_live_times(result), *_reaction_times(result, recordings)]
     spectra = spectrum_charts(result, recordings) if "traces" not in details else []
     averages = list(response_charts(result, recordings)) if result.settings is None else []
@@ -38,17 +38,6 @@ def readable_runs(result: Result) -> dict[int, Recording]:
         with suppress(RunnerError, OSError):
             recordings[index] = run.load()
     return recordings
-
-
-def _calibration_details(result: Result, recordings: Sequence[Recording]) -> dict[str, Any]:
-    """A run that only calibrates has no score, but its looks can still be shown."""
-    if result.settings and result.settings.paradigm == "eog":
-        from runner.scoring.scorer import score_recordings
-
-        with suppress(RunnerError):
-            runs = [replace(run, events=tuple(e for e in run.events if e.role or e.is_bad)) for run in recordings]
-            return score_recordings(runs, result.settings).details
-    return {}
 
 
 def _paradigm_charts(details: dict[str, Any], score: Score | None) -> Iterator[Chart]:

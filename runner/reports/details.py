@@ -12,7 +12,10 @@ _MOST_CHANNELS = 8
 
 def detail_lines(score: Score) -> list[str]:
     known = (key for key in _LINES if score.paradigm in plugins.TABLE["paradigm"] and score.details.get(key))
-    return [line for key in known for line in _LINES[key](score.details[key])]
+    lines = [line for key in known for line in _LINES[key](score.details[key])]
+    if score.paradigm == "eog" and (looks := score.details.get("looks")) and looks["count"] != score.trials:
+        lines.insert(0, f"Looks alone: {looks['correct']} correct, {looks['wrong']} wrong, {looks['missed']} missed.")
+    return lines
 
 
 def _alpha(channels: dict[str, dict[str, Any]]) -> Iterator[str]:

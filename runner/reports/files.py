@@ -1,6 +1,5 @@
 """Scoring recordings where they lie, ours and other programs'. Nothing is written."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -11,7 +10,7 @@ from runner.core.errors import InputError, RunnerError
 from runner.core.recording import Recording
 from runner.formats import ReadOptions, find_recordings, read_recording, subject_of
 from runner.formats.finding import task_of, visit_of
-from runner.formats.reading import read_head
+from runner.formats.reading import is_simulated
 from runner.reports.analysis import CLASSIC, Analysis
 from runner.reports.breakdown import ELECTRODE, parts_of, require_breakdown
 from runner.reports.exclusions import find_excluded
@@ -24,7 +23,7 @@ from runner.scoring.scorer import guess_paradigm, score_recordings
 from runner.storage.dataset import Dataset, fingerprint
 from runner.storage.stored_run import StoredRun
 
-_SIMULATED_EDF = re.compile(rb".{88}Startdate \S+ X X SIMULATED ", re.DOTALL)
+_UNLABELLED = "Passed over, as it has no labelled trial. To count it, name it with --label PATTERN=NAME."
 _MOST_NAMED = 6
 
 
@@ -64,8 +63,7 @@ def score_paths(
 def _identity(file: Path, request: Request) -> tuple[str, int, str, bool]:
     """The subject, the visit, the task if the name has one, and whether it is a copy of a simulated run."""
     visit = None if request.pooling.visits else visit_of(file)
-    is_simulated = file.is_file() and _SIMULATED_EDF.match(read_head(file)) is not None
-    return subject_of(file), 1 if visit is None else visit, task_of(file) or "", is_simulated
+    return subject_of(file), 1 if visit is None else visit, task_of(file) or "", is_simulated(file)
 
 
 def _score_own(
@@ -115,10 +113,13 @@ class _FilesJob:
         return [replace(results[0], faults=(*faults, *results[0].faults)), *results[1:]]
 
     def _score(self, electrodes: tuple[str, ...], files: dict[Path, Recording]) -> list[Result]:
+        unlabelled = [file for file, recording in files.items() if not recording.trials]
+        files = {file: recording for file, recording in files.items() if recording.trials} or files
         recordings, analysis = list(files.values()), self.request.analysis
         labels = list(dict.fromkeys(event.label for recording in recordings for event in recording.trials))
         paradigm = analysis.paradigm or ("cvep" if "codes" in analysis.changes else guess_paradigm(labels))
         notices = [(str(file), warning) for file, recording in files.items() for warning in recording.warnings]
+        notices += [(str(file), _UNLABELLED) for file in unlabelled if file not in files]
         if paradigm and not analysis.paradigm:
             clue = "--codes" if "codes" in analysis.changes else "the labels"
             notices.append(("", f"Scored as {paradigm}, going by {clue}. For another paradigm, give --paradigm."))

@@ -40,6 +40,8 @@ def timed_presses(trials: Sequence[Event]) -> list[Event]:
 
 
 def _count(condition: str | None, trials: Sequence[Event], has_right: bool) -> KeyPresses:
+    from runner.protocols.plan import NO_KEY
+
     judged = [event for event in trials if event.correct_key or not has_right]
     times_s = [event.reaction_time_s or 0.0 for event in timed_presses(judged)]
     if condition is None:
@@ -48,6 +50,6 @@ def _count(condition: str | None, trials: Sequence[Event], has_right: bool) -> K
         condition=condition,
         trials=len(trials),
         pressed=sum(event.key is not None for event in trials),
-        correct=sum(event.key == event.correct_key for event in judged) if has_right and judged else None,
+        correct=sum((e.key or NO_KEY) == e.correct_key for e in judged) if has_right and judged else None,
         median_reaction_time_s=median(times_s) if times_s else None,
     )

@@ -11,6 +11,7 @@ from runner.core.models import Stored
 from runner.core.recording import Event, Recording
 from runner.core.task import ScoreSettings
 from runner.reports.analysis import Analysis
+from runner.reports.calibration import poor_calibration
 from runner.reports.exclusions import ExcludedTrial, find_excluded
 from runner.reports.key_presses import KeyPresses, count_key_presses
 from runner.reports.pooling import Pool
@@ -25,6 +26,7 @@ class Findings(Stored):
     keys: tuple[KeyPresses, ...] = ()
     excluded_trials: tuple[ExcludedTrial, ...] = ()
     poor_electrodes: dict[str, str] = {}
+    poor_calibration: str = ""
 
 
 @dataclass(frozen=True)
@@ -70,7 +72,9 @@ class PoolJob:
             from runner.reports.signal_quality import poor_electrodes
 
             with collected(faults, self.pool.runs[-1].signal_path):
-                findings = findings.model_copy(update={"poor_electrodes": poor_electrodes(recordings[max(recordings)])})
+                last = recordings[max(recordings)]
+                electrodes, calibration = poor_electrodes(last), poor_calibration(self.settings, last)
+                findings = findings.model_copy(update={"poor_electrodes": electrodes, "poor_calibration": calibration})
         return findings, tuple(faults)
 
     def _score(self, recordings: dict[int, Recording], settings: ScoreSettings) -> tuple[Score | None, str]:

@@ -46,6 +46,8 @@ class Result:
     """Those that `amend` has taken out."""
     poor_electrodes: dict[str, str] = field(default_factory=dict)
     """Where no score vouches for the signal: the fault of each electrode that was mostly bad in the last run."""
+    poor_calibration: str = ""
+    """Where the last run only calibrated: what is wrong with that calibration."""
     parts: tuple[Part, ...] = ()
     notices: tuple[tuple[str, str], ...] = ()
     """What was assumed or mended in reading the files: the file if it is about one, and the text."""

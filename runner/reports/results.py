@@ -126,6 +126,7 @@ def _result(job: PoolJob, findings: Findings, faults: tuple[RunnerError, ...]) -
         keys=findings.keys,
         excluded_trials=findings.excluded_trials,
         poor_electrodes=findings.poor_electrodes,
+        poor_calibration=findings.poor_calibration,
         excluded_runs=pool.excluded_runs,
     )
 

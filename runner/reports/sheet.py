@@ -144,9 +144,9 @@ def exclusion_lines(result: Result) -> Iterator[str]:
     for (index, reason), trials in reasons.items():
         yield f"{result.run_title(index)}, {counted(len(trials), 'trial')} ({', '.join(trials)}): {reason}"
     if (score := result.score) and score.split_s and score.excluded:
-        yield f"in all {counted(score.excluded, 'piece')} of {score.split_s:.3g} s: damaged, redone, too short or copied"
+        yield f"in all {counted(score.excluded, 'piece')} of {score.split_s:.3g} s: damaged, redone, short or copied"
     elif score and (others := score.excluded - len(result.excluded_trials)) > 0:
-        yield f"{counted(others, 'trial')}: flat, railed, shorter than the window, or copied from another run"
+        yield f"{counted(others, 'trial')}: flat, railed, too short, or copied from another run"
 
 
 def _title(result: Result, with_version: bool, how: str, marks: Sequence[str]) -> str:
@@ -206,5 +206,6 @@ def _shared(remarks: Iterable[tuple[str, Iterable[str]]]) -> Iterator[str]:
 
 
 def _recorded(result: Result) -> str:
+    poor = f" The calibration is poor. {result.poor_calibration}" * bool(result.poor_calibration)
     length = format_duration(sum(run.duration_s for run in result.runs))
-    return f"{result.title}, {counted(len(result.runs), 'run')}, {length}: {result.reason}"
+    return f"{result.title}, {counted(len(result.runs), 'run')}, {length}: {result.reason}{poor}"

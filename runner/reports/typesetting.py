@@ -67,6 +67,8 @@ def _latex_table(table: Table) -> Iterator[str]:
     """A `longtable`, since a study may have more subjects than a page has lines."""
     head = " & ".join("$p$" if column == "p" else _latex(column) for column in table.columns)
     yield r"{\footnotesize\setlength{\tabcolsep}{3pt}"
+    # On a narrow page it stays centred, and reaches a little into both margins.
+    yield r"\setlength{\LTleft}{0pt plus 1fill minus 1fill}\setlength{\LTright}{\LTleft}"
     yield f"\\begin{{longtable}}{{{''.join('r' if numeric else 'l' for numeric in table.is_numeric)}}}"
     yield f"  \\caption{{{_latex(table.title)}}} \\\\"
     yield f"  \\toprule {head} \\\\ \\midrule \\endfirsthead"

@@ -41,6 +41,8 @@ def _without_score(result: Result, reasons: tuple[str, ...]) -> Verdict:
     share = result.keys[0].share_correct if result.keys else None
     if share is not None and share < _FEWEST_CORRECT_KEYS:
         return Verdict(True, "Explain the task again, then repeat the run: many keys were wrong or missing.", reasons)
+    if result.poor_calibration:
+        return Verdict(True, "Repeat the run: its calibration is poor.", (result.poor_calibration, *reasons))
     if result.poor_electrodes:
         return Verdict(True, "Mend the electrodes, then repeat the run: its signal was poor.", reasons)
     if result.excluded_trials:

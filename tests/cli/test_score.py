@@ -73,6 +73,13 @@ def test_a_brainbay_tree_is_one_subject_per_folder(eegrun, tmp_path):
     assert [(entry["subject"], entry["correct"]) for entry in found] == [("OBJ_3", 6), ("OBJ_4", 6)]
 
 
+def test_a_file_with_no_label_is_named_and_does_not_sway_the_rest(eegrun, tmp_path):
+    write(tmp_path / "P7" / "a.edf")
+    write(tmp_path / "P7" / "scratch.edf", recording([], channels=("Cz",)))
+    done = eegrun("score", "P7", "--method", "cca", "--json")
+    assert (done.status, entries(done)[0]["channels"], "scratch.edf" in done.err) == (0, ["Oz", "Fz"], True)
+
+
 def test_namesakes_in_studies_with_other_electrodes_are_not_pooled(eegrun, tmp_path):
     write(tmp_path / "one" / "sub-01.edf")
     write(tmp_path / "two" / "sub-01.edf", recording(trials(), channels=("POz",)))

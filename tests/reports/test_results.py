@@ -3,12 +3,14 @@ from dataclasses import replace
 import pytest
 
 from runner.core.recording import LOST_SAMPLES, Event
+from runner.core.task import ScoreSettings
 from runner.reports.analysis import Analysis
 from runner.reports.pooling import Pooling
 from runner.reports.results import Request, dataset_results, result_of_run
 from runner.reports.verdict import repeat_verdict
 from tests.reports.datasets import SSVEP, add_run, answered, recording, trials
 
+NO_LOOKS = recording([Event(2 + 3 * n, 1, ("left", "right")[n // 5], "calibrate") for n in range(10)], 0, ("F7", "F8"))
 FLAT = replace(recording(trials()), data=0 * recording(trials()).data)
 
 
@@ -155,6 +157,15 @@ def test_reaction_times_are_those_of_the_correct_keys(dataset):
     assert (keys.trials, keys.pressed, keys.share_correct, keys.median_reaction_time_s) == (5, 4, 0.6, 0.4)
 
 
+def test_holding_still_is_correct_where_no_key_is_the_right_one(dataset):
+    go = [replace(event, key="space", reaction_time_s=0.4, correct_key="space") for event in trials()[::2]]
+    hold = [replace(event, correct_key="none") for event in trials()[1::2]]
+    hold[0] = replace(hold[0], key="space", reaction_time_s=0.1)
+    add_run(dataset, events=[*go, *hold], score=None)
+    keys = dataset_results(dataset)[0].keys
+    assert [(each.correct, each.median_reaction_time_s) for each in keys] == [(7, 0.4), (4, 0.4), (3, None)]
+
+
 def test_an_unreadable_run_is_named_and_the_rest_is_scored(dataset):
     add_run(dataset)
     broken = add_run(dataset)
@@ -183,6 +194,7 @@ def test_a_decoder_that_crashes_costs_only_its_own_result(dataset, monkeypatch):
         ({"events": answered(12), "ending": "aborted"}, True, "Resume"),
         ({"events": [replace(e, status="spoiled") if e.onset_s < 16 else e for e in answered(16)]}, True, "lost"),
         ({"score": None}, False, "saved"),
+        ({"score": ScoreSettings(paradigm="eog"), "signal": NO_LOOKS}, True, "calibration is poor"),
         ({"score": None, "signal": FLAT}, True, "electrodes"),
         ({"score": None, "events": trials(key="b", correct_key="a")}, True, "keys"),
         ({"signal": FLAT}, True, "cannot be scored"),
