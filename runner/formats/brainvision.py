@@ -62,7 +62,7 @@ def read_brainvision(path: Path, rate_hz: float | None = None) -> Contents:
             segments.append(sample)
         else:
             label = "BAD_interval" if kind.casefold() == "bad interval" else f"{kind}/{description}".strip("/")
-            events.append(Event(sample / rate_hz, length / rate_hz, label))
+            events.append(Event(sample / rate_hz, max(length, 0) / rate_hz, label))
     inside = tuple(event for event in events if event.onset_s < data.shape[1] / rate_hz)
     if len(inside) < len(events):
         warnings.append(f"{len(events) - len(inside)} of its markers lie past the last sample, and were left out.")

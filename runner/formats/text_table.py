@@ -20,6 +20,10 @@ Line = tuple[int, str]
 _SNIFFED_LINES = 120
 _BATCH_CELLS = 200_000
 _FEWEST_SAMPLES = 10
+_MOST_COLUMNS = 1024
+_LONGEST_LINE = 100_000
+_TOO_WIDE = "Its rows are too long to be samples: they may be channels."
+_SHAPE = "A table needs one row for each sample and one column for each channel."
 _BLANK = re.compile(r'[\s,;|"\0\x1a]*|```.*\s*')
 _COMMENT = ("#", "%", "//")
 # With one column there are no neighbours to tell a damaged first sample from a header.
@@ -61,16 +65,20 @@ def read_table(path: Path, encoding: str) -> Table:
     with path.open(encoding=encoding, errors="replace") as file:
         lines = _filled(file)
         first = list(islice(lines, _SNIFFED_LINES))
+        if any(len(text.rstrip("\0")) > _LONGEST_LINE for _, text in first):
+            raise InputError(_TOO_WIDE, _SHAPE, path)
         dialect = sniff_dialect([text for _, text in first])
         if dialect is None:
             raise InputError(
                 "This text holds no rows of numbers, so it is not a recording.",
-                "A table needs one row for each sample and one column for each channel.",
+                _SHAPE,
                 path,
             )
         rows = [dialect.cells(text) for _, text in first]
         width = Counter(len(cells) for cells in rows[len(rows) // 2 :]).most_common()
         usual = max(width, key=lambda item: (item[1], item[0]))[0]
+        if usual > _MOST_COLUMNS:
+            raise InputError(_TOO_WIDE, _SHAPE, path)
         start = _first_sample(rows, usual, dialect)
         above = [text for _, text in first[:start]]
         names, units = _header(above, usual, dialect)

@@ -45,7 +45,9 @@ def read_xdf(path: Path, rate_hz: float | None = None) -> Contents:
     if abs(true_hz / rate_hz - 1) > _WRONG_RATE:
         warnings.append(f"It states {rate_hz:g} Hz, but its timestamps show {true_hz:.2f} Hz. --rate chooses.")
 
-    data = np.array(stream["time_series"].T, float, order="C")
+    with np.errstate(invalid="ignore"):
+        data = np.array(stream["time_series"].T, float, order="C")
+        data[~(np.abs(data) < 1e30)] = np.nan  # Damaged bytes.
     described = _children(_children(_children([stream["info"]], "desc"), "channels"), "channel")
     described = described if len(described) == len(data) else [{}] * len(data)
     names = [_field(entry, "label") or name for entry, name in zip(described, input_names(len(data)), strict=True)]

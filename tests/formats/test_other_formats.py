@@ -120,6 +120,11 @@ def test_a_missing_part_of_brainvision_is_named(header, gone, given):
         read_recording(header.with_suffix(given))
 
 
+def test_a_marker_of_negative_size_has_no_duration(header):
+    edit(header.with_suffix(".vmrk"), "101,1,0", "101,-1,0")
+    assert read_recording(header).trials == (Event(1, 0, "Stimulus/S  1"),)
+
+
 def test_brainvision_samples_equal_mnes(test_data):
     import mne
 
@@ -175,6 +180,12 @@ def test_xdf_that_a_crash_cut_opens_and_an_absurd_one_does_not(read_xdf):
     assert (recording.samples, "cut short" in recording.warnings[0]) == (250, True)
     with pytest.raises(InputError, match="absurd size"):
         read_xdf(xdf_bytes(stamps_s, [], claimed=4_000_000_000))
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_damaged_value_in_xdf_is_a_lost_sample(read_xdf):
+    recording = read_xdf(xdf_bytes(np.arange(300) / 100, [])[:-8] + struct.pack("<d", 1e308))
+    assert recording.events == (Event(2.99, 0.01, LOST_SAMPLES),)
 
 
 def test_xdf_with_no_extra_gets_the_install_command(read_xdf, monkeypatch):

@@ -177,8 +177,10 @@ def test_a_last_row_that_a_crash_cut_is_left_out(read):
         (TABLE.replace(ROWS[9], ROWS[9] + ",1"), "table.csv:11: This row has 5 values"),
         ("time,Fp1,Oz\n", "no rows of numbers"),
         ("time,marker\n1,0\n2,0\n", "No column"),
+        (lines([range(2000)] * 3), "may be channels"),
+        (lines([range(50_000)] * 3), "may be channels"),
     ],
-    ids=range(6),
+    ids=range(8),
 )
 def test_a_fault_is_named_with_its_line(read, text, message):
     with pytest.raises(InputError, match=message):
