@@ -2,15 +2,26 @@
 
 import asyncio
 import threading
+import traceback
 from collections.abc import Callable
 from concurrent.futures import Future
+from pathlib import Path
 from typing import TypeVar
 
 from textual.worker import get_current_worker
 
+from runner.core.errors import RunnerError
 from runner.core.files import explain_os_error
 
 T = TypeVar("T")
+
+
+def explained(error: Exception) -> RunnerError:
+    if isinstance(error, RunnerError | OSError):
+        return error if isinstance(error, RunnerError) else explain_os_error(error)
+    place = traceback.extract_tb(error.__traceback__)[-1]
+    where = f"{Path(place.filename).name}:{place.lineno}"
+    return RunnerError(f"eegrun has met a fault of its own at {where}: {error!r}.", "Please report it.")
 
 
 async def look_up(work: Callable[[], T]) -> T:
@@ -30,10 +41,8 @@ async def _in_thread(work: Callable[[], T], daemon: bool) -> T:
     def run() -> None:
         try:
             future.set_result(work())
-        except OSError as error:
-            future.set_exception(explain_os_error(error))
-        except Exception as error:
-            future.set_exception(error)
+        except Exception as error:  # A fault in scoring or in a plug-in must not end a session with the console.
+            future.set_exception(explained(error))
 
     threading.Thread(target=run, daemon=daemon).start()
     try:

@@ -1,14 +1,12 @@
 """What the home screen knows of a dataset, and the lines in which it says so."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from textual.content import Content
 
 from runner.core.errors import RunnerError
-from runner.core.files import explain_os_error
 from runner.core.quantities import format_duration
 from runner.reports.wording import counted, interval, percent
 from runner.storage.dataset import Dataset
@@ -82,9 +80,7 @@ def latest(records: Sequence[Record]) -> int | None:
 def read_results(dataset: Dataset, record: Record) -> "list[Result]":
     from runner.reports.results import dataset_results
 
-    with suppress(RunnerError, OSError):
-        return dataset_results(dataset, subjects=[record.subject.code]) if record.runs else []
-    return []
+    return dataset_results(dataset, subjects=[record.subject.code]) if record.runs else []
 
 
 def find_interrupted(dataset: Dataset) -> "tuple[list[Interrupted], list[RunnerError]]":
@@ -92,10 +88,5 @@ def find_interrupted(dataset: Dataset) -> "tuple[list[Interrupted], list[RunnerE
     from runner.session.resuming import interrupted_runs
     from runner.storage.export import recover
 
-    try:
-        faults = [run.error for run in (recover(dataset) if dataset.unexported() else ()) if run.error]
-        return interrupted_runs(dataset), faults
-    except RunnerError as error:
-        return [], [error]
-    except OSError as error:
-        return [], [explain_os_error(error)]
+    faults = [run.error for run in (recover(dataset) if dataset.unexported() else ()) if run.error]
+    return interrupted_runs(dataset), faults

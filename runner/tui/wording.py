@@ -1,5 +1,6 @@
 """Plans, steps and signal quality in the operator's words. Every state has a sign as well as a colour."""
 
+import re
 from collections.abc import Mapping
 from itertools import groupby
 from pathlib import Path
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from runner.session.resuming import Interrupted
     from runner.storage.subjects import Subject
 
+_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 STEPS = ("Subject", "Rig", "Protocols", "Signal", "Run", "Results")
 
 
@@ -29,7 +31,8 @@ def trail(present: str) -> Content:
 
 
 def one_line(text: str) -> str:
-    return " ".join(text.split())
+    """With no control character left to reach the terminal."""
+    return " ".join(_CONTROLS.sub(" ", text).split())
 
 
 def quality_sign(quality: "Quality | None") -> tuple[str, str]:

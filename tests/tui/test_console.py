@@ -193,3 +193,16 @@ async def test_a_damaged_file_is_named_and_the_rest_still_shows(dataset):
     add_run(dataset, "01", answered(8), task="other").sidecar_path.write_text("{", encoding="utf-8")
     async with operating(ConsoleApp(dataset)) as operator:
         await operator.sees("not valid JSON", "100%")
+
+
+@driven
+async def test_a_fault_in_scoring_does_not_end_the_console(dataset, monkeypatch):
+    add_run(dataset, "01")
+    dataset.save_settings(Settings(theme="light"))
+    monkeypatch.setattr("runner.reports.results.dataset_results", lambda *_, **__: 1 / 0)
+    async with operating(app := ConsoleApp(dataset)) as operator:
+        await operator.sees("ZeroDivisionError", "not scored")
+        assert app.theme == "light"
+        await operator.press("ctrl+t", "?")
+        await operator.sees("Help: Home", "Erase all data")
+        assert app.theme == "dark"

@@ -92,7 +92,7 @@ async def test_a_note_and_an_alarm_stay_text(dataset, still):
         await operator.sees("twice")
         await operator.press("enter")
         await operator.until(lambda: still.notes == ["[bold]door slammed [/x] twice"])
-        still.log.append("Note: [bold]a\tb\n[/x]")
+        still.log.append("Note: [bold]a\tb\n\x1b[/x]")
         still.show(alarms=(Alarm("channel O2", "[red]O2: flat.", "Check the lead.", blocks=False),))
         await operator.sees("Note: [bold]a b [/x]", "ALARM", "[red]O2: flat. Check the lead.")
 
@@ -106,7 +106,9 @@ async def test_a_terminal_that_is_too_small_says_so_and_still_pauses(dataset, st
         await operator.press("space")
         assert still.acts == ["pause"]
         await operator.pilot.resize_terminal(140, 40)
-        await operator.sees("3 of 12", "8 s")
+        await operator.sees("3 of 12", "6 s")
+        await operator.pilot.click("KeyBar", offset=(3, 0))
+        await operator.until(lambda: still.acts == ["pause", "pause"])
         assert not still.is_closed
 
 

@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Awaitable, Callable
 from functools import partial
+from importlib import import_module
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from textual import work
@@ -13,11 +14,10 @@ from textual.content import Content
 from textual.widgets import OptionList, Static
 
 from runner.core.errors import RunnerError
-from runner.core.files import explain_os_error
 from runner.storage.dataset import Dataset
 from runner.storage.stored_run import StoredRun
 from runner.tui import overview, wording
-from runner.tui.background import look_up
+from runner.tui.background import carry_out, explained, look_up
 from runner.tui.widgets.dialogs import Notice
 from runner.tui.widgets.page import Page, panel
 
@@ -93,7 +93,7 @@ class Home(Page[None]):
             self._records = overview.read_records(self._dataset, self._faults)
         except (RunnerError, OSError) as error:
             self._records = []
-            self._faults.append(explain_os_error(error) if isinstance(error, OSError) else error)
+            self._faults.append(explained(error))
         self._results = {}
         state = "" if self._dataset.exists else "  not made yet"
         path = Content.assemble(
@@ -106,7 +106,7 @@ class Home(Page[None]):
         subjects.highlighted = codes.index(code) if code in codes else overview.latest(self._records)
         if self._records and not self.focused:
             subjects.focus()
-        self._show_banner()
+        self._report()
         self._show_runs()
 
     @property
@@ -119,7 +119,9 @@ class Home(Page[None]):
         index, record = self._runs.highlighted, self._record
         return record.runs[index] if record and index is not None and index < len(record.runs) else None
 
-    def _show_banner(self) -> None:
+    def _report(self, *faults: RunnerError) -> None:
+        """Add faults to the banner, and bring it up to date."""
+        self._faults += [fault for fault in faults if str(fault) not in map(str, self._faults)]
         lines = [Content.styled(f"✗ {wording.one_line(str(fault))}", "$error") for fault in self._faults[:2]]
         for run in self._interrupted[:1]:
             others = f", and {len(self._interrupted) - 1} more" * (len(self._interrupted) > 1)
@@ -144,21 +146,26 @@ class Home(Page[None]):
     async def _score(self) -> None:
         async with self._turn:
             if (record := self._record) and (code := record.subject.code) not in self._results and self.is_active:
-                self._results[code] = await look_up(partial(overview.read_results, self._dataset, record))
+                try:
+                    self._results[code] = await look_up(partial(overview.read_results, self._dataset, record))
+                except RunnerError as error:
+                    self._results[code] = []
+                    self._report(error)
                 self._show_runs(self._runs.highlighted)
 
     @work
     async def _look_for_interruptions(self) -> None:
         async with self._turn:
-            if self._dataset.exists:
-                was_crashed = bool(self._dataset.unexported())
-                self._interrupted, faults = await look_up(partial(overview.find_interrupted, self._dataset))
-                if was_crashed:
-                    self._list()
-                self._faults += faults
-            else:
-                self._interrupted = []
-            self._show_banner()
+            was_crashed = bool(self._dataset.unexported())
+            try:
+                self._interrupted, faults = await carry_out(partial(overview.find_interrupted, self._dataset))
+                # So that the first key of a session is answered at once.
+                await look_up(partial(import_module, "runner.tui.new_session"))
+            except RunnerError as error:
+                self._interrupted, faults = [], [error]
+            if was_crashed:
+                self._list()
+            self._report(*faults)
 
     def on_screen_resume(self) -> None:
         self._score()
@@ -216,7 +223,7 @@ class Home(Page[None]):
         try:
             await errand(errands)
         except (RunnerError, OSError) as error:
-            await self.app.push_screen_wait(Notice.of(explain_os_error(error) if isinstance(error, OSError) else error))
+            await self.app.push_screen_wait(Notice.of(explained(error)))
         self._is_on_errand = False
         self._list(errands.subject_concerned)
         self._look_for_interruptions()

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 Result = TypeVar("Result")
 
 FRAMES_PER_S = 16
+_COLUMNS_PER_S = 15
+"""Three dots to a cycle of alpha; with fewer, the waves blur into a band."""
 LIVE_KEYS = [
     Binding("l", "log", "log", tooltip="Show every warning and event so far."),
     Binding("plus,equals_sign", "zoom(1)", "scale", key_display="+-", tooltip="Make the traces larger or smaller."),
@@ -55,8 +57,7 @@ class LivePage(Page[Result]):
             self.refresh_bindings()
         if self.is_active:
             traces, tap = self.query_one(Traces), self.session.tap
-            # Eight seconds would blur a narrow panel.
-            traces.window_s = 8.0 if traces.size.width >= 80 else 4.0
+            traces.window_s = min(max(traces.size.width // _COLUMNS_PER_S, 3), 8)
             data, end = tap.latest(traces.window_s)
             markers = [((end - marker.position) / tap.rate_hz, marker.label) for marker in self.view.markers]
             traces.show(data[self._rows], tap.rate_hz, self.channels, markers)

@@ -129,7 +129,8 @@ class ProtocolsPage(Page[list[Offer] | None]):
             "Flicker": "yes" if plan.flickers else "no",
             "Scored": f"as {plan.score.paradigm}" if plan.score else "no, only recorded",
         }
-        lines += [Content.styled(plan.title or plan.name, "bold"), Content(f"{wording.one_line(plan.description)}\n")]
+        description = f"{wording.one_line(plan.description)}\n".lstrip()
+        lines += [Content.styled(plan.title or plan.name, "bold"), Content(description)]
         lines += [Content.assemble((name.ljust(12), "$muted"), value) for name, value in facts.items()]
         if values := _parameters(offer):
             lines.append(Content.styled("\nParameters", "bold"))

@@ -1,5 +1,6 @@
 """The protocol as it runs."""
 
+import math
 import textwrap
 from typing import ClassVar
 
@@ -120,6 +121,8 @@ class RunPage(LivePage[None]):
             stimuli = [(stimulus, label == step.label) for label in shown for stimulus in shown[label]]
         elif step and is_showing and step.kind in ("instruct", "rest"):
             words = step.text
+        elif is_showing and view.phase == "countdown":
+            words = str(math.ceil(view.phase_left_s or 1))
         self.query_one(Sketch).show(stimuli, words, view.feedback)
 
     def _show_doing(self, view: SessionView) -> None:

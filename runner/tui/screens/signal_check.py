@@ -73,7 +73,9 @@ class SignalCheck(LivePage[bool]):
 
     def _verdicts(self, view: SessionView) -> list[Content]:
         lines = [Content.styled(f"✗ {alarm.cause} {alarm.fix}", "$error") for alarm in view.alarms if alarm.blocks]
-        if not view.quality:
+        if not self.session.tap.signal_rows:
+            lines.append(Content.styled("! No input is named as an electrode, so none is judged.", "$warning"))
+        elif not view.quality:
             lines.append(Content.styled("· Listening for a few seconds…", "$muted"))
         groups = wording.by_verdict(view.quality)
         advised = sum(not quality.is_good for quality, _ in groups)
@@ -96,7 +98,7 @@ class SignalCheck(LivePage[bool]):
         if any(alarm.blocks for alarm in view.alarms):
             return Content.styled("✗ The protocol cannot start until the alarm has cleared.", "bold $error")
         if not view.quality:
-            return Content.styled("· Wait for the first verdicts.", "$muted")
+            return Content.styled("· Look at the traces. Enter starts the protocol.", "$muted")
         if bad := self._bad_channels():
             return Content.styled(f"! Mend {counted(len(bad), 'channel')}, then press Enter.", "bold $warning")
         return Content.styled("✓ The signal is good. Press Enter when the subject is ready.", "bold $success")

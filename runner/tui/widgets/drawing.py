@@ -1,8 +1,11 @@
 """The base of every widget that draws on a braille canvas."""
 
+from collections.abc import Sequence
+
 from rich.segment import Segment
 from rich.style import Style
 from textual.color import Color
+from textual.filter import ANSIToTruecolor, LineFilter
 from textual.strip import Strip
 from textual.widget import Widget
 
@@ -48,6 +51,10 @@ class Drawing(Widget):
                 Strip([Segment(text, self._style_of(ink)) for text, ink in line], width) for line in canvas.lines()
             ]
         return self._strips[y] if y < len(self._strips) else Strip.blank(self.size.width, self.rich_style)
+
+    def get_line_filters(self) -> Sequence[LineFilter]:
+        # Our colours are already RGB, and this filter would cost a tenth of each frame.
+        return [one for one in super().get_line_filters() if not isinstance(one, ANSIToTruecolor)]
 
     def on_resize(self) -> None:
         self.redraw()

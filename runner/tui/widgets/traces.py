@@ -82,6 +82,8 @@ class Traces(Drawing):
         subtitle = f"{hidden}±{scale:g} {self.unit}".rstrip() + f" · {self.window_s:g} s"
         if subtitle != self.border_subtitle:
             self.border_subtitle = subtitle
+            # The border of this frame is already drawn.
+            self.call_later(self.refresh)
 
     def _draw_markers(self, canvas: BrailleCanvas, margin: int, top_row: int) -> None:
         down = np.arange(4.0 * top_row, 4 * canvas.rows, 2)
@@ -92,9 +94,9 @@ class Traces(Drawing):
                 canvas.text(round(x) // 2, 0, f"▾{label} ", "accent")
 
     def _fitting_scale(self, lows: FloatArray, highs: FloatArray) -> float:
-        """A round scale that holds the typical channel. It stays as it is while it nearly fits, so as not to jump."""
+        """A round scale that holds most channels. It stays as it is while it nearly fits, so as not to jump."""
         peaks = np.sort(np.nan_to_num(np.fmax(np.abs(lows), np.abs(highs)), posinf=0.0), axis=1)
-        needed = float(np.sort(peaks[:, int(0.95 * peaks.shape[1])])[len(peaks) // 2])
+        needed = float(np.sort(peaks[:, int(0.95 * peaks.shape[1])])[int(0.7 * len(peaks))])
         if needed == 0 or 0.55 < needed / self.shown_scale_uv < 1.25:
             return self.shown_scale_uv
         return next((scale for scale in _FITTING_SCALES_UV if 1.1 * scale >= needed), SCALES_UV[-1])
