@@ -91,6 +91,6 @@ def _text(contents: Contents, facts: dict[str, Any]) -> str:
 
 def _tally(events: Sequence[Event]) -> str:
     counts = Counter(event.label for event in events)
-    parts = [f"{count} × {label[:_LABEL_CHARACTERS]}" for label, count in counts.most_common(_MOST_LABELS)]
+    parts = [f"{count} × `{label[:_LABEL_CHARACTERS]}`" for label, count in counts.most_common(_MOST_LABELS)]
     more = len(counts) - len(parts)
     return ", ".join(parts) + (f", and {more} more labels" if more else "")

@@ -19,14 +19,11 @@ from runner.formats.naming import guess_kinds, microvolts_per
 _READ_BYTES = 1 << 22
 _MOST_VALUES_PER_BYTE = 200
 _ANNOTATION = re.compile(rb"([+-]\d{1,15}(?:\.\d*)?)(?:\x15(\d{0,15}\.?\d*))?\x14([^\0]*)")
-_BRAINBAY_WARNING = (
-    "BrainBay wrote this file. It states 256 Hz and ±500 µV, but a ModularEEG or EEG-SMT samples at 257.14 Hz "
-    "and spans about ±256 µV, so times are 0.4% too long and amplitudes about twice too large. "
-    "--rate 257.14 corrects the time."
-)
+_BRAINBAY_RANGE = "BrainBay states ±500 µV for an OpenEEG that spans about ±256 µV, so amplitudes are about doubled."
+_BRAINBAY_RATE = " It also states 256 Hz for a true 257.14 Hz, which --rate 257.14 corrects."
 
 
-def read_edf(path: Path, rate_hz: float | None = None) -> Contents:
+def read_edf(path: Path, given_hz: float | None = None) -> Contents:
     with path.open("rb") as file:
         header = read_header(file, path)
         records, warnings = _count_records(header, path)
@@ -68,7 +65,7 @@ def read_edf(path: Path, rate_hz: float | None = None) -> Contents:
     ]:
         warnings.append(f"The header gives no range for {', '.join(raw)}, so the values are counts, not µV.")
     if _is_brainbay(header):
-        warnings.append(_BRAINBAY_WARNING)
+        warnings.append(_BRAINBAY_RANGE if given_hz else _BRAINBAY_RANGE + _BRAINBAY_RATE)
     events, joints_s = _events(texts, header.record_s, 1 / rate_hz)
     recording = Recording(
         data,

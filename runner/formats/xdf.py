@@ -30,9 +30,9 @@ def is_xdf(head: bytes) -> bool:
     return head.startswith(b"XDF:")
 
 
-def read_xdf(path: Path, rate_hz: float | None = None) -> Contents:
+def read_xdf(path: Path, given_hz: float | None = None) -> Contents:
     streams, warnings = _load(path)
-    sampled = [stream for stream in streams if _is_sampled(stream, rate_hz)]
+    sampled = [stream for stream in streams if _is_sampled(stream, given_hz)]
     if not sampled:
         raise InputError(
             "No stream in it holds samples at a stated rate.", "If one lacks a rate, give --rate HZ.", path
@@ -40,9 +40,9 @@ def read_xdf(path: Path, rate_hz: float | None = None) -> Contents:
     stream = max(sampled, key=lambda one: (_field(one["info"], "type").casefold() == "eeg", one["time_series"].size))
     if len(sampled) > 1:
         warnings.append(f"Of its {len(sampled)} sampled streams, `{_field(stream['info'], 'name')}` is read.")
-    rate_hz = _nominal_hz(stream) or rate_hz or 0.0
+    rate_hz = _nominal_hz(stream) or given_hz or 0.0
     true_hz = float(stream["info"].get("effective_srate") or rate_hz)
-    if abs(true_hz / rate_hz - 1) > _WRONG_RATE:
+    if given_hz is None and abs(true_hz / rate_hz - 1) > _WRONG_RATE:
         warnings.append(f"It states {rate_hz:g} Hz, but its timestamps show {true_hz:.2f} Hz. --rate chooses.")
 
     with np.errstate(invalid="ignore"):

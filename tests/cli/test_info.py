@@ -48,7 +48,7 @@ def test_warnings_go_to_stderr_and_the_names_label_is_shown(eegrun, tmp_path):
 
 def test_a_label_cannot_steer_the_terminal(eegrun, tmp_path):
     (tmp_path / "a.edf").write_bytes(edf_bytes([0] * 256, ["Oz"], annotations=[b"+0\x14\x14\0+0\x14a\x1b[2Jb\x14"]))
-    assert "1 × a [2Jb" in eegrun("info", "a.edf").out
+    assert "1 × `a [2Jb`" in eegrun("info", "a.edf").out
 
 
 @pytest.mark.parametrize(("name", "message"), [("none.edf", "no such file"), (".", "not a file")])
