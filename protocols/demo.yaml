@@ -6,7 +6,7 @@ channels: {any: [Oz, POz, O1, O2]}
 
 parameters:
   repeats: 3                  # of each target
-  duration: 3.4s
+  duration: 3.2s
 
 conditions:                   # all above the alpha rhythm, which would pass for a response
   13Hz: {show: flicker, frequency: 13 Hz, position: top-left, size: 0.3}

@@ -17,7 +17,7 @@ from runner.protocols.validation import nearest, validate
 _ROW_KEYS = ("label", "duration", "countdown", "cue", "feedback", "gap", "keys", "correct_key")
 """A column of one of these names gives that key for its row."""
 _LABEL_COLUMNS = ("label", "condition", "trial_type")
-_VALUES_OF_A_TRIAL = 6
+_VALUES_OF_A_TRIAL = 9
 
 
 def read_table(node: Node, conditions: Conditions, origin: int) -> Block | None:

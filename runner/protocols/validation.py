@@ -69,7 +69,10 @@ def respell_keys(node: Node, known: Sequence[str], faults: list[Fault], cutoff: 
     if all(key in known for key in node.entries):
         return node
     entries = {}
+    beyond_report = set([key for key in node.entries if key not in known][MOST_FAULTS_SHOWN + 1 :])
     for key, child in node.entries.items():
+        if key in beyond_report:
+            continue
         free = [name for name in known if name not in node.entries and name not in entries]
         searched = key not in known and child.value is not None and len(faults) <= MOST_FAULTS_SHOWN
         if searched and (near := nearest(key, free, cutoff)):
