@@ -116,8 +116,8 @@ def ssvep() -> None:
         ("exo, Oz", exo, window | {"channels": ("Oz",)}),
         ("exo, 8 channels, no rest", exo, window | {"labels": FLICKERS}),
         ("exo, Oz, no rest", exo, window | {"labels": FLICKERS, "channels": ("Oz",)}),
-        ("muse 01", [responding], {"window_s": (0.5, 3)}),
-        ("muse 04 (no response)", [silent], {"window_s": (0.5, 3)}),
+        ("muse 01, 1 s", [responding[:3]], {"window_s": (0.5, 1.5)}),
+        ("muse 04", [silent[:4]], {"window_s": (0.5, 3)}),
     ]
     methods = ("fusion", "wcca", PEER, "ratio", "cca", "fbcca", "svm", "trca")
     table("SSVEP", [("ssvep", method) for method in methods], columns)

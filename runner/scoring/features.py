@@ -65,9 +65,11 @@ class TangentSpace:
         channels = matrices.shape[-1]
         self._shrinkage = (channels - 1) / (channels + 8)
         sizes = np.trace(matrices, axis1=-2, axis2=-1).real[..., np.newaxis, np.newaxis] + 1e-30
-        self._whitener = inverse_root(
-            shrunk((matrices / sizes).mean(axis=0), 1e-4) * np.exp(np.log(sizes).mean(axis=0))
-        )
+        shapes = (matrices / sizes).mean(axis=0)
+        # A shape from few windows fits them better than any new one, so it is drawn towards that of all bands.
+        doubt = channels**2 / (channels**2 + 4 * len(matrices))
+        shapes = (1 - doubt) * shapes + doubt * shapes.mean(axis=0)
+        self._whitener = inverse_root(shrunk(shapes, 1e-4) * np.exp(np.log(sizes).mean(axis=0)))
 
     def __call__(self, matrices: FloatArray | ComplexArray) -> FloatArray:
         logs = logarithm(shrunk(self._whitener @ matrices @ self._whitener, self._shrinkage))
@@ -109,21 +111,13 @@ class Discriminant:
     It solves in the space of the examples, as a full cap gives thousands of features for a few hundred of them.
     """
 
-    def __init__(
-        self,
-        features: FloatArray,
-        labels: Sequence[str],
-        least_shrinkage: float = 0.5,
-        relevance: FloatArray | float = 1.0,
-    ) -> None:
-        """`relevance` scales each feature's say."""
+    def __init__(self, features: FloatArray, labels: Sequence[str], least_shrinkage: float = 0.5) -> None:
         names, classes = np.unique(labels, return_inverse=True)
         means = np.array([features[classes == index].mean(axis=0) for index in range(len(names))])
         scatter = features - means[classes]
         examples, size = scatter.shape
         # The spread over all classes stands in where each has a single example.
         spread = np.sqrt((np.sum(scatter**2, axis=0) + features.var(axis=0)) / (examples + 1)) + 1e-9
-        spread /= np.sqrt(relevance)
         shrinkage = max(least_shrinkage, size / (size + 4 * examples))
         _, values, axes = np.linalg.svd(scatter / spread / np.sqrt(examples), full_matrices=False)
         self._centre = means.mean(axis=0)

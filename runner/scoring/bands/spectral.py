@@ -23,10 +23,7 @@ class SpectralDecoder(PiecewiseDecoder):
         # One feature thrown far out by an artefact must not outvote the rest.
         reach = _FURTHEST_SD * features.std(axis=0)
         self._limits = features.mean(axis=0) - reach, features.mean(axis=0) + reach
-        # Pairs grow with the square of the channels. Together they get no more say than the channels' own powers.
-        bands, channels = spectra.shape[1:3]
-        relevance = np.tile(np.where(np.arange(channels**2) < channels, 1.0, 1 / max(channels - 1, 1)), bands)
-        self._classifier = Discriminant(np.clip(features, *self._limits), classes, relevance=relevance)
+        self._classifier = Discriminant(np.clip(features, *self._limits), classes)
 
     def _log_odds(self, pieces: FloatArray) -> FloatArray:
         return self._classifier(np.clip(self._space(self._spectra(pieces)), *self._limits))

@@ -18,8 +18,8 @@ _REST = ("rest", "resting", "idle", "relax", "nostimulus", "nostim", "noflicker"
 _LATENCY_S = 0.14
 _DESCRIPTIONS = {
     "fusion": "the likelihood ratio of each target's first three harmonics against the background, after whitening by "
-    "a multichannel autoregressive model; where there were training trials, the response's size, pattern and phase were "
-    "learnt from them and, with a rest class, a logistic regression on the other rhythms' covariances was added",
+    "a multichannel autoregressive model; where there were training trials, the response's size, pattern and phase "
+    "were learnt from them and, with a rest class, a logistic regression on the other rhythms was added",
     "wcca": "the likelihood ratio of each target's first three harmonics against the background, after whitening each "
     "trial by its own multichannel autoregressive model, with no training",
     "ratio": "the power in a 1 Hz band at each target over the mean of its two neighbours, against a threshold "

@@ -60,16 +60,23 @@ class LineMeter:
         """Where the lines are. If the rate is in doubt, one that stands far above the background shows it."""
         if self._setup.rate_is_measured:
             return tuple(self.lines_hz)
-        size = 1 << (8 * signal.shape[1]).bit_length()
-        power = np.sum(np.abs(np.fft.rfft(np.diff(signal[:4]), size)) ** 2, axis=0)
+        size = 1 << (6 * signal.shape[1]).bit_length()
+        power = np.abs(np.fft.rfft(np.diff(signal[self._most_peaked(signal)]), size)) ** 2
         bin_hz = self.rate_hz / size
         peaks_hz = []
         for hz in self.lines_hz:
             first, last = (round(hz * factor / bin_hz) for factor in (0.994, 1.006))
             peak = first + int(np.argmax(power[first : last + 1]))
-            around = power[max(0, round((hz - 2) / bin_hz)) : round((hz + 2) / bin_hz)]
-            peaks_hz.append(peak * bin_hz if power[peak] > 10 * np.median(around) else hz)
+            around = np.sort(power[max(0, round((hz - 2) / bin_hz)) : round((hz + 2) / bin_hz)])
+            peaks_hz.append(peak * bin_hz if power[peak] > 15 * around[len(around) // 2] else hz)
         return tuple(peaks_hz)
+
+    def _most_peaked(self, signal: FloatArray) -> int:
+        """The channel in which some line stands highest over the spectrum's median."""
+        sizes = np.abs(np.fft.rfft(np.diff(signal), signal.shape[1]))
+        hz = np.fft.rfftfreq(signal.shape[1], 1 / self.rate_hz)
+        is_near = np.any(np.abs(hz[:, np.newaxis] - self.lines_hz) <= 0.006 * self.lines_hz + hz[1], axis=1)
+        return int(np.argmax(sizes[:, is_near].max(axis=1) / (np.median(sizes, axis=1) + 1e-30)))
 
     def whitened(self, window: Window, usual: UsualNoise | None) -> FloatArray:
         noise = usual.blend(window.noise, window.seconds) if usual else window.noise

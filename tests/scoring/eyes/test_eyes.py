@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -36,7 +38,11 @@ def test_another_label_in_a_protocol_is_a_fault_that_points_to_bands():
 @pytest.mark.parametrize("method", ["spectral", "tangent"])
 def test_a_full_cap_does_not_drown_a_few_trials(method):
     channels = ("Oz", "O1", "O2", *(f"{place}{side}" for place in ("PO", "P", "C", "F") for side in "z1234"))
-    assert score(make_runs(EYES * 4, size_uv=10, trial_s=4, channels=channels), "eyes", method=method).accuracy > 0.9
+    runs = make_runs(EYES * 4, size_uv=10, trial_s=4, channels=channels)
+    # Neighbouring electrodes share most of their signal.
+    mixing = 0.85 ** np.abs(np.subtract.outer(range(len(channels)), range(len(channels))))
+    for cap in (runs, [replace(run, data=mixing @ run.data) for run in runs]):
+        assert score(cap, "eyes", method=method).accuracy > 0.9
 
 
 def test_public_recordings_score_as_documented(test_data):

@@ -73,7 +73,7 @@ def test_slow_and_fast_amplifiers_both_work(rate_hz):
 
 def test_fusion_gains_from_a_response_that_is_locked_to_the_onset():
     free, locked = (
-        score(make_runs(FLICKER * 30, size_uv=1.1, channels=("Oz",), locked=locked)).accuracy
+        score(make_runs(FLICKER * 20, size_uv=1.1, channels=("Oz",), locked=locked)).accuracy
         for locked in (False, True)
     )
     assert locked > free + 0.05
