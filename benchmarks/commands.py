@@ -27,9 +27,7 @@ SUBJECTS = 100
 RATE_HZ = 128.0
 FREQUENCIES_HZ = {"13Hz": 13.0, "20Hz": 20.0}
 LABELS = (*FREQUENCIES_HZ, "rest")
-ENVIRONMENT = {
-    name: value for name, value in os.environ.items() if name not in ("DISPLAY", "WAYLAND_DISPLAY", "SDL_VIDEODRIVER")
-}
+UNSET = ("DISPLAY", "WAYLAND_DISPLAY", "SDL_VIDEODRIVER", "PYTHONDONTWRITEBYTECODE")
 EEGRUN = ("-m", "runner")
 
 
@@ -54,12 +52,14 @@ def make_study(root: Path) -> None:
             write_run(dataset, dataset.reserve(subject, 1, "ssvep").key, content, facts)
 
 
-def seconds(words: tuple[str, ...], folder: Path, expected: str) -> float:
-    start_s = time.perf_counter()
+def seconds(words: tuple[str, ...], folder: Path, expected: str) -> tuple[float, float]:
+    """On the clock, and of CPU, which Windows reports as 0. Bytecode is cached, as it is in an installed copy."""
+    environment = {name: value for name, value in os.environ.items() if name not in UNSET}
+    start_s, start_cpu_s = time.perf_counter(), sum(os.times()[2:4])
     done = subprocess.run(
         [sys.executable, *words],
         cwd=folder,
-        env=ENVIRONMENT,
+        env=environment | {"PYTHONPYCACHEPREFIX": str(folder / "bytecode")},
         stdin=subprocess.DEVNULL,
         capture_output=True,
         encoding="utf-8",
@@ -67,7 +67,7 @@ def seconds(words: tuple[str, ...], folder: Path, expected: str) -> float:
     )
     if done.returncode or expected not in done.stdout:
         sys.exit(f"`{' '.join(words)}` failed with status {done.returncode}:\n{done.stdout}{done.stderr}")
-    return time.perf_counter() - start_s
+    return time.perf_counter() - start_s, sum(os.times()[2:4]) - start_cpu_s
 
 
 def main() -> None:
@@ -80,7 +80,7 @@ def main() -> None:
         (f"`eegrun summary`, {SUBJECTS} subjects, cached", (*EEGRUN, "summary", "--sessions", "study"), "Mean", 9, 1.0),
         ("`eegrun demo`, no screen", (*EEGRUN, "demo"), "chance", 3, 10.0),
     ]
-    times_s: dict[str, list[float]] = {}
+    times_s: dict[str, list[tuple[float, float]]] = {}
     with tempfile.TemporaryDirectory() as name, progress("Timing") as advance:
         make_study(Path(name, "study"))
         # The first round fills every cache and is not counted. Commands take turns, so that load hits all alike.
@@ -90,14 +90,16 @@ def main() -> None:
                 if turn <= repeats:
                     times_s.setdefault(title, []).append(seconds(words, Path(name), expected))
     print(f"Python {platform.python_version()}, {platform.system()} {platform.machine()}, {usable_cores()} cores.\n")
-    print("| command | median, s | range, s | × bare Python | target, s | met |\n|---|--:|--:|--:|--:|---|")
-    bare_s = statistics.median(times_s[commands[0][0]][1:])
+    print("| command | median, s | range, s | × bare Python | CPU, s | target, s | met |")
+    print("|---|--:|--:|--:|--:|--:|---|")
+    bare_s = statistics.median(wall_s for wall_s, _ in times_s[commands[0][0]][1:])
     for title, *_, target_s in commands:
-        counted_s = times_s[title][1:]
+        counted_s, cpu_s = zip(*times_s[title][1:], strict=True)
         median_s = statistics.median(counted_s)
         target = f"{target_s:g} | {'yes' if median_s < target_s else 'NO'}" if target_s else " | "
         spread = f"{min(counted_s):.2f}–{max(counted_s):.2f}"
-        print(f"| {title} | {median_s:.3f} | {spread} | {median_s / bare_s:.1f} | {target} |")
+        figures = f"{median_s:.3f} | {spread} | {median_s / bare_s:.1f} | {statistics.median(cpu_s):.2f}"
+        print(f"| {title} | {figures} | {target} |")
 
 
 if __name__ == "__main__":
