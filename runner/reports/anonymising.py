@@ -2,8 +2,12 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
+from runner.core.quantities import parse_number
+from runner.core.recording import Event
 from runner.storage.stored_run import FACTS_KEY, RunFacts
 
 EDF_START_BYTES = 184
@@ -21,7 +25,7 @@ _SIDECAR_KEYS = {
 _FACTS = {
     *("version", "uid", "subject", "task", "fingerprint", "simulated", "score", "ending", "continues"),
     *("calibration_runs", "seed", "nominal_rate_hz", "rate_is_measured", "lost_samples", "frames", "dropped_frames"),
-    *("gain", "delay_s", "software"),
+    *("gain", "delay_s", "trigger_codes", "software"),
 }
 _SCREEN_FACTS = {"width", "height", "refresh_hz", "driver", "timing_verified", "sound"}
 _DESCRIPTION_KEYS = {
@@ -30,6 +34,7 @@ _DESCRIPTION_KEYS = {
 }
 # A stream's name may hold a serial number or its owner's name; the others are files, ports and addresses.
 _PRIVATE_IN_DEVICE = re.compile(r"(?<=^LSL) .*|\S*[/\\:@]\S*|\bCOM\d+|\S+\.[a-z]{3,4}\b|\d+(?:\.\d+){3}", re.IGNORECASE)
+_FOLDERS = re.compile(r"^(?:[A-Za-z]:|~)?[/\\].*[/\\](?=[^/\\]+\.\w+$)")
 
 
 def public_edf_start(start: bytes) -> bytes:
@@ -50,10 +55,16 @@ def public_sidecar(sidecar: Mapping[str, Any], facts: RunFacts) -> dict[str, Any
     return public | {FACTS_KEY: own}
 
 
+def public_event(event: Event) -> Event:
+    """A cell of the protocol's table may name a stimulus by its whole path, which holds the user's name."""
+    return replace(event, cells={name: _FOLDERS.sub("", cell) for name, cell in event.cells.items()})
+
+
 def public_participant(row: Mapping[str, str]) -> dict[str, str]:
     """BIDS caps ages, also those typed into the table by hand."""
-    age = row.get("age", "")
-    return {**row, "age": str(min(int(age), _OLDEST)) if age.isdecimal() else age}
+    with suppress(ValueError):
+        return {**row, "age": f"{min(parse_number(row.get('age')), _OLDEST):g}"}
+    return {**row, "age": ""}  # It may be a date of birth.
 
 
 def public_description(description: Mapping[str, Any]) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from runner.core.files import explain_os_error
 from runner.core.models import Stored
 from runner.core.recording import Event, Recording
 from runner.core.task import ScoreSettings
-from runner.reports.analysis import Analysis
+from runner.reports.analysis import Analysis, load_paradigm
 from runner.reports.calibration import poor_calibration
 from runner.reports.exclusions import ExcludedTrial, find_excluded
 from runner.reports.key_presses import KeyPresses, count_key_presses
@@ -58,9 +58,11 @@ class PoolJob:
             reason = "No run can be read." if faults else "Every run is excluded."
         elif self.settings is None and self.pool.runs[0].facts.original_sha256:
             reason = "It was imported with no paradigm. Give its file to: eegrun score --paradigm NAME"
-        elif not (reason := _nothing_to_score(events, self.settings)) and self.settings:
+        else:
+            reason = ""
             with collected(faults, self.pool.runs[0].signal_path):
-                score, reason = self._score(recordings, self.settings)
+                if not (reason := _nothing_to_score(events, self.settings, self._has_own_paradigm)) and self.settings:
+                    score, reason = self._score(recordings, self.settings)
             reason = reason if score or reason else faults[-1].cause
         excluded = [
             trial
@@ -76,6 +78,11 @@ class PoolJob:
                 electrodes, calibration = poor_electrodes(last), poor_calibration(self.settings, last)
                 findings = findings.model_copy(update={"poor_electrodes": electrodes, "poor_calibration": calibration})
         return findings, tuple(faults)
+
+    @property
+    def _has_own_paradigm(self) -> bool:
+        own, is_imported = self.pool.settings, self.pool.runs[0].facts.original_sha256 is not None
+        return bool(own and self.settings and own.paradigm == self.settings.paradigm and not is_imported)
 
     def _score(self, recordings: dict[int, Recording], settings: ScoreSettings) -> tuple[Score | None, str]:
         from runner.scoring.scorer import score_live, score_recordings
@@ -114,13 +121,17 @@ def _last_calibration(events: Sequence[Event]) -> tuple[Event, ...]:
     return (*(event for event in calibration if event.onset_s > since_s), *(event for event in events if event.is_bad))
 
 
-def _nothing_to_score(events: Sequence[Event], settings: ScoreSettings | None) -> str:
+def _nothing_to_score(events: Sequence[Event], settings: ScoreSettings | None, is_own: bool) -> str:
+    """Why, if so. Labels that do not fit a paradigm other than a protocol's own are left for the scorer to refuse."""
     trials = [event for event in events if event.is_trial]
     if settings is None:
         return "Its protocol only records." if trials else "It holds no trials."
     if not trials:
         return "It ended before its first trial."
-    counted = [e for e in trials if e.role != "calibrate" and (not settings.labels or e.label in settings.labels)]
+    paradigm = load_paradigm(settings.paradigm)
+    counted = [event for event in trials if event.role != "calibrate"]
+    if is_own or any(paradigm.class_of(event.label, settings) for event in trials):
+        counted = [event for event in counted if paradigm.class_of(event.label, settings)]
     if not counted:
         return "It holds no test trials, and calibration trials never count."
     return "" if any(event.status == "ok" for event in counted) else "None of its trials was finished undamaged."

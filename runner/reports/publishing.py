@@ -119,7 +119,7 @@ def _nothing_to_publish(dataset: Dataset, published: Published) -> InputError:
 def _run_texts(run: StoredRun, published: Published) -> dict[str, str]:
     """Every file of the run but its samples, which are read once to know that they can be."""
     recording, sidecar = run.load(), read_json(run.sidecar_path)
-    events, meanings = format_events(recording.events, recording.rate_hz)
+    events, meanings = format_events([*map(anonymising.public_event, recording.events)], recording.rate_hz)
     channels = read_tsv(run.file("channels.tsv"))
     columns = [name for name in anonymising.CHANNEL_COLUMNS if any(name in row for row in channels)]
     public = anonymising.public_sidecar(sidecar, run.facts)
@@ -148,6 +148,9 @@ def _participants(dataset: Dataset, kept_columns: Sequence[str], published: Publ
     path = dataset.root / "participants.tsv"
     rows = read_tsv(path) if path.exists() else []
     held = list(dict.fromkeys(name for row in rows for name in row))
+    if rows and "participant_id" not in held:
+        fix = "Save it with tabs between the columns and no quotes, and with the columns' names on its first line."
+        raise InputError("It has no column participant_id.", fix, path)
     for name in kept_columns:
         if name not in held:
             raise InputError(f"There is no column `{name}`.", suggest(name, held), path)

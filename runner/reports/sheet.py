@@ -202,7 +202,8 @@ def _shared(remarks: Iterable[tuple[str, Iterable[str]]]) -> Iterator[str]:
         for line in lines:
             concerned.setdefault(line, []).append(name)
     for line, names in concerned.items():
-        yield line if names == everyone else f"{', '.join(names)}: {line}"
+        who = ", ".join(names) if names != everyone else "Each subject" if len(names) > 1 else ""
+        yield f"{who}: {line}" if who else line
 
 
 def _recorded(result: Result) -> str:

@@ -7,7 +7,8 @@ import sysconfig
 import numpy as np
 import pytest
 
-from runner.reports.anonymising import public_sidecar
+from runner.core.recording import Event
+from runner.reports.anonymising import public_event, public_participant, public_sidecar
 from runner.storage.dataset import Dataset
 from runner.storage.documents import read_json
 from runner.storage.entries import Screen
@@ -103,6 +104,24 @@ def test_only_a_free_folder_outside_the_dataset_is_taken(eegrun, dataset, tmp_pa
     before = sorted(tmp_path.rglob("*"))
     assert eegrun("export", target).status == 2
     assert sorted(tmp_path.rglob("*")) == before
+
+
+@pytest.mark.parametrize(("age", "public"), [("23", "23"), ("23,5", "23.5"), ("95.0", "89"), ("2008-03-01", "")])
+def test_an_age_typed_by_hand_tells_no_more_than_any_other(age, public):
+    assert public_participant({"age": age}) == {"age": public}
+
+
+def test_a_stimulus_keeps_its_name_and_loses_its_folders():
+    cells = {"a": "/home/jane/cat.png", "b": r"C:\Users\Jane Roe\dog.png", "c": "faces/1.png", "d": "/ba/"}
+    public = public_event(Event(0, 1, "face", cells=cells)).cells
+    assert list(public.values()) == ["cat.png", "dog.png", "faces/1.png", "/ba/"]
+
+
+def test_a_participants_table_saved_with_semicolons_is_refused(eegrun, dataset):
+    add_run(dataset)
+    (dataset.root / "participants.tsv").write_text("participant_id;age\nsub-01;23\n", encoding="utf-8")
+    done = eegrun("export", "copy")
+    assert (done.status, "tabs" in done.err) == (2, True)
 
 
 def test_a_dataset_of_simulated_runs_has_nothing_to_publish(eegrun, dataset, tmp_path):

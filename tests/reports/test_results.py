@@ -130,6 +130,20 @@ def test_a_run_with_nothing_to_score_is_no_failure(dataset, run):
     assert result.reason
 
 
+def test_a_borrowed_calibration_is_not_the_result_of_a_run_with_no_test(dataset):
+    eog = ScoreSettings(paradigm="eog")
+    saved = add_run(dataset, task="calibration", signal=NO_LOOKS, score=eog)
+    cursor = recording([Event(1, 5, "cursor")], 1, ("F7", "F8"))
+    result = result_of_run(dataset, add_run(dataset, signal=cursor, score=eog, calibration_runs=(saved.facts.uid,)))
+    assert (result.score, result.faults) == (None, ())
+
+
+def test_a_paradigm_that_does_not_fit_the_labels_is_a_fault(dataset):
+    add_run(dataset, score=None)
+    (result,) = dataset_results(dataset, request=Request(Analysis(paradigm="eyes")))
+    assert "no trial of the eyes paradigm" in result.faults[0].cause
+
+
 def test_a_run_without_trials_does_not_shift_the_breakdown_by_run(dataset):
     add_run(dataset, events=[], ending="aborted")
     add_run(dataset)
