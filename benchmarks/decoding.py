@@ -34,6 +34,8 @@ from runner.scoring.study import prepare_study
 from runner.scoring.validation import fit_fold, plan_folds
 
 PEER = "pyRiemann"
+PEER_LEAD_S = 1.0
+"""Of signal before the window, in which the peer's narrow filters settle."""
 FLICKERS = ("13Hz", "17Hz", "21Hz")
 
 Column = tuple[str, Sequence[Sequence[Recording]], dict]
@@ -44,7 +46,7 @@ class Peer(Decoder):
     """Band-passed copies of the channels stacked, OAS covariance, tangent space, logistic regression."""
 
     def __init__(self, setup: Setup) -> None:
-        self._rate_hz = setup.rate_hz
+        self._rate_hz, self._lead = setup.rate_hz, setup.lead_samples
         self._bands_hz = list(pairwise(EDGES_HZ))
         if setup.settings.paradigm == "ssvep":
             targets = targets_of(setup)
@@ -59,7 +61,8 @@ class Peer(Decoder):
         return Answer(str(self._model.predict(self._stacked(epoch[np.newaxis]))[0]))
 
     def _stacked(self, epochs: FloatArray) -> FloatArray:
-        return np.concatenate([band_pass(epochs, self._rate_hz, *band, order=2) for band in self._bands_hz], axis=1)
+        bands = [band_pass(epochs, self._rate_hz, *band, order=2) for band in self._bands_hz]
+        return np.concatenate(bands, axis=1)[..., self._lead :]
 
 
 @cache
@@ -76,6 +79,8 @@ def measure(paradigm_name: str, method: str, column: Column) -> tuple[float, flo
     accuracies, fits_s, decisions_s = [], [], []
     for runs in column[1]:
         study, hits = prepare_study(paradigm, runs, settings), []
+        if method == PEER and paradigm_name == "ssvep":
+            study = replace(study, setup=replace(study.setup, lead_s=PEER_LEAD_S))
         # A live stream's rate is measured, so no decision there has to search for it.
         live = replace(study, setup=replace(study.setup, rate_is_measured=True))
         for fold in plan_folds(paradigm, study).folds:

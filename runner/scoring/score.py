@@ -14,6 +14,13 @@ SCORING_VERSION = 1
 
 Verdict = Literal["above chance", "at chance", "too few trials"]
 
+BY_RUN = "leave-one-run-out"
+BY_BLOCK = "leave-one-block-out"
+BY_BLOCKS = "blocks in time order"
+BY_TRIALS = "trials in time order"
+BY_STRETCHES = "consecutive stretches"
+_ACROSS_FOLDS = (BY_RUN, BY_BLOCK, BY_BLOCKS, BY_TRIALS, BY_STRETCHES)
+
 
 class Outcome(Stored):
     """One trial or, where trials are split, one piece of it."""
@@ -76,11 +83,14 @@ class Score(Stored):
         if len(held) == 1:
             chance = sum(outcome.answer in held for outcome in self.outcomes) / len(self.outcomes)
         return self.model_copy(
-            update=tally(outcomes, self.labels, chance) | {"excluded": 0, "advice": None, "details": {}}
+            update=tally(outcomes, self.labels, self.validation, chance)
+            | {"excluded": 0, "advice": None, "details": {}}
         )
 
 
-def tally(outcomes: Sequence[Outcome], labels: Sequence[str], chance: float | None = None) -> dict[str, Any]:
+def tally(
+    outcomes: Sequence[Outcome], labels: Sequence[str], validation: str, chance: float | None = None
+) -> dict[str, Any]:
     """The fields of a `Score` that follow from its outcomes, of which there is at least one."""
     from runner.scoring import statistics
 
@@ -90,7 +100,8 @@ def tally(outcomes: Sequence[Outcome], labels: Sequence[str], chance: float | No
     trials: dict[tuple[int, float, str], list[str]] = {}
     for outcome in outcomes:
         trials.setdefault((outcome.run, outcome.onset_s, outcome.label), []).append(outcome.answer)
-    evidence = statistics.weigh([(label, answers) for (*_, label), answers in trials.items()], len(labels), chance)
+    answered = [(label, answers) for (*_, label), answers in trials.items()]
+    evidence = statistics.weigh(answered, len(labels), chance, across_folds=validation in _ACROSS_FOLDS)
     seconds = sum(outcome.cost_s for outcome in outcomes) / len(outcomes)
     pairs = Counter((outcome.label, outcome.answer) for outcome in outcomes)
     rows = {label: {a: pairs[label, a] for a in (*labels, MISSED) if pairs[label, a]} for label in labels}

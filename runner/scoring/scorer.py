@@ -146,7 +146,7 @@ def _usual_gap_s(recordings: Sequence[Recording], marker_s: float = 0.0) -> floa
 def _judged(
     paradigm: Paradigm, outcomes: Sequence[Outcome], labels: tuple[str, ...], warnings: list[str], **fields: Any
 ) -> Score:
-    figures = tally(outcomes, labels)
+    figures = tally(outcomes, labels, fields["validation"])
     if len(figures["confusion"]) == 1:
         warnings.append(f"Every scored trial is `{outcomes[0].label}`, so a blind guess would do as well.")
     elif len(absent := [label for label in labels if label not in figures["confusion"]]) in (1, 2):

@@ -13,7 +13,9 @@ from runner.core.recording import MISSED
 from runner.scoring.score import Verdict
 
 SIGNIFICANT = 0.025
-"""One tail of the 95% interval, so that the verdict never contradicts the interval."""
+"""One tail of the 95% interval."""
+SIGNIFICANT_ACROSS_FOLDS = 0.01
+"""Trials that train each other's folds are not independent: on noise, their accuracy varies more than a coin's."""
 _DRAWS = 9999
 _MOST_TO_ENUMERATE = 7
 
@@ -26,7 +28,9 @@ class Evidence:
     verdict: Verdict
 
 
-def weigh(trials: Sequence[tuple[str, Sequence[str]]], classes: int, chance: float | None = None) -> Evidence:
+def weigh(
+    trials: Sequence[tuple[str, Sequence[str]]], classes: int, chance: float | None = None, across_folds: bool = False
+) -> Evidence:
     """Judge independent trials, each a label with the answers to its pieces."""
     labels = [label for label, answers in trials for _ in answers]
     right = np.array([list(answers).count(label) for label, answers in trials])
@@ -42,7 +46,7 @@ def weigh(trials: Sequence[tuple[str, Sequence[str]]], classes: int, chance: flo
     if chance is None:
         chance = chance_level(labels, classes)
     verdict: Verdict = "too few trials"
-    if p_value < SIGNIFICANT:
+    if p_value < (SIGNIFICANT_ACROSS_FOLDS if across_folds else SIGNIFICANT):
         verdict = "above chance"
     elif chance < 1 and ci95[1] < (1 + chance) / 2:
         verdict = "at chance"

@@ -8,6 +8,7 @@ from typing import Any
 from runner.core.errors import InputError
 from runner.scoring.decoder import Answer, Decoder, Setup
 from runner.scoring.paradigm import Paradigm
+from runner.scoring.score import BY_BLOCK, BY_BLOCKS, BY_RUN, BY_STRETCHES, BY_TRIALS
 from runner.scoring.study import Study
 
 NO_TRAINING = "no training"
@@ -132,20 +133,20 @@ def _ways_to_hold_out(study: Study, with_stretches: bool) -> list[tuple[str, Seq
     trials = study.trials
     blocks = [(trial.run, trial.event.block) for trial in trials]
     wholes = [trial.whole for trial in trials]
-    ways: list[tuple[str, Sequence[Hashable]]] = [("leave-one-run-out", [trial.run for trial in trials])]
+    ways: list[tuple[str, Sequence[Hashable]]] = [(BY_RUN, [trial.run for trial in trials])]
     if all(block is not None for _, block in blocks):
         if len(set(blocks)) > _MOST_BLOCKS:
-            ways.append(("blocks in time order", _in_parts(blocks, [None] * len(trials))))
+            ways.append((BY_BLOCKS, _in_parts(blocks, [None] * len(trials))))
         else:
-            ways.append(("leave-one-block-out", blocks))
+            ways.append((BY_BLOCK, blocks))
     counts = _whole_trials(study)
     # Parts are made within each class, where there are enough, as some studies record one class after the other.
     within = [trial.label if min(counts.values()) > 1 else None for trial in trials]
-    ways.append(("trials in time order", _in_parts(wholes, within)))
+    ways.append((BY_TRIALS, _in_parts(wholes, within)))
     pieces = Counter(wholes)
     lone = [pieces[trial.whole] for trial in trials if counts[trial.label] == 1]
     if lone and min(lone) >= _FEWEST_PIECES and (with_stretches or len(lone) == len(trials)):
-        ways.append(("consecutive stretches", _in_parts(range(len(trials)), [trial.label for trial in trials])))
+        ways.append((BY_STRETCHES, _in_parts(range(len(trials)), [trial.label for trial in trials])))
     return ways
 
 
@@ -165,7 +166,7 @@ def _whole_trials(study: Study) -> Counter[str]:
 def _confounds(study: Study, way: str) -> tuple[str, ...]:
     runs = {(trial.run, trial.label) for trial in study.trials}
     is_run_per_class = len(runs) == len({run for run, _ in runs}) == len({label for _, label in runs})
-    if way == "consecutive stretches" or is_run_per_class:
+    if way == BY_STRETCHES or is_run_per_class:
         return (
             "A class has only one recording, so stretches of it were held out in turn. "
             "The method may be telling recordings apart, not classes.",

@@ -24,6 +24,12 @@ def test_verdict_tells_no_effect_from_too_little_data(correct, total, verdict):
     assert weigh(trials(correct, total), 3).verdict == verdict
 
 
+def test_trials_that_train_each_other_need_stronger_evidence():
+    narrow = trials(21, 30, "ab")
+    assert weigh(narrow, 2).verdict == "above chance"
+    assert weigh(narrow, 2, across_folds=True).verdict == "too few trials"
+
+
 def test_always_naming_the_commonest_class_is_chance():
     evidence = weigh([("a", ["a"])] * 80 + [("b", ["a"])] * 20, 2)
     assert (evidence.chance, evidence.verdict) == (0.8, "at chance")

@@ -95,7 +95,7 @@ class SvmDecoder(Decoder):
         correlations = self._cca.scores(self._cca.bank(epoch), np.array(self._targets.frequencies_hz))
         spectrum = welch(epoch, self._rate_hz, SEGMENT_S)
         ratios = [band_ratio(spectrum, line.hz).mean() for line in self._targets.lines if line.harmonic <= 2]
-        return np.log(np.concatenate([correlations, ratios]) + 1e-12)
+        return np.asarray(np.log(np.concatenate([correlations, ratios]) + 1e-12))
 
 
 class TrcaDecoder(Decoder):

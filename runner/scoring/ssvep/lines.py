@@ -53,7 +53,9 @@ class LineMeter:
         lines_hz = self._peaks_hz(signal)
         remainder = without(signal, lines_hz, self.rate_hz)
         channels, samples = signal.shape
-        noise = measure_noise(remainder, len(lines_hz), choose_memory(channels, None if is_trained else samples))
+        noise = measure_noise(
+            signal, remainder, len(lines_hz), choose_memory(channels, None if is_trained else samples)
+        )
         return Window(signal, remainder, noise, samples / self.rate_hz)
 
     def _peaks_hz(self, signal: FloatArray) -> tuple[float, ...]:

@@ -85,7 +85,7 @@ def rate_errors(setup: Setup, seconds: float, highest_hz: float) -> FloatArray:
         return np.ones(1)
     steps = min(int(np.ceil(0.006 * 4 * seconds * highest_hz)), 60)
     errors = np.linspace(0.0, 0.006, steps + 1)[1:]
-    return 1 + np.concatenate([[0.0], -errors, errors])
+    return np.concatenate([np.ones(1), 1 - errors, 1 + errors])
 
 
 def given_thresholds(settings: ScoreSettings, labels: Sequence[str]) -> dict[str, float]:

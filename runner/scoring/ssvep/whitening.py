@@ -14,6 +14,8 @@ _MOST_COEFFICIENTS = 80
 _SAMPLES_PER_COEFFICIENT = 25
 _USUAL_WEIGHS_S = 4.0
 _BURST_S = 0.05
+_FLOOR = 0.005
+"""Of the lines' power."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +33,7 @@ class Noise:
         past = self.covariance[now:, now:]
         ridge = (1e-10 * np.trace(past) / len(past) + 1e-30) * np.eye(len(past))
         surprise = np.hstack([np.eye(now), -np.linalg.solve(past + ridge, self.covariance[now:, :now]).T])
-        return inverse_root(surprise @ self.covariance @ surprise.T) @ surprise
+        return np.asarray(inverse_root(surprise @ self.covariance @ surprise.T) @ surprise)
 
     def level(self, whitener: FloatArray) -> float:
         """Its power after another background's whitener: 1 if the two are the same."""
@@ -66,11 +68,13 @@ def _lagged(window: FloatArray, memory: int) -> FloatArray:
     return np.concatenate([window[:, memory - lag : window.shape[1] - lag] for lag in range(memory + 1)])
 
 
-def measure_noise(remainder: FloatArray, removed: int, memory: int) -> Noise:
-    """The background in a window from which `removed` sinusoids were taken."""
+def measure_noise(window: FloatArray, remainder: FloatArray, removed: int, memory: int) -> Noise:
+    """The background in a window, of which `remainder` is left when `removed` sinusoids are taken out."""
     lagged = _lagged(remainder, memory)
     freedom = max(lagged.shape[1] - 2 * removed, lagged.shape[1] / 2)
-    return Noise(lagged @ lagged.T / freedom, len(remainder), min(len(lagged) / freedom, 0.5))
+    # A line far above the background, as from a photodiode, leaves a trace, on which the model would put a deep notch.
+    floor = np.diag(np.tile(_FLOOR * np.var(window - remainder, axis=1), memory + 1))
+    return Noise(lagged @ lagged.T / freedom + floor, len(remainder), min(len(lagged) / freedom, 0.5))
 
 
 def whiten(window: FloatArray, remainder: FloatArray, noise: Noise, rate_hz: float) -> FloatArray:

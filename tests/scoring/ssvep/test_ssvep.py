@@ -66,6 +66,12 @@ def test_a_photodiode_with_no_noise_scores_fully(method):
     assert [result.confusion[label] for label in FLICKER[:2]] == [{"13Hz": 6}, {"20Hz": 6}]
 
 
+@pytest.mark.parametrize("method", ["fusion", "wcca"])
+def test_a_huge_line_that_is_slightly_off_its_frequency_is_not_whitened_away(method):
+    runs = [replace(run, rate_hz=256.3) for run in make_runs(FLICKER * 3, size_uv=5000, trial_s=4, channels=("Oz",))]
+    assert score(runs, method=method, window_s=(0.3, 3.5)).accuracy > 0.9
+
+
 @pytest.mark.parametrize("rate_hz", [125.0, 1000.0])
 def test_slow_and_fast_amplifiers_both_work(rate_hz):
     assert score(make_runs(FLICKER * 3, size_uv=8, rate_hz=rate_hz)).accuracy > 0.9
