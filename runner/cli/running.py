@@ -85,7 +85,7 @@ def _run_headless(request: RunRequest) -> Outcome:
 
 
 def _progress_line(view: SessionView) -> str:
-    if view.stage == "paused" and not view.alarms:
+    if view.stage in ("paused", "poor_calibration") and not view.alarms:
         return "Paused. In the stimulus window, Enter goes on and Q twice aborts."
     if view.stage == "saving":
         return view.prompt

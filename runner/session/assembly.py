@@ -104,7 +104,7 @@ def _decoding_maker(
     runs, setup = request.dataset.runs(folder.key.subject, []), folder.setup()
     if plan.saved_calibration and request.resumption is None:
         saved = find_saved(runs, settings, channels, tap.header.device.simulated)
-        setup = setup.model_copy(update={"calibration_runs": (saved,)})
+        setup = setup.model_copy(update={"calibration_runs": saved})
         write_document(folder.path / "run.json", setup)
     first = load_calibration(runs, setup.calibration_runs, channels)
     # A trial one, so that a refusal comes now, and its libraries are loaded before the run.

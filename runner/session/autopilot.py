@@ -36,8 +36,10 @@ class StandInOperator:
             alarm = next(alarm for alarm in conductor.troubles.values() if alarm.blocks)
             if waited_ns > to_ns(_WAIT_FOR_MENDING_S):
                 conductor.end("interrupted", RunnerError(alarm.cause, alarm.fix))
+        elif conductor.paused_by_person:
+            return
         elif conductor.stage in ("check", "poor_calibration") or (
-            conductor.stage == "paused" and conductor.paused_by_alarm and waited_ns > to_ns(_SETTLE_S)
+            conductor.stage == "paused" and waited_ns > to_ns(_SETTLE_S)
         ):
             conductor.act("confirm")
         else:

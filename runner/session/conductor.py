@@ -16,17 +16,17 @@ from runner.session.recorder import Failed, Trouble, disk_trouble
 from runner.session.tap import SignalTap
 from runner.session.view import Alarm, Stage
 from runner.session.watchers import ChannelWatcher, ComputerWatcher
-from runner.stimuli.commands import Clear, Command, Open, Steer
+from runner.stimuli.commands import Clear, Command, Open, Play, Steer
 from runner.storage import entries
 from runner.storage.entries import Action, Ending, Entry, Screen
 from runner.storage.events_journal import EventsWriter
 
 _DISPLAY_HUNG_NS = to_ns(5)
+_DISPLAY_MUTE_NS = to_ns(30)
+"""For the window to open, or to start a step; either may first have to load and scale pictures."""
 _FEEDBACK_EVERY_NS = to_ns(0.04)
 _LEAD_IN_S = 3.3
 """Of signal before the first step, which is enough to measure the rate."""
-_BREATH_NS = to_ns(1.5)
-"""Of black screen after a pause, for the subject to get ready."""
 _UNTOLD = ("confirm", "start")
 
 
@@ -52,7 +52,7 @@ class Conductor:
         self.stage: Stage = "check"
         self.notice = ""
         """Why the run is paused."""
-        self.paused_by_alarm = False
+        self.paused_by_person = False
         self.ending: Ending | None = None
         self.error: RunnerError | None = None
         self.start_ns: int | None = None
@@ -62,7 +62,7 @@ class Conductor:
         self.engine = Engine(plan, steps, parts.clock, self._send, self._journal, parts.tap)
         self._computer = ComputerWatcher(parts.clock)
         self._feedback = Feedback({}, parts.tap)
-        self._feedback_due_ns = self._not_before_ns = 0
+        self._feedback_due_ns = self._asked_ns = 0
         self._decoding: LiveDecoding | None = None
         self._window_is_open = self._prepared = False
 
@@ -93,8 +93,8 @@ class Conductor:
                 engine.note("abort", "The run was aborted.")
                 self.end("aborted")
             case "pause":
+                self.paused_by_person = self.stage != "check"
                 self.pause("Paused by the operator.")
-                self.paused_by_alarm = False
             case "confirm" | "resume" if self.stage in ("check", "paused", "poor_calibration"):
                 self._go_on()
             case _ if self.stage in ("check", "starting"):
@@ -118,7 +118,7 @@ class Conductor:
         if self.stage == "check" or self.ending:
             return
         if self.stage in ("starting", "running"):
-            self.engine.note("pause", "" if self.paused_by_alarm or stage != "paused" else notice)
+            self.engine.note("pause", notice if self.paused_by_person else "")
         elif self.stage == "poor_calibration":
             stage, notice = self.stage, self.notice
         self.stage, self.notice = stage, notice
@@ -141,9 +141,9 @@ class Conductor:
         else:
             self.engine.note("resume", "The run goes on.")
             self._send(Clear())
-            self._not_before_ns = self.parts.clock.now_ns() + _BREATH_NS
+            self.engine.give_breath()
         self.troubles.pop("display", None)
-        self.stage, self.notice, self.paused_by_alarm = "starting", "", False
+        self.stage, self.notice, self.paused_by_person = "starting", "", False
         if self.parts.display is None:
             self.parts.display = self.parts.new_display()
         self._window_is_open = False
@@ -173,9 +173,15 @@ class Conductor:
                     if label := self.engine.plan.steps[report.step].label:
                         self.parts.publish(label, report.t)
             self.engine.handle(report)
-        end_ns = self.engine.present and self.engine.present.phase_end_ns()
-        if end_ns and self.parts.clock.now_ns() > end_ns + _DISPLAY_HUNG_NS:
+        if self._display_hangs():
             self._lose_display("The stimulus window has stopped responding.", "")
+
+    def _display_hangs(self) -> bool:
+        present, now_ns = self.engine.present, self.parts.clock.now_ns()
+        if (present and present.phase is None) or (self.stage == "starting" and not self._window_is_open):
+            return now_ns > self._asked_ns + _DISPLAY_MUTE_NS
+        end_ns = present.phase_end_ns() if present else None
+        return end_ns is not None and now_ns > end_ns + _DISPLAY_HUNG_NS
 
     def _opened(self, screen: Screen) -> None:
         self.log += [warning for warning in screen.warnings if warning not in self.log]
@@ -185,8 +191,6 @@ class Conductor:
         """Decoders and chains are made only now, for the screen's and the amplifier's measured rates."""
         tap = self.parts.tap
         if self.stage != "starting" or not self._window_is_open or tap.end < _LEAD_IN_S * tap.rate_hz:
-            return
-        if self.parts.clock.now_ns() < self._not_before_ns:
             return
         if not self._prepared:
             self._prepared = True
@@ -230,18 +234,14 @@ class Conductor:
     def _raise(self, alarm: Alarm, key: str | None = None) -> None:
         self.troubles[key or alarm.source] = alarm
         self.engine.note("alarm", f"{alarm.cause} {alarm.fix}")
-        self._pause_for(f"{alarm.cause} {alarm.fix}")
-
-    def _pause_for(self, notice: str) -> None:
-        self.paused_by_alarm = self.paused_by_alarm or self.stage in ("starting", "running")
-        self.pause(notice)
+        self.pause(f"{alarm.cause} {alarm.fix}")
 
     def _watch_computer(self) -> None:
         if news := self._computer.update():
             must_pause, text = news
             self.engine.note("alarm", text)
             if must_pause:
-                self._pause_for(text)
+                self.pause(text)
 
     def _follow_decoding(self) -> None:
         for result in self._decoding.results() if self._decoding else ():
@@ -267,6 +267,8 @@ class Conductor:
             self._send(live)
 
     def _send(self, command: Command) -> None:
+        if isinstance(command, Open | Play):
+            self._asked_ns = self.parts.clock.now_ns()
         if self.parts.display:
             self.parts.display.send(command)
 

@@ -13,8 +13,11 @@ from runner.storage.stored_run import StoredRun
 from runner.storage.tsv import read_tsv
 
 
-def find_saved(runs: Sequence[StoredRun], settings: ScoreSettings, channels: Sequence[str], simulated: bool) -> str:
-    """The uid of the subject's latest run that calibrated this paradigm on these channels."""
+def find_saved(
+    runs: Sequence[StoredRun], settings: ScoreSettings, channels: Sequence[str], simulated: bool
+) -> tuple[str, ...]:
+    """The uids of the subject's latest run that calibrated this paradigm on these channels, and of its early parts."""
+    excluded = {run.facts.uid for run in runs if run.facts.excluded}
     for run in sorted(runs, key=lambda run: run.facts.started.timestamp() if run.facts.started else 0, reverse=True):
         facts = run.facts
         if facts.excluded or facts.simulated != simulated or not facts.score:
@@ -22,10 +25,14 @@ def find_saved(runs: Sequence[StoredRun], settings: ScoreSettings, channels: Seq
         if facts.score.paradigm != settings.paradigm or facts.ending != "complete":
             continue
         names = [row.get("name", "") for row in read_tsv(run.file("channels.tsv")) if row.get("type") != "MISC"]
-        calibrates = any(e.role == "calibrate" and e.status == "ok" for e in read_events(run.file("events.tsv")))
+        uids = tuple(
+            uid for uid in (*(facts.calibration_runs if facts.continues else ()), facts.uid) if uid not in excluded
+        )
+        events = (event for part in runs if part.facts.uid in uids for event in read_events(part.file("events.tsv")))
+        calibrates = any(event.role == "calibrate" and event.status == "ok" for event in events)
         same_targets = (facts.score.codes, facts.score.frequencies_hz) == (settings.codes, settings.frequencies_hz)
         if calibrates and same_targets and all(find_channel(name, names) is not None for name in channels):
-            return facts.uid
+            return uids
     raise InputError(
         f"This subject has no saved {settings.paradigm} calibration on {', '.join(channels)}.",
         "Record one first (for EOG: eegrun run eog-calibration), or let the protocol calibrate by itself.",

@@ -16,6 +16,8 @@ from runner.storage.entries import Entry
 
 # The display gets a step this long before it is due, so that it starts on the very frame that ends the last.
 _LOOKAHEAD_NS = to_ns(0.25)
+# Of black screen after a pause, a redo or a skip: the subject gets ready, and the last response dies away.
+_BREATH_NS = to_ns(1.5)
 
 
 class Signal(Protocol):
@@ -59,7 +61,7 @@ class Engine:
         self._fitting = False
         self._unjudged: list[Attempt] = []
         self._unanswered: dict[int, Attempt] = {}
-        self._attempts = 0
+        self._attempts = self._not_before_ns = 0
 
     @property
     def is_finished(self) -> bool:
@@ -85,7 +87,7 @@ class Engine:
         return [*self._unjudged, *(a for a in self.playing if a.is_trial and not a.is_past_main)]
 
     def _next_is_due(self) -> bool:
-        if not self.agenda.steps or len(self.playing) > 1:
+        if not self.agenda.steps or len(self.playing) > 1 or self._clock.now_ns() < self._not_before_ns:
             return False
         if any(trial.step.block != self.agenda.steps[0].block for trial in self._open_trials()):
             return False
@@ -234,9 +236,13 @@ class Engine:
             self.note("recalibrate", "The calibration starts again.")
         return bool(steps)
 
+    def give_breath(self) -> None:
+        self._not_before_ns = self._clock.now_ns() + _BREATH_NS
+
     def _restart(self) -> None:
         if self.running:
             self.stop(Clear())
+            self.give_breath()
             self.running = True
 
     def _play_again(self, replaced: list[Attempt], indices: list[int]) -> None:

@@ -5,6 +5,8 @@ import pytest
 from runner.devices.sim import SimulatedAmplifier
 from runner.session.conductor import Conductor
 from runner.session.session import Session
+from runner.stimuli.commands import Open, Play
+from runner.stimuli.null import NullDisplay
 from runner.storage.events_table import read_events
 from runner.storage.history import read_history
 from tests.session.driving import fates, finish, in_trial, record, request_for, run_until, stepped, trials_of
@@ -156,3 +158,21 @@ def test_a_fault_of_our_own_still_saves_the_run(tmp_path, monkeypatch):
     outcome = session.wait()
     assert fates(outcome.run) == [("a", "ok"), ("b", "cut")]
     assert "ZeroDivisionError" in outcome.error.cause
+
+
+@pytest.mark.parametrize("action", ["redo_trial", "skip"])
+def test_a_stimulus_that_is_cut_short_does_not_run_into_the_next(session, action):
+    run_until(session, in_trial(1))
+    session.act(action)
+    cut, following, *_ = trials_of(finish(session).run)
+    assert following.onset_s - cut.end_s > 1
+
+
+@pytest.mark.parametrize("ignored", [Open, Play])
+def test_a_window_that_never_answers_is_reported(tmp_path, monkeypatch, ignored):
+    handle = NullDisplay.handle
+    monkeypatch.setattr(NullDisplay, "handle", lambda self, order: isinstance(order, ignored) or handle(self, order))
+    session = stepped(request_for(tmp_path, protocol(tmp_path, TWO_BLOCKS), channels=("Oz",)))
+    view = run_until(session, lambda view: view.stage == "paused" or view.elapsed_s > 70)
+    session.close()
+    assert "stopped responding" in view.prompt

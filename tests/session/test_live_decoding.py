@@ -115,3 +115,22 @@ def test_a_saved_calibration_serves_a_later_run(tmp_path):
     later = record(study(tmp_path, TEST, more="calibration: saved"))
     assert later.facts.calibration_runs == (first.facts.uid,)
     assert [trial.answer for trial in trials_of(later)] == ["left", "right"]
+
+
+def test_a_poor_calibration_never_ends_a_pause_that_a_person_asked_for(tmp_path, spy):
+    spy.verdicts = [False]
+    session = stepped(study(tmp_path, CALIBRATE, TEST), unattended=True)
+    run_until(session, lambda view: spy.fits)
+    session.act("pause")
+    view = run_until(session, lambda view: view.elapsed_s > 30)
+    session.close()
+    assert (view.stage, view.trials_done) == ("poor_calibration", 4)
+
+
+def test_a_saved_calibration_that_was_resumed_is_used_whole(tmp_path, spy):
+    session = stepped(request := study(tmp_path, CALIBRATE))
+    run_until(session, in_trial(4))
+    session.close()
+    record(resume_request(request.dataset, *interrupted_runs(request.dataset)))
+    record(study(tmp_path, TEST, more="calibration: saved"))
+    assert spy.fits[-1] == [3, 1]
