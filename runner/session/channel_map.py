@@ -26,6 +26,9 @@ def name_inputs(device: DeviceInfo, wanted: Sequence[str]) -> tuple[tuple[str, .
         chosen = pick_channels(asked, names, place)
         for row, name in zip(chosen, wanted, strict=True):
             names[row] = name.partition("=")[2].strip() or names[row]
+        for row in chosen:
+            if find_channel(names[row], names[:row] + names[row + 1 :]) is not None:
+                raise InputError(f"Two inputs would be called {names[row]}.", "Rename the other one too.", place)
     elif len(wanted) > device.inputs:
         raise InputError(f"{device.model} has only {device.inputs} inputs.", "Name no more than that.", place)
     else:

@@ -80,23 +80,24 @@ class Placer:
         gap_at = 0 if self._broken else next((index for index, piece in enumerate(held) if piece.lost), 0)
         extra, exact = self._explain(unexplained)
         self._broken, self._asleep_ns = False, 0
-        return [
-            self._place(piece, max(piece.lost + extra, 0), not exact)
-            if index == gap_at
-            else self._place(piece, piece.lost, starts_segment=False)
-            for index, piece in enumerate(held)
-        ]
+        blocks = [self._place(piece, piece.lost, starts_segment=False) for piece in held[:gap_at]]
+        for piece in held[gap_at:]:
+            # A counter that repeats or runs backwards claims more than the time allows, perhaps at several places.
+            lost = max(piece.lost + extra, 0)
+            extra -= lost - piece.lost
+            blocks.append(self._place(piece, lost, starts_segment=not exact and piece is held[gap_at]))
+        return blocks
 
     def _explain(self, samples: float) -> tuple[int, bool]:
         """The loss beyond the counter's, and whether it is known to the sample."""
         rate_hz = self._fit.rate_hz
         if self._broken:
             return round(samples + self._asleep_ns / NS_PER_S * rate_hz), False
-        if abs(samples) < _SUSPICIOUS_S * rate_hz:
-            return 0, True
         wraps = round(samples / self._wrap) if self._wrap else 0
-        if self._wrap and wraps > 0 and abs(samples - wraps * self._wrap) < _WRAP_TOLERANCE_S * rate_hz:
-            return wraps * self._wrap, True
+        if abs(samples) < _SUSPICIOUS_S * rate_hz and wraps >= 0:
+            return 0, True
+        if self._wrap and wraps and abs(samples - wraps * self._wrap) < _WRAP_TOLERANCE_S * rate_hz:
+            return wraps * self._wrap, wraps > 0
         return round(samples), False
 
     def _late_by(self, end: int, piece: _Piece) -> float:
@@ -107,7 +108,8 @@ class Placer:
     def _is_suspicious(self, piece: _Piece) -> bool:
         late = self._late_by(self._end + piece.lost + piece.samples, piece)
         limit = _SUSPICIOUS_S * self._fit.rate_hz
-        return self._broken or late - self._lateness > limit or (piece.lost > 0 and abs(late) > limit)
+        # No sample comes early, so a loss that makes one do so is the counter's mistake.
+        return self._broken or late - self._lateness > limit or (piece.lost > 0 and not -1 < late < limit)
 
     def _place(self, piece: _Piece, lost: int, starts_segment: bool) -> Block:
         chunk = piece.chunk

@@ -21,3 +21,9 @@ def test_named_inputs_are_chosen_in_any_spelling_and_the_rest_are_kept():
 def test_a_channel_that_the_device_lacks_is_refused(info, wanted):
     with pytest.raises(InputError, match="--channels"):
         name_inputs(info, wanted)
+
+
+def test_a_new_name_cannot_be_that_of_another_input():
+    with pytest.raises(InputError, match="Two inputs would be called Oz"):
+        name_inputs(device("Oz", "O1", "O2"), ["O1=Oz"])
+    assert name_inputs(device("Oz", "O1", "O2"), ["O1=O2", "O2=O1"])[0] == ("Oz", "O2", "O1")

@@ -67,3 +67,18 @@ def test_a_counter_that_jumps_while_no_time_passes_loses_nothing():
     jumped = [(np.array(numbers) + 200, time_s) for numbers, time_s in on_time(range(2000, 2500))]
     _, positions = deliver(on_time(range(2000)) + jumped)
     assert positions.tolist() == list(range(2500))
+
+
+@pytest.mark.parametrize("error", [9, 40, 128, 200, 255])
+def test_a_corrupt_counter_loses_nothing(error):
+    arrivals = on_time(range(2500))
+    arrivals[500][0][1] += error
+    assert deliver(arrivals)[1].tolist() == list(range(2500))
+
+
+@pytest.mark.parametrize("wrap", [32, 256])
+def test_packets_that_come_twice_are_not_taken_for_a_gap(wrap):
+    arrivals = on_time(range(2500))
+    for twice in (510, 500):
+        arrivals.insert(twice, arrivals[twice])
+    assert deliver(arrivals, wrap)[1].tolist() == list(range(2508))
