@@ -54,6 +54,7 @@ def run(
     `speed` is a factor, or `math.inf`. A run that is interrupted is saved before the error is raised.
     """
     from runner.session.preparing import prepare_request
+    from runner.session.resuming import how_to_resume
     from runner.session.session import Session
 
     names = _names(channels) or ()
@@ -69,7 +70,9 @@ def run(
     finally:
         outcome = session.close()
     if outcome.error or outcome.run is None or outcome.ending != "complete":
-        raise outcome.error or RunnerError(f"The run was {outcome.ending}.", "Go on with it with: eegrun resume")
+        raise outcome.error or RunnerError(
+            f"The run was {outcome.ending}.", how_to_resume(request.dataset, session.key)
+        )
     return outcome.run.signal_path
 
 

@@ -1,5 +1,6 @@
 """`eegrun amend`."""
 
+import sys
 from typing import Annotated
 
 import typer
@@ -42,6 +43,9 @@ def command(
         after = amending.undo(dataset, before) if exclude is None else amending.exclude_run(dataset, before, exclude)
     if after.key != before.key:
         print(f"{before.key} is now {after.signal_path}")
+        for part in dataset.runs(before.key.subject, []):
+            if part.facts.continues == after.facts.uid or part.facts.uid == after.facts.continues:
+                print(f"{part.key} is another part of that run, and has not moved.", file=sys.stderr)
     else:
         print(
             f"{after.key} is excluded: {after.facts.excluded}" if after.facts.excluded else f"{after.key} counts again."

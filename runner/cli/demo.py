@@ -1,18 +1,15 @@
 """`eegrun demo`."""
 
 import math
-import time
 from dataclasses import replace
 
 from runner.cli import options, running
-from runner.cli.flicker_warning import warn_of_flicker
 from runner.core.system import has_screen, has_terminal
 from runner.session.preparing import prepare_request
 from runner.storage.dataset import Dataset
 from runner.storage.run_folder import Rig
 
 _WATCHABLE_SPEED = 12.0
-_TIME_TO_LOOK_AWAY_S = 5
 
 
 def command(
@@ -31,8 +28,5 @@ def command(
     rig = Rig(device="sim", mains_hz=50, display=display, windowed=windowed)
     request = prepare_request(Dataset(sessions), "demo", "demo", rig, seed=seed, screened=True)
     if pace is None:
-        warn_of_flicker(wait=has_terminal() and not screened, other_way="--speed max opens no window.")
-        if not has_terminal() and not screened:
-            running.say(f"It starts in {_TIME_TO_LOOK_AWAY_S} s. Ctrl+C stops it now, and Esc blanks the window later.")
-            time.sleep(_TIME_TO_LOOK_AWAY_S)
+        running.warn_onlookers(screened)
     running.conduct(replace(request, speed=pace), headless, auto=True)

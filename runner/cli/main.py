@@ -37,7 +37,7 @@ _MODULES = {"import": "import_files"}
 def _start(
     context: typer.Context,
     version: Annotated[bool, typer.Option("--version", help="Print the version and exit.")] = False,
-    sessions: Annotated[str, typer.Option(metavar="DIR", help="The dataset that the console opens.")] = "sessions",
+    sessions: Annotated[str, typer.Option(metavar="DIR", help="The dataset's folder.")] = "sessions",
 ) -> None:
     """Run EEG experiments. With no command, open the operator's console."""
     if version:
@@ -45,6 +45,9 @@ def _start(
         raise typer.Exit
     if context.invoked_subcommand is None:
         import_module("runner.cli.console").command(sessions)
+    else:
+        # Written before the command's name, it must not leave the command at work on another dataset.
+        context.default_map = {context.invoked_subcommand: {"sessions": sessions}}
 
 
 def build_app(words: list[str]) -> typer.Typer:

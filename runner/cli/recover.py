@@ -7,7 +7,7 @@ import typer
 from runner.cli import options
 from runner.cli.progress import progress
 from runner.core.quantities import format_duration
-from runner.session.resuming import interrupted_runs
+from runner.session.resuming import how_to_resume
 from runner.storage.dataset import Dataset
 from runner.storage.export import recover
 
@@ -22,12 +22,11 @@ def command(sessions: options.Sessions = options.DEFAULT_SESSIONS) -> None:
             print(result.error, file=sys.stderr)
         elif result.run:
             print(f"Recovered {format_duration(result.run.duration_s)} into {result.run.signal_path}")
+            if advice := how_to_resume(dataset, result.key):
+                print(advice, file=sys.stderr)
         else:
             print(f"{result.key} ended before it had recorded anything.", file=sys.stderr)
     if not results:
         print(f"Nothing to recover: every run in {sessions} is exported.", file=sys.stderr)
-    recovered = {result.key for result in results if result.run}
-    for code in sorted({run.subject.code for run in interrupted_runs(dataset) if run.key in recovered}):
-        print(f"To go on with the session: eegrun resume --subject {code}", file=sys.stderr)
     if any(result.error for result in results):
         raise typer.Exit(1)

@@ -7,7 +7,9 @@ import typer
 
 from runner.cli import options, running
 from runner.core.errors import InputError
-from runner.core.system import has_terminal
+from runner.core.system import has_screen, has_terminal
+from runner.session.opening import is_simulated
+from runner.session.preparing import vouched_for
 from runner.session.resuming import interrupted_runs, resume_request
 from runner.storage.dataset import Dataset
 from runner.storage.names import bids_label, task_label
@@ -25,7 +27,7 @@ def command(
     device: Annotated[str | None, typer.Option(metavar="SPEC", help="If the amplifier's port has changed.")] = None,
     display: options.Display = None,
     windowed: options.Windowed = False,
-    screened: Annotated[bool, typer.Option("--screened", hidden=True)] = False,
+    screened: running.Screened = False,
     headless: running.Headless = False,
     speed: running.Speed = None,
     sessions: options.Sessions = options.DEFAULT_SESSIONS,
@@ -39,7 +41,7 @@ def command(
         raise InputError(f"There is no interrupted run{whose}.", "Start a new one with: eegrun run", sessions)
     if len(codes := sorted({run.subject.code for run in runs})) > 1:
         raise InputError(f"Subjects {', '.join(codes)} each have an interrupted run.", "Choose with --subject ID.")
-    run = runs[0]
+    run, pace = runs[0], running.parse_speed(speed)
     running.say(f"Resuming {run.key} of {run.started:%Y-%m-%d %H:%M}: {run.trials_done} of {run.trials_total} done.")
     if moved is None and run.has_calibration and has_terminal() and not headless:
         moved = typer.confirm("Were the electrodes moved or taken off since then?", default=None, err=True)
@@ -48,4 +50,13 @@ def command(
     request = resume_request(dataset, run, bool(moved))
     changes = {"device": device, "display": display, "windowed": windowed or None}
     rig = request.rig.model_copy(update={name: value for name, value in changes.items() if value is not None})
-    running.conduct(replace(request, rig=rig, speed=running.parse_speed(speed)), headless)
+    simulated = is_simulated(request.rig.device)
+    if is_simulated(rig.device) != simulated:
+        raise InputError(
+            f"{run.key} was {'simulated' if simulated else 'measured'}, so {rig.device} cannot go on with it.",
+            f"Name a device of the same kind as {request.rig.device}, or start anew with: eegrun run",
+        )
+    if simulated and pace is None and request.plan.flickers and has_screen():
+        running.warn_onlookers(screened)
+    person = vouched_for(request.subject, rig) if screened else request.subject
+    running.conduct(replace(request, subject=person, rig=rig, speed=pace), headless)

@@ -27,9 +27,7 @@ def command(
     seed: options.Seed = None,
     display: options.Display = None,
     windowed: options.Windowed = False,
-    screened: Annotated[
-        bool, typer.Option("--screened", help="Record that the subject consents and is not photosensitive.")
-    ] = False,
+    screened: running.Screened = False,
     headless: running.Headless = False,
     speed: running.Speed = None,
     rate: options.Rate = None,

@@ -2,17 +2,20 @@
 
 import math
 import sys
+import time
 from contextlib import suppress
 from dataclasses import replace
 from typing import Annotated
 
 import typer
 
+from runner.cli.flicker_warning import warn_of_flicker
 from runner.cli.result_output import all_faults, print_remarks, print_results
 from runner.core.errors import InputError, RunnerError
 from runner.core.quantities import format_duration, parse_number
 from runner.core.system import ending_signals_call, has_terminal
 from runner.session.request import RunRequest
+from runner.session.resuming import how_to_resume
 from runner.session.view import Outcome, SessionView
 
 Headless = Annotated[
@@ -22,10 +25,14 @@ Speed = Annotated[
     str | None,
     typer.Option(metavar="N|max", help="Hurry a device that is not real. No window opens."),
 ]
+Screened = Annotated[
+    bool, typer.Option("--screened", help="Record that the subject consents and is not photosensitive.")
+]
 Reference = Annotated[str | None, typer.Option(metavar="NAME", help="The reference electrode, such as Fpz.")]
 LslMarkers = Annotated[bool, typer.Option("--lsl-markers", help="Publish each trial's onset as an LSL stream.")]
 
 _POLL_S = 0.2
+_TIME_TO_LOOK_AWAY_S = 5
 
 
 def parse_speed(text: str | None) -> float | None:
@@ -41,6 +48,14 @@ def say(line: str) -> None:
     # A terminal that has been closed must not stop the run from being saved.
     with suppress(OSError):
         print(line, file=sys.stderr, flush=True)
+
+
+def warn_onlookers(screened: bool) -> None:
+    """Before a simulated subject's flicker, which only people who were never screened will see."""
+    warn_of_flicker(wait=has_terminal() and not screened, other_way="--speed max opens no window.")
+    if not has_terminal() and not screened:
+        say(f"It starts in {_TIME_TO_LOOK_AWAY_S} s. Ctrl+C stops it now, and Esc blanks the window later.")
+        time.sleep(_TIME_TO_LOOK_AWAY_S)
 
 
 def conduct(request: RunRequest, headless: bool, auto: bool = False) -> None:
@@ -115,7 +130,6 @@ def _conclude(request: RunRequest, outcome: Outcome) -> None:
         if outcome.ending == "complete":
             say(repeat_verdict(result).headline)
         else:
-            where = f" --sessions {request.dataset.root}" * (str(request.dataset.root) != "sessions")
-            say(f"The run was {outcome.ending}. To go on with it: eegrun resume --subject {facts.subject}{where}")
+            say(f"The run was {outcome.ending}. {how_to_resume(request.dataset, run.key)}".rstrip())
     if outcome.error or outcome.ending != "complete":
         raise typer.Exit(1)

@@ -138,3 +138,11 @@ def uncounted_sleep_ns() -> int:
     if sys.platform == "darwin":
         return time.clock_gettime_ns(time.CLOCK_MONOTONIC_RAW) - time.perf_counter_ns()
     return 0
+
+
+def command_line(*words: str) -> str:
+    """As it must be typed, with quotes where a word needs them."""
+    import shlex
+    import subprocess
+
+    return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)

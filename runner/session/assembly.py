@@ -85,7 +85,9 @@ def _remarks(request: RunRequest, tap: SignalTap, channels: tuple[str, ...], sim
         f"The disk has {free / 1e6:.0f} MB free, and this run may need {need / 1e6:.0f} MB. Free some space now."
         if free < 2 * need
         else None,
-        f"A crash has left {left} earlier run(s) unexported. Afterwards, run: eegrun recover" if left else None,
+        f"A crash has left {left} earlier run(s) unexported. Afterwards, run: {dataset.command('recover')}"
+        if left
+        else None,
     ]
 
 

@@ -2,12 +2,16 @@
 
 import json
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from itertools import islice
 from typing import Any
 
 from runner.core.channels import channel_key
+from runner.core.errors import RunnerError
 from runner.protocols.plan import Plan
 from runner.storage.dataset import Dataset, fingerprint
+from runner.storage.documents import read_json
+from runner.storage.stored_run import StoredRun
 from runner.storage.tsv import read_tsv
 
 _MOST_LISTED = 5
@@ -37,13 +41,21 @@ def describe_difference(
     latest = max(runs, key=lambda run: run.facts.started.timestamp() if run.facts.started else 0, default=None)
     if latest is None or latest.facts.fingerprint == fingerprint(plan.outline, channels, reference):
         return None
-    changes = []
+    changes: list[str] = []
+    # A damaged file of another run must not stop this one.
+    with suppress(OSError, RunnerError):
+        changes += _changes_since(latest, dataset, plan, channels, reference)
+    return f"This run differs from {latest.key} and will not be pooled with it: {'; '.join(changes) or 'the protocol'}."
+
+
+def _changes_since(
+    latest: StoredRun, dataset: Dataset, plan: Plan, channels: Sequence[str], reference: str | None
+) -> Iterator[str]:
     before = [row.get("name", "") for row in read_tsv(latest.file("channels.tsv")) if row.get("type") in ("EEG", "EOG")]
     if set(map(channel_key, before)) != set(map(channel_key, channels)):
-        changes.append(f"the channels were {', '.join(before)}, are {', '.join(channels)}")
+        yield f"the channels were {', '.join(before)}, are {', '.join(channels)}"
     if channel_key(latest.reference or "") != channel_key(reference or ""):
-        changes.append(f"the reference was {latest.reference or 'unnamed'}, is {reference or 'unnamed'}")
+        yield f"the reference was {latest.reference or 'unnamed'}, is {reference or 'unnamed'}"
     if (folder := dataset.folder(latest.key)).is_recorded:
-        outline = json.loads((folder.path / "plan.json").read_bytes())["outline"]
-        changes += islice(_changes(outline, json.loads(json.dumps(plan.outline)), ""), _MOST_LISTED)
-    return f"This run differs from {latest.key} and will not be pooled with it: {'; '.join(changes) or 'the protocol'}."
+        outline = read_json(folder.path / "plan.json").get("outline")
+        yield from islice(_changes(outline, json.loads(json.dumps(plan.outline)), ""), _MOST_LISTED)

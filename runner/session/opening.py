@@ -41,6 +41,8 @@ def check_request(request: RunRequest) -> None:
         raise InputError(f"--speed cannot hurry {rig.device}.", "Leave it out, or use sim, replay or rehearse.")
     if request.speed is not None and not request.speed > 0:
         raise InputError(f"{request.speed} is not a speed.", "Give a factor above 0.")
+    if request.visit is not None and request.visit < 1:
+        raise InputError(f"{request.visit} is not a visit.", "Visits count from 1.")
     if rig.mains_hz not in (None, 50, 60):
         raise InputError(f"--mains {rig.mains_hz:g} is not a mains frequency.", "Give 50 or 60.")
     request.subject.require_cleared(plan.flickers, simulated)

@@ -5,13 +5,14 @@ from collections.abc import Mapping
 from datetime import datetime
 from pathlib import Path
 
+from runner.core.errors import InputError
 from runner.protocols.loader import Protocol, load_protocol
 from runner.protocols.planner import make_plan
 from runner.session.opening import is_simulated
 from runner.session.request import RunRequest
 from runner.storage.dataset import Dataset
 from runner.storage.run_folder import Rig
-from runner.storage.subjects import Screening
+from runner.storage.subjects import Screening, Subject
 
 
 def new_seed() -> int:
@@ -28,10 +29,17 @@ def prepare_request(
     seed: int | None = None,
     screened: bool = False,
 ) -> RunRequest:
-    """`screened` vouches for consent and screening where none is on record; it never overrules an answer."""
     loaded = protocol if isinstance(protocol, Protocol) else load_protocol(protocol, settings)
-    subject, simulated = dataset.subject(subject_code), is_simulated(rig.device)
-    if screened and subject.screening(simulated) is None:
-        subject = subject.with_screening(Screening(at=datetime.now().astimezone(), consent=True, simulated=simulated))
+    subject = dataset.subject(subject_code)
+    if seed is not None and seed < 0:
+        raise InputError(f"{seed} is not a seed.", "Give a whole number from 0.")
     plan = make_plan(loaded, new_seed() if seed is None else seed, subject.code)
-    return RunRequest(dataset, subject, plan, rig, loaded)
+    return RunRequest(dataset, vouched_for(subject, rig) if screened else subject, plan, rig, loaded)
+
+
+def vouched_for(subject: Subject, rig: Rig) -> Subject:
+    """With consent and screening where none is on record; it never overrules an answer."""
+    simulated = is_simulated(rig.device)
+    if subject.screening(simulated):
+        return subject
+    return subject.with_screening(Screening(at=datetime.now().astimezone(), consent=True, simulated=simulated))

@@ -1,5 +1,6 @@
 """Going on with an interrupted run, from its stored plan."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -32,21 +33,27 @@ class Interrupted:
 def interrupted_runs(dataset: Dataset, subject_label: str = "*") -> list[Interrupted]:
     """The runs with trials still to do, the latest first."""
     stored = {run.key: run.facts for run in dataset.runs(subject_label, [])}
-    crashed = [folder for folder in dataset.unexported() if subject_label in ("*", folder.key.subject)]
-    continued = {facts.continues for facts in stored.values()} | {folder.setup().continues for folder in crashed}
-    unfinished = [
-        dataset.folder(key)
-        for key, facts in stored.items()
-        if facts.ending != "complete" and not facts.excluded and facts.uid not in continued
-    ]
+    crashed = dataset.unexported_setups(subject_label)
+    unfinished = {key: facts.uid for key, facts in stored.items() if facts.ending != "complete" and not facts.excluded}
+    unfinished |= {key: setup.uid for key, setup in crashed.items()}
+    continued = {(key.subject, part.continues) for parts in (stored, crashed) for key, part in parts.items()}
     found = []
-    for folder in {folder.key: folder for folder in unfinished + crashed if folder.is_recorded}.values():
-        try:
-            if folder.setup().uid not in continued:
-                found.append(_survey(dataset, folder))
-        except RunnerError:
-            continue  # `recover` and `summary` name a damaged run; it must not hide the others here
+    for key, uid in unfinished.items():
+        # `recover` and `summary` name a damaged run; it must not hide the others here.
+        with suppress(RunnerError, OSError):
+            if (key.subject, uid) not in continued:
+                found.append(_survey(dataset, dataset.folder(key)))
     return sorted((run for run in found if run.trials_done < run.trials_total), key=lambda r: r.started, reverse=True)
+
+
+def how_to_resume(dataset: Dataset, key: RunKey) -> str:
+    """A sentence with the command for this very run; empty if it has no trial left."""
+    runs = interrupted_runs(dataset, key.subject)
+    run = next((run for run in runs if run.key == key), None)
+    if run is None:
+        return ""
+    task = () if run is runs[0] else ("--task", key.task)
+    return f"To go on with it: {dataset.command('resume', '--subject', run.subject.code, *task)}"
 
 
 def _survey(dataset: Dataset, folder: RunFolder) -> Interrupted:
@@ -77,8 +84,7 @@ def _calibration_in_use(plan: Plan, steps: tuple[int, ...]) -> list[int]:
 def resume_request(dataset: Dataset, run: Interrupted, electrodes_moved: bool = False) -> RunRequest:
     """The rest of the run, as a further run of the same visit."""
     folder = dataset.folder(run.key)
-    if not folder.is_exported:
-        export_run(dataset, folder)
+    is_empty = not folder.is_exported and export_run(dataset, folder) is None
     setup, plan = folder.setup(), folder.plan()
     if electrodes_moved and plan.saved_calibration:
         raise InputError(
@@ -86,10 +92,12 @@ def resume_request(dataset: Dataset, run: Interrupted, electrodes_moved: bool = 
             "Record a new calibration, then run the protocol again.",
         )
     again = _calibration_in_use(plan, run.steps) if electrodes_moved else []
-    steps = [*again, *(index for index in run.steps if index not in again)]
-    if plan.steps[steps[0]].kind == "trial":
-        steps[:0] = [step.index for step in instruction_before(plan, steps[0])]
-    calibration_runs = () if electrodes_moved else (*setup.calibration_runs, setup.uid)
+    rest = [index for index in run.steps if index not in again]
+    reminder = instruction_before(plan, rest[0]) if rest and plan.steps[rest[0]].kind == "trial" else ()
+    steps = dict.fromkeys([*again, *(step.index for step in reminder), *rest])
+    # A part that was killed before its first sample is no run, so nothing can continue it.
+    continues = setup.continues if is_empty else setup.uid
+    earlier = dict.fromkeys(filter(None, (*setup.calibration_runs, continues)))
     return RunRequest(
         dataset,
         run.subject,
@@ -98,5 +106,7 @@ def resume_request(dataset: Dataset, run: Interrupted, electrodes_moved: bool = 
         visit=run.key.visit,
         operator=setup.operator,
         room_notes=setup.room_notes,
-        resumption=Resumption(setup.uid, tuple(steps), calibration_runs),
+        resumption=Resumption(continues, tuple(steps), () if electrodes_moved else tuple(earlier))
+        if continues
+        else None,
     )

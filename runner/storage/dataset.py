@@ -2,8 +2,9 @@
 
 import hashlib
 import json
+import os
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import datetime, timedelta
 from functools import cached_property
 from pathlib import Path
@@ -12,10 +13,11 @@ from typing import TYPE_CHECKING, Any
 from runner.core.channels import channel_key
 from runner.core.errors import InputError, RunnerError, suggest
 from runner.core.files import remove_tree, write_atomically
+from runner.core.system import command_line
 from runner.storage import top_files
 from runner.storage.documents import read_document, write_document
 from runner.storage.names import RunKey, bids_label, lookalike, subject_code, task_label
-from runner.storage.run_folder import RunFolder
+from runner.storage.run_folder import RunFolder, RunSetup
 from runner.storage.settings import Settings
 from runner.storage.stored_run import StoredRun
 from runner.storage.subjects import Subject
@@ -35,7 +37,8 @@ def fingerprint(outline: dict[str, Any], channels: Sequence[str], reference: str
 
 class Dataset:
     def __init__(self, root: Path | str) -> None:
-        self.root = Path(root)
+        # No shell on Windows expands `~`.
+        self.root = Path(os.path.expanduser(root))  # noqa: PTH111
         self.source_dir = self.root / "sourcedata"
         self.scratch_dir = self.source_dir / "scratch"
         self.derivatives_dir = self.root / "derivatives"
@@ -50,6 +53,12 @@ class Dataset:
                 "There is no dataset here.", "Name one with --sessions DIR, or make one with: eegrun demo", self.root
             )
         return self
+
+    def command(self, *words: str) -> str:
+        """What to type to run a command on this dataset."""
+        return command_line(
+            "eegrun", *words, *(() if self.root == Path("sessions") else ("--sessions", str(self.root)))
+        )
 
     @cached_property
     def _lock(self) -> "BaseFileLock":
@@ -128,7 +137,7 @@ class Dataset:
     def update_tables(self, subject_label: str) -> None:
         """Bring `participants.tsv` and the subject's lists of scans in line with the files."""
         top_files.write_participants(self.root, self.subjects(), self.scratch_dir)
-        top_files.write_scans(self.root / f"sub-{subject_label}", self.runs(subject_label), self.scratch_dir)
+        top_files.write_scans(self.root / f"sub-{subject_label}", self.runs(subject_label, []), self.scratch_dir)
 
     def forget_derivatives(self, *subject_labels: str) -> None:
         """Remove what was computed from these subjects' runs."""
@@ -157,15 +166,23 @@ class Dataset:
         keys = (RunKey.find_in("_".join(path.parts[-3:])) for path in paths)
         return [self.folder(key) for key in sorted(filter(None, keys))]
 
-    def unexported(self) -> list[RunFolder]:
+    def unexported(self, subject_label: str = "*") -> list[RunFolder]:
         """The runs that are under way, or that a crash left."""
-        return [folder for folder in self.folders() if folder.is_recorded and not folder.is_exported]
+        return [folder for folder in self.folders(subject_label) if folder.is_recorded and not folder.is_exported]
+
+    def unexported_setups(self, subject_label: str = "*") -> dict[RunKey, RunSetup]:
+        """A damaged one is left out, so that it stops no other run; `recover` names it."""
+        setups = {}
+        for folder in self.unexported(subject_label):
+            with suppress(RunnerError):
+                setups[folder.key] = folder.setup()
+        return setups
 
     def visits(self, subject: Subject) -> dict[int, datetime | None]:
         """When each visit's last run began."""
         label = bids_label(subject.code)
         starts = [(run.key, run.facts.started) for run in self.runs(label, [])]
-        starts += [(f.key, f.setup().started) for f in self.folders(label) if f.is_recorded and not f.is_exported]
+        starts += [(key, setup.started) for key, setup in self.unexported_setups(label).items()]
         return {
             visit: max((at.astimezone() for key, at in starts if key.visit == visit and at), default=None)
             for visit in sorted({key.visit for key, _ in starts})

@@ -47,7 +47,7 @@ def export_run(dataset: Dataset, folder: RunFolder) -> StoredRun | None:
         reason = explain_os_error(error) if isinstance(error, OSError) else error
         raise RunnerError(
             f"{folder.key} was not exported: {reason.cause}",
-            f"Its journal is kept. {reason.fix}\nTo export it, run: eegrun recover --sessions {dataset.root}",
+            f"Its journal is kept. {reason.fix}\nTo export it, run: {dataset.command('recover')}",
             reason.place,
         ) from error
 

@@ -69,13 +69,14 @@ class StoredRun:
         if key is None or not sidecar_path.is_file() or FACTS_KEY not in (sidecar := read_json(sidecar_path)):
             return None
         mains, reference = sidecar.get("PowerLineFrequency"), sidecar.get("EEGReference")
+        duration_s = sidecar.get("RecordingDuration")
         return cls(
             key,
             sidecar_path,
             parse_document(sidecar[FACTS_KEY], RunFacts, sidecar_path),
             mains if isinstance(mains, int | float) else None,
-            None if reference == "n/a" else reference,
-            sidecar.get("RecordingDuration", 0.0),
+            reference if isinstance(reference, str) and reference != "n/a" else None,
+            duration_s if isinstance(duration_s, int | float) else 0.0,
         )
 
     def file(self, ending: str) -> Path:

@@ -7,7 +7,8 @@ from pathlib import Path
 Cell = str | int | float | None
 
 _MISSING = "n/a"
-_NEEDS_GUARD = re.compile(r"""[=+\-@"']|n/a$""")
+_NEEDS_GUARD = re.compile(r"""[=@"']|[+-](?![0-9]+([.,][0-9]+)?$)|n/a$""")
+"""A signed number is no formula, and other programs must read it as the number that it is."""
 
 
 def _format(cell: Cell) -> str:
@@ -17,7 +18,7 @@ def _format(cell: Cell) -> str:
         return repr(round(float(cell), 6))
     if isinstance(cell, int):
         return str(cell)
-    text = " ".join(re.sub(r"[\x00-\x1f\x7f]", " ", cell).split())
+    text = re.sub(r"[\x00-\x1f\x7f\x85\u2028\u2029]+", " ", cell).strip()
     return f"'{text}" if _NEEDS_GUARD.match(text) else text or _MISSING
 
 

@@ -1,7 +1,14 @@
+import io
 import json
+import shlex
+from dataclasses import replace
 
+import pytest
+
+from runner.session.opening import begin_run
 from runner.session.resuming import interrupted_runs, resume_request
 from runner.storage.dataset import Dataset
+from runner.storage.settings import RigCalibration
 from tests.session.driving import fates, in_trial, record, request_for, run_until, stepped, write_protocol
 
 FLICKERS = "{13Hz: {show: flicker, frequency: 13}, 20Hz: {show: flicker, frequency: 20}}"
@@ -35,3 +42,42 @@ def test_a_finished_run_cannot_be_resumed(tmp_path, eegrun):
     record(request_for(tmp_path, write_protocol(tmp_path, "[{trials: [a], duration: 1s}]")))
     refusal = eegrun("resume", "--subject", "01")
     assert (refusal.status, "no interrupted run of subject 01" in refusal.err) == (2, True)
+
+
+@pytest.fixture
+def flickering(tmp_path):
+    return request_for(tmp_path, write_protocol(tmp_path, STEPS, FLICKERS), channels=("Oz",))
+
+
+def test_a_moved_run_goes_on_once_its_new_subject_is_screened(flickering, eegrun):
+    interrupt(flickering, 5)
+    eegrun("amend", "sub-01", "--subject", "02")
+    assert "--screened" in eegrun("resume", "--speed", "max").err
+    assert eegrun("resume", "--speed", "max", "--screened").status == 0
+    assert "run-1 is another part" in eegrun("amend", "sub-02_run-2", "--subject", "03").err
+
+
+def test_a_simulated_run_neither_goes_on_with_an_amplifier_nor_flickers_unannounced(flickering, eegrun, monkeypatch):
+    interrupt(flickering, 2)
+    assert "was simulated" in eegrun("resume", "--device", "openeeg:missing").err
+    monkeypatch.setenv("SDL_VIDEODRIVER", "dummy")
+    monkeypatch.setattr("runner.cli.running.has_terminal", lambda: True)
+    monkeypatch.setattr("sys.stdin", io.StringIO("no\n"))
+    assert "warning was not confirmed" in eegrun("resume", "--headless").err
+
+
+def test_a_part_that_was_killed_before_its_first_sample_breaks_no_chain(flickering):
+    dataset, first = flickering.dataset, interrupt(flickering, 5)
+    with dataset.writing():
+        begin_run(resume_request(dataset, *interrupted_runs(dataset)), RigCalibration())
+    last = record(resume_request(dataset, *interrupted_runs(dataset)))
+    assert (last.facts.continues, interrupted_runs(dataset)) == (first.facts.uid, [])
+
+
+def test_the_command_that_recover_suggests_can_be_typed_as_it_is(flickering, eegrun):
+    dataset = Dataset("my [eeg] data")
+    interrupt(replace(flickering, dataset=dataset), 6)
+    next(dataset.root.rglob("exported")).unlink()
+    advice = eegrun("--sessions", dataset.root, "recover").err.partition(": eegrun ")[2]
+    assert eegrun(*shlex.split(advice), "--speed", "max").status == 0
+    assert len(dataset.runs()) == 2

@@ -1,3 +1,4 @@
+import re
 from datetime import datetime, timedelta
 
 import pytest
@@ -6,6 +7,7 @@ from hypothesis import strategies as st
 
 from runner.core.errors import InputError, RunnerError
 from runner.core.recording import Event
+from runner.session.resuming import interrupted_runs
 from runner.storage.dataset import Dataset
 from runner.storage.events_table import format_events, read_events
 from runner.storage.subjects import Screening, Subject
@@ -42,7 +44,12 @@ def test_a_code_cannot_leave_the_folder_or_break_a_table(dataset, code):
 @given(st.text(st.characters(codec="utf-8"), min_size=1))
 def test_no_text_breaks_a_row_or_acts_as_a_formula(text):
     _, row = format_tsv(["a", "b"], [{"a": text, "b": 1}]).splitlines()
-    assert row.count("\t") == 1 and row[0] not in '=+-@"'
+    assert row.count("\t") == 1 and (row[0] not in '=+-@"' or re.fullmatch(r"[+-][0-9.,]+\t1", row))
+
+
+def test_a_signed_number_stays_a_number_and_a_sum_does_not():
+    rows = [{"a": text} for text in ("-1", "+2.5", "-1+1", "-A1", "a  b")]
+    assert format_tsv(["a"], rows).splitlines()[1:] == ["-1", "+2.5", "'-1+1", "'-A1", "a  b"]
 
 
 def test_events_come_back_as_they_were(tmp_path):
@@ -90,3 +97,14 @@ def test_a_second_writer_is_turned_away(dataset):
 def test_flicker_needs_a_real_screening_with_no_yes(screenings, refusal):
     with pytest.raises(InputError, match=refusal):
         Subject(code="01", screenings=tuple(screenings)).require_cleared(flickers=True, simulated=False)
+
+
+@pytest.mark.parametrize("pattern", ["plan.json", "run.json", "*_channels.tsv", "*_eeg.json"])
+def test_a_damaged_file_of_an_earlier_run_stops_no_new_one(tmp_path, pattern):
+    path = write_protocol(tmp_path, "[{trials: [a], duration: 1s}]")
+    record(request := request_for(tmp_path, path, channels=("O1",)))
+    next(request.dataset.root.rglob("exported")).unlink()
+    damaged = next(request.dataset.root.rglob(pattern))
+    damaged.unlink() if damaged.suffix == ".tsv" else damaged.write_text("{", encoding="utf-8")
+    assert record(request_for(tmp_path, path, channels=("O2",))).key.run == 2
+    assert interrupted_runs(request.dataset) == []
