@@ -10,9 +10,9 @@ import numpy as np
 from runner.core.arrays import FloatArray, IntArray
 from runner.core.clock import NS_PER_S, to_ns
 from runner.core.errors import InputError, RunnerError, missing_extra, suggest
+from runner.core.serial_port import usb_ports
 from runner.core.stream import Chunk, DeviceInfo
 from runner.devices.device import Device, DeviceContext, DeviceLost, Found
-from runner.devices.serial_port import usb_ports
 
 _POLL_S = 0.01
 _FIRST_SAMPLES_S = 8.0

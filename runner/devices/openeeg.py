@@ -7,9 +7,9 @@ import numpy as np
 
 from runner.core.clock import to_ns
 from runner.core.errors import InputError, RunnerError
+from runner.core.serial_port import SerialPort, open_port, usb_ports
 from runner.core.stream import Chunk, DeviceInfo
 from runner.devices.device import Device, DeviceContext, DeviceLost, Found
-from runner.devices.serial_port import SerialPort, open_port, usb_ports
 from runner.formats.packets import RANGE_UV, RATE_HZ, STEP_UV, P2Parser, PacketParser, Packets, detect_parser
 
 BAUD = 57_600

@@ -1,21 +1,13 @@
 """A serial port that the display writes to between frames, and so may never wait for."""
 
-import errno
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-import serial
-
 from runner.core.errors import RunnerError
+from runner.core.serial_port import open_port
 
 BAUD = 115_200
 _WRITE_TIMEOUT_S = 0.05
-_IN_USE = "Close the program that is using it."
-_FIXES = {
-    errno.EACCES: "On Linux, add yourself to the group `dialout` and log in again.",
-    errno.EBUSY: _IN_USE,
-    errno.EAGAIN: _IN_USE,
-}
 
 
 class Port:
@@ -23,11 +15,9 @@ class Port:
         self.name = name
         self._what = what
         try:
-            self._serial = serial.Serial(name, BAUD, timeout=0, write_timeout=_WRITE_TIMEOUT_S, exclusive=True)
-        except (OSError, ValueError) as error:
-            usual = "Plug it in, close any program that uses it, and check the port's name with `eegrun devices`."
-            fix = _FIXES.get(getattr(error, "errno", None) or 0, usual)
-            raise RunnerError(f"The port of {what} cannot be opened.", fix, name) from error
+            self._serial = open_port(name, BAUD, 0, _WRITE_TIMEOUT_S)
+        except RunnerError as error:
+            raise RunnerError(f"The port of {what} cannot be opened. {error.cause}", error.fix, name) from error
 
     def write(self, data: bytes) -> None:
         with self._explained():

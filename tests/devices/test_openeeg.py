@@ -5,9 +5,10 @@ import numpy as np
 import pytest
 import serial
 
+from runner.core import serial_port
 from runner.core.clock import VirtualClock
 from runner.core.errors import InputError, RunnerError
-from runner.devices import openeeg, serial_port
+from runner.devices import openeeg
 from runner.devices.device import DeviceContext, DeviceLost, make_device
 from tests.devices.stand_in import Cable, StandIn, numbered, sample_numbers
 from tests.formats.encoders import p2_packet, p3_packet

@@ -209,7 +209,7 @@ def test_trigger_codes_do_not_depend_on_the_order_of_the_trials():
 def test_a_trigger_port_in_use_or_unplugged_is_a_fault(wire):
     plan, clock = plan_of(CONDITIONS, trial("left")), VirtualClock()
     with closing(Triggers(wire.name, plan, clock)) as triggers:
-        with pytest.raises(RunnerError, match="Close the program"):
+        with pytest.raises(RunnerError, match="in use by another program"):
             Triggers(wire.name, plan, clock)
         bench = Bench(plan, clock=clock, triggers=triggers).play_all()
         wire.unplug()

@@ -41,9 +41,9 @@ def usb_ports() -> list[PortInfo]:
     ]
 
 
-def open_port(name: str, baud: int, timeout_s: float) -> SerialPort:
+def open_port(name: str, baud: int, timeout_s: float, write_timeout_s: float | None = None) -> SerialPort:
     try:
-        return SerialPort(name, baud, timeout=timeout_s, exclusive=True)
+        return SerialPort(name, baud, timeout=timeout_s, write_timeout=write_timeout_s, exclusive=True)
     except (OSError, ValueError) as error:
         raise _explain(name, error) from error
 
@@ -64,9 +64,9 @@ def _explain(name: str, error: Exception) -> RunnerError:
             name,
         )
     ports = ", ".join(port.name for port in usb_ports())
-    fix = f"The ports here are: {ports}." if ports else "Plug the amplifier in; `eegrun devices` then shows its port."
+    fix = f"The ports here are: {ports}." if ports else "Plug the device in; `eegrun devices` then shows its port."
     if code in (errno.ENOENT, errno.ENODEV, errno.ENXIO) or "FileNotFoundError" in str(error):
         return InputError("There is no such serial port.", fix, name)
     if code == errno.EISDIR or "configure" in str(error):
         return InputError("This is not a serial port.", f"{fix} To play a saved file, use replay:FILE.", name)
-    return RunnerError(f"The port cannot be opened: {error}.", "Unplug the amplifier and plug it in again.", name)
+    return RunnerError(f"The port cannot be opened: {error}.", "Unplug the device and plug it in again.", name)
