@@ -9,6 +9,7 @@ from pathlib import Path
 from runner.core.errors import InputError
 from runner.core.files import explain_os_error
 from runner.core.recording import Event, Recording
+from runner.formats.bids_events import with_bids_events
 from runner.formats.brainvision import header_beside, is_brainvision, read_brainvision
 from runner.formats.captures import is_archive, is_capture, read_archive, read_capture
 from runner.formats.contents import Contents
@@ -53,7 +54,7 @@ def read_contents(path: str | PathLike[str], options: ReadOptions = _AS_IT_IS) -
     """What the file itself holds, corrected by the options."""
     path = header_beside(Path(path))
     try:
-        contents = _reader_of(path)(path, options.rate_hz)
+        contents = with_bids_events(_reader_of(path)(path, options.rate_hz), path)
     except OSError as error:
         explained = explain_os_error(error)
         raise InputError(explained.cause, explained.fix, error.filename or path) from error

@@ -1,11 +1,12 @@
 """How a text table is written: its encoding, its separator and its numbers."""
 
-import codecs
 import csv
 import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+
+from runner.core.encodings import guess_encoding
 
 _SEPARATORS = ("\t", ";", "|", ", ", ",", " ")
 _LONGEST_NUMBER = 32
@@ -52,18 +53,7 @@ class Dialect:
 
 def text_encoding(head: bytes) -> str | None:
     """None if the bytes are not text."""
-    if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif head[:1].strip(b"\0") and head[1:16:2] == bytes(8):
-        encoding = "utf-16-le"
-    else:
-        try:
-            codecs.getincrementaldecoder("utf-8")().decode(head)
-            encoding = "utf-8-sig"
-        except UnicodeDecodeError:
-            encoding = "cp1252"
+    encoding = guess_encoding(head)
     # After a power cut a file may end in NUL bytes.
     text = head.decode(encoding, "replace").rstrip("\0")
     return encoding if text and not _CONTROL.search(text) else None

@@ -1,19 +1,13 @@
 """Reading text as editors and spreadsheets save it."""
 
-import codecs
 import re
 from pathlib import Path
 
+from runner.core.encodings import LEGACY, guess_encoding
 from runner.core.errors import suggest
 from runner.protocols.faults import Fault, FaultyInput, Place
 from runner.protocols.limits import MOST_BYTES, MOST_LINES
 
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 _NOT_TEXT = {b"PK\x03\x04": "a Word or Excel file", b"\xd0\xcf\x11\xe0": "a Word or Excel file", b"{\\rtf": "rich text"}
 _LINE_END = re.compile("\r\n|[\r\x85\u2028\u2029]")
 
@@ -66,17 +60,14 @@ def missing_file(path: Path, named_at: Place | None) -> Fault:
 
 
 def _decode(data: bytes, place: Place, warnings: list[Fault]) -> str:
-    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and b"\0" in data[:2]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    try:
-        return data.decode(encoding)
-    except UnicodeDecodeError as error:
-        if encoding != "utf-8":
-            raise FaultyInput(Fault(place, "This is not a text file.", "Save it as plain text, in UTF-8.")) from error
-        text = data.decode("cp1252", "replace")
-        lines = text[: error.start].split("\n")
-        first = Place(place.file, len(lines), len(lines[-1]) + 1, text.split("\n")[len(lines) - 1])
+    # The line end keeps a last lone byte from passing for the start of a UTF-8 character.
+    encoding = guess_encoding(data + b"\n")
+    text = data.decode(encoding, "replace")
+    if encoding == LEGACY:
+        lines = text.split("\n")
+        number, line = next((number, line) for number, line in enumerate(lines, 1) if not line.isascii())
+        column = next(column for column, letter in enumerate(line, 1) if not letter.isascii())
         cause = "The file is not UTF-8, so it was read as Western European (Windows-1252)."
-        warnings.append(Fault(first, cause, "If a letter looks wrong here, save the file as UTF-8."))
-        return text
+        fix = "If a letter looks wrong here, save the file as UTF-8."
+        warnings.append(Fault(Place(place.file, number, column, line), cause, fix))
+    return text

@@ -128,3 +128,21 @@ def test_finding_nothing_is_an_error(tmp_path, name, message):
 )
 def test_the_subject_is_in_the_path_or_is_the_folder(path, subject):
     assert subject_of(Path(path)) == subject
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+def test_a_bids_table_beside_a_recording_gives_its_trials(read, tmp_path, encoding):
+    rows = 'Onset\tduration\ttrial_type\tvalue\r\n1,500\t2\t"fermé"\t1\r\n\r\n5\tn/a\tn/a\t2\r\n99\t1\tlate\t3\r\n'
+    (tmp_path / "sub-1_events.tsv").write_bytes(rows.encode(encoding))
+    recording = read("sub-1_eeg", marks=[(1, "S1")], labels=["2=open"], window="0:3")
+    assert recording.trials == (Event(1.5, 2, "fermé"), Event(5, 3, "open"))
+    assert "1 of the rows" in recording.warnings[-1]
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"), [("onset\tvalue\nsoon\t1", "tsv:2: `soon` is not a number"), ("onset;value", "with tabs")]
+)
+def test_a_bids_table_that_cannot_be_read_is_named(read, tmp_path, rows, message):
+    (tmp_path / "sub-1_events.tsv").write_text(rows, encoding="utf-8")
+    with pytest.raises(InputError, match=message):
+        read("sub-1_eeg")
