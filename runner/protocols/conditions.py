@@ -13,7 +13,7 @@ from runner.protocols.parameters import Scope, references_in
 from runner.protocols.protocol import Parts
 from runner.protocols.stimulus import Stimulus
 from runner.protocols.text_file import is_file, missing_file, path_from
-from runner.protocols.validation import nearest, respell_keys, validate
+from runner.protocols.validation import advise, nearest, respell_keys, validate
 from runner.protocols.values import check_label
 
 
@@ -45,6 +45,8 @@ class Conditions:
             if len(self.parts.faults) > MOST_FAULTS_SHOWN:
                 return None
             fix = suggest(label[:100], list(self.nodes)[:200]) or f"Add it: `conditions: {{{label}: {{show: …}}}}`."
+            if label.casefold().endswith((".csv", ".tsv")):
+                fix = f"To take trials from a file, write `table: {label}`."
             self.parts.faults.append(Fault(node.place, f"There is no condition `{label}`.", fix))
             self.parts.trials_in_doubt = True
             label = nearest(label, list(self.nodes)[:200], cutoff=0.6) or label
@@ -140,8 +142,9 @@ class Conditions:
             name = kind.value.lower() if kind.value.lower() in plugins.TABLE["stimulus"] else kind.value[:100]
             model: type[Stimulus] = plugins.load("stimulus", name)
         except InputError as error:
-            faults.append(kind.fault(error.cause, error.fix))
-            meant = nearest(kind.value, plugins.names("stimulus"))
+            kinds = plugins.names("stimulus")
+            faults.append(kind.fault(error.cause, error.fix if name in kinds else advise(name, kinds)))
+            meant = nearest(name, kinds)
             if meant in (None, name):
                 return None
             return self._read_stimulus(node.holding(node.entries | {"show": replace(kind, value=meant)}))
@@ -154,6 +157,8 @@ class Conditions:
                 return
             if not is_file(path):
                 self.parts.faults.append(missing_file(path, node.at(key).place))
+            elif name not in self.parts.files and (fault := stimulus.file_fault(path)):
+                self.parts.report(node.at(key), *fault)
             elif self.parts.files.setdefault(name, str(path.resolve())) != str(path.resolve()):
                 cause = f"Another protocol in this one has a different file called {name}."
                 self.parts.report(node.at(key), cause, "Rename one of the files.")
@@ -163,7 +168,10 @@ def _no_kind(node: Node) -> Fault:
     entries: Mapping[str, Node] = node.entries
     if joined := next((key for key in entries if key.startswith("show:")), None):
         return Fault(entries[joined].head, "A space is missing after the colon.", f"Write `show: {joined[5:]}`.")
+    if (several := entries.get("show")) and isinstance(several.value, list):
+        return several.fault("`show` names one stimulus.", "Write several as `[{show: fixation}, {show: tone}]`.")
     kinds = plugins.names("stimulus")
     guess = next((word for word in (node.value, *entries) if word in kinds), None)
-    fix = f"Write `{{show: {guess}}}`." if guess else f"Add `show:` with one of: {', '.join(kinds)}."
+    fix = f"Add `show: {guess}`." if entries else f"Write `{{show: {guess}}}`."
+    fix = fix if guess else f"Add `show:` with one of: {', '.join(kinds)}."
     return node.fault("This does not say which stimulus to `show`.", fix)

@@ -8,7 +8,7 @@ HASH = "\ue023"
 _ODD_SPACE = "\u00a0\u2007\u202f\u3000"
 _ODD_INDENT = re.compile(rf"^[ \t{_ODD_SPACE}]*(?:[-–—•][ \t{_ODD_SPACE}]+)*")
 _PLAIN_INDENT = str.maketrans(dict.fromkeys(_ODD_SPACE, " ") | dict.fromkeys("–—•", "-"))
-_ODD_SEPARATOR = re.compile(rf"(?<=[:,])[{_ODD_SPACE}]+|[{_ODD_SPACE}]+$")
+_ODD_SEPARATOR = re.compile(rf"(?<=[:,])[{_ODD_SPACE}]+|(?<![ {_ODD_SPACE}])[ {_ODD_SPACE}]+(?=#\s|$)")
 _STARTS_VALUE = r"(?:^|(?<=[:,\-] )|(?<=[\[{,]))( {0,40})"
 _ENDS_VALUE = r"(?= {0,40}(?:$|[,\]}]|:(?: |$)| #))"
 _STRAIGHT = r""""(?:[^"\\]|\\.){0,2000}"|'[^']{0,2000}'"""

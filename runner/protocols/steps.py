@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from runner.core.errors import suggest
 from runner.protocols.blocks import block_faults, listed_labels, read_trials
 from runner.protocols.conditions import Conditions
 from runner.protocols.faults import MOST_FAULTS_SHOWN, Fault, FaultyInput
@@ -21,7 +20,7 @@ from runner.protocols.limits import MOST_DEPTH, MOST_STEPS
 from runner.protocols.nodes import Node
 from runner.protocols.protocol import Block, Group, Item, Single, count_steps
 from runner.protocols.table_step import read_table
-from runner.protocols.validation import keys_of, nearest, respell_keys, validate
+from runner.protocols.validation import advise, keys_of, nearest, respell_keys, validate
 
 _DECIDE_THE_TRIALS = {"repeat", "role", "free", "when"}
 
@@ -143,6 +142,8 @@ def _no_kind(node: Node) -> Fault:
     word = str(node.value) if isinstance(node.value, str) else next(iter(node.entries), "")
     if word.partition(":")[0] in STEP_MODELS and ":" in word:
         return Fault(node.place, "A space is missing after the colon.", f"Write `{word.replace(':', ': ', 1)}`.")
+    if word in STEP_MODELS:
+        return Fault(node.place, f"`{word}` has no value.", f"Write `{word}: ` and its value.")
     if word in ("repeat", "name"):
         return Fault(
             node.place, "This does not say what to repeat.", "Add `trials:` or `steps:` under it, with no dash."
@@ -150,4 +151,4 @@ def _no_kind(node: Node) -> Fault:
     if word in keys_of(TrialsStep):
         return Fault(node.place, f"`{word}` starts a step of its own here.", "Delete the dash, or add `trials:`.")
     kinds = [*STEP_MODELS, "repeat"]
-    return Fault(node.place, "This is no kind of step.", suggest(word[:100], kinds))
+    return Fault(node.place, "This is no kind of step.", advise(word, kinds))

@@ -1,6 +1,7 @@
 """What a protocol may know of a stimulus. Each kind subclasses `Stimulus`, in a module that imports without pygame."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, SerializeAsAny
@@ -51,6 +52,10 @@ class Stimulus(Options):
     def files(self) -> dict[str, str]:
         """The files that it reads, by key, as named in `Plan.files`."""
         return {}
+
+    def file_fault(self, path: Path) -> tuple[str, str] | None:
+        """Why one of its files, which exists, is of no use to it: (cause, fix)."""
+        return None
 
 
 def _as_its_kind(value: Any) -> Any:

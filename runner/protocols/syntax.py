@@ -10,6 +10,7 @@ from runner.protocols.faults import Fault, Place
 QUOTE_IT = 'Put the whole text in straight quotes: "like this".'
 _NO_SPACE = re.compile(r"[\s-]*[\w$]+:(?=[^\s:])")
 _NO_SPACE_AFTER_DASH = re.compile(r"\s*-[^\s-]")
+_KEY_ON_DASH = re.compile(r"\s*-[a-z_]+:")
 _ALIGN = "Keys that belong together start in the same column, and so does the `-` of each step in a list."
 
 Locate = Callable[[int, int], Place]
@@ -30,11 +31,13 @@ def explain_syntax(error: yaml.MarkedYAMLError, lines: list[str], locate: Locate
     if "quoted scalar" in context:
         return Fault(opened, "This quote is never closed.", "End the text with the same quote that starts it.")
     if "flow" in context:
-        closing = "]" if "sequence" in context else "}"
+        closing = "}" if opened.text.startswith("{", opened.column - 1) else "]"
         fix = f"Close it with `{closing}`, put a comma between its parts, and quote any text that holds `:` or `,`."
         return Fault(opened, "This bracket is not closed, or a comma is missing inside it.", fix)
     if "simple key" in context:
         return _not_a_key(opened)
+    if line and _KEY_ON_DASH.match(lines[line - 1]):
+        return _not_a_key(locate(line - 1, lines[line - 1].index("-")))
     if "mapping values" in problem:
         return _stray_colon(lines, line, column, locate)
     if "cannot start any token" in problem or any(word in context for word in ("alias", "anchor", "tag", "block sc")):

@@ -13,6 +13,7 @@ from runner.core import plugins
 from runner.core.errors import InputError, suggest
 from runner.core.quantities import parse_number
 from runner.protocols.faults import MOST_FAULTS_SHOWN, Fault
+from runner.protocols.guesses import meant_by, other_way
 from runner.protocols.nodes import Node
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -75,8 +76,8 @@ def respell_keys(node: Node, known: Sequence[str], faults: list[Fault], cutoff: 
             continue
         free = [name for name in known if name not in node.entries and name not in entries]
         searched = key not in known and child.value is not None and len(faults) <= MOST_FAULTS_SHOWN
-        if searched and (near := nearest(key, free, cutoff)):
-            fix = "Put a space after the dash." if key == f"-{near}" else suggest(key, [near])
+        if searched and not other_way(key, known) and (near := nearest(key, free, cutoff)):
+            fix = "Put a space after the dash." if key == f"-{near}" else f"Did you mean `{near}`?"
             faults.append(Fault(child.head, f"There is no key `{key}` here.", fix))
             key = near
         entries[key] = child
@@ -84,9 +85,17 @@ def respell_keys(node: Node, known: Sequence[str], faults: list[Fault], cutoff: 
 
 
 def nearest(word: str, choices: Sequence[str], cutoff: float = 0.75) -> str | None:
+    if meant := meant_by(word, choices):
+        return meant
     by_folded = {choice.casefold(): choice for choice in choices}
     near = get_close_matches(word[:100].casefold(), by_folded, n=1, cutoff=cutoff)
     return by_folded[near[0]] if near else None
+
+
+def advise(word: str, choices: Sequence[str]) -> str:
+    """The fix for a word of the language that is none of `choices`."""
+    meant = meant_by(word, choices)
+    return other_way(word, choices) or (f"Did you mean `{meant}`?" if meant else suggest(word[:100], choices))
 
 
 def _attempt(model: type[Model], data: Any) -> tuple[Model | None, list[ErrorDetails]]:
@@ -168,9 +177,7 @@ def _explain(error: ErrorDetails, node: Node, name: str) -> Fault:
         cause, *rest = re.split(r"\n|(?<=\.) (?=[A-Z])", str(context.get("error", error["msg"])), maxsplit=1)
         return node.fault(cause, rest[0] if rest else "Change this value.")
     if kind in ("literal_error", "enum"):
-        return node.fault(
-            f"{name} cannot be {_shown(node)}.", suggest(str(node.value)[:100], map(str, _choices(error)))
-        )
+        return node.fault(f"{name} cannot be {_shown(node)}.", advise(str(node.value), [*map(str, _choices(error))]))
     if kind in _BOUNDS:
         bound = f"{_BOUNDS[kind]} {float(next(iter(context.values()))):g}"
         return node.fault(f"{name} must be {bound}, not {_shown(node)}.", f"Use a value that is {bound}.")
@@ -199,7 +206,8 @@ def _unknown_key(key: str, node: Node, known: Sequence[str]) -> Fault:
         fix = 'If the comma before it belongs to a text, put that text in straight quotes: "like, this".'
         return Fault(node.head, f"Inside braces a comma starts a new key, and there is no key `{key}`.", fix)
     near = nearest(key, known, cutoff=0.7)
-    fix = suggest(key, [near]) if near else f"Check its indentation, or choose from: {', '.join(known)}."
+    fix = f"Did you mean `{near}`?" if near else f"Check its indentation, or choose from: {', '.join(known)}."
+    fix = other_way(key, known) or fix
     return Fault(node.head, f"There is no key `{key}` here.", fix if known else "Delete it.")
 
 

@@ -101,7 +101,8 @@ class _Reader:
         if depth > MOST_DEPTH:
             raise FaultyInput(Fault(place, f"This is nested deeper than the limit of {MOST_DEPTH}.", "Nest less."))
         if self.values > MOST_VALUES:
-            cause = f"With its aliases written out, the file passes the limit of {MOST_VALUES:,} values here."
+            subject = "With its aliases written out, the file" if self.anchors else "The file"
+            cause = f"{subject} passes the limit of {MOST_VALUES:,} values here."
             raise FaultyInput(Fault(place, cause, "Use `repeat` or a table."))
 
     def _children(self, depth: int) -> list[Node]:

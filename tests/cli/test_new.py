@@ -4,7 +4,7 @@ import pytest
 
 from runner.protocols.loader import load_protocol
 from runner.protocols.planner import make_plan
-from tests.protocols.writing import write
+from tests.protocols.writing import PICTURE, write
 
 
 @pytest.mark.parametrize("name", ["my-study", "01", "no", "Úloha #1: a"])
@@ -30,7 +30,7 @@ def test_a_copy_is_the_same_experiment_under_another_name(eegrun):
 
 def test_a_copy_in_another_folder_brings_its_files(eegrun, tmp_path):
     write(tmp_path, "label,file\nface,pictures/a.png\n", "old/list.csv")
-    write(tmp_path, b"picture", "old/pictures/a.png")
+    write(tmp_path, PICTURE, "old/pictures/a.png")
     text = "{name: old, conditions: {face: {show: image, file: $file}}, steps: [{table: list.csv, duration: 1}]}"
     write(tmp_path, text, "old/p.yaml")
     assert eegrun("new", "fresh/copy", "--from", "old/p.yaml").status == 0

@@ -4,7 +4,7 @@ from runner.core.errors import InputError
 from runner.protocols.language import Wording
 from runner.protocols.loader import load_protocol, parse_settings
 from runner.stimuli.words import DEFAULT_TEXTS
-from tests.protocols.writing import TWO, faults_of, marked, plan_of, write
+from tests.protocols.writing import PICTURE, TWO, faults_of, marked, plan_of, write
 
 
 def test_all_faults_come_at_once_each_with_its_line_and_its_fix(tmp_path):
@@ -70,11 +70,51 @@ def test_all_faults_come_at_once_each_with_its_line_and_its_fix(tmp_path):
         ("{use: eeys}", "eeys", "Did you mean `eyes`?"),
         ("{use: eyes, set: {repeat: 2}}", "repeat", "Did you mean `repeats`?"),
         ("{use: eyes, set: {duration: long}}", "long", "not a duration"),
+        ("{trials: a, duration: 1, jitter: 1}", "jitter", "`gap: 1s..2s`"),
+        ("{trials: a, duration: 1, iti: 1}", "iti", "Did you mean `gap`?"),
+        ("{trials: a, duration: 1, shuffle: true}", "shuffle", "`order: shuffle`"),
+        ("{trials: a, duration: 1, order: random}", "random", "Did you mean `shuffle`?"),
+        ("{trials: [a, b], duration: 1, order: shuffle, max_repeats: 2}", "max_r", "Did you mean `max_run`?"),
+        ("{trials: a, duration: 1, until: space}", "space", "`keys: [space]`"),
+        ("{trials: words.csv, duration: 1}", "words", "`table: words.csv`"),
+        ("{include: eyes}", "include", "Did you mean `use`?"),
+        ("{show: fixation, duration: 1}", "{show", "under `conditions:`"),
+        ("rest", "rest", "has no value"),
     ],
 )
 def test_a_step_that_cannot_work_has_one_fault_at_the_value_to_change(tmp_path, step, at, message):
     (fault,) = faults_of(tmp_path, f"{TWO}steps:\n  - {step}\n")
     assert (fault.place.line, marked(fault)[: len(at)], message in str(fault)) == (3, at, True), str(fault)
+
+
+@pytest.mark.parametrize(
+    ("condition", "at", "message"),
+    [
+        ("{show: flicker, freq: 13}", "freq", "Did you mean `frequency`?"),
+        ("{type: flicker, frequency: 13}", "type", "Did you mean `show`?"),
+        ("{show: checkerboard, frequency: 13}", "checkerboard", "`pattern: checkerboard`"),
+        ("{show: picture, file: face.png}", "picture", "Did you mean `image`?"),
+        ("{show: [fixation, tone]}", "show", "Write several as"),
+        ("{show: blank, weight: 3}", "weight", "`trials: {usual: 4, rare: 1}`"),
+        ("{show: blank, duration: 3}", "duration", "Move it to the step"),
+        ("{show: image, file: p.yaml}", "p.yaml", "not a picture"),
+        ("{show: sound, file: face.png}", "face", "not a sound"),
+    ],
+)
+def test_a_natural_guess_at_a_condition_has_one_fault_that_leads_to_the_fix(tmp_path, condition, at, message):
+    write(tmp_path, PICTURE, "face.png")
+    (fault,) = faults_of(tmp_path, f"conditions:\n  a: {condition}\nsteps: [{{trials: a, duration: 1}}]")
+    assert (marked(fault)[: len(at)], message in str(fault)) == (at, True), str(fault)
+
+
+def test_a_key_that_touches_its_dash_is_blamed_and_not_the_line_below(tmp_path):
+    (fault,) = faults_of(tmp_path, f"{TWO}steps:\n  -trials: [a]\n   duration: 1")
+    assert (fault.place.line, fault.cause) == (3, "A space is missing after the dash.")
+
+
+def test_a_comment_may_follow_the_fixed_spaces_of_a_web_page(tmp_path):
+    plan = plan_of(tmp_path, "steps:\n  - instruct: Hello\xa0\xa0# greeting\n  - {rest: 1} \xa0# pause")
+    assert plan.steps[0].text == "Hello"
 
 
 @pytest.mark.parametrize("label", ["missed", "BAD_x", "ž" * 21, '"a\\tb"'])

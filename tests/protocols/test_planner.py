@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from runner.protocols.ordering import counterbalanced, shuffled, unspreadable
 from runner.protocols.plan import NO_KEY, Plan
-from tests.protocols.writing import TWO, labels, plan_of, write
+from tests.protocols.writing import PICTURE, TWO, labels, plan_of, write
 
 SERIES = """
     parameters: {series: 10}
@@ -151,7 +151,7 @@ def test_a_bar_brings_its_chain_and_together_shows_every_condition(tmp_path):
 
 
 def test_another_protocol_runs_as_a_step_with_its_own_files_and_parameters(tmp_path):
-    write(tmp_path, b"picture", "part/face.png")
+    write(tmp_path, PICTURE, "part/face.png")
     inner = """
         parameters: {n: 1}
         channels: [Oz]

@@ -8,6 +8,7 @@ from runner.protocols.faults import FaultyInput
 from runner.protocols.loader import load_protocol
 from runner.protocols.planner import make_plan
 
+PICTURE = b"P5 1 1 255 \xff"
 TWO = "conditions: {a: {show: fixation}, b: {show: blank}}\n"
 
 

@@ -5,7 +5,7 @@ from runner.protocols.loader import load_protocol
 from runner.protocols.planner import make_plan
 from runner.session.findings import Weight
 from runner.session.rig_check import RigFacts, check_rig, inspect
-from tests.protocols.writing import marked, write
+from tests.protocols.writing import PICTURE, marked, write
 
 SOUND = """\
 channels: {any: [Oz, T5]}
@@ -115,7 +115,7 @@ def test_scoring_only_one_of_the_calibrated_classes_is_named_as_the_cause(tmp_pa
 
 
 def test_a_stored_plan_is_refused_with_all_its_faults_though_it_has_no_lines(tmp_path):
-    picture = write(tmp_path, b"picture", "x.png")
+    picture = write(tmp_path, PICTURE, "x.png")
     plan, _ = prepared(tmp_path, {"{show: flicker, frequency: 13}": "{show: image, file: x.png}", "20": "35"})
     picture.unlink()
     with pytest.raises(InputError, match=r"(?s)^35 Hz cannot be shown.*x\.png is no longer.*none of the channels"):

@@ -1,5 +1,6 @@
 """A picture from a file."""
 
+from pathlib import Path
 from typing import Literal
 
 from pydantic import Field
@@ -20,6 +21,16 @@ class Image(Visual):
 
     def files(self) -> dict[str, str]:
         return {"file": self.file}
+
+    def file_fault(self, path: Path) -> tuple[str, str] | None:
+        from PIL import Image as Picture
+
+        try:
+            if path.suffix.lower() != ".svg":
+                Picture.open(path).close()
+        except (OSError, ValueError, SyntaxError, Picture.DecompressionBombError):
+            return f"{self.file} is not a picture that can be shown.", "Save it again as PNG or JPEG."
+        return None
 
     def draw(self, canvas: Canvas, moment: Moment) -> Point:
         canvas.image(self.file, self.position, self.size, self.ink)

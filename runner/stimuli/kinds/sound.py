@@ -1,10 +1,15 @@
 """A sound from a file."""
 
+import re
+from pathlib import Path
 from typing import Literal
 
 from pydantic import Field
 
 from runner.stimuli.kinds.audible import Audible
+
+# WAV, AIFF, OGG, FLAC, and MP3 with a tag or from its first frame.
+_SIGNATURE = re.compile(rb"RIFF....WAVE|FORM|OggS|fLaC|ID3|\xff[\xe0-\xff]", re.DOTALL)
 
 
 class Sound(Audible):
@@ -16,3 +21,9 @@ class Sound(Audible):
 
     def files(self) -> dict[str, str]:
         return {"file": self.file}
+
+    def file_fault(self, path: Path) -> tuple[str, str] | None:
+        with path.open("rb") as file:
+            if _SIGNATURE.match(file.read(12)):
+                return None
+        return f"{self.file} is not a sound that can be played.", "Save it again as WAV or OGG."
