@@ -4,6 +4,7 @@ Run it from the checkout as `python benchmarks/console.py`, on Linux with Xvfb. 
 in a pseudo-terminal of 120 by 40, and counts what has arrived there: a terminal's own drawing is not included.
 """
 
+import os
 import platform
 import statistics
 import sys
@@ -53,10 +54,26 @@ class Run:
 
 
 def start_s(folder: Path, program: tuple[str, ...]) -> float:
+    # An installed program has its bytecode; the first start writes it, and the median leaves that one out.
+    env = os.environ | {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(folder / "bytecode")}
     began_s = time.perf_counter()
-    with Terminal([], folder, SIZE, program=program) as terminal:
+    with Terminal([], folder, SIZE, env, program) as terminal:
         terminal.expect("Runs of")
         return time.perf_counter() - began_s
+
+
+def form_answers_s(folder: Path) -> dict[str, list[float]]:
+    answers: dict[str, list[float]] = {"`n` opens the subject's form": [], "Enter moves to the next field": []}
+    opens, moves = answers.values()
+    with Terminal([], folder, SIZE) as terminal:
+        terminal.expect("chance")
+        for _ in range(3):
+            time.sleep(1)
+            opens.append(answer_s(terminal, "n", "Handedness"))
+            time.sleep(0.4)
+            moves.append(answer_s(terminal, "\r", "In years"))
+            answer_s(terminal, "\x1b", "Runs of")
+    return answers
 
 
 def answer_s(terminal: Terminal, key: str, answer: str) -> float:
@@ -103,7 +120,7 @@ def key_answers_s(folder: Path, screen: VirtualScreen) -> dict[str, list[float]]
     pauses, helps = answers.values()
     with Terminal(run_words(folder, 40), folder, SIZE, screen.env) as terminal:
         start_protocol(terminal)
-        for _ in range(7):
+        for _ in range(5):
             terminal.expect("Running")
             time.sleep(0.4)
             helps.append(answer_s(terminal, "?", "Help: Run"))
@@ -144,7 +161,7 @@ def main() -> None:
             advance(2, 5)
             headless = watch_run(folder / "headless", screen, headless=True)
             advance(3, 5)
-            answers = key_answers_s(folder / "keys", screen)
+            answers = key_answers_s(folder / "keys", screen) | form_answers_s(folder)
             advance(4, 5)
             sizes = memory_mb(folder / "long")
     finally:

@@ -82,9 +82,8 @@ class Guide:
         if not screening.consent and on_record is None:
             raise RunnerError("The subject does not consent, so nothing was recorded or stored.")
         subject = screened(request.subject, screening, simulated)
-        if screening.bars_flicker:
-            # Saved although the run is refused, so that --screened can never overrule it.
-            await carry_out(partial(request.dataset.save_subject, subject))
+        # Saved even if the run is refused: nobody is asked twice, and --screened can never overrule a yes.
+        await carry_out(partial(request.dataset.save_subject, subject))
         return replace(request, subject=subject)
 
     async def _record(self, request: RunRequest, auto: bool) -> Outcome | None:

@@ -9,6 +9,7 @@ import time
 
 _ESCAPES = re.compile(rb"\x1b\[[0-9;?<>$]*[a-zA-Z]")
 _PATIENCE_S = 90
+_OVERLAP_BYTES = 500
 
 
 class Terminal:
@@ -56,8 +57,10 @@ class Terminal:
         os.write(self._master, keys.encode())
 
     def expect(self, text):
-        deadline = time.monotonic() + _PATIENCE_S
-        while text not in self.text:
+        deadline, start = time.monotonic() + _PATIENCE_S, 0
+        while text.encode() not in _ESCAPES.sub(b"", unread := bytes(self.output[start:])):
+            # Reading all of it each time would take the processor from the program under test.
+            start += max(len(unread) - _OVERLAP_BYTES, 0)
             assert time.monotonic() < deadline and self._reader.is_alive(), f"no {text!r} in {self.text[-3000:]}"
             self._arrived.wait(0.1)
             self._arrived.clear()

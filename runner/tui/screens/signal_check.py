@@ -79,8 +79,11 @@ class SignalCheck(LivePage[bool]):
             lines.append(Content.styled("· Listening for a few seconds…", "$muted"))
         groups = wording.by_verdict(view.quality)
         advised = sum(not quality.is_good for quality, _ in groups)
-        has_room = len(view.quality) + _ADVICE_LINES * advised < self.query_one("#verdicts").size.height
-        for quality, names in groups:
+        rows = self.query_one("#verdicts").size.height
+        has_room = len(view.quality) + _ADVICE_LINES * advised < rows
+        # Every verdict must show, so advice that does not fit waits until the faults before it are mended.
+        advisable = max((rows - len(groups)) // _ADVICE_LINES, 1)
+        for number, (quality, names) in enumerate(groups):
             sign, colour = wording.quality_sign(quality)
             verdict = (f"{sign} {quality.summary}", f"bold ${colour}")
             if has_room:
@@ -88,7 +91,7 @@ class SignalCheck(LivePage[bool]):
                 lines += [Content.assemble(f"{name:6} ", verdict, (size, "$muted")) for name, size in sizes.items()]
             else:
                 lines.append(Content.assemble(verdict, f": {', '.join(names)}"))
-            if quality.advice:
+            if quality.advice and number < advisable:
                 lines.append(Content(quality.advice))
         if reference := self.request.rig.reference:
             lines.append(Content.assemble(f"{reference:6} ", ("○ reference", "bold $accent")))
