@@ -11,7 +11,7 @@ from runner.reports.procedure import Procedure
 from runner.reports.result import Result
 from runner.reports.wording import counted, in_order, listed, span
 from runner.scoring.score import Score
-from runner.scoring.statistics import SIGNIFICANT
+from runner.scoring.statistics import SIGNIFICANT, SIGNIFICANT_ACROSS_FOLDS
 from runner.storage.subjects import Subject
 
 _MOST_LISTED = 8
@@ -160,7 +160,8 @@ def _analysis(results: Sequence[Result], procedures: Sequence[Procedure]) -> Ite
         if not all(score.split_s for score in scores):
             yield "Intervals are exact (Clopper–Pearson), and p-values are one-sided binomial over the answered trials."
         yield (
-            f"A result is above chance at p < {SIGNIFICANT}, with no correction for multiple tests. "
+            f"A result is above chance at p < {SIGNIFICANT}, or p < {SIGNIFICANT_ACROSS_FOLDS} if cross-validated, "
+            "with no correction for multiple tests. "
             "The transfer rate is Wolpaw's, with the gaps counted."
         )
     if any(result.keys for result in results):
