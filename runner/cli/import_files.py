@@ -99,12 +99,10 @@ def _settings(
     path: Path, recording: Recording, analysis: Analysis, reading: ReadOptions, files: Sequence[Path]
 ) -> ScoreSettings | None:
     if analysis.paradigm is None:
-        from runner.scoring.scorer import guess_paradigm
-
         labels = [trial.label for trial in recording.trials]
         if file_label(path, reading):  # `rest 1` shows its paradigm only by the files beside it.
             labels += filter(None, (file_label(file, reading) for file in files if file.parent == path.parent))
-        paradigm = guess_paradigm(list(dict.fromkeys(labels)))
+        paradigm, _ = analysis.paradigm_for(list(dict.fromkeys(labels)))
         if paradigm and not analysis.applies_to(paradigm):
             raise analysis.refusal([paradigm])
         analysis = replace(analysis, paradigm=paradigm)

@@ -46,6 +46,19 @@ class Analysis:
             changes["method"] = method
         return own.model_copy(update=changes)
 
+    def paradigm_for(self, labels: Sequence[str]) -> tuple[str | None, str]:
+        """The paradigm of another program's files, and the clue to it where the user named none."""
+        from runner.scoring.scorer import guess_paradigm
+
+        if self.paradigm:
+            return self.paradigm, ""
+        if "codes" in self.changes:
+            return "cvep", "--codes"
+        if guessed := guess_paradigm(labels):
+            return guessed, "the labels"
+        owners = [name for name in plugins.names("paradigm") if self.method and self.applies_to(name)]
+        return (owners[0], "--method") if len(owners) == 1 else (None, "")
+
     def applies_to(self, paradigm: str) -> bool:
         """Whether the paradigm has the method and the options that are asked for."""
         if self.method is None and "options" not in self.changes:

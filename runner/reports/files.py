@@ -19,7 +19,7 @@ from runner.reports.pooling import pool_runs
 from runner.reports.result import Part, Result
 from runner.reports.results import Request, score_pools
 from runner.reports.workers import Progress, run_all
-from runner.scoring.scorer import guess_paradigm, score_recordings
+from runner.scoring.scorer import score_recordings
 from runner.storage.dataset import Dataset, fingerprint
 from runner.storage.stored_run import StoredRun
 
@@ -117,11 +117,10 @@ class _FilesJob:
         files = {file: recording for file, recording in files.items() if recording.trials} or files
         recordings, analysis = list(files.values()), self.request.analysis
         labels = list(dict.fromkeys(event.label for recording in recordings for event in recording.trials))
-        paradigm = analysis.paradigm or ("cvep" if "codes" in analysis.changes else guess_paradigm(labels))
+        paradigm, clue = analysis.paradigm_for(labels)
         notices = [(str(file), warning) for file, recording in files.items() for warning in recording.warnings]
         notices += [(str(file), _UNLABELLED) for file in unlabelled if file not in files]
-        if paradigm and not analysis.paradigm:
-            clue = "--codes" if "codes" in analysis.changes else "the labels"
+        if clue:
             notices.append(("", f"Scored as {paradigm}, going by {clue}. For another paradigm, give --paradigm."))
         blank = Result(
             self.subject,

@@ -119,7 +119,7 @@ def test_one_brainvision_file_for_each_target_scores_by_template(eegrun, tmp_pat
         data = 4 * response + random.normal(0, 5, (2, len(response)))
         markers = [("Response", "R  1", 320 * number) for number in range(12)]
         write_brainvision(tmp_path / f"S3/z3_{target + 1}_{4 * target}.vhdr", data, ["O1", "T5"], 100, markers)
-    in_place = eegrun("score", "S3", "--paradigm", "cvep", "--method", "template", "--json", *flags)
+    in_place = eegrun("score", "S3", "--method", "template", "--json", *flags)
     assert eegrun("import", "S3", "--paradigm", "cvep", *flags).status == 0
     for result in (in_place, eegrun("summary", "--json")):
         (entry,) = json.loads(result.out)["results"]
