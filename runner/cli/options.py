@@ -6,8 +6,17 @@ from typing import Annotated
 import typer
 
 from runner.core.errors import InputError
+from runner.core.quantities import parse_hertz
 
 DEFAULT_SESSIONS = Path("sessions")
+
+
+def _hertz(typed: str) -> float:
+    try:
+        return parse_hertz(typed)
+    except ValueError as error:
+        raise typer.BadParameter(str(error)) from None
+
 
 Sessions = Annotated[Path, typer.Option("--sessions", metavar="DIR", help="The dataset's folder.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
@@ -20,7 +29,8 @@ Channels = Annotated[
 ]
 Mains = Annotated[int | None, typer.Option("--mains", metavar="50|60", help="The mains frequency, in Hz.")]
 Rate = Annotated[
-    float | None, typer.Option("--rate", metavar="HZ", help="The true sampling rate of a file that lacks it.")
+    float | None,
+    typer.Option("--rate", metavar="HZ", parser=_hertz, help="The true sampling rate of a file that lacks it."),
 ]
 Set = Annotated[list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Change a protocol's parameter.")]
 Seed = Annotated[int | None, typer.Option("--seed", min=0, metavar="N", help="Fixes the order and the jitter.")]

@@ -116,7 +116,7 @@ def _first_sample(rows: Sequence[list[str]], usual: int, dialect: Dialect) -> in
 
 
 def _header(above: Sequence[str], usual: int, dialect: Dialect) -> tuple[list[str] | None, list[str]]:
-    rows = [[cell.strip() for cell in dialect.cells(text.lstrip("#%/ "))] for text in above[-2:]]
+    rows = [[" ".join(cell.split()) for cell in dialect.cells(text.lstrip("#%/ "))] for text in above[-2:]]
     units: list[str] = []
     if len(rows) == 2 and all(microvolts_per(cell) or _OTHER_UNITS.fullmatch(cell.casefold()) for cell in rows[-1]):
         units = [cell.strip("()[] ") for cell in rows.pop()]

@@ -56,3 +56,9 @@ def test_a_wrong_path_is_wrong_input(eegrun, name, message):
     result = eegrun("info", name)
     assert result.status == 2
     assert message in result.err
+
+
+@pytest.mark.parametrize("typed", ["257,14", "257.14 Hz"])
+def test_a_rate_may_be_typed_as_in_a_protocol(eegrun, tmp_path, typed):
+    (tmp_path / "a.csv").write_text("1\n2\n3\n", encoding="utf-8")
+    assert json.loads(eegrun("info", "a.csv", "--rate", typed, "--json").out)["rate"] == 257.14

@@ -185,3 +185,7 @@ def test_a_last_row_that_a_crash_cut_is_left_out(read):
 def test_a_fault_is_named_with_its_line(read, text, message):
     with pytest.raises(InputError, match=message):
         read(text)
+
+
+def test_a_fixed_space_in_a_column_s_name_is_a_space(read):
+    assert read(TABLE.replace("Oz", "Right\xa0AUX")).channels == ("Fp1", "Right AUX")
