@@ -26,9 +26,8 @@ def command(
     pictures: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Save a picture of each stimulus there, and play nothing.")
     ] = None,
-    screened: Annotated[
-        bool, typer.Option("--screened", help="Don't ask before flicker: no one who can see it is photosensitive.")
-    ] = False,
+    screened: options.NoWarning = False,
+    subject: Annotated[str, typer.Option(metavar="ID", help="Counterbalance as for this subject.")] = "",
     settings: options.Set = None,
     seed: options.Seed = None,
     display: options.Display = None,
@@ -41,7 +40,7 @@ def command(
 
     In the window, Esc blanks the screen and pauses, Enter goes on, and Q twice ends the preview.
     """
-    plan = make_plan(load_protocol(protocol, parse_settings(settings)), seed or 0)
+    plan = make_plan(load_protocol(protocol, parse_settings(settings)), seed or 0, subject)
     steps = _chosen_steps(plan, first, last)
     print(f"{plan.title or plan.name} (seed {plan.seed})", *timeline(plan), sep="\n", flush=True)
     if pictures is not None:

@@ -10,6 +10,7 @@ from runner.core.clock import VirtualClock
 from runner.stimuli.null import NullDisplay
 from runner.stimuli.previewer import Previewer
 from runner.storage.entries import OperatorKey
+from tests.protocols.writing import TWO, write
 from tests.stimuli.bench import plan_of, trial
 from tests.stimuli.served import wait_until
 from tests.stimuli.xvfb import xvfb  # noqa: F401
@@ -135,3 +136,10 @@ def test_a_preview_plays_in_a_real_window_and_prints_only_its_timeline(xvfb, stu
     assert child.returncode == 0
     assert "pygame" not in out
     assert xvfb.windows() == []
+
+
+def test_the_timeline_is_counterbalanced_as_for_the_subject(eegrun, tmp_path):
+    steps = "steps: [{trials: [a, b], order: counterbalance, duration: 1}]"
+    write(tmp_path, TWO + steps)
+    for subject, order in (("01", "a, b"), ("02", "b, a")):
+        assert order in eegrun("preview", "p.yaml", "--no-play", "--subject", subject).out
