@@ -90,12 +90,6 @@ def shift(code: str, bits: int) -> str:
     return code[cut:] + code[:cut]
 
 
-def shift_between(code: str, other: str) -> int | None:
-    """The least delay that turns `code` into `other`, or None if there is none."""
-    delay = (other * 2).find(code) if len(code) == len(other) else -1
-    return None if delay < 0 else delay
-
-
 def _add(first: str, second: str) -> str:
     return format(int(first, 2) ^ int(second, 2), f"0{len(first)}b")
 

@@ -1,14 +1,11 @@
 """What the screens and the sound card say of themselves, asked in a child process so the caller never loads SDL."""
 
-import subprocess
-import sys
 import time
 
-from runner.core import system
 from runner.core.errors import RunnerError
 from runner.core.models import Stored
+from runner.stimuli.child import output_of
 
-_PATIENCE_S = 20
 _BEEP_HZ, _BEEP_S = 660.0, 0.3
 
 
@@ -22,16 +19,8 @@ class Hardware(Stored):
 def probe_hardware() -> Hardware:
     """It plays a short beep."""
     try:
-        answer = subprocess.run(
-            [sys.executable, "-P", "-m", __name__],
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            timeout=_PATIENCE_S,
-            check=True,
-            **system.detached(),
-        )
-        return Hardware.model_validate_json(answer.stdout)
-    except (subprocess.SubprocessError, OSError, ValueError):
+        return Hardware.model_validate_json(output_of(__name__))
+    except ValueError:
         return Hardware()
 
 

@@ -1,13 +1,10 @@
 """The attached screens, found by a child process so that the caller never loads SDL."""
 
 import json
-import subprocess
-import sys
 
 from runner.core import system
+from runner.stimuli.child import output_of
 from runner.storage.entries import Screen
-
-_PATIENCE_S = 10
 
 
 def list_screens() -> list[Screen]:
@@ -15,16 +12,8 @@ def list_screens() -> list[Screen]:
     if not system.has_screen():
         return []
     try:
-        found = subprocess.run(
-            [sys.executable, "-P", "-m", __name__],
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            timeout=_PATIENCE_S,
-            check=True,
-            **system.detached(),
-        )
-        return [Screen.model_validate(screen) for screen in json.loads(found.stdout)]
-    except (subprocess.SubprocessError, OSError, ValueError):
+        return [Screen.model_validate(screen) for screen in json.loads(output_of(__name__))]
+    except ValueError:
         return []
 
 

@@ -54,10 +54,8 @@ def test_plain_m_sequence_is_not_taken_for_modulated():
 
 def test_shift_delays():
     assert codes.shift("11000", 1) == "01100"
-    assert codes.shift_between("11000", "10100") is None
 
 
 @given(any_code, st.integers(-200, 200))
-def test_shift_is_found_again(code, delay):
-    shifted = codes.shift(code, delay)
-    assert codes.shift(code, codes.shift_between(code, shifted)) == shifted
+def test_a_negative_shift_undoes_a_positive_one(code, delay):
+    assert codes.shift(codes.shift(code, delay), -delay) == code
