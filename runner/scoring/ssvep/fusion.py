@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from runner.core.arrays import FloatArray
+from runner.core.arrays import FloatArray, IntArray
 from runner.scoring.decoder import Answer, Decoder, Setup
 from runner.scoring.features import Logistic, TangentSpace, cross_spectra, likeliest
 from runner.scoring.ssvep.lines import LineMeter, Window
@@ -71,14 +71,19 @@ class WhitenedDecoder(Decoder):
         ratios = self._response.log_ratios(lines, window.seconds) + _log_prior(len(errors))[:, np.newaxis]
         return np.append(_TRUST * np.logaddexp.reduce(ratios, axis=0), _REST_ODDS)
 
-    def _find_rate_error(self, whitened: Sequence[FloatArray], shown: FloatArray, seconds: float) -> FloatArray:
+    def _find_rate_error(self, whitened: Sequence[FloatArray], shown: IntArray, seconds: float) -> FloatArray:
         """The one factor that best explains the lines of all training trials."""
         errors = self._meter.rate_errors(seconds)
+        if len(errors) == 1:
+            return errors
         fit = _log_prior(len(errors))
-        if len(errors) > 1:
-            for signal, target in zip(whitened, shown, strict=True):
-                if target >= 0:
-                    fit += self._response.log_ratios(self._meter.measure(signal, errors, 1), seconds)[:, target]
+        lengths = np.array([signal.shape[1] for signal in whitened])
+        for length in np.unique(lengths[shown >= 0]):
+            # Trials of one length are measured together, as the sinusoids cost more than the sums.
+            trials = np.flatnonzero((lengths == length) & (shown >= 0))
+            together = self._meter.measure(np.concatenate([whitened[trial] for trial in trials]), errors, 1)
+            for trial, lines in zip(trials, np.split(together, len(trials), axis=-1), strict=True):
+                fit += self._response.log_ratios(lines, seconds)[:, shown[trial]]
         return errors[[np.argmax(fit)]]
 
     def _covariances(self, window: Window) -> FloatArray:
