@@ -80,7 +80,7 @@ class WhitenedDecoder(Decoder):
         lengths = np.array([signal.shape[1] for signal in whitened])
         for length in np.unique(lengths[shown >= 0]):
             # Trials of one length are measured together, as the sinusoids cost more than the sums.
-            trials = np.flatnonzero((lengths == length) & (shown >= 0))
+            trials = np.flatnonzero((lengths == length) & (shown >= 0)).tolist()
             together = self._meter.measure(np.concatenate([whitened[trial] for trial in trials]), errors, 1)
             for trial, lines in zip(trials, np.split(together, len(trials), axis=-1), strict=True):
                 fit += self._response.log_ratios(lines, seconds)[:, shown[trial]]
