@@ -11,7 +11,8 @@ from runner.core.stream import Chunk, DeviceInfo
 from runner.storage.samples_journal import Block
 
 _SUSPICIOUS_S = 0.2
-_HOLD_NS = 400_000_000
+_HOLD_NS = 900_000_000
+"""As long as it can be, if a crash is to cost under a second."""
 _WRAP_TOLERANCE_S = 0.06
 
 
@@ -63,7 +64,7 @@ class Placer:
                     self._held.append(piece)
                 else:
                     blocks.append(self._place(piece, piece.lost, starts_segment=False))
-        if self._held and now_ns - self._held_since_ns >= _HOLD_NS:
+        if self._held and (now_ns - self._held_since_ns >= _HOLD_NS or self._has_caught_up()):
             blocks += self.release()
         return blocks
 
@@ -87,6 +88,10 @@ class Placer:
             extra -= lost - piece.lost
             blocks.append(self._place(piece, lost, starts_segment=not exact and piece is held[gap_at]))
         return blocks
+
+    def _has_caught_up(self) -> bool:
+        end = self._end + sum(piece.lost + piece.samples for piece in self._held)
+        return not self._broken and -1 < self._late_by(end, self._held[-1]) < _WRAP_TOLERANCE_S * self._fit.rate_hz
 
     def _explain(self, samples: float) -> tuple[int, bool]:
         """The loss beyond the counter's, and whether it is known to the sample."""

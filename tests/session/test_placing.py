@@ -82,3 +82,11 @@ def test_packets_that_come_twice_are_not_taken_for_a_gap(wrap):
     for twice in (510, 500):
         arrivals.insert(twice, arrivals[twice])
     assert deliver(arrivals, wrap)[1].tolist() == list(range(2508))
+
+
+def test_a_radio_link_that_catches_up_slowly_has_lost_nothing():
+    stall_s = 2000 / RATE_HZ + 0.8
+    slow = [
+        (numbers, max(time_s, stall_s + (numbers[0] - 2000) / 512)) for numbers, time_s in on_time(range(2000, 3000))
+    ]
+    assert deliver(on_time(range(2000)) + slow)[1].tolist() == list(range(3000))
