@@ -19,7 +19,7 @@ _FIXES = {
 
 def explain_os_error(error: OSError, place: Path | None = None) -> RunnerError:
     fix = _FIXES.get(error.errno or 0, "Check the path, then try again.")
-    return RunnerError(f"{error.strerror or error}.", fix, place or error.filename)
+    return RunnerError(f"{error.strerror or error}.", fix, place or error.filename2 or error.filename)
 
 
 def write_atomically(path: Path, content: str | bytes, scratch_dir: Path | None = None) -> None:

@@ -13,6 +13,7 @@ from runner.session.view import Marker, SessionView, Stage, Tally
 
 _UPCOMING = 6
 _MARKERS = 40
+_AWAITING_ROOM = "Saving the run. If this lasts, it waits for room: free some space on the disk, and leave eegrun open."
 _PROMPTS: dict[Stage, str] = {
     "check": "Check that every channel is good, then start.",
     "starting": "The run starts in a moment.",
@@ -30,9 +31,10 @@ def view_of(conductor: Conductor) -> SessionView:
     later = [attempt.step for attempt in islice(engine.playing, 1, None)] + list(engine.agenda.steps)
     total = len(engine.plan.trials)
     phase_end_ns = present.phase_end_ns() if present else None
+    awaits_room = stage == "saving" and "disk" in conductor.troubles
     return SessionView(
         stage=stage,
-        prompt=_PROMPTS.get(stage) or conductor.notice or _prompt(present),
+        prompt=_AWAITING_ROOM if awaits_room else _PROMPTS.get(stage) or conductor.notice or _prompt(present),
         step=present.step if present else None,
         phase=present.phase if present else None,
         phase_left_s=None if phase_end_ns is None else max(phase_end_ns - now_ns, 0) / NS_PER_S,

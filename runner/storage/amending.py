@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
 from runner.core.errors import InputError, suggest
 from runner.core.files import write_atomically
@@ -17,11 +17,13 @@ from runner.storage.names import RunKey, bids_label
 from runner.storage.stored_run import FACTS_KEY, StoredRun
 from runner.storage.subjects import Subject
 
+_Action = Literal["move", "exclude", "undo"]
+
 
 class Amendment(Stored):
     at: datetime
     uid: str
-    action: Literal["move", "exclude", "undo"]
+    action: _Action
     before: str
     """The run's name, as is `after`."""
     after: str
@@ -72,8 +74,7 @@ def move_run(dataset: Dataset, run: StoredRun, subject_code: str, reason: str = 
             raise InputError(f"{run.key} already belongs to subject {subject.code}.", "Name another subject.")
         visit = dataset.visit_on(subject, run.facts.started) if run.facts.started else run.key.visit
         key = dataset.next_key(subject, visit, run.facts.task)
-        _log(dataset, "move", run, key, reason)
-        return _move(dataset, run, subject, key)
+        return _move(dataset, "move", run, subject, key, reason)
 
 
 def undo(dataset: Dataset, run: StoredRun) -> StoredRun:
@@ -94,11 +95,10 @@ def undo(dataset: Dataset, run: StoredRun) -> StoredRun:
         subject = dataset.known_subject(key.subject)
         if dataset.folder(key).path.exists() or any((dataset.root / key.visit_dir).glob(f"eeg/{key}_*")):
             key = dataset.next_key(subject, key.visit, run.facts.task)
-        _log(dataset, "undo", run, key)
-        return _move(dataset, run, subject, key)
+        return _move(dataset, "undo", run, subject, key)
 
 
-def _log(dataset: Dataset, action: Any, run: StoredRun, after: RunKey, reason: str = "") -> None:
+def _log(dataset: Dataset, action: _Action, run: StoredRun, after: RunKey, reason: str = "") -> None:
     now = datetime.now().astimezone()
     entry = Amendment(at=now, uid=run.facts.uid, action=action, before=str(run.key), after=str(after), reason=reason)
     save_amendments(dataset, [*amendments(dataset), entry])
@@ -113,10 +113,15 @@ def _rewrite_facts(dataset: Dataset, source: Path, target: Path, **changes: str 
     return run
 
 
-def _move(dataset: Dataset, run: StoredRun, subject: Subject, key: RunKey) -> StoredRun:
+def _move(
+    dataset: Dataset, action: _Action, run: StoredRun, subject: Subject, key: RunKey, reason: str = ""
+) -> StoredRun:
     """The run is whole under its new name before the old one goes, so a crash can double it but never lose it."""
-    dataset.save_subject(subject)
     old_files, run_dir = run.files, dataset.root / key.visit_dir / "eeg"
+    for path in old_files:
+        path.replace(path)  # Windows refuses this while a program holds the file, and nothing has changed yet.
+    dataset.save_subject(subject)
+    _log(dataset, action, run, key, reason)
     run_dir.mkdir(parents=True, exist_ok=True)
     for path in old_files:
         if path != run.sidecar_path:

@@ -179,10 +179,10 @@ class Dataset:
         return setups
 
     def visits(self, subject: Subject) -> dict[int, datetime | None]:
-        """When each visit's last run began."""
+        """When each visit's last run began. One that was resumed on a later day does not stretch its visit."""
         label = bids_label(subject.code)
-        starts = [(run.key, run.facts.started) for run in self.runs(label, [])]
-        starts += [(key, setup.started) for key, setup in self.unexported_setups(label).items()]
+        parts = {run.key: run.facts for run in self.runs(label, [])} | self.unexported_setups(label)
+        starts = [(key, None if part.continues else part.started) for key, part in parts.items()]
         return {
             visit: max((at.astimezone() for key, at in starts if key.visit == visit and at), default=None)
             for visit in sorted({key.visit for key, _ in starts})

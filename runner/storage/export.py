@@ -85,7 +85,7 @@ def _write(dataset: Dataset, folder: RunFolder, history: History, found: Survey)
         manufacturer=device.manufacturer,
         description=plan.title,
     )
-    not_finite = [f"{name} sent values that are not numbers; each repeats the one before." for name in found.not_finite]
+    not_finite = [f"{name} sent values that are no voltages; each repeats the one before." for name in found.not_finite]
     facts = RunFacts(
         uid=setup.uid,
         subject=dataset.known_subject(folder.key.subject).code,

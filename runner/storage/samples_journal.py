@@ -25,6 +25,8 @@ _CRC = struct.Struct("<I")
 _BLOCK = struct.Struct("<qqI??")  # position, time, samples, starts a segment, has counters
 _WALL = struct.Struct("<qq")
 _READ_BYTES = 1 << 18
+_ABSURD_UV = 1e12
+"""A megavolt. No EDF header can state much more, so one such glitch would bar the whole run's export."""
 
 
 class StreamHeader(Stored):
@@ -148,6 +150,7 @@ class SamplesReader:
         counters = np.frombuffer(body, "<u4", samples, _BLOCK.size).astype(np.int64) if has_counters else None
         values = np.frombuffer(body, "<f4", offset=_BLOCK.size + 4 * samples * has_counters)
         scaled = values.reshape(len(header.channels), samples).astype(np.float64) * header.gain
+        scaled[np.abs(scaled) > _ABSURD_UV] = np.nan
         self._end = position + samples
         return Block(position, scaled, time_ns, starts_segment, counters)
 

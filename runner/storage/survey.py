@@ -23,7 +23,7 @@ class Survey:
     low_uv: FloatArray
     high_uv: FloatArray
     not_finite: tuple[str, ...]
-    """The channels in which the device sent something that is not a number."""
+    """The channels in which the device sent something that is not a number, or is absurdly large."""
 
 
 def survey(path: Path) -> Survey | None:

@@ -67,7 +67,7 @@ def _merge_into(path: Path, rows: list[dict[str, Cell]], columns: list[str], scr
 
 
 def write_participants(root: Path, subjects: Sequence[Subject], scratch_dir: Path) -> None:
-    """List the subjects who have a run; the validator objects to any other."""
+    """List the subjects who have a run; the validator objects to any other, and to an empty list."""
     rows: list[dict[str, Cell]] = [
         {
             "participant_id": folder,
@@ -79,9 +79,15 @@ def write_participants(root: Path, subjects: Sequence[Subject], scratch_dir: Pat
         for subject in subjects
         if (root / (folder := f"sub-{bids_label(subject.code)}")).is_dir()
     ]
-    _merge_into(root / "participants.tsv", rows, ["participant_id", *_PARTICIPANT_COLUMNS], scratch_dir)
-    if not (root / "participants.json").exists():
-        write_atomically(root / "participants.json", format_json(_PARTICIPANT_COLUMNS), scratch_dir)
+    table, sidecar, meanings = root / "participants.tsv", root / "participants.json", format_json(_PARTICIPANT_COLUMNS)
+    if rows:
+        _merge_into(table, rows, ["participant_id", *_PARTICIPANT_COLUMNS], scratch_dir)
+        if not sidecar.exists():
+            write_atomically(sidecar, meanings, scratch_dir)
+    else:
+        table.unlink(missing_ok=True)
+        if sidecar.exists() and sidecar.read_bytes() == meanings.encode():
+            sidecar.unlink()
 
 
 def write_scans(subject_dir: Path, runs: Sequence[StoredRun], scratch_dir: Path) -> None:

@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
+from runner.core.encodings import guess_encoding
+
 Cell = str | int | float | None
 
 _MISSING = "n/a"
@@ -27,11 +29,18 @@ def format_tsv(columns: Sequence[str], rows: Iterable[Mapping[str, Cell]]) -> st
     return "".join("\t".join(map(_format, line)) + "\n" for line in lines)
 
 
+def _unquoted(cell: str) -> str:
+    """Excel puts a cell with a comma or a quote in quotes."""
+    return cell[1:-1].replace('""', '"') if len(cell) > 1 and cell[0] == cell[-1] == '"' else cell
+
+
 def read_tsv(path: Path) -> list[dict[str, str]]:
     """The rows, without their missing cells. The table may have been through a spreadsheet."""
     raw = path.read_bytes()
-    text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", errors="replace")
-    lines = [[cell.strip() for cell in line.split("\t")] for line in re.split(r"[\r\n]+", text) if line.strip()]
+    text = raw.decode(guess_encoding(raw), errors="replace")
+    lines = [
+        [_unquoted(cell.strip()) for cell in line.split("\t")] for line in re.split(r"[\r\n]+", text) if line.strip()
+    ]
     columns = [name.removeprefix("'") for name in lines[0]] if lines else []
     return [
         {name: cell.removeprefix("'") for name, cell in zip(columns, line, strict=False) if cell not in ("", _MISSING)}

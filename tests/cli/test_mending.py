@@ -1,5 +1,7 @@
+import errno
 import io
 import json
+from pathlib import Path
 
 import pytest
 
@@ -62,3 +64,22 @@ def test_withdrawing_leaves_no_trace_of_the_subject(study, eegrun, monkeypatch):
     for path in study.root.rglob("*"):
         assert "Anna7" not in path.name and (path.is_dir() or b"Anna7" not in path.read_bytes()), path
     assert trials_by_subject(eegrun) == {"02": 2}
+
+
+def test_a_run_that_another_program_holds_is_not_moved_by_half(study, eegrun, monkeypatch):
+    before, rename = sorted(study.root.rglob("*")), Path.replace
+
+    def as_on_windows(self, target):
+        if self.suffix == ".edf":
+            raise PermissionError(errno.EACCES, "The file is in use", str(self))
+        return rename(self, target)
+
+    monkeypatch.setattr(Path, "replace", as_on_windows)
+    assert "close the program" in eegrun("amend", RUN, "--subject", "03").err
+    assert sorted(study.root.rglob("*")) == before
+
+
+def test_the_last_subject_leaves_no_empty_list_of_participants(study, eegrun):
+    for code in ("02", "Anna7"):
+        assert eegrun("withdraw", code, "--confirm", code).status == 0
+    assert list(study.root.glob("participants.*")) == []

@@ -2,6 +2,8 @@ import io
 import json
 import shlex
 from dataclasses import replace
+from datetime import timedelta
+from types import SimpleNamespace
 
 import pytest
 
@@ -81,3 +83,11 @@ def test_the_command_that_recover_suggests_can_be_typed_as_it_is(flickering, eeg
     advice = eegrun("--sessions", dataset.root, "recover").err.partition(": eegrun ")[2]
     assert eegrun(*shlex.split(advice), "--speed", "max").status == 0
     assert len(dataset.runs()) == 2
+
+
+def test_a_run_that_is_resumed_next_day_takes_no_new_run_into_its_visit(flickering, monkeypatch):
+    dataset, first = flickering.dataset, interrupt(flickering, 6)
+    tomorrow = first.facts.started + timedelta(days=1)
+    monkeypatch.setattr("runner.session.opening.datetime", SimpleNamespace(now=lambda: tomorrow))
+    assert record(resume_request(dataset, *interrupted_runs(dataset))).key.visit == 1
+    assert dataset.visit_on(flickering.subject, tomorrow) == 2

@@ -108,3 +108,9 @@ def test_a_damaged_file_of_an_earlier_run_stops_no_new_one(tmp_path, pattern):
     damaged.unlink() if damaged.suffix == ".tsv" else damaged.write_text("{", encoding="utf-8")
     assert record(request_for(tmp_path, path, channels=("O2",))).key.run == 2
     assert interrupted_runs(request.dataset) == []
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-16", "utf-8"])
+def test_a_table_that_excel_has_saved_reads_the_same(tmp_path, encoding):
+    (tmp_path / "table.tsv").write_text('id\tremark\n1\t"müde, ""sehr"""\n', encoding=encoding)
+    assert read_tsv(tmp_path / "table.tsv") == [{"id": "1", "remark": 'müde, "sehr"'}]

@@ -4,6 +4,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from runner.devices.sim import SimulatedAmplifier
 from runner.storage.dataset import Dataset
 from runner.storage.export import recover
 from runner.storage.settings import RigCalibration, Settings
@@ -75,3 +76,18 @@ def test_the_rigs_gain_and_delay_are_applied_and_written_into_the_run(tmp_path):
     np.testing.assert_allclose(measured.data, 2 * plain.data, atol=1e-3)
     assert measured.trials[0].onset_s - plain.trials[0].onset_s == pytest.approx(0.04, abs=1e-4)
     assert (runs[1].facts.gain, runs[1].facts.delay_s) == (2, 0.04)
+
+
+@pytest.mark.parametrize("glitch", [np.nan, -np.inf, 1e30])
+def test_one_value_that_is_no_voltage_costs_the_run_nothing(tmp_path, monkeypatch, glitch):
+    make = SimulatedAmplifier.make
+
+    def glitching(self, start, end):
+        values = make(self, start, end)
+        return np.where(np.arange(start, start + values.shape[1]) == 1000, glitch, values)
+
+    monkeypatch.setattr(SimulatedAmplifier, "make", glitching)
+    run = record(request_for(tmp_path, write_protocol(tmp_path, STEPS), channels=("Oz",)))
+    (values,) = run.load().data
+    assert values[1000] == values[999] and 10 < np.abs(values).max() < 500
+    assert "Oz sent values" in run.facts.warnings[0]
