@@ -52,6 +52,8 @@ async def test_a_bad_channel_gets_advice_and_is_overruled_only_on_purpose(datase
         assert still.acts == []
         await operator.press("enter", "y")
         await operator.until(lambda: still.acts == ["confirm"])
+        await operator.press("q", "y")
+        await operator.until(lambda: still.is_closed)
 
 
 @driven

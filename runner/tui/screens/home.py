@@ -88,7 +88,8 @@ class Home(Page[None]):
 
     def _list(self, code: str | None = None) -> None:
         self._faults = []
-        code = code or (self._record and self._record.subject.code)
+        if code is None and self._record:
+            code = self._record.subject.code
         try:
             self._records = overview.read_records(self._dataset, self._faults)
         except (RunnerError, OSError) as error:

@@ -144,7 +144,7 @@ class ResultsPage(Page[Next]):
             self.leave("stop")
             return
         question = Confirm("End the session?", f"Still queued: {', '.join(self._queued)}.")
-        self.app.push_screen(question, lambda agreed: self.call_later(self.leave, "stop") if agreed else None)
+        self.if_agreed(question, lambda: self.leave("stop"))
 
 
 def _gauge(score: Score) -> Content:

@@ -115,12 +115,11 @@ class SignalCheck(LivePage[bool]):
             return
         faults = "; ".join(self._bad_channels()) or "No channel has been judged yet"
         question = Confirm("Start anyway?", f"{faults}.\n\nThe run will record that you overruled the signal check.")
-        self.app.push_screen(question, self.start)
+        self.if_agreed(question, self.start)
 
-    def start(self, agreed: bool | None = True) -> None:
-        if agreed:
-            self.session.act("confirm")
+    def start(self) -> None:
+        self.session.act("confirm")
 
     def action_cancel(self) -> None:
         question = Confirm("Leave without running the protocol?", "No run is added to the dataset.")
-        self.app.push_screen(question, lambda agreed: self.call_later(self.leave, False) if agreed else None)
+        self.if_agreed(question, lambda: self.leave(False))

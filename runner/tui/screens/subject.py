@@ -179,8 +179,7 @@ class SubjectPage(FormPage[Enrolment]):
             return
         text = f"Last time they answered yes to:\n{SCREENING_QUESTIONS.get(lifted[0], lifted[0])}\n\n"
         question = Confirm("Was that yes a mistake?", text + "Only then may flicker be allowed.", danger=True)
-        submit = super().action_submit
-        self.app.push_screen(question, lambda mistaken: self.call_later(submit) if mistaken else None)
+        self.if_agreed(question, super().action_submit)
 
     def result(self) -> Enrolment:
         assert self._subject is not None

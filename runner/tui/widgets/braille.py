@@ -35,7 +35,7 @@ class BrailleCanvas:
         lit = np.zeros((len(y), 2 * self.columns), dtype=bool)
         lit[:, first_x : first_x + len(tops)] = (y >= tops) & (y <= bottoms)
         self._dots[4 * first_row : 4 * last_row] |= lit
-        touched = lit.reshape(last_row - first_row, 4, 2 * self.columns).any(axis=1)
+        touched = np.asarray(lit.reshape(last_row - first_row, 4, 2 * self.columns).any(axis=1))
         dotted = (touched[:, ::2] | touched[:, 1::2]) & (self._characters[first_row:last_row] == 0)
         self._ink_numbers[first_row:last_row][dotted] = self._number(ink)
 

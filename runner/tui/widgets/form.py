@@ -117,8 +117,11 @@ class FormPage(Page[Result | None]):
         return self.query_one(f"#{name}", Choice).value
 
     def on_descendant_focus(self, event: events.DescendantFocus) -> None:
+        field = event.widget.parent
+        # :focus-within would do this by styling the whole form anew at every key.
+        for label in self.query(Label):
+            label.set_class(label.parent is field, "-present")
         if event.widget is not self._faulty:
-            field = event.widget.parent
             self.put("#form-hint", field.hint if isinstance(field, Field) else "")
         self._faulty = None
 

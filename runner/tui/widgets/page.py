@@ -1,5 +1,6 @@
 """The frame of every screen: a title bar, the body, the keys, and a notice where the terminal is too small."""
 
+from collections.abc import Callable
 from typing import ClassVar, TypeVar
 
 from textual.app import ComposeResult
@@ -8,6 +9,7 @@ from textual.content import Content
 from textual.screen import Screen
 from textual.widgets import Static
 
+from runner.tui.widgets.dialogs import Confirm
 from runner.tui.widgets.key_bar import KeyBar
 
 Result = TypeVar("Result")
@@ -47,6 +49,15 @@ class Page(Screen[Result]):
         if self.is_active:
             self.workers.cancel_node(self)
             self.dismiss(result)
+
+    def if_agreed(self, question: Confirm, then: Callable[[], object]) -> None:
+        """Ask, and act once this page is on top again."""
+
+        def answered(agreed: bool | None) -> None:
+            if agreed:
+                self.call_later(then)
+
+        self.app.push_screen(question, answered)
 
     def put(self, selector: str, text: Content | str) -> None:
         """Show text, which is never read as markup, in a `Static`. Unchanged text costs nothing."""
