@@ -3,9 +3,10 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
-from runner.core.arrays import FloatArray
+if TYPE_CHECKING:
+    from runner.core.arrays import FloatArray
 
 Role = Literal["calibrate", "test"]
 Status = Literal["ok", "spoiled", "redone", "cut"]
@@ -59,7 +60,7 @@ class Event:
 class Recording:
     """Evenly spaced samples with their events."""
 
-    data: FloatArray
+    data: "FloatArray"
     """(channels, samples), in µV."""
     rate_hz: float
     channels: tuple[str, ...]
