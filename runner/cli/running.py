@@ -14,6 +14,7 @@ from runner.cli.result_output import all_faults, print_remarks, print_results
 from runner.core.errors import InputError, RunnerError
 from runner.core.quantities import format_duration, parse_number
 from runner.core.system import ending_signals_call, has_terminal
+from runner.reports.wording import counted
 from runner.session.request import RunRequest
 from runner.session.resuming import how_to_resume
 from runner.session.view import Outcome, SessionView
@@ -80,7 +81,8 @@ def _run_headless(request: RunRequest) -> Outcome:
         session.open()
         try:
             what = f"{request.plan.name} as {session.key}{' (simulated)' * session.simulated}"
-            say(f"Running {what}: {len(request.plan.trials)} trials, {format_duration(request.plan.longest_s)}.")
+            trials = counted(len(request.plan.trials), "trial")
+            say(f"Running {what}: {trials}, {format_duration(request.plan.longest_s)}.")
             if session.placement:
                 say(f"Operator: {session.placement}")
             told, last_line = 0, ""
@@ -130,6 +132,8 @@ def _conclude(request: RunRequest, outcome: Outcome) -> None:
         if outcome.ending == "complete":
             say(repeat_verdict(result).headline)
         else:
-            say(f"The run was {outcome.ending}. {how_to_resume(request.dataset, run.key)}".rstrip())
+            # A file that has ended would only be played again.
+            is_spent = outcome.error is not None and request.rig.device.lower().startswith("replay:")
+            say(f"The run was {outcome.ending}. {'' if is_spent else how_to_resume(request.dataset, run.key)}".rstrip())
     if outcome.error or outcome.ending != "complete":
         raise typer.Exit(1)

@@ -3,6 +3,7 @@
 import shutil
 from collections.abc import Callable
 from contextlib import ExitStack
+from importlib import import_module
 
 from runner.core.clock import Clock
 from runner.protocols.plan import Plan
@@ -111,6 +112,8 @@ def _decoding_maker(
     first = load_calibration(runs, setup.calibration_runs, channels)
     # A trial one, so that a refusal comes now, and its libraries are loaded before the run.
     LiveDecoding(settings, tap, mains_hz, CalibrationSet(), threaded=False)
+    if first.earlier or any(step.role == "calibrate" for step in plan.steps):
+        import_module("scipy.signal")  # or the first fit would load it while the subject waits
 
     def make(measured: Screen) -> LiveDecoding:
         exact = plan.score_settings(measured.refresh_hz) or settings

@@ -72,6 +72,7 @@ def test_replay_plays_a_file_in_order_and_says_when_it_ends(tmp_path, eegrun):
     path = write_protocol(tmp_path, "[{trials: [a], repeat: 9, duration: 1s}]")
     result = eegrun("run", path, "--subject", "02", "--device", f"replay:{source.signal_path}", *QUICK)
     assert (result.status, "The file has ended" in result.err) == (1, True)
+    assert "eegrun resume" not in result.err
     original, replayed = source.load(), Dataset("sessions").runs("02")[0].load()
     assert replayed.data[:, : original.samples] == pytest.approx(original.data, abs=0.01)
 
