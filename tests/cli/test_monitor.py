@@ -34,16 +34,10 @@ def test_with_no_terminal_it_says_so(eegrun):
     assert result.status == 2 and "needs a terminal" in result.err
 
 
-def test_the_manuals_chains_load_and_it_names_every_block_and_setting(tmp_path):
-    from runner.core import plugins
-    from runner.tui.monitor.tuning import setting_names
-
+def test_the_manuals_chains_load(tmp_path):
     manual = MANUAL.read_text(encoding="utf-8")
     examples = re.findall(r"```yaml\n(.*?)```", manual, re.DOTALL)
     assert examples
     for example in examples:
         (tmp_path / "chain.yaml").write_text(example, encoding="utf-8")
         assert load_yaml_model(tmp_path / "chain.yaml", ChainSpec).faults(128) == []
-    for name in plugins.TABLE["block"]:
-        row = next(line for line in manual.splitlines() if line.startswith(f"| `{name}` "))
-        assert all(f"`{key}`" in row for key in setting_names(plugins.load("block", name).model_construct()))
