@@ -34,6 +34,11 @@ class Setup:
         """The frequencies to avoid: both, where the mains are unknown."""
         return (self.mains_hz,) if self.mains_hz else (50.0, 60.0)
 
+    @property
+    def hums_hz(self) -> tuple[float, ...]:
+        """Where hum may lie: on the mains and their first harmonics."""
+        return tuple(harmonic * hz for hz in self.mains_candidates_hz for harmonic in (1, 2, 3))
+
 
 @dataclass(frozen=True)
 class Answer:

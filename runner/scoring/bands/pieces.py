@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from runner.core.arrays import FloatArray
+from runner.dsp.hum import without_hum
 from runner.scoring.decoder import Answer, Decoder, Setup
 from runner.scoring.features import likeliest
 
@@ -49,4 +50,5 @@ class PiecewiseDecoder(Decoder):
         """Pieces that cover the epoch, overlapping a little where it is no multiple of their length."""
         length = min(self._length, epoch.shape[1])
         starts = np.linspace(0, epoch.shape[1] - length, int(np.ceil(epoch.shape[1] / length - 0.1)))
-        return np.array([epoch[self._rows, start : start + length] for start in starts.round().astype(int)])
+        pieces = (epoch[self._rows, start : start + length] for start in starts.round().astype(int))
+        return np.array([without_hum(piece, self._setup.rate_hz, self._setup.hums_hz) for piece in pieces])

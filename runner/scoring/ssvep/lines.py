@@ -6,6 +6,7 @@ import numpy as np
 
 from runner.core.arrays import FloatArray
 from runner.dsp.filters import detrend
+from runner.dsp.hum import without_hum
 from runner.scoring.decoder import Setup
 from runner.scoring.features import hindmost_rows
 from runner.scoring.matrices import ComplexArray
@@ -35,15 +36,14 @@ class LineMeter:
         self._thinning = max(1, int(setup.rate_hz // _ENOUGH_RATE_HZ))
         self.rate_hz = setup.rate_hz / self._thinning
         self.lines_hz = np.array([line.hz for line in self.targets.lines])
-        self._mains_hz = tuple(
-            hz for hz in setup.mains_candidates_hz if hz < self.rate_hz / 2 and np.abs(self.lines_hz - hz).min() > 0.5
-        )
+        self._hums_hz = [hz for hz in setup.hums_hz if np.abs(self.lines_hz - hz).min() > 0.5]
+        self._mains_hz = tuple(hz for hz in setup.mains_candidates_hz if hz < self.rate_hz / 2 and hz in self._hums_hz)
 
     def rate_errors(self, seconds: float) -> FloatArray:
         return rate_errors(self._setup, seconds, float(self.lines_hz.max()))
 
     def window(self, epoch: FloatArray, is_trained: bool) -> Window:
-        signal = detrend(epoch[self.rows])
+        signal = detrend(without_hum(epoch[self.rows], self._setup.rate_hz, self._hums_hz))
         if self._thinning > 1:
             from scipy.signal import resample_poly
 
