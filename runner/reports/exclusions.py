@@ -21,8 +21,9 @@ class ExcludedTrial(Stored):
 def find_excluded(
     run: int, events: Sequence[Event], score: Score | None, stored: StoredRun | None = None
 ) -> list[ExcludedTrial]:
-    """The run's trials that are marked as damaged or redone, or lie in bad signal and were not scored."""
+    """The run's trials that are marked as damaged or redone, or that the scorer found unfit."""
     scored = {outcome.onset_s for outcome in score.outcomes if outcome.run == run} if score else None
+    unfit = {trial.onset_s: trial.reason for trial in score.unfit if trial.run == run} if score else {}
     bad = [event for event in events if event.is_bad]
     causes = _causes(stored, events) if stored and any(event.status != "ok" for event in events) else {}
     excluded = []
@@ -35,6 +36,7 @@ def find_excluded(
         if reason is None and scored is not None and event.onset_s not in scored:
             marks = [mark.label for mark in bad if mark.onset_s < event.end_s and mark.end_s > event.onset_s]
             reason = "samples were lost" if LOST_SAMPLES in marks else f"marked {marks[0]}" if marks else None
+            reason = reason or unfit.pop(event.onset_s, None)
         if reason:
             excluded.append(ExcludedTrial(run=run, onset_s=event.onset_s, label=event.label, reason=reason))
     return excluded

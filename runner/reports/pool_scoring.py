@@ -98,7 +98,8 @@ class PoolJob:
                 raise
             return None, f"It ended too early to be scored. {error.cause}"
         outcomes = tuple(outcome.model_copy(update={"run": indices[outcome.run]}) for outcome in score.outcomes)
-        return score.model_copy(update={"outcomes": outcomes}), ""
+        unfit = tuple(trial.model_copy(update={"run": indices[trial.run]}) for trial in score.unfit)
+        return score.model_copy(update={"outcomes": outcomes, "unfit": unfit}), ""
 
 
 def with_calibrations(pool: Pool, recordings: dict[int, Recording]) -> Iterator[tuple[int, Recording]]:

@@ -146,7 +146,7 @@ def exclusion_lines(result: Result) -> Iterator[str]:
     if (score := result.score) and score.split_s and score.excluded:
         yield f"in all {counted(score.excluded, 'piece')} of {score.split_s:.3g} s: damaged, redone, short or copied"
     elif score and (others := score.excluded - len(result.excluded_trials)) > 0:
-        yield f"{counted(others, 'trial')}: flat, railed, too short, or copied from another run"
+        yield f"{counted(others, 'trial')}: without a usable calibration or a whole window"
 
 
 def _title(result: Result, with_version: bool, how: str, marks: Sequence[str]) -> str:

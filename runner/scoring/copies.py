@@ -6,6 +6,7 @@ import numpy as np
 
 from runner.core.recording import Recording
 from runner.dsp.filters import detrend
+from runner.scoring.alignment import is_stuck
 from runner.scoring.matrices import ComplexArray
 from runner.scoring.trials import Labelled
 
@@ -25,8 +26,10 @@ def find_copies(runs: Sequence[Recording], trials: Sequence[Labelled]) -> set[in
             continue
         prints = np.array([_fingerprint(runs[trials[index].run], trials[index].event.onset_s) for index in indices])
         alike = np.zeros((len(indices), len(indices)), dtype=bool)
+        flat = prints.reshape(len(prints), -1)
         for lag_s in _LAGS_S:
-            alike |= (prints * np.exp(2j * np.pi * _FREQUENCIES_HZ * lag_s) @ prints.conj().T).real > _ALIKE
+            moved = prints * np.exp(2j * np.pi * _FREQUENCIES_HZ * lag_s)
+            alike |= (moved.reshape(flat.shape) @ flat.conj().T).real > _ALIKE
         alike = np.tril(alike, -1)
         # Trials that are alike within one run are a generated signal, and no copy.
         if not (alike & (run_of[:, np.newaxis] == run_of)).any():
@@ -35,16 +38,17 @@ def find_copies(runs: Sequence[Recording], trials: Sequence[Labelled]) -> set[in
 
 
 def _fingerprint(run: Recording, onset_s: float) -> ComplexArray:
-    """The phases of the background at the trial's start, which no two trials share. Zeros where there is none."""
+    """(channels, frequencies): the phases of the background at the trial's start, which no two trials share.
+
+    Channels weigh alike, so that one which holds a trigger or jumps between its rails does not speak for the others.
+    """
     start, length = max(0, round(onset_s * run.rate_hz)), round(_COMPARED_S * run.rate_hz)
-    signal = np.nan_to_num(run.data[:, start : start + length], posinf=0, neginf=0).sum(axis=0)
-    spectrum = np.zeros(len(_FREQUENCIES_HZ), dtype=np.complex128)
-    if len(signal) == length and run.rate_hz > 2 * _FREQUENCIES_HZ[-1] + 2:
-        spectrum = np.fft.rfft(detrend(signal) * np.blackman(length))[
-            np.rint(_FREQUENCIES_HZ * _COMPARED_S).astype(int)
-        ]
-    sizes = np.abs(spectrum)
-    if np.median(sizes) <= 2e-3 * sizes.max():
-        return np.zeros_like(spectrum)
-    spectrum /= np.maximum(sizes, np.median(sizes))
-    return np.asarray(spectrum / np.linalg.norm(spectrum))
+    signal = np.nan_to_num(run.data[:, start : start + length], posinf=0, neginf=0)
+    if signal.shape[1] < length or run.rate_hz <= 2 * _FREQUENCIES_HZ[-1] + 2:
+        return np.zeros((len(signal), len(_FREQUENCIES_HZ)), dtype=np.complex128)
+    spectra = np.fft.rfft(detrend(signal) * np.blackman(length))[:, np.rint(_FREQUENCIES_HZ * _COMPARED_S).astype(int)]
+    sizes = np.abs(spectra)
+    usual = np.median(sizes, axis=1, keepdims=True)
+    has_background = (usual > 2e-3 * sizes.max(axis=1, keepdims=True)) & ~is_stuck(signal)[:, np.newaxis]
+    spectra = has_background * spectra / (np.maximum(sizes, usual) + 1e-30)
+    return np.asarray(spectra / (np.linalg.norm(spectra) + 1e-30))

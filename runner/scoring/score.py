@@ -43,6 +43,14 @@ class Outcome(Stored):
         return self.answer == self.label
 
 
+class Unfit(Stored):
+    """A trial of which no part could be scored."""
+
+    run: int
+    onset_s: float
+    reason: str
+
+
 class Score(Stored):
     paradigm: str
     method: str
@@ -72,6 +80,7 @@ class Score(Stored):
     details: dict[str, Any] = Field(default_factory=dict)
     """The paradigm's own figures."""
     outcomes: tuple[Outcome, ...] = ()
+    unfit: tuple[Unfit, ...] = ()
 
     def subset(self, outcomes: Sequence[Outcome]) -> "Score":
         """The score of some of its outcomes, such as one run's. No decoder runs; `excluded` is 0.
@@ -84,7 +93,7 @@ class Score(Stored):
             chance = sum(outcome.answer in held for outcome in self.outcomes) / len(self.outcomes)
         return self.model_copy(
             update=tally(outcomes, self.labels, self.validation, chance)
-            | {"excluded": 0, "advice": None, "details": {}}
+            | {"excluded": 0, "unfit": (), "advice": None, "details": {}}
         )
 
 

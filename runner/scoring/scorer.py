@@ -15,7 +15,7 @@ from runner.scoring.decoder import Answer
 from runner.scoring.paradigm import Paradigm
 from runner.scoring.score import Outcome, Score, tally
 from runner.scoring.study import Study, chosen_method, prepare_study
-from runner.scoring.trials import find_trials, is_marked_bad
+from runner.scoring.trials import Labelled, find_trials, is_marked_bad
 from runner.scoring.validation import Evaluation, TooLittleToTrain
 
 
@@ -50,7 +50,7 @@ def score_live(recordings: Sequence[Recording], settings: ScoreSettings) -> Scor
     paradigm: Paradigm = plugins.load("paradigm", settings.paradigm)
     found, _ = find_trials(paradigm, recordings, settings)
     bad = [[event for event in recording.events if event.is_bad] for recording in recordings]
-    gap_s = _usual_gap_s(recordings)
+    gap_s = _usual_gap_s(recordings, found)
     outcomes, excluded = [], 0
     for trial in found:
         event = trial.event
@@ -92,9 +92,13 @@ def _score(paradigm: Paradigm, study: Study, evaluation: Evaluation, *notes: str
         raise InputError(
             "No trial is left to score after the calibration.", "Record more trials.", study.runs[0].source or None
         )
-    gap_s = _usual_gap_s(study.runs, (setup.settings.window_s or (0.0, 0.0))[1])
+    found, _ = find_trials(paradigm, study.runs, setup.settings)
+    gap_s = _usual_gap_s(study.runs, found, (setup.settings.window_s or (0.0, 0.0))[1])
     pieces = Counter(trial.whole for trial in study.trials)
     unanswered = sum(t.event.role == "test" and i not in evaluation.answers for i, t in enumerate(study.trials))
+    if overlapping := study.overlaps.keys() & evaluation.answers.keys():
+        cause = f"{len(overlapping)} scored windows overlap others, so the p-value may be too small."
+        notes = (*notes, f"{cause} Use a shorter --window.")
     outcomes, ends_s = [], []
     for index, answer in sorted(evaluation.answers.items()):
         trial = study.trials[index]
@@ -111,6 +115,7 @@ def _score(paradigm: Paradigm, study: Study, evaluation: Evaluation, *notes: str
         method=evaluation.method,
         validation=evaluation.validation,
         excluded=study.excluded + unanswered,
+        unfit=study.unfit,
         channels=setup.channels,
         window_s=setup.settings.window_s or (setup.start_s, round(max(ends_s), 2)),
         split_s=setup.settings.split_s,
@@ -132,11 +137,11 @@ def _outcome(paradigm: Paradigm, run: int, event: Event, label: str, answer: Ans
     )
 
 
-def _usual_gap_s(recordings: Sequence[Recording], marker_s: float = 0.0) -> float:
+def _usual_gap_s(recordings: Sequence[Recording], found: Sequence[Labelled], marker_s: float = 0.0) -> float:
     """The median time between trials, which a long rest does not sway. A mere marker is taken to last `marker_s`."""
     gaps_s = []
-    for recording in recordings:
-        trials = sorted((e for e in recording.trials if e.role != "calibrate"), key=lambda event: event.onset_s)
+    for run, recording in enumerate(recordings):
+        trials = [trial.event for trial in found if trial.run == run and trial.event.role != "calibrate"]
         for first, second in pairwise(trials):
             length_s = first.duration_s if first.duration_s * recording.rate_hz > 1.5 else marker_s
             gaps_s.append(max(0.0, second.onset_s - first.onset_s - length_s))

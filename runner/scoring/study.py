@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from pydantic import ValidationError
@@ -14,6 +15,7 @@ from runner.scoring.alignment import at_rate, is_stuck, shared_channels, with_ch
 from runner.scoring.copies import find_copies
 from runner.scoring.decoder import Setup
 from runner.scoring.paradigm import Paradigm
+from runner.scoring.score import Unfit
 from runner.scoring.trials import SLACK_S, Labelled, find_trials, find_windows, is_marked_bad
 
 _MOST_DAMAGED = 0.2
@@ -42,6 +44,21 @@ class Study:
     """In time order, calibration trials among them."""
     excluded: int = 0
     warnings: tuple[str, ...] = ()
+    unfit: tuple[Unfit, ...] = ()
+
+    @cached_property
+    def overlaps(self) -> dict[int, list[int]]:
+        """By index into `trials`, the others whose windows share samples with it."""
+        trials, slack = self.trials, SLACK_S * self.setup.rate_hz
+        overlaps: dict[int, list[int]] = {}
+        running: list[int] = []
+        for index, trial in sorted(enumerate(trials), key=lambda pair: (pair[1].run, pair[1].start)):
+            running = [i for i in running if trials[i].run == trial.run and trials[i].stop > trial.start + slack]
+            for other in running:
+                overlaps.setdefault(index, []).append(other)
+                overlaps.setdefault(other, []).append(index)
+            running.append(index)
+        return overlaps
 
     def window(self, trial: Trial) -> FloatArray:
         return self.runs[trial.run].data[:, trial.start : trial.stop]
@@ -86,7 +103,9 @@ def prepare_study(paradigm: Paradigm, recordings: Sequence[Recording], settings:
     start_s, ends_s = find_windows(paradigm, recordings, found, settings)
     channels, lacking = shared_channels(recordings, settings.channels, paradigm.reads_eog)
     runs = [with_channels(recording, channels) for recording in recordings]
+    reasons: dict[int, str] = {}
     if copies := find_copies(runs, found):
+        reasons = dict.fromkeys(copies, "an earlier run holds the very same signal")
         warnings.append(f"Excluded, as an earlier run holds the very same signal: {len(copies)} of the trials.")
         found = [
             replace(t, event=replace(t.event, status="spoiled")) if i in copies else t for i, t in enumerate(found)
@@ -94,12 +113,14 @@ def prepare_study(paradigm: Paradigm, recordings: Sequence[Recording], settings:
     sound, spoiled = _cut_trials(paradigm, runs, found, start_s, ends_s, settings.split_s)
     if not sound:
         raise InputError("Every trial is damaged, redone or cut short.", "Record the run again.", place)
-    kept, sound, dead = _without_dead_signal(runs, sound, spoiled)
+    reasons = {trial.whole: "too short, or cut off by the recording" for trial in spoiled} | reasons
+    kept, sound, dead = _without_dead_signal(runs, sound)
+    reasons = {trial.whole: "flat, railed or without values" for trial in dead} | reasons
     if kept != channels:
         left_out = ", ".join(name for name in channels if name not in kept)
         warnings.append(f"Left out, as flat, railed or without values: {left_out}.")
     if dead:
-        warnings.append(f"Excluded for a flat or railed signal, or one without values: {dead} of the trials.")
+        warnings.append(f"Excluded for a flat or railed signal, or one without values: {len(dead)} of the trials.")
     if not settings.split_s and settings.window_s and min(ends_s) < settings.window_s[1]:
         warnings.append("Some trials end before the window does, and are scored up to their end.")
 
@@ -118,8 +139,12 @@ def prepare_study(paradigm: Paradigm, recordings: Sequence[Recording], settings:
         paradigm.lead_s,
     )
     trials = tuple(_moved(trial, aligned[trial.run].rate_hz / runs[trial.run].rate_hz) for trial in sound)
-    excluded = sum(trial.event.role != "calibrate" for trial in spoiled)
-    return Study(setup, aligned, trials, excluded, (*warnings, *lacking))
+    excluded = sum(trial.event.role != "calibrate" for trial in (*spoiled, *dead))
+    unfit = tuple(
+        Unfit(run=found[whole].run, onset_s=found[whole].event.onset_s, reason=reasons[whole])
+        for whole in sorted(reasons.keys() - {trial.whole for trial in sound})
+    )
+    return Study(setup, aligned, trials, excluded, (*warnings, *lacking), unfit)
 
 
 def _cut_trials(
@@ -152,9 +177,9 @@ def _cut_trials(
 
 
 def _without_dead_signal(
-    runs: Sequence[Recording], trials: Sequence[Trial], spoiled: list[Trial]
-) -> tuple[tuple[str, ...], list[Trial], int]:
-    """The channels and trials that hold a signal, and how many trials were added to `spoiled`."""
+    runs: Sequence[Recording], trials: Sequence[Trial]
+) -> tuple[tuple[str, ...], list[Trial], list[Trial]]:
+    """The channels and trials that hold a signal, and the trials that do not."""
     windows = [runs[trial.run].data[:, trial.start : trial.stop] for trial in trials]
     holed = np.array([~np.isfinite(window).all(axis=1) for window in windows])
     dead = holed | np.array([is_stuck(np.nan_to_num(window, posinf=0, neginf=0)) for window in windows])
@@ -170,9 +195,9 @@ def _without_dead_signal(
     unfit = holed[:, rows].any(axis=1) | dead[:, rows].all(axis=1)
     if unfit.all():
         raise InputError("Every trial lacks values.", "Choose whole channels with --channels.", runs[0].source or None)
-    spoiled += [trial for trial, is_unfit in zip(trials, unfit, strict=True) if is_unfit]
+    lost = [trial for trial, is_unfit in zip(trials, unfit, strict=True) if is_unfit]
     sound = [trial for trial, is_unfit in zip(trials, unfit, strict=True) if not is_unfit]
-    return tuple(runs[0].channels[row] for row in rows), sound, int(unfit.sum())
+    return tuple(runs[0].channels[row] for row in rows), sound, lost
 
 
 def _moved(trial: Trial, scale: float) -> Trial:

@@ -27,7 +27,7 @@ class Labelled:
 def find_trials(
     paradigm: Paradigm, recordings: Sequence[Recording], settings: ScoreSettings
 ) -> tuple[list[Labelled], list[str]]:
-    """The trials in time order, and a warning about annotations that are no class."""
+    """The trials in time order, and warnings about annotations that are no class or stand twice."""
     found: list[Labelled] = []
     ignored: Counter[str] = Counter()
     spellings: dict[str, str] = {}
@@ -50,8 +50,26 @@ def find_trials(
             f"{paradigm.labelling} Name markers or files with --label PATTERN=NAME.",
             recordings[0].source or None,
         )
-    is_foreign = not settings.labels
-    return found, [f"Ignored, as no class of {paradigm.name}: {names}."] if ignored and is_foreign else []
+    warnings = [f"Ignored, as no class of {paradigm.name}: {names}."] if ignored and not settings.labels else []
+    single = _once_each(found)
+    if len(single) < len(found):
+        warnings.append(f"Ignored, as the same trial is marked twice: {len(found) - len(single)} of the markers.")
+    return single, warnings
+
+
+def _once_each(trials: Sequence[Labelled]) -> list[Labelled]:
+    """A marker that was sent or merged twice would let a trial train its own test. The longer of the two stays."""
+    kept: list[Labelled] = []
+    latest: dict[tuple[int, str], int] = {}
+    for trial in trials:
+        index = latest.get((trial.run, trial.label))
+        first = None if index is None else kept[index].event
+        if first is None or trial.event.onset_s - first.onset_s > SLACK_S or trial.event.status != first.status:
+            latest[trial.run, trial.label] = len(kept)
+            kept.append(trial)
+        elif index is not None and trial.event.duration_s > first.duration_s:
+            kept[index] = trial
+    return kept
 
 
 def _lasts(event: Event, recording: Recording) -> bool:

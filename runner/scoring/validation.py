@@ -92,7 +92,7 @@ def plan_folds(paradigm: Paradigm, study: Study) -> FoldPlan:
         return calibrated
     for name, keys in _ways_to_hold_out(study, with_stretches=stand_in is None):
         tests = [tuple(index for index in counted if keys[index] == key) for key in dict.fromkeys(keys)]
-        folds = [Fold(tuple(i for i, key in enumerate(keys) if key != keys[test[0]]), test) for test in tests if test]
+        folds = [_fold_apart(study, keys, test) for test in tests if test]
         if all(can_train(fold.train) for fold in folds):
             return FoldPlan(name, tuple(folds), _confounds(study, name))
     counts = _whole_trials(study)
@@ -103,6 +103,12 @@ def plan_folds(paradigm: Paradigm, study: Study) -> FoldPlan:
         raise TooLittleToTrain(cause, "Record at least three trials of each class.", study.runs[0].source or None)
     instead = "It ran untrained." if stand_in == setup.method else f"`{stand_in}` needs no training, and was used."
     return replace(untrained, warnings=(f"{cause} {instead}",))
+
+
+def _fold_apart(study: Study, keys: Sequence[Hashable], test: tuple[int, ...]) -> Fold:
+    """The trials of the other keys train, but for those whose window reaches into one that is tested."""
+    reaching = {other for index in test for other in study.overlaps.get(index, ())}
+    return Fold(tuple(i for i, key in enumerate(keys) if key != keys[test[0]] and i not in reaching), test)
 
 
 def _by_calibration(study: Study, can_train: Callable[[Sequence[int]], bool], stand_in: str | None) -> FoldPlan | None:

@@ -161,3 +161,17 @@ def test_paradigms_and_scores_import_without_the_slow_libraries():
     code = "import sys, runner.scoring.score, runner.scoring.ssvep, runner.scoring.eyes; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, encoding="utf-8", check=True).stdout
     assert not {"scipy", "sklearn"} & set(loaded.split())
+
+
+@pytest.mark.parametrize(("paradigm", "labels", "hum_hz"), [("eyes", EYES, 50.2), ("ssvep", FLICKER, 59.7)])
+def test_strong_hum_beside_the_mains_frequency_costs_no_accuracy(paradigm, labels, hum_hz):
+    runs = make_runs(labels * 6, size_uv=4)
+    phases = 2 * np.pi * hum_hz * np.arange(runs[0].samples) / runs[0].rate_hz
+    hum_uv = 1000 * np.sin([phases, phases + 1]) + 100 * np.sin(2 * phases)
+    hummed = [replace(run, data=run.data + size * hum_uv) for run, size in zip(runs, (1, 2), strict=True)]
+    assert score(hummed, paradigm).correct >= score(runs, paradigm).correct - 1 > 0.8 * 12 * len(labels)
+
+
+def test_annotations_that_are_no_class_do_not_shorten_the_gaps(runs):
+    marked = [replace(r, events=(*r.events, *(Event(e.onset_s + 1, 0, "cough") for e in r.events))) for r in runs]
+    assert score(marked).itr_bits_per_min == score(runs).itr_bits_per_min

@@ -1,10 +1,12 @@
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from runner.core import plugins
 from runner.core.errors import InputError
 from runner.core.task import ScoreSettings
+from runner.scoring.eyes import Eyes
 from runner.scoring.study import prepare_study
 from runner.scoring.validation import plan_folds
 from tests.scoring.signals import EYES, FLICKER, make_run, make_runs, score, shuffled, with_events
@@ -111,3 +113,25 @@ def test_a_copied_run_does_not_train_its_own_test():
     result = score([run, copy], "eyes")
     assert (result.trials, result.excluded) == (20, 20)
     assert result.verdict != "above chance"
+
+
+def test_a_trial_that_is_marked_twice_counts_once_and_does_not_train_its_own_test():
+    run = make_run(EYES * 10, size_uv=0)
+    bounced = [replace(event, onset_s=event.onset_s + 0.01, duration_s=0) for event in run.events]
+    result = score([replace(run, events=(*run.events, *run.events, *bounced))], "eyes")
+    assert result.outcomes == score([run], "eyes").outcomes
+    assert "marked twice: 40" in result.warnings[0]
+
+
+def test_a_window_that_overlaps_a_tested_one_does_not_train_for_it():
+    run = with_events(make_run(EYES * 10), lambda *_: {"duration_s": 0})
+    study = prepare_study(Eyes(), [run], ScoreSettings(paradigm="eyes", window_s=(0, 4)))
+    for fold in plan_folds(Eyes(), study).folds:
+        assert min(abs(trained - tested) for trained in fold.train for tested in fold.test) == 2
+    assert "overlap" in score([run], "eyes", window_s=(0, 4)).warnings[0]
+
+
+def test_a_large_signal_that_two_runs_share_on_one_channel_makes_no_copy():
+    runs = make_runs(EYES * 4)
+    shared_uv = 100 * make_run(EYES * 4, seed=9).data[0]
+    assert score([replace(run, data=np.vstack([run.data[0], shared_uv])) for run in runs], "eyes").excluded == 0
