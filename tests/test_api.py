@@ -30,7 +30,7 @@ def test_a_wrong_argument_raises_an_error_with_its_fix(tmp_path):
 def test_help_and_version_import_nothing_heavy():
     script = "import sys, runner.cli.main as m; m.main(['--help']); m.main(['--version']); print(*sys.modules)"
     words = subprocess.run([sys.executable, "-c", script], capture_output=True, encoding="utf-8").stdout.split()
-    assert runner.__version__ in words and not {"numpy", "pydantic.main", "textual"} & set(words)
+    assert runner.__version__ in words and not {"numpy", "scipy", "textual"} & set(words)
 
 
 @pytest.mark.parametrize(("typed", "offered"), [("eegrun su", "summary"), ("eegrun run --subj", "--subject")])
