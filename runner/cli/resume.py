@@ -50,13 +50,7 @@ def command(
     request = resume_request(dataset, run, bool(moved))
     changes = {"device": device, "display": display, "windowed": windowed or None}
     rig = request.rig.model_copy(update={name: value for name, value in changes.items() if value is not None})
-    simulated = is_simulated(request.rig.device)
-    if is_simulated(rig.device) != simulated:
-        raise InputError(
-            f"{run.key} was {'simulated' if simulated else 'measured'}, so {rig.device} cannot go on with it.",
-            f"Name a device of the same kind as {request.rig.device}, or start anew with: eegrun run",
-        )
-    if simulated and pace is None and request.plan.flickers and has_screen():
+    if is_simulated(rig.device) and pace is None and request.plan.flickers and has_screen():
         running.warn_onlookers(screened)
     person = vouched_for(request.subject, rig) if screened else request.subject
     running.conduct(replace(request, subject=person, rig=rig, speed=pace), headless)

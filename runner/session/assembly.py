@@ -6,6 +6,7 @@ from contextlib import ExitStack
 from importlib import import_module
 
 from runner.core.clock import Clock
+from runner.core.system import has_screen
 from runner.protocols.plan import Plan
 from runner.session.agenda import is_decoded
 from runner.session.conductor import Parts
@@ -81,7 +82,9 @@ def _remarks(request: RunRequest, tap: SignalTap, channels: tuple[str, ...], sim
     need = plan.longest_s * (_BYTES_PER_SECOND + _BYTES_PER_VALUE * len(tap.channels) * tap.rate_hz)
     free = shutil.disk_usage(dataset.root).free
     left = len(dataset.unexported()) - 1
+    shows_flicker_unscreened = simulated and plan.flickers and request.speed is None and has_screen()
     return [
+        "The window will flicker. Nobody who is photosensitive may see it." if shows_flicker_unscreened else None,
         describe_difference(dataset, plan, channels, request.rig.reference or tap.header.device.reference, simulated),
         f"The disk has {free / 1e6:.0f} MB free, and this run may need {need / 1e6:.0f} MB. Free some space now."
         if free < 2 * need

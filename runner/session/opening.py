@@ -45,6 +45,11 @@ def check_request(request: RunRequest) -> None:
         raise InputError(f"{request.visit} is not a visit.", "Visits count from 1.")
     if rig.mains_hz not in (None, 50, 60):
         raise InputError(f"--mains {rig.mains_hz:g} is not a mains frequency.", "Give 50 or 60.")
+    if request.resumption and is_simulated(request.resumption.device) != simulated:
+        raise InputError(
+            f"The run was {'measured' if simulated else 'simulated'}, so {rig.device} cannot go on with it.",
+            f"Name a device of the same kind as {request.resumption.device}, or start a new run.",
+        )
     request.subject.require_cleared(plan.flickers, simulated)
     if not simulated and not has_screen() and any(stimulus.needs_screen for stimulus in plan.all_stimuli()):
         raise InputError(

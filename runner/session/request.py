@@ -13,6 +13,8 @@ from runner.storage.subjects import Subject
 class Resumption:
     continues: str
     """The uid of the interrupted run."""
+    device: str
+    """The SPEC that it was recorded with."""
     steps: tuple[int, ...]
     calibration_runs: tuple[str, ...] = ()
 

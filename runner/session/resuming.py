@@ -106,7 +106,7 @@ def resume_request(dataset: Dataset, run: Interrupted, electrodes_moved: bool = 
         visit=run.key.visit,
         operator=setup.operator,
         room_notes=setup.room_notes,
-        resumption=Resumption(continues, tuple(steps), () if electrodes_moved else tuple(earlier))
+        resumption=Resumption(continues, setup.rig.device, tuple(steps), () if electrodes_moved else tuple(earlier))
         if continues
         else None,
     )
