@@ -29,14 +29,22 @@ def without_hum(window: FloatArray, rate_hz: float, hums_hz: Sequence[float]) ->
 
 
 def _strong_lines_hz(window: FloatArray, rate_hz: float, hums_hz: Sequence[float]) -> list[float]:
-    size = 1 << (8 * window.shape[1]).bit_length()
-    power = np.sum(np.abs(np.fft.rfft(np.diff(window) * np.hanning(window.shape[1] - 1), size)) ** 2, axis=0)
-    frequencies_hz = np.fft.rfftfreq(size, 1 / rate_hz)
+    size = window.shape[1]
+    power = np.sum(np.abs(np.fft.rfft(np.diff(window) * np.hanning(size - 1), size)) ** 2, axis=0) + 1e-30
+    bin_hz = rate_hz / size
+
+    def around(hz: float, width_hz: float) -> slice:
+        return slice(max(1, round((hz - width_hz) / bin_hz)), min(len(power) - 1, round((hz + width_hz) / bin_hz) + 1))
+
     found_hz = []
-    for hz in (hz for hz in hums_hz if hz < rate_hz / 2):
-        away_hz = np.abs(frequencies_hz - hz)
-        peak = np.argmax(np.where(away_hz <= _SEARCHED_HZ, power, -1))
-        is_strong = power[peak] > _STANDS_OUT * np.median(power[away_hz <= _BACKGROUND_HZ])
-        if is_strong and away_hz[peak] <= _OFF_BY * hz + frequencies_hz[1]:
-            found_hz.append(float(frequencies_hz[peak]))
+    for hz in (hz for hz in hums_hz if hz < rate_hz / 2 - bin_hz):
+        searched, background = around(hz, _SEARCHED_HZ), np.sort(power[around(hz, _BACKGROUND_HZ)])
+        peak = searched.start + int(np.argmax(power[searched]))
+        if power[peak] > _STANDS_OUT * background[len(background) // 2]:
+            # Under a Hann taper, the larger neighbour's share tells how far between two bins the line lies.
+            side = 1 if power[peak + 1] > power[peak - 1] else -1
+            share = np.sqrt(power[peak + side] / power[peak])
+            peak_hz = float(peak + side * (2 * share - 1) / (share + 1)) * bin_hz
+            if abs(peak_hz - hz) <= _OFF_BY * hz + bin_hz / 10:
+                found_hz.append(peak_hz)
     return found_hz

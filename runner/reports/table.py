@@ -6,18 +6,13 @@ from collections.abc import Iterator, Sequence
 
 from rich.cells import cell_len
 
-from runner.reports.result import Result
-from runner.reports.sheet import Sheet, Table, make_sheet
+from runner.reports.sheet import Sheet, Table
 
 WIDTH = 80
 
 
-def format_table(results: Sequence[Result], width: int = WIDTH) -> str:
-    """Plain text with no markup, and no newline at its end."""
-    return format_sheet(make_sheet(results), width)
-
-
 def format_sheet(sheet: Sheet, width: int = WIDTH) -> str:
+    """Plain text with no markup, and no newline at its end."""
     blocks = ["\n".join(_table_lines(table, width)) for table in sheet.tables]
     blocks += [
         "\n".join([heading, *(_wrapped(line, width, "  ") for line in lines)]) for heading, lines in sheet.lists.items()

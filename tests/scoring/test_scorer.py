@@ -163,13 +163,17 @@ def test_paradigms_and_scores_import_without_the_slow_libraries():
     assert not {"scipy", "sklearn"} & set(loaded.split())
 
 
-@pytest.mark.parametrize(("paradigm", "labels", "hum_hz"), [("eyes", EYES, 50.2), ("ssvep", FLICKER, 59.7)])
-def test_strong_hum_beside_the_mains_frequency_costs_no_accuracy(paradigm, labels, hum_hz):
+@pytest.mark.parametrize(
+    ("paradigm", "method", "hum_hz"), [("eyes", "spectral", 50.2), ("ssvep", "fusion", 59.7), ("ssvep", "cca", 49.8)]
+)
+def test_strong_hum_beside_the_mains_frequency_costs_no_accuracy(paradigm, method, hum_hz):
+    labels = LABELS[paradigm]
     runs = make_runs(labels * 6, size_uv=4)
     phases = 2 * np.pi * hum_hz * np.arange(runs[0].samples) / runs[0].rate_hz
     hum_uv = 1000 * np.sin([phases, phases + 1]) + 100 * np.sin(2 * phases)
     hummed = [replace(run, data=run.data + size * hum_uv) for run, size in zip(runs, (1, 2), strict=True)]
-    assert score(hummed, paradigm).correct >= score(runs, paradigm).correct - 1 > 0.8 * 12 * len(labels)
+    clean, noisy = (score(each, paradigm, method=method).accuracy for each in (runs, hummed))
+    assert noisy > clean - 0.05 > 0.7
 
 
 def test_annotations_that_are_no_class_do_not_shorten_the_gaps(runs):

@@ -6,6 +6,7 @@ import numpy as np
 
 from runner.core.arrays import FloatArray, IntArray
 from runner.dsp.filters import band_pass
+from runner.dsp.hum import without_hum
 from runner.scoring.cvep.decoder import CodeDecoder
 from runner.scoring.cvep.options import cycle_s
 from runner.scoring.decoder import Answer, Setup
@@ -52,7 +53,8 @@ class Templates(CodeDecoder):
         )
 
     def _filtered(self, epoch: FloatArray) -> FloatArray:
-        return band_pass(epoch, self.setup.rate_hz, *_BAND_HZ)[:, self.setup.lead_samples :]
+        quiet = without_hum(epoch, self.setup.rate_hz, self.setup.hums_hz)
+        return band_pass(quiet, self.setup.rate_hz, *_BAND_HZ)[:, self.setup.lead_samples :]
 
     def _phases(self, window: FloatArray, start_s: float) -> IntArray:
         """Each sample's place in the cycle, which seldom lasts a whole number of samples."""

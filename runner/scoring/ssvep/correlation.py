@@ -6,11 +6,12 @@ import numpy as np
 
 from runner.core.arrays import FloatArray
 from runner.dsp.filters import band_pass
+from runner.dsp.hum import without_hum
 from runner.dsp.spectra import welch
 from runner.scoring.decoder import Answer, Decoder, Setup
 from runner.scoring.matrices import inverse_root, shrunk
 from runner.scoring.ssvep.ratio import SEGMENT_S, band_ratio
-from runner.scoring.ssvep.targets import Targets, rate_errors, targets_of
+from runner.scoring.ssvep.targets import Targets, clear_of_lines, rate_errors, targets_of
 from runner.scoring.ssvep.waves import orthonormal, sinusoids, without
 
 _BESIDE_HZ = (-2.0, -1.5, -1.0, 1.0, 1.5, 2.0)
@@ -20,8 +21,10 @@ def _filter_bank(epoch: FloatArray, setup: Setup, targets: Targets, bands: int) 
     """The epoch from just below the lowest target upwards, then from just below its second harmonic, and so on."""
     lowest_hz = min(targets.frequencies_hz)
     high_hz = max(45.0, max(targets.common_harmonics) * max(targets.frequencies_hz) + 4)
-    hum_hz = [hz for hz in setup.mains_candidates_hz if all(abs(line.hz - hz) > 0.5 for line in targets.lines)]
-    quiet = without(epoch - epoch.mean(axis=1, keepdims=True), tuple(hum_hz), setup.rate_hz)
+    quiet = without_hum(
+        epoch - epoch.mean(axis=1, keepdims=True), setup.rate_hz, clear_of_lines(setup.hums_hz, targets)
+    )
+    quiet = without(quiet, clear_of_lines(setup.mains_candidates_hz, targets), setup.rate_hz)
     lows_hz = [max(band * lowest_hz - 4, lowest_hz / 2) for band in range(1, bands + 1)]
     limit_hz = min(high_hz, 0.45 * setup.rate_hz) - 4
     return [band_pass(quiet, setup.rate_hz, hz, high_hz) for hz in lows_hz if hz == lows_hz[0] or hz < limit_hz]

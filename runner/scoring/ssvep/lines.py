@@ -10,7 +10,7 @@ from runner.dsp.hum import without_hum
 from runner.scoring.decoder import Setup
 from runner.scoring.features import hindmost_rows
 from runner.scoring.matrices import ComplexArray
-from runner.scoring.ssvep.targets import rate_errors, targets_of
+from runner.scoring.ssvep.targets import clear_of_lines, rate_errors, targets_of
 from runner.scoring.ssvep.waves import phasors, without
 from runner.scoring.ssvep.whitening import Noise, UsualNoise, choose_memory, measure_noise, whiten
 
@@ -36,7 +36,7 @@ class LineMeter:
         self._thinning = max(1, int(setup.rate_hz // _ENOUGH_RATE_HZ))
         self.rate_hz = setup.rate_hz / self._thinning
         self.lines_hz = np.array([line.hz for line in self.targets.lines])
-        self._hums_hz = [hz for hz in setup.hums_hz if np.abs(self.lines_hz - hz).min() > 0.5]
+        self._hums_hz = clear_of_lines(setup.hums_hz, self.targets)
         self._mains_hz = tuple(hz for hz in setup.mains_candidates_hz if hz < self.rate_hz / 2 and hz in self._hums_hz)
 
     def rate_errors(self, seconds: float) -> FloatArray:

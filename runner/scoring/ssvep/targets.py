@@ -79,6 +79,11 @@ def targets_of(setup: Setup) -> Targets:
     return Targets(tuple(flickering), tuple(flickering.values()), rest, tuple(lines))
 
 
+def clear_of_lines(frequencies_hz: Sequence[float], targets: Targets) -> tuple[float, ...]:
+    """Those that can be taken out of a window at no cost to any target."""
+    return tuple(hz for hz in frequencies_hz if all(abs(line.hz - hz) > 0.5 for line in targets.lines))
+
+
 def rate_errors(setup: Setup, seconds: float, highest_hz: float) -> FloatArray:
     """The factors by which frequencies may be off, 1 first. Other programs' files state rates up to 0.5% wrong."""
     if setup.rate_is_measured:
