@@ -37,7 +37,7 @@ def _strong_lines_hz(window: FloatArray, rate_hz: float, hums_hz: Sequence[float
         return slice(max(1, round((hz - width_hz) / bin_hz)), min(len(power) - 1, round((hz + width_hz) / bin_hz) + 1))
 
     found_hz = []
-    for hz in (hz for hz in hums_hz if hz < rate_hz / 2 - bin_hz):
+    for hz in (hz for hz in hums_hz if bin_hz < hz < rate_hz / 2 - bin_hz):
         searched, background = around(hz, _SEARCHED_HZ), np.sort(power[around(hz, _BACKGROUND_HZ)])
         peak = searched.start + int(np.argmax(power[searched]))
         if power[peak] > _STANDS_OUT * background[len(background) // 2]:

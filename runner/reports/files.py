@@ -20,11 +20,11 @@ from runner.reports.result import Part, Result
 from runner.reports.results import Request, score_pools
 from runner.reports.workers import Progress, run_all
 from runner.scoring.scorer import score_recordings
+from runner.scoring.trials import name_some
 from runner.storage.dataset import Dataset, fingerprint
 from runner.storage.stored_run import StoredRun
 
 _UNLABELLED = "Passed over, as it has no labelled trial. To count it, name it with --label PATTERN=NAME."
-_MOST_NAMED = 6
 
 
 def score_paths(
@@ -170,5 +170,5 @@ def _no_paradigm(labels: Sequence[str], place: Path) -> InputError:
             f"Name markers or files with --label PATTERN=NAME, and give {choices}.",
             place,
         )
-    names = ", ".join(f"`{label}`" for label in labels[:_MOST_NAMED]) + ", ..." * (len(labels) > _MOST_NAMED)
+    names = name_some(labels)
     return InputError(f"The labels ({names}) do not say which paradigm this is.", f"Give {choices}.", place)

@@ -43,7 +43,7 @@ def find_trials(
         lasting = {trial.label for trial in found if _lasts(trial.event, recordings[trial.run])}
         ignored.update(trial.event.label for trial in found if trial.label not in lasting)
         found = [trial for trial in found if trial.label in lasting]
-    names = ", ".join(f"`{label}`" for label in list(ignored)[:_MOST_NAMED]) + ", ..." * (len(ignored) > _MOST_NAMED)
+    names = name_some(list(ignored))
     if not found:
         raise InputError(
             f"There is no trial of the {paradigm.name} paradigm" + (f"; the labels are {names}." if ignored else "."),
@@ -55,6 +55,11 @@ def find_trials(
     if len(single) < len(found):
         warnings.append(f"Ignored, as the same trial is marked twice: {len(found) - len(single)} of the markers.")
     return single, warnings
+
+
+def name_some(labels: Sequence[str]) -> str:
+    """The first few, for a message."""
+    return ", ".join(f"`{label}`" for label in labels[:_MOST_NAMED]) + ", ..." * (len(labels) > _MOST_NAMED)
 
 
 def _once_each(trials: Sequence[Labelled]) -> list[Labelled]:
