@@ -1,5 +1,6 @@
 """The `eegrun` command. A command's module is imported only when it runs, which keeps `--help` quick."""
 
+import gc
 import os
 import sys
 from importlib import import_module
@@ -69,9 +70,6 @@ def main(arguments: list[str] | None = None) -> int:
     from runner.core.system import completion_words, prepare_terminal
 
     prepare_terminal()
-    # Our matrices are small. Threads that spin for them only take cores from the display, or from other scorings.
-    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
-        os.environ.setdefault(name, "1")
     words = sys.argv[1:] if arguments is None else arguments
     try:
         build_app(words + completion_words())(words, prog_name="eegrun")
@@ -86,3 +84,17 @@ def main(arguments: list[str] | None = None) -> int:
         print(explain_os_error(error), file=sys.stderr)
         return 1
     return 0
+
+
+def program() -> int:
+    """`main`, in a process that is ours alone to tune."""
+    # Our matrices are small. Threads that spin for them only take cores from the display, or from other scorings.
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
+        os.environ.setdefault(name, "1")
+    # Looking for pydantic's plug-ins, and for garbage among modules, takes a quarter of a short command's time.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
+    gc.set_threshold(30_000)
+    try:
+        return main()
+    finally:
+        gc.freeze()

@@ -24,7 +24,7 @@ from runner.storage.export import export_run
 from runner.storage.names import RunKey
 from runner.storage.settings import RigCalibration
 
-_REAL_TICK_S = 0.01
+_REAL_TICK_S = 0.02
 _FINE_TICK_S = 0.05
 _COARSE_TICK_S = 0.2
 _SMOOTH_BELOW = 4
