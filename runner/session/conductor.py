@@ -16,7 +16,7 @@ from runner.session.recorder import Failed, Trouble, disk_trouble
 from runner.session.tap import SignalTap
 from runner.session.view import Alarm, Stage
 from runner.session.watchers import ChannelWatcher, ComputerWatcher
-from runner.stimuli.commands import Clear, Command, Open, Play, Steer
+from runner.stimuli.commands import Alert, Clear, Command, Open, Play, Steer
 from runner.storage import entries
 from runner.storage.entries import Action, Ending, Entry, Screen
 from runner.storage.events_journal import EventsWriter
@@ -79,7 +79,7 @@ class Conductor:
         self._drive_feedback()
         for alarm in self.channels.update():
             if self.stage != "check":
-                self.engine.note("alarm", f"{alarm.cause} {alarm.fix}")
+                self._warn(alarm)
         self.engine.tick()
         if self.engine.is_finished:
             self.end("complete")
@@ -231,6 +231,10 @@ class Conductor:
             if self.stage == "paused" and not self.is_blocked:
                 self.pause(mended)
 
+    def _warn(self, alarm: Alarm) -> None:
+        self.engine.note("alarm", f"{alarm.cause} {alarm.fix}")
+        self._send(Alert(text=alarm.cause))
+
     def _raise(self, alarm: Alarm, key: str | None = None) -> None:
         self.troubles[key or alarm.source] = alarm
         self.engine.note("alarm", f"{alarm.cause} {alarm.fix}")
@@ -254,7 +258,7 @@ class Conductor:
             else:
                 fix = "The recording goes on without feedback, and is scored afterwards."
                 self.troubles["decoder"] = Alarm("decoder", f"Live decoding has failed: {result.cause}", fix, False)
-                self.engine.note("alarm", f"Live decoding has failed: {result.cause} {fix}")
+                self._warn(self.troubles["decoder"])
                 self.engine.give_up_decoding()
 
     def _drive_feedback(self) -> None:

@@ -46,7 +46,7 @@ class Session:
         self._done = threading.Event()
         self._resources = ExitStack()
         self._conductor: Conductor | None = None
-        self._helpers: list[StandInOperator | SimulatedFingers] = []
+        self._stand_ins: list[StandInOperator | SimulatedFingers] = []
         self._outcome = Outcome("interrupted", None)
         self._closing = False
 
@@ -84,8 +84,8 @@ class Session:
         except OSError as error:
             raise explain_os_error(error) from error
         self.tap, self.key, self._threaded = parts.tap, self._folder.key, threaded
-        self._helpers += [StandInOperator(conductor, self.simulated)] * request.unattended
-        self._helpers += [SimulatedFingers(conductor)] * self.simulated
+        self._stand_ins += [StandInOperator(conductor, self.simulated)] * request.unattended
+        self._stand_ins += [SimulatedFingers(conductor)] * self.simulated
         self._conductor = conductor
         if threaded:
             threading.Thread(target=self._run, name="session", daemon=True).start()
@@ -128,8 +128,8 @@ class Session:
             if self._closing:
                 self._conductor.end("interrupted")
             self._conductor.tick()
-            for helper in self._helpers:
-                helper.tick()
+            for stand_in in self._stand_ins:
+                stand_in.tick()
             tick_s = self._tick_s(self._conductor)
         self._clock.sleep(tick_s)
         return self._conductor.ending is None

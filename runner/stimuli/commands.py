@@ -71,6 +71,13 @@ class Press(Stored):
     key: str
 
 
+class Alert(Stored):
+    """An alarm that does not pause the run. A window that hides the operator's terminal shows it for a while."""
+
+    kind: Literal["alert"] = "alert"
+    text: str
+
+
 class Clear(Stored):
     """Blank within two frames, fall silent, cut the present attempt and drop the queued ones.
 
@@ -84,4 +91,4 @@ class Clear(Stored):
     """The subject is told so, and on one screen the terminal is given back until the next `Play`."""
 
 
-Command = Annotated[Open | Play | EndMain | Answer | Live | Steer | Press | Clear, Field(discriminator="kind")]
+Command = Annotated[Open | Play | EndMain | Answer | Live | Steer | Press | Alert | Clear, Field(discriminator="kind")]

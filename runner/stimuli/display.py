@@ -8,7 +8,7 @@ from runner.protocols.plan import Plan
 from runner.stimuli.attempt import Attempt, Stage
 from runner.stimuli.backend import Backend
 from runner.stimuli.canvas import Moment
-from runner.stimuli.commands import Clear, Command, Live, Open
+from runner.stimuli.commands import Alert, Clear, Command, Live, Open
 from runner.stimuli.operator_keys import OperatorKeys
 from runner.stimuli.pacing import Pacer
 from runner.stimuli.painter import Painter
@@ -18,6 +18,7 @@ from runner.storage.entries import OperatorKey, ScreenFound, ScreenOpened
 
 # A desktop takes a moment to give a window the whole screen, and drops frames meanwhile.
 _SETTLE_NS = NS_PER_S // 2
+_ALERT_NS = 12 * NS_PER_S
 
 
 class Display:
@@ -35,7 +36,8 @@ class Display:
         self._scenes = Scenes(plan.texts, self._serves_operator, setup.photodiode)
         self._keys = OperatorKeys(self._sequencer, any(step.role == "calibrate" for step in plan.steps))
         self._is_small = False
-        self._settled_ns = 0
+        self._settled_ns = self._alert_until_ns = 0
+        self._alert = ""
         self._readied: Attempt | None = None
         report(ScreenFound(t=self._clock.now_ns(), screen=screen))
 
@@ -46,6 +48,8 @@ class Display:
             self._open()
         elif isinstance(command, Clear):
             self._backend.hush()
+        elif isinstance(command, Alert) and self._hides_terminal:
+            self._alert, self._alert_until_ns = f"{command.text}   ·   Esc: pause", self._clock.now_ns() + _ALERT_NS
         elif isinstance(command, Live) and sequencer.attempt and sequencer.shown and sequencer.shown.is_trial:
             self._backend.speaker.follow(command.tones_hz)
 
@@ -129,7 +133,8 @@ class Display:
         elif not sequencer.is_cut:  # blanking does not wait for words to be set
             self._scenes.draw_notice(self._painter, sequencer.notice, self._is_small)
         if self._serves_operator and not sequencer.is_cut:
-            self._scenes.draw_legend(self._painter, self._keys.legend(slot.due_ns), self._is_small)
+            alert = self._alert if slot.due_ns < self._alert_until_ns else ""
+            self._scenes.draw_legend(self._painter, self._keys.legend(slot.due_ns) or alert, self._is_small)
         areas = self._painter.paint()
         self._pacer.wait(slot)
         self._window.present(areas)

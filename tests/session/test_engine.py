@@ -4,7 +4,9 @@ import pytest
 
 from runner.devices.sim import SimulatedAmplifier
 from runner.session.conductor import Conductor
+from runner.session.links import SteppedDisplay
 from runner.session.session import Session
+from runner.stimuli.commands import Alert
 from runner.stimuli.commands import Open, Play
 from runner.stimuli.null import NullDisplay
 from runner.storage.events_table import read_events
@@ -147,7 +149,10 @@ def test_a_channel_that_goes_flat_raises_an_alarm(session, monkeypatch):
     run_until(session, in_trial(1))
     make = SimulatedAmplifier.make
     monkeypatch.setattr(SimulatedAmplifier, "make", lambda *a: make(*a) * ([[0]] + [[1]] * 7))
+    sent, send = [], SteppedDisplay.send
+    monkeypatch.setattr(SteppedDisplay, "send", lambda self, command: (sent.append(command), send(self, command)))
     (alarm,) = run_until(session, lambda view: view.alarms).alarms
+    assert Alert(text=alarm.cause) in sent
     assert (alarm.source, alarm.blocks) == ("channel F7", False)
 
 

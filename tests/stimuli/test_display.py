@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from runner.core.errors import InputError
 from runner.dsp.codes import m_sequence
-from runner.stimuli.commands import Clear, DisplaySetup, Play
+from runner.stimuli.commands import Alert, Clear, DisplaySetup, Play
 from tests.stimuli.bench import Bench, plan_of, trial
 
 SINE = {"a": {"show": "flicker", "frequency": 13}}
@@ -173,3 +173,13 @@ def test_a_trials_pictures_are_made_before_its_onset():
     bench.run(10)
     assert bench.find("began", phase="main")
     assert bench.sprites.text.cache_info().misses == made
+
+
+@pytest.mark.parametrize("screens", [1, 2])
+def test_an_alarm_shows_for_a_while_only_where_the_window_hides_the_terminal(screens):
+    bench = Bench(plan_of({"a": {"show": "blank"}}, trial(duration_s=20)), screens=screens).play_all()
+    bench.display.handle(Alert(text="Oz: flat."))
+    bench.run(3)
+    assert bench.pixels().any() == (screens == 1)
+    bench.run(13 * 60)
+    assert not bench.pixels().any()
