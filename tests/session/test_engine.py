@@ -6,8 +6,7 @@ from runner.devices.sim import SimulatedAmplifier
 from runner.session.conductor import Conductor
 from runner.session.links import SteppedDisplay
 from runner.session.session import Session
-from runner.stimuli.commands import Alert
-from runner.stimuli.commands import Open, Play
+from runner.stimuli.commands import Alert, Open, Play
 from runner.stimuli.null import NullDisplay
 from runner.storage.events_table import read_events
 from runner.storage.history import read_history
