@@ -24,8 +24,8 @@ from runner.tui.screens.subject import ScreeningPage, screened
 from runner.tui.session_app import SessionApp
 from runner.tui.widgets.dialogs import Choose, Notice
 
-_AUTO_CHECK_S = 2.0
-_AUTO_RESULTS_S = 5.0
+_AUTO_CHECK_S = 1.0
+_AUTO_RESULTS_S = 2.5
 
 
 def fresh_plan(protocol: Protocol, subject_code: str) -> Plan:
