@@ -9,7 +9,7 @@ from runner.session.preparing import prepare_request
 from runner.storage.dataset import Dataset
 from runner.storage.run_folder import Rig
 
-_WATCHABLE_SPEED = 20.0
+_WATCHABLE_SPEED = 25.0
 
 
 def command(

@@ -94,8 +94,9 @@ class Logistic:
     def __init__(self, features: FloatArray, labels: Sequence[str], inverse_penalty: float) -> None:
         from sklearn.linear_model import LogisticRegression
 
-        model = LogisticRegression(C=inverse_penalty, class_weight="balanced", max_iter=1000, tol=1e-3)
-        model.fit(features, labels)
+        model = LogisticRegression(class_weight="balanced", max_iter=1000, tol=1e-3)
+        # Weighting the loss equals dividing the penalty, whose own argument scikit-learn 1.10 renamed.
+        model.fit(features, labels, sample_weight=np.full(len(labels), inverse_penalty))
         self.labels = tuple(str(label) for label in model.classes_)
         self._weights, self._offsets = model.coef_.T, model.intercept_
 

@@ -25,7 +25,7 @@ from runner.tui.session_app import SessionApp
 from runner.tui.widgets.dialogs import Choose, Notice
 
 _AUTO_CHECK_S = 1.0
-_AUTO_RESULTS_S = 2.5
+_AUTO_RESULTS_S = 1.5
 
 
 def fresh_plan(protocol: Protocol, subject_code: str) -> Plan:
