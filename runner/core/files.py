@@ -22,6 +22,10 @@ def explain_os_error(error: OSError, place: Path | None = None) -> RunnerError:
     return RunnerError(f"{error.strerror or error}.", fix, place or error.filename2 or error.filename)
 
 
+def as_runner_error(error: RunnerError | OSError) -> RunnerError:
+    return error if isinstance(error, RunnerError) else explain_os_error(error)
+
+
 def write_atomically(path: Path, content: str | bytes, scratch_dir: Path | None = None) -> None:
     """Replace `path` in one step. The draft lies in `scratch_dir` where a stray file beside it would do harm."""
     draft = (scratch_dir or path.parent) / f".{path.name}.{os.getpid()}.part"

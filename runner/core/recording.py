@@ -11,6 +11,8 @@ if TYPE_CHECKING:
 Role = Literal["calibrate", "test"]
 Status = Literal["ok", "spoiled", "redone", "cut"]
 ChannelKind = Literal["EEG", "EOG", "MISC", "TRIG"]
+SIGNAL_KINDS = ("EEG", "EOG")
+"""The kinds of channel that may be scored."""
 
 LOST_SAMPLES = "BAD_ACQ_SKIP"
 BAD_TRIAL = "BAD_trial"
@@ -98,4 +100,4 @@ class Recording:
     @property
     def signal_rows(self) -> list[int]:
         """The channels that may be scored."""
-        return [row for row in range(len(self.channels)) if self.kind(row) in ("EEG", "EOG")]
+        return [row for row in range(len(self.channels)) if self.kind(row) in SIGNAL_KINDS]

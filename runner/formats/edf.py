@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from runner.core.arrays import ByteArray, FloatArray
 from runner.core.errors import InputError
-from runner.core.recording import ChannelKind, Event, Recording
+from runner.core.recording import SIGNAL_KINDS, ChannelKind, Event, Recording
 from runner.formats.contents import Contents, Resampled, code_onsets
 from runner.formats.edf_header import Header, read_header
 from runner.formats.gaps import joints_at
@@ -153,7 +153,7 @@ def _count_records(header: Header, path: Path) -> tuple[int, list[str]]:
 
 def _common_length(lengths: list[int], kinds: tuple[ChannelKind, ...]) -> int:
     """The samples per record of the fastest channel that can be scored."""
-    scored = [length for length, kind in zip(lengths, kinds, strict=True) if kind in ("EEG", "EOG")]
+    scored = [length for length, kind in zip(lengths, kinds, strict=True) if kind in SIGNAL_KINDS]
     return max(scored or lengths)
 
 

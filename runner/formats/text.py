@@ -12,7 +12,7 @@ import numpy as np
 from runner.core.arrays import FloatArray, IntArray
 from runner.core.channels import is_electrode
 from runner.core.errors import InputError
-from runner.core.recording import Event, Recording
+from runner.core.recording import SIGNAL_KINDS, Event, Recording
 from runner.formats.contents import Contents
 from runner.formats.gaps import lost_stretches, spread, without_holes
 from runner.formats.naming import EPOC_CHANNELS, guess_kinds, input_names, microvolts_per
@@ -131,7 +131,7 @@ def _columns(table: Table, names: Sequence[str] | None, flavour: str) -> list[_C
 def _is_signal(name: str, flavour: str, is_numeric: bool) -> bool:
     if flavour == "OpenBCI GUI text":
         return name.casefold().startswith("exg") or is_electrode(name)
-    return is_electrode(name) or (flavour != "Emotiv CSV" and is_numeric and guess_kinds([name])[0] in ("EEG", "EOG"))
+    return is_electrode(name) or (flavour != "Emotiv CSV" and is_numeric and guess_kinds([name])[0] in SIGNAL_KINDS)
 
 
 def _always_rises(values: FloatArray) -> bool:

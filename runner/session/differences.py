@@ -8,6 +8,7 @@ from typing import Any
 
 from runner.core.channels import channel_key
 from runner.core.errors import RunnerError
+from runner.core.recording import SIGNAL_KINDS
 from runner.protocols.plan import Plan
 from runner.storage.dataset import Dataset, fingerprint
 from runner.storage.documents import read_json
@@ -38,7 +39,7 @@ def describe_difference(
         for run in dataset.runs(faults=[])
         if (run.facts.task, run.facts.simulated) == (plan.name, simulated) and not run.facts.excluded
     ]
-    latest = max(runs, key=lambda run: run.facts.started.timestamp() if run.facts.started else 0, default=None)
+    latest = max(runs, key=lambda run: run.started_s, default=None)
     if latest is None or latest.facts.fingerprint == fingerprint(plan.outline, channels, reference):
         return None
     changes: list[str] = []
@@ -51,7 +52,7 @@ def describe_difference(
 def _changes_since(
     latest: StoredRun, dataset: Dataset, plan: Plan, channels: Sequence[str], reference: str | None
 ) -> Iterator[str]:
-    before = [row.get("name", "") for row in read_tsv(latest.file("channels.tsv")) if row.get("type") in ("EEG", "EOG")]
+    before = [row.get("name", "") for row in read_tsv(latest.file("channels.tsv")) if row.get("type") in SIGNAL_KINDS]
     if set(map(channel_key, before)) != set(map(channel_key, channels)):
         yield f"the channels were {', '.join(before)}, are {', '.join(channels)}"
     if channel_key(latest.reference or "") != channel_key(reference or ""):

@@ -18,7 +18,7 @@ def find_saved(
 ) -> tuple[str, ...]:
     """The uids of the subject's latest run that calibrated this paradigm on these channels, and of its early parts."""
     excluded = {run.facts.uid for run in runs if run.facts.excluded}
-    for run in sorted(runs, key=lambda run: run.facts.started.timestamp() if run.facts.started else 0, reverse=True):
+    for run in sorted(runs, key=lambda run: run.started_s, reverse=True):
         facts = run.facts
         if facts.excluded or facts.simulated != simulated or not facts.score:
             continue

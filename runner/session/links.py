@@ -50,8 +50,8 @@ class RecorderProcess:
 class DisplayProcess:
     def __init__(self, folder: Path, setup: DisplaySetup, clock: Clock, simulated: bool) -> None:
         self._clock = clock
-        # With no screen the display still keeps time and plays sound; a simulated subject needs no sound either.
-        env = {} if has_screen() else {"SDL_VIDEODRIVER": "dummy"} | ({"SDL_AUDIODRIVER": "dummy"} if simulated else {})
+        # A simulated subject with no screen needs no sound either.
+        env = {"SDL_AUDIODRIVER": "dummy"} if simulated and not has_screen() else {}
         start = DisplayStart(folder=folder, setup=setup)
         self._child = Child("runner.session.display_process", start, folder / "display.log", env)
 

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from runner.core.clock import NS_PER_S, Clock, RealClock, VirtualClock
 from runner.core.errors import RunnerError
-from runner.core.files import explain_os_error
+from runner.core.files import as_runner_error, explain_os_error
 from runner.session.agenda import is_decoded
 from runner.session.assembly import assemble
 from runner.session.autopilot import SimulatedFingers, StandInOperator
@@ -169,7 +169,7 @@ class Session:
 
     def _explain(self, error: Exception) -> RunnerError:
         if isinstance(error, RunnerError | OSError):
-            return error if isinstance(error, RunnerError) else explain_os_error(error)
+            return as_runner_error(error)
         log = self._folder.path / "session.log"
         with suppress(OSError):
             log.write_text("".join(traceback.format_exception(error)), "utf-8")

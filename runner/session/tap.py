@@ -21,7 +21,7 @@ class SignalTap:
         self.header = header
         self.channels: tuple[str, ...] = header.channels
         self.kinds: tuple[ChannelKind, ...] = header.kinds
-        self.signal_rows = [row for row, kind in enumerate(header.kinds) if kind in ("EEG", "EOG")]
+        self.signal_rows = header.signal_rows
         self.end = 0
         self.lost_samples = 0
         self.on_block: Callable[[Block], None] | None = None

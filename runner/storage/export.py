@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from filelock import FileLock, Timeout
 
 from runner.core.errors import RunnerError
-from runner.core.files import explain_os_error
+from runner.core.files import as_runner_error
 from runner.storage.append_file import adopt_rescue
 from runner.storage.bids_run import RunContent, write_run
 from runner.storage.dataset import Dataset, fingerprint
@@ -44,7 +44,7 @@ def export_run(dataset: Dataset, folder: RunFolder) -> StoredRun | None:
     except Timeout as error:
         raise RunnerError("This run is still being recorded.", "Try again when it has ended.", folder.path) from error
     except (OSError, RunnerError) as error:
-        reason = explain_os_error(error) if isinstance(error, OSError) else error
+        reason = as_runner_error(error)
         raise RunnerError(
             f"{folder.key} was not exported: {reason.cause}",
             f"Its journal is kept. {reason.fix}\nTo export it, run: {dataset.command('recover')}",
@@ -69,7 +69,7 @@ def recover(dataset: Dataset, advance: Callable[[int, int], None] = lambda done,
 def _write(dataset: Dataset, folder: RunFolder, history: History, found: Survey) -> StoredRun:
     setup, plan, header, device = folder.setup(), folder.plan(), found.header, found.header.device
     reference = setup.rig.reference or device.reference
-    scored = [name for name, kind in zip(header.channels, header.kinds, strict=True) if kind in ("EEG", "EOG")]
+    scored = [header.channels[row] for row in header.signal_rows]
     content = RunContent(
         lambda: stream(folder.path / SAMPLES),
         found.samples,

@@ -12,7 +12,7 @@ from pydantic import ValidationError
 
 from runner.core.arrays import FloatArray, IntArray
 from runner.core.models import Stored
-from runner.core.recording import ChannelKind
+from runner.core.recording import SIGNAL_KINDS, ChannelKind
 from runner.core.stream import DeviceInfo
 from runner.storage.append_file import AppendFile
 from runner.storage.documents import require_version
@@ -35,6 +35,10 @@ class StreamHeader(Stored):
     kinds: tuple[ChannelKind, ...]
     gain: float = 1.0
     """The rig's measured correction. The journal holds the device's values; readers multiply them by this."""
+
+    @property
+    def signal_rows(self) -> list[int]:
+        return [row for row, kind in enumerate(self.kinds) if kind in SIGNAL_KINDS]
 
     @property
     def range_uv(self) -> tuple[float, float] | None:

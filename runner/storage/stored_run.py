@@ -79,6 +79,11 @@ class StoredRun:
             duration_s if isinstance(duration_s, int | float) else 0.0,
         )
 
+    @property
+    def started_s(self) -> float:
+        """Unix time, to order runs by; a run with no known start comes first."""
+        return self.facts.started.timestamp() if self.facts.started else 0.0
+
     def file(self, ending: str) -> Path:
         return self.sidecar_path.with_name(f"{self.key}_{ending}")
 

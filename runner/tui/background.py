@@ -11,14 +11,14 @@ from typing import TypeVar
 from textual.worker import get_current_worker
 
 from runner.core.errors import RunnerError
-from runner.core.files import explain_os_error
+from runner.core.files import as_runner_error
 
 T = TypeVar("T")
 
 
 def explained(error: Exception) -> RunnerError:
     if isinstance(error, RunnerError | OSError):
-        return error if isinstance(error, RunnerError) else explain_os_error(error)
+        return as_runner_error(error)
     place = traceback.extract_tb(error.__traceback__)[-1]
     where = f"{Path(place.filename).name}:{place.lineno}"
     return RunnerError(f"eegrun has met a fault of its own at {where}: {error!r}.", "Please report it.")

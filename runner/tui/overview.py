@@ -35,7 +35,7 @@ def read_records(dataset: Dataset, faults: list[RunnerError]) -> list[Record]:
 
 
 def _recency(run: StoredRun) -> tuple[int, float]:
-    return run.key.visit, run.facts.started.timestamp() if run.facts.started else 0.0
+    return run.key.visit, run.started_s
 
 
 def subject_line(record: Record) -> Content:

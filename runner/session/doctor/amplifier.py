@@ -86,7 +86,7 @@ def check_loss(heard: Listening) -> Check:
 def check_inputs(heard: Listening, rig: Rig) -> list[Check]:
     """Hum and signal of the electrodes. Unnamed inputs may be unused ones, so they can only give a warning."""
     header = heard.header
-    in_use = [row for row, kind in enumerate(header.kinds) if kind in ("EEG", "EOG")]
+    in_use = header.signal_rows
     rows, mains_hz = in_use or list(range(len(header.kinds))), rig.mains_hz
     named = bool(in_use) and (bool(rig.channels) or any(map(is_electrode, header.channels)))
     names, length = [header.channels[row] for row in rows], round(quality.WINDOW_S * heard.rate_hz)

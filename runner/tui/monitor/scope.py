@@ -7,6 +7,7 @@ import numpy as np
 from runner.core.arrays import FloatArray
 from runner.core.channels import pick_channels
 from runner.core.errors import InputError
+from runner.core.recording import SIGNAL_KINDS
 from runner.dsp import quality
 from runner.dsp.chain import Chain, ChainSpec
 from runner.dsp.filters import bridge_gaps
@@ -34,7 +35,7 @@ class Scope:
         for (_, index, key), cause, fix in self.spec.faults(source.rate_hz):
             raise InputError(cause, fix, f"`{key}` of the chain's block {int(index) + 1}")
         rows = range(len(source.channels))
-        self.judged = [row for row in rows if source.kinds[row] in ("EEG", "EOG")] or list(rows)
+        self.judged = [row for row in rows if source.kinds[row] in SIGNAL_KINDS] or list(rows)
         """The electrodes, or all inputs if none is named."""
         self.shown = set(self.judged)
         wanted = [self.spec.channel] if self.spec.channel else []
