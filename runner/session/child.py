@@ -85,6 +85,9 @@ class Parent:
         os.dup2(2, 1)
         # Not `sys.stdin`, whose lock a blocked thread would hold while the interpreter ends.
         self._in = os.fdopen(os.dup(0), "rb")
+        # On Windows, importing numpy peeks at descriptor 0, and would wait for ever behind our read of that pipe.
+        with open(os.devnull, "rb") as nothing:  # noqa: PTH123
+            os.dup2(nothing.fileno(), 0)
         self.setup = self._in.readline()
         if not self.setup.endswith(b"\n"):
             sys.exit(0)
