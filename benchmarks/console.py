@@ -20,8 +20,8 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 from runner.cli.progress import progress
 from runner.core.system import usable_cores
 from runner.storage.dataset import Dataset
+from tests.display.xvfb import VirtualScreen
 from tests.reports.datasets import add_run
-from tests.stimuli.xvfb import VirtualScreen
 from tests.tui.terminal import Terminal
 
 SIZE = (120, 40)

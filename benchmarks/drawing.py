@@ -4,15 +4,15 @@ import time
 
 import numpy as np
 
+from runner.display.drawing.pictures import SIZE, blank_painter
+from runner.display.drawing.scenes import Scenes
+from runner.display.drawing.sprites import Sprites
+from runner.display.timing.attempt import Attempt, Stage
 from runner.protocols.plan import Plan, Step
-from runner.stimuli.attempt import Attempt, Stage
 from runner.stimuli.canvas import Moment
-from runner.stimuli.kinds.code import Code
-from runner.stimuli.kinds.flashing import Flashing
-from runner.stimuli.kinds.flicker import Flicker
-from runner.stimuli.pictures import SIZE, blank_painter
-from runner.stimuli.scenes import Scenes
-from runner.stimuli.sprites import Sprites
+from runner.stimuli.code import Code
+from runner.stimuli.flashing import Flashing
+from runner.stimuli.flicker import Flicker
 
 FRAMES = 1200
 CAPTIONS = "ABCDEFGHIJKLMNOPQRSTUVWXYZ123456"

@@ -4,10 +4,10 @@ import json
 import queue
 import sys
 
+from runner.display.commands import DisplaySetup, Open, Play
+from runner.display.main_loop import show
 from runner.protocols.plan import Plan, Step
-from runner.stimuli.commands import DisplaySetup, Open, Play
-from runner.stimuli.kinds.flicker import Flicker
-from runner.stimuli.serve import show
+from runner.stimuli.flicker import Flicker
 from runner.storage.entries import PhaseBegan, StepDone
 
 task = json.loads(sys.argv[1])

@@ -15,11 +15,11 @@ from runner.protocols.stimulus import Stimulus, Target
 from runner.scoring.decoder import Answer, Decoder, Setup
 from runner.scoring.live import Calibration, Decision, LiveDecoder
 from runner.scoring.paradigm import Paradigm
+from runner.stimuli.audible import Audible
 from runner.stimuli.canvas import Canvas, Moment, shade
-from runner.stimuli.kinds.audible import Audible
-from runner.stimuli.kinds.flashing import Flashing
-from runner.stimuli.kinds.values import Colour, Length, Position, Share, Size
-from runner.stimuli.kinds.visual import Visual
+from runner.stimuli.flashing import Flashing
+from runner.stimuli.values import Colour, Length, Position, Share, Size
+from runner.stimuli.visual import Visual
 
 __all__ = [
     "Answer",

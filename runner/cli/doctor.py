@@ -62,9 +62,9 @@ def command(
 
     A gain or a delay that is measured is saved in the dataset, and applied to the device's later runs.
     """
+    from runner.display.commands import DisplaySetup
     from runner.session.doctor.examination import Doctor, Examination, keep_calibration
     from runner.session.doctor.gain import OPENEEG_HZ, OPENEEG_UV, SquareWave
-    from runner.stimuli.commands import DisplaySetup
     from runner.storage.dataset import Dataset
     from runner.storage.run_folder import Rig
 

@@ -11,11 +11,11 @@ from runner.cli.flicker_warning import warn_of_flicker
 from runner.cli.progress import progress
 from runner.core.errors import InputError
 from runner.core.system import has_screen
+from runner.display.commands import DisplaySetup
+from runner.display.timeline import headline, timeline
 from runner.protocols.loader import load_protocol, parse_settings
 from runner.protocols.plan import Plan, Step
 from runner.protocols.planner import make_plan
-from runner.stimuli.commands import DisplaySetup
-from runner.stimuli.timeline import headline, timeline
 
 
 def command(
@@ -77,9 +77,9 @@ def _chosen_steps(plan: Plan, first: int, last: int | None) -> range:
 
 
 def _save(plan: Plan, steps: range, folder: Path) -> None:
-    from runner.stimuli.backend import missing_letters
-    from runner.stimuli.pictures import distinct_scenes, save_pictures
-    from runner.stimuli.sprites import Sprites
+    from runner.display.drawing.pictures import distinct_scenes, save_pictures
+    from runner.display.drawing.sprites import Sprites
+    from runner.display.hardware.backend import missing_letters
 
     if folder.exists() and not folder.is_dir():
         raise InputError("This is a file.", "Give --pictures a folder.", folder)
@@ -94,9 +94,9 @@ def _save(plan: Plan, steps: range, folder: Path) -> None:
 
 
 def _play(plan: Plan, steps: range, setup: DisplaySetup) -> None:
-    from runner.stimuli.previewer import Previewer
-    from runner.stimuli.serve import show
-    from runner.stimuli.triggers import trigger_codes
+    from runner.display.hardware.triggers import trigger_codes
+    from runner.display.main_loop import show
+    from runner.display.previewer import Previewer
 
     def began(step: Step) -> None:
         _say(f"Step {step.index + 1} of {len(plan.steps)}, {headline(plan, step)}")

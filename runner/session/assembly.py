@@ -7,6 +7,7 @@ from importlib import import_module
 
 from runner.core.clock import Clock
 from runner.core.system import has_screen
+from runner.display.commands import DisplaySetup
 from runner.protocols.plan import Plan
 from runner.session.agenda import is_decoded
 from runner.session.conductor import Parts
@@ -27,7 +28,6 @@ from runner.session.recorder import RecorderSetup
 from runner.session.request import RunRequest
 from runner.session.rig_check import RigFacts, check_rig
 from runner.session.tap import SignalTap
-from runner.stimuli.commands import DisplaySetup
 from runner.storage.documents import write_document
 from runner.storage.entries import Screen
 from runner.storage.events_journal import EventsWriter

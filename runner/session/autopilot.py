@@ -4,10 +4,10 @@ import random
 
 from runner.core.clock import to_ns
 from runner.core.errors import RunnerError
+from runner.display.commands import Press
 from runner.protocols.plan import NO_KEY
 from runner.session.agenda import takes_confirm
 from runner.session.conductor import Conductor
-from runner.stimuli.commands import Press
 
 _WAIT_FOR_MENDING_S = 60
 _SETTLE_S = 1.0

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from runner.core.clock import Clock, to_ns
 from runner.core.errors import RunnerError
+from runner.display.commands import Alert, Clear, Command, Open, Play, Steer
 from runner.protocols.plan import Plan, Step
 from runner.scoring.live import Calibration
 from runner.session.decoding_worker import Answered
@@ -16,7 +17,6 @@ from runner.session.recorder import Failed, Trouble, disk_trouble
 from runner.session.tap import SignalTap
 from runner.session.view import Alarm, Stage
 from runner.session.watchers import ChannelWatcher, ComputerWatcher
-from runner.stimuli.commands import Alert, Clear, Command, Open, Play, Steer
 from runner.storage import entries
 from runner.storage.entries import Action, Ending, Entry, Screen
 from runner.storage.events_journal import EventsWriter

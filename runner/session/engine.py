@@ -6,11 +6,11 @@ from typing import Protocol
 
 from runner.core.clock import Clock, to_ns
 from runner.core.recording import Status
+from runner.display.commands import Answer, Clear, Command, EndMain, Play, Steer
 from runner.protocols.plan import Plan, Step
 from runner.scoring.live import Calibration
 from runner.session.agenda import Agenda, calibration_before, takes_confirm
 from runner.session.attempt import Attempt
-from runner.stimuli.commands import Answer, Clear, Command, EndMain, Play, Steer
 from runner.storage import entries
 from runner.storage.entries import Entry
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from runner.core.arrays import FloatArray
 from runner.core.channels import pick_channels
+from runner.display.commands import Live
 from runner.dsp.chain import Chain, ChainSpec
 from runner.session.tap import SignalTap
-from runner.stimuli.commands import Live
 
 
 class Feedback:

@@ -5,15 +5,15 @@ from typing import Protocol
 
 from pydantic import TypeAdapter
 
+from runner.core.child_process import Child
 from runner.core.clock import Clock
 from runner.core.errors import RunnerError
 from runner.core.system import has_screen
+from runner.display.commands import Command, DisplaySetup
+from runner.display.process import DisplayStart
 from runner.protocols.plan import Plan
-from runner.session.child import Child
-from runner.session.display_process import DisplayStart
 from runner.session.recorder import Failed, Recorder, RecorderReport, RecorderSetup, device_for
 from runner.session.recorder_process import HOLD_UNSAVED_S
-from runner.stimuli.commands import Command, DisplaySetup
 from runner.storage.entries import DisplayFault, DisplayReport, Entry, Frames
 from runner.storage.events_journal import EventsWriter, parse_entry
 from runner.storage.run_folder import DISPLAY
@@ -53,7 +53,7 @@ class DisplayProcess:
         # A simulated subject with no screen needs no sound either.
         env = {"SDL_AUDIODRIVER": "dummy"} if simulated and not has_screen() else {}
         start = DisplayStart(folder=folder, setup=setup)
-        self._child = Child("runner.session.display_process", start, folder / "display.log", env)
+        self._child = Child("runner.display.process", start, folder / "display.log", env)
 
     def send(self, command: Command) -> None:
         self._child.send(command)
@@ -95,7 +95,7 @@ class SteppedRecorder:
 
 class SteppedDisplay:
     def __init__(self, folder: Path, plan: Plan, clock: Clock) -> None:
-        from runner.stimuli.null import NullDisplay
+        from runner.display.null import NullDisplay
 
         self._journal = EventsWriter(folder / DISPLAY, keep_synced=False)
         self._reports: list[Entry] = []

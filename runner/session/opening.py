@@ -14,10 +14,10 @@ from runner.core.clock import Clock
 from runner.core.errors import InputError, RunnerError
 from runner.core.system import has_screen
 from runner.core.version import __version__
+from runner.display.hardware.triggers import trigger_codes
 from runner.session.links import DisplayLink, RecorderLink
 from runner.session.recorder import Failed, Opened
 from runner.session.request import RunRequest
-from runner.stimuli.triggers import trigger_codes
 from runner.storage.entries import DisplayFault, Screen, ScreenFound
 from runner.storage.run_folder import RunFolder, RunSetup
 from runner.storage.samples_journal import StreamHeader

@@ -4,10 +4,10 @@ import threading
 
 from filelock import FileLock
 
+from runner.core.child_process import Parent
 from runner.core.clock import RealClock
 from runner.core.errors import RunnerError
 from runner.core.files import explain_os_error
-from runner.session.child import Parent
 from runner.session.recorder import Failed, Recorder, RecorderSetup, device_for
 from runner.storage.run_folder import RECORDER_LOCK
 

@@ -1,6 +1,1 @@
-"""The subject's display, the kinds of stimulus, sound and triggers."""
-
-import os
-
-# pygame greets on stdout when it is imported, and stdout belongs to results.
-os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
+"""One module per kind of stimulus. Each is an options model that imports without pygame."""

@@ -1,14 +1,14 @@
 """A stimulus in a few words, for the operator."""
 
 from runner.protocols.stimulus import Stimulus
-from runner.stimuli.kinds.arrow import Arrow
-from runner.stimuli.kinds.bar import Bar
-from runner.stimuli.kinds.code import Code
-from runner.stimuli.kinds.flicker import Flicker
-from runner.stimuli.kinds.image import Image
-from runner.stimuli.kinds.sound import Sound
-from runner.stimuli.kinds.text import Text
-from runner.stimuli.kinds.tone import Tone
+from runner.stimuli.arrow import Arrow
+from runner.stimuli.bar import Bar
+from runner.stimuli.code import Code
+from runner.stimuli.flicker import Flicker
+from runner.stimuli.image import Image
+from runner.stimuli.sound import Sound
+from runner.stimuli.text import Text
+from runner.stimuli.tone import Tone
 
 _PLAIN = {"fixation": "fixation cross", "blank": "black screen"}
 

@@ -6,13 +6,13 @@ from bisect import bisect_right
 import numpy as np
 import pytest
 
-from runner.stimuli.probe import Hardware
+from runner.display.hardware.probe import Hardware
 from runner.storage.dataset import Dataset
 from runner.storage.entries import Screen
 from runner.storage.settings import RigCalibration, Settings
 from tests.devices.stand_in import StandIn
+from tests.display.xvfb import xvfb  # noqa: F401
 from tests.formats.encoders import p2_packet
-from tests.stimuli.xvfb import xvfb  # noqa: F401
 
 RATE_HZ = 1800 / 7
 

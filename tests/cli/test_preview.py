@@ -7,13 +7,13 @@ import pygame
 import pytest
 
 from runner.core.clock import VirtualClock
-from runner.stimuli.null import NullDisplay
-from runner.stimuli.previewer import Previewer
+from runner.display.null import NullDisplay
+from runner.display.previewer import Previewer
 from runner.storage.entries import OperatorKey
+from tests.display.bench import plan_of, trial
+from tests.display.served import wait_until
+from tests.display.xvfb import xvfb  # noqa: F401
 from tests.protocols.writing import TWO, write
-from tests.stimuli.bench import plan_of, trial
-from tests.stimuli.served import wait_until
-from tests.stimuli.xvfb import xvfb  # noqa: F401
 
 PROTOCOL = """
 version: 1

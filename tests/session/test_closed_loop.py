@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from tests.devices.stand_in import StandIn
+from tests.display.xvfb import xvfb  # noqa: F401
 from tests.session.driving import command, fates, wait_for, write_protocol
-from tests.stimuli.xvfb import xvfb  # noqa: F401
 
 pytestmark = pytest.mark.realtime
 

@@ -10,15 +10,15 @@ from runner.core.clock import RealClock, VirtualClock
 from runner.core.errors import InputError, RunnerError
 from runner.core.stream import DeviceInfo
 from runner.devices.device import make_device
+from runner.display.commands import DisplaySetup
+from runner.display.hardware.probe import probe_hardware
+from runner.display.hardware.screens import list_screens
 from runner.dsp.filters import bridge_gaps
 from runner.session.doctor import amplifier, computer, light, showing
 from runner.session.doctor.checks import Check, Diagnosis, fail, skip, warn
 from runner.session.doctor.gain import SquareWave, check_gain
 from runner.session.watch import Watch
-from runner.stimuli.commands import DisplaySetup
-from runner.stimuli.kinds.flicker import Flicker
-from runner.stimuli.probe import probe_hardware
-from runner.stimuli.screens import list_screens
+from runner.stimuli.flicker import Flicker
 from runner.storage.dataset import Dataset
 from runner.storage.run_folder import Rig
 from runner.storage.settings import RigCalibration

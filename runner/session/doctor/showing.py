@@ -9,11 +9,11 @@ from pathlib import Path
 
 from runner.core.clock import RealClock, to_ns
 from runner.core.errors import RunnerError
+from runner.display.commands import DisplaySetup, Open, Play
 from runner.protocols.plan import Plan, Step
 from runner.session.doctor.light import DARK_S, FLASH_S
 from runner.session.links import DisplayProcess
-from runner.stimuli.commands import DisplaySetup, Open, Play
-from runner.stimuli.kinds.flicker import Flicker
+from runner.stimuli.flicker import Flicker
 from runner.storage.entries import (
     DisplayFault,
     OperatorKey,

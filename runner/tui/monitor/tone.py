@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from runner.protocols.plan import Plan
 
 if TYPE_CHECKING:
-    from runner.stimuli.speaker import Speaker
+    from runner.display.hardware.speaker import Speaker
 
 
 class ChainTone:
@@ -16,7 +16,7 @@ class ChainTone:
 
     def follow(self, tone_hz: float | None) -> None:
         if tone_hz and self._speaker is None:
-            from runner.stimuli.speaker import Speaker
+            from runner.display.hardware.speaker import Speaker
 
             self._speaker = Speaker(Plan(name="monitor", seed=0, steps=()))
             for warning in self._speaker.warnings:

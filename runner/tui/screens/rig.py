@@ -48,7 +48,7 @@ def search_devices() -> list[Found]:
 
 
 def search_screens() -> list[Screen]:
-    from runner.stimuli.screens import list_screens
+    from runner.display.hardware.screens import list_screens
 
     return list_screens()
 

@@ -9,7 +9,7 @@ from rich.cells import cell_len
 
 from runner.protocols.stimulus import Stimulus
 from runner.stimuli.canvas import Moment, Point, Rgb
-from runner.stimuli.kinds.visual import Visual
+from runner.stimuli.visual import Visual
 from runner.tui.widgets.braille import BrailleCanvas
 from runner.tui.widgets.drawing import Drawing
 

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from runner.core.stream import DeviceInfo
+from runner.display.hardware.probe import Hardware
 from runner.session.doctor import amplifier, computer
 from runner.session.doctor.showing import Showing
 from runner.session.view import Alarm
-from runner.stimuli.probe import Hardware
 from runner.storage.entries import Screen
 from runner.storage.run_folder import Rig
 from runner.storage.samples_journal import StreamHeader

@@ -120,7 +120,7 @@ def test_channels_scale_and_place_follow_the_keys_through_any_resize():
 def test_a_chain_is_tuned_switched_heard_and_written_while_it_runs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     heard = []
-    monkeypatch.setattr("runner.stimuli.speaker.Speaker.follow", lambda _, tones: heard.append(tones))
+    monkeypatch.setattr("runner.display.hardware.speaker.Speaker.follow", lambda _, tones: heard.append(tones))
     spec = ChainSpec(blocks=[{"block": "magnitude", "low": 8, "high": 13}, {"block": "gain", "factor": 3}, "tone"])
 
     async def script(clock):

@@ -1,0 +1,165 @@
+"""The subject's display: it takes the engine's commands, draws frame after frame and reports every flip."""
+
+import gc
+
+from runner.core.clock import NS_PER_S
+from runner.core.errors import InputError
+from runner.display.commands import Alert, Clear, Command, Live, Open
+from runner.display.drawing.painter import Painter
+from runner.display.drawing.scenes import Scenes
+from runner.display.hardware.backend import Backend
+from runner.display.operator_keys import OperatorKeys
+from runner.display.timing.attempt import Attempt, Stage
+from runner.display.timing.pacing import Pacer
+from runner.display.timing.sequencer import Report, Sequencer
+from runner.protocols.plan import Plan
+from runner.stimuli.canvas import Moment
+from runner.storage.entries import OperatorKey, ScreenFound, ScreenOpened
+
+# A desktop takes a moment to give a window the whole screen, and drops frames meanwhile.
+_SETTLE_NS = NS_PER_S // 2
+_ALERT_NS = 12 * NS_PER_S
+
+
+class Display:
+    def __init__(self, plan: Plan, backend: Backend, report: Report) -> None:
+        self.is_open = False
+        self._plan = plan
+        self._backend = backend
+        self._window = backend.window
+        self._clock = backend.clock
+        self._report = report
+        screen, setup = backend.screen, backend.setup
+        self._serves_operator = setup.serves_operator or screen.screens == 1
+        self._hides_terminal = screen.screens == 1 and not setup.windowed
+        self._sequencer = Sequencer(plan, report, screen.refresh_hz)
+        self._scenes = Scenes(plan.texts, self._serves_operator, setup.photodiode)
+        self._keys = OperatorKeys(self._sequencer, any(step.role == "calibrate" for step in plan.steps))
+        self._is_small = False
+        self._settled_ns = self._alert_until_ns = 0
+        self._alert = ""
+        self._readied: Attempt | None = None
+        report(ScreenFound(t=self._clock.now_ns(), screen=screen))
+
+    def handle(self, command: Command) -> None:
+        sequencer = self._sequencer
+        sequencer.handle(command, self._clock.now_ns())
+        if isinstance(command, Open):
+            self._open()
+        elif isinstance(command, Clear):
+            self._backend.hush()
+        elif isinstance(command, Alert) and self._hides_terminal:
+            self._alert, self._alert_until_ns = f"{command.text}   ·   Esc: pause", self._clock.now_ns() + _ALERT_NS
+        elif isinstance(command, Live) and sequencer.attempt and sequencer.shown and sequencer.shown.is_trial:
+            self._backend.speaker.follow(command.tones_hz)
+
+    def frame(self) -> None:
+        """Draw one frame, and return once it is on the screen."""
+        self._listen()
+        self._arrange()
+        self._flip()
+        self._backend.tend(self._sequencer.shown)
+        self._ready_next()
+
+    def close(self) -> None:
+        """Blank, fall silent and darken the LED. The backend's owner takes the window down."""
+        self._sequencer.handle(Clear(), self._clock.now_ns())
+        try:
+            self._backend.hush()
+        finally:
+            if self.is_open:
+                self.is_open = False
+                self._flip()
+
+    def _open(self) -> None:
+        if not self.is_open:
+            self._window.open()
+            screen = self._window.screen
+            for stimulus in self._plan.all_stimuli():
+                for _, cause, fix in stimulus.faults(screen.refresh_hz):
+                    raise InputError(cause, fix)
+            self._sequencer.refresh_hz = screen.refresh_hz
+            self._painter = Painter(self._window.surface, self._backend.sprites)
+            self._pacer = Pacer(self._clock, screen.refresh_hz, screen.timing_verified)
+            self._window.present([])
+            self.is_open = True
+        self._report(ScreenOpened(t=self._clock.now_ns(), screen=self._backend.screen))
+
+    def _listen(self) -> None:
+        """Take keys. While a reaction is timed, look every millisecond until it is time to draw."""
+        self._take_keys()
+        slot = self._pacer.next_slot()
+        while self._times_a_reaction() and self._pacer.linger(slot):
+            self._take_keys()
+
+    def _times_a_reaction(self) -> bool:
+        attempt = self._sequencer.attempt
+        # A flicker needs all of the frame's time in hand.
+        return bool(attempt and attempt.listens and attempt.step.kind == "trial" and attempt.attended is None)
+
+    def _take_keys(self) -> None:
+        for key in self._window.take_keys():
+            t_ns = self._clock.now_ns()
+            if key == "escape":
+                if not self._sequencer.notice.paused:
+                    self._sequencer.halt()
+                    self._backend.hush()
+                self._report(OperatorKey(t=t_ns, action="pause"))
+            elif self._sequencer.press(key, t_ns) or not self._serves_operator:
+                continue
+            elif action := self._keys.action(key, t_ns):
+                self._report(OperatorKey(t=t_ns, action=action))
+
+    def _arrange(self) -> None:
+        """Give the terminal back during a pause, but only once the screen is blank."""
+        sequencer = self._sequencer
+        if not self._hides_terminal or sequencer.shown:
+            return
+        small = sequencer.notice.paused or (self._is_small and not sequencer.queue)
+        if small != self._is_small:
+            self._is_small = small
+            self._window.shrink(small)
+            self._painter = Painter(self._window.surface, self._backend.sprites)
+            self._settled_ns = 0 if small else self._clock.now_ns() + _SETTLE_NS
+            self._readied = None
+
+    def _flip(self) -> None:
+        sequencer, slot = self._sequencer, self._pacer.next_slot()
+        if slot.due_ns >= self._settled_ns:
+            sequencer.prepare(slot)
+        ended, began = (None, None) if sequencer.stage is sequencer.shown else (sequencer.shown, sequencer.stage)
+        if sequencer.stage:
+            self._scenes.draw(self._painter, sequencer.stage, sequencer.moment)
+        elif not sequencer.is_cut:  # blanking does not wait for words to be set
+            self._scenes.draw_notice(self._painter, sequencer.notice, self._is_small)
+        if self._serves_operator and not sequencer.is_cut:
+            alert = self._alert if slot.due_ns < self._alert_until_ns else ""
+            self._scenes.draw_legend(self._painter, self._keys.legend(slot.due_ns) or alert, self._is_small)
+        areas = self._painter.paint()
+        self._pacer.wait(slot)
+        self._window.present(areas)
+        flip = self._pacer.flipped(onset=began is not None)
+        if self._pacer.has_lost_vsync and sequencer.stage and sequencer.stage.is_trial:
+            sequencer.stage.has_failed |= any(stimulus.needs_screen for stimulus in sequencer.stage.attempt.stimuli)
+        try:
+            if ended:
+                self._backend.end(ended, flip.t_ns)
+            if began:
+                self._backend.begin(began, flip.t_ns)
+        finally:
+            sequencer.flipped(flip)
+
+    def _ready_next(self) -> None:
+        """Outside trials, make the next one's pictures and collect garbage, so that neither costs it a frame."""
+        sequencer = self._sequencer
+        if sequencer.shown and sequencer.shown.is_trial:
+            return
+        attempt = sequencer.attempt
+        if attempt is None or attempt.onset_ns is not None:
+            attempt = sequencer.queue[0] if sequencer.queue else None
+        if attempt and attempt is not self._readied:
+            self._readied = attempt
+            self._scenes.draw(self._painter, Stage(attempt, "main", None, sequencer.refresh_hz), Moment())
+            self._painter.discard()
+            if not gc.isenabled():
+                gc.collect()

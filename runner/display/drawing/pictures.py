@@ -1,0 +1,60 @@
+"""A picture of each thing that a plan shows. No screen is needed."""
+
+import io
+import re
+from collections.abc import Hashable, Iterator, Sequence
+from pathlib import Path
+
+import pygame
+
+from runner.core.files import write_atomically
+from runner.display.drawing.painter import Painter
+from runner.display.drawing.scenes import Scenes
+from runner.display.drawing.sprites import Sprites
+from runner.display.timing.attempt import STILL_LEVEL, Attempt, Stage
+from runner.protocols.plan import Plan, Step
+from runner.stimuli.bar import Bar
+from runner.stimuli.canvas import Moment
+from runner.stimuli.visual import Visual
+
+SIZE = (1920, 1080)
+
+
+def blank_painter(sprites: Sprites) -> Painter:
+    return Painter(pygame.Surface(SIZE), sprites)
+
+
+def distinct_scenes(plan: Plan, steps: Sequence[Step]) -> list[Stage]:
+    """The first showing of each text, cue and visible stimulus."""
+    first: dict[Hashable, Stage] = {}
+    for step in steps:
+        attempt = Attempt(0, step, plan.stimuli_of(step))
+        visible = tuple(each for each in attempt.stimuli if isinstance(each, Visual) and each.needs_screen)
+        if visible and step.cue_s:
+            first.setdefault((visible, step.label), Stage(attempt, "cue", step.cue_s, 60.0))
+        if visible or step.kind in ("instruct", "rest"):
+            first.setdefault((visible, step.kind, step.text), Stage(attempt, "main", step.duration_s, 60.0))
+    return list(first.values())
+
+
+def save_pictures(plan: Plan, stages: Sequence[Stage], sprites: Sprites, folder: Path) -> Iterator[Path]:
+    """Flickers and codes are shown at their brightest, and bars half full."""
+    painter, scenes = blank_painter(sprites), Scenes(plan.texts)
+    for stage in stages:
+        bars = {bar.chain: (bar.low + bar.high) / 2 for bar in stage.attempt.stimuli if isinstance(bar, Bar)}
+        scenes.draw(painter, stage, Moment(held=STILL_LEVEL if stage.phase == "cue" else 1.0, values=bars))
+        painter.paint()
+        picture = io.BytesIO()
+        pygame.image.save(painter.surface, picture, "png")
+        path = folder / f"{stage.attempt.step.index + 1:0{len(str(len(plan.steps)))}}-{_name(stage)}.png"
+        write_atomically(path, picture.getvalue())
+        yield path
+
+
+def _name(stage: Stage) -> str:
+    step = stage.attempt.step
+    if stage.phase == "cue":
+        name = f"cue-{step.label}"
+    else:
+        name = "together" if len(step.shown) > 1 else step.label or step.kind
+    return re.sub(r"[^\w.-]+", "_", name)[:50]

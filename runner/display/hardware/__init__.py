@@ -1,0 +1,1 @@
+"""The window, the speaker, the LED and the trigger box."""

@@ -1,0 +1,180 @@
+"""The subject's window: finding the screen, proving its vsync, flipping and taking keys."""
+
+import os
+from typing import Protocol
+
+import pygame
+
+from runner.core import system
+from runner.core.clock import Clock, to_ns
+from runner.core.errors import InputError, RunnerError
+from runner.display.commands import DisplaySetup
+from runner.display.hardware.panes import Pane, PlainPane, SyncedPane
+from runner.display.timing.pacing import steady_rate_hz
+from runner.storage.entries import Screen
+
+_HINTS = {
+    "SDL_VIDEO_MINIMIZE_ON_FOCUS_LOSS": "0",
+    "SDL_VIDEO_ALLOW_SCREENSAVER": "0",
+    "SDL_WINDOWS_DPI_AWARENESS": "permonitorv2",
+    "SDL_FORCE_RAISEWINDOW": "1",
+    "SDL_NO_SIGNAL_HANDLERS": "1",
+    # Left to itself, SDL sends even a plain surface through OpenGL, whole and at every flip.
+    "SDL_FRAMEBUFFER_ACCELERATION": "0" if system.draws_without_graphics_card() else "1",
+}
+_UNSEEN_DRIVERS = ("dummy", "offscreen")
+_ASSUMED_HZ = 60.0
+_WARM_UP_FLIPS, _TIMED_FLIPS = 20, 120
+_WINDOWED_SHARE = 0.7
+_SMALL_SIZE = (560, 280)
+_UNVERIFIED = "The screen gives no steady vsync, so frames are paced by the clock and their timing is unverified."
+_KEY_NAMES = {"enter": "return"} | {f"[{digit}]": digit for digit in "0123456789"}
+
+
+class Window(Protocol):
+    screen: Screen
+
+    @property
+    def surface(self) -> pygame.Surface: ...
+
+    def open(self) -> None:
+        """Open it, and bring `screen` up to date."""
+
+    def shrink(self, small: bool) -> None:
+        """Give the desktop back, or take it again. This replaces `surface`."""
+
+    def present(self, areas: list[pygame.Rect]) -> None: ...
+
+    def take_keys(self) -> list[str]:
+        """Those pressed since the last call."""
+
+    def close(self) -> None: ...
+
+
+class SdlWindow:
+    def __init__(self, setup: DisplaySetup, clock: Clock) -> None:
+        self._clock = clock
+        self._fullscreen = not setup.windowed
+        self._pane: Pane | None = None
+        self._needs_all, self._is_small = True, False
+        screens = find_screens()
+        index = len(screens) - 1 if setup.display is None else setup.display
+        if not 0 <= index < len(screens):
+            listed = ", ".join(f"{screen.index} ({screen.width}×{screen.height})" for screen in screens)
+            raise InputError(f"There is no screen {index}.", f"Give --display one of: {listed}.")
+        self._desktop = screens[index].width, screens[index].height
+        self._stated_hz = pygame.display.get_desktop_refresh_rates()[index]
+        width, height = (round(side * (1 if self._fullscreen else _WINDOWED_SHARE)) for side in self._desktop)
+        self.screen = screens[index].model_copy(update={"width": width, "height": height})
+
+    @property
+    def surface(self) -> pygame.Surface:
+        assert self._pane
+        return self._pane.surface
+
+    def open(self) -> None:
+        if measured_hz := self._open_synced():
+            self.screen = self.screen.model_copy(update={"refresh_hz": measured_hz, "timing_verified": True})
+        else:
+            self._pane = PlainPane(self.screen.index, (self.screen.width, self.screen.height), self._fullscreen)
+            self.screen = self.screen.model_copy(update={"warnings": (_UNVERIFIED,)})
+        pygame.display.set_allow_screensaver(False)
+        pygame.mouse.set_visible(not self._fullscreen)
+        # An input method would swallow the subject's keys.
+        pygame.key.stop_text_input()
+
+    def shrink(self, small: bool) -> None:
+        assert self._pane
+        if small:
+            self._pane.arrange(_SMALL_SIZE, (max(0, self._desktop[0] - _SMALL_SIZE[0] - 20), 50), fullscreen=False)
+        else:
+            self._pane.arrange(self._desktop, (0, 0), fullscreen=True)
+        pygame.mouse.set_visible(small)
+        self._needs_all, self._is_small = True, small
+
+    def present(self, areas: list[pygame.Rect]) -> None:
+        assert self._pane
+        self._pane.present([self.surface.get_rect()] if self._needs_all else areas)
+        self._needs_all = False
+
+    def take_keys(self) -> list[str]:
+        pressed = []
+        for event in pygame.event.get():
+            if event.type == pygame.KEYDOWN and (name := _key_name(event)):
+                pressed.append(name)
+            elif event.type == pygame.WINDOWMINIMIZED and not self._is_small:
+                pressed.append("escape")  # the subject sees nothing, so the run must pause
+            elif event.type in (pygame.WINDOWEXPOSED, pygame.RENDER_DEVICE_RESET, pygame.RENDER_TARGETS_RESET):
+                self._needs_all = True
+            elif event.type in (pygame.QUIT, pygame.WINDOWCLOSE):
+                raise RunnerError("The stimulus window was closed.", "To stop for a moment, press Esc in it.")
+        return pressed
+
+    def close(self) -> None:
+        if self._pane:
+            self._pane.close()
+            self._pane = None
+        pygame.display.quit()
+
+    def _open_synced(self) -> float | None:
+        """The measured refresh rate; or None, and no window, where the flips do not follow the screen."""
+        if not self._stated_hz or self.screen.driver in _UNSEEN_DRIVERS:
+            return None
+        try:
+            pane = SyncedPane(self.screen.index, (self.screen.width, self.screen.height), self._fullscreen)
+        except RuntimeError:
+            return None
+        # A window that is still sliding into place flips unevenly, so it gets a second chance.
+        for _ in range(2):
+            flips_ns = self._time_flips(pane)
+            if flips_ns and (measured_hz := steady_rate_hz(flips_ns, self._stated_hz)):
+                self._pane = pane
+                return measured_hz
+        pane.close()
+        pygame.event.clear((pygame.QUIT, pygame.WINDOWCLOSE))
+        return None
+
+    def _time_flips(self, pane: Pane) -> list[int]:
+        """None at all, if they come far too slowly to follow the screen."""
+        count = _WARM_UP_FLIPS + _TIMED_FLIPS
+        deadline_ns = self._clock.now_ns() + to_ns(0.5 + 1.25 * count / self._stated_hz)
+        flips_ns: list[int] = []
+        while len(flips_ns) < count:
+            pygame.event.pump()
+            pane.present([])
+            flips_ns.append(self._clock.now_ns())
+            if flips_ns[-1] > deadline_ns:
+                return []
+        return flips_ns[_WARM_UP_FLIPS:]
+
+
+def find_screens() -> list[Screen]:
+    _start_video()
+    sizes, rates_hz = pygame.display.get_desktop_sizes(), pygame.display.get_desktop_refresh_rates()
+    driver = pygame.display.get_driver()
+    return [
+        Screen(screens=len(sizes), index=index, width=width, height=height, refresh_hz=hz or _ASSUMED_HZ, driver=driver)
+        for index, ((width, height), hz) in enumerate(zip(sizes, rates_hz, strict=True))
+    ]
+
+
+def _start_video() -> None:
+    for name, value in _HINTS.items():
+        os.environ.setdefault(name, value)
+    if not system.has_screen():
+        os.environ["SDL_VIDEODRIVER"] = "dummy"
+    fix = "Run eegrun from the desktop that the subject sees. Over SSH, set DISPLAY to that desktop's."
+    try:
+        pygame.display.init()
+    except pygame.error as error:
+        raise RunnerError(f"No screen can be opened: {error}.", fix) from error
+    if pygame.display.get_driver() in _UNSEEN_DRIVERS and not os.environ.get("SDL_VIDEODRIVER"):
+        raise RunnerError("No screen can be opened.", fix)
+
+
+def _key_name(event: pygame.Event) -> str:
+    """The top row gives digits on every layout, although Czech and French keyboards put letters there."""
+    if pygame.KSCAN_1 <= event.scancode <= pygame.KSCAN_0:
+        return "1234567890"[event.scancode - pygame.KSCAN_1]
+    name = (pygame.key.name(event.key) or pygame.key.name(event.key, use_compat=False)).lower()
+    return _KEY_NAMES.get(name, name)

@@ -1,0 +1,45 @@
+"""A display with no window and ideal flips, for `--speed` and for machines with no screen."""
+
+from runner.core.clock import NS_PER_S, Clock
+from runner.display.commands import Command, Open
+from runner.display.timing.pacing import Flip, Slot
+from runner.display.timing.sequencer import Report, Sequencer
+from runner.protocols.plan import Plan
+from runner.storage.entries import Screen, ScreenFound, ScreenOpened
+
+
+class NullDisplay:
+    def __init__(self, plan: Plan, clock: Clock, report: Report, refresh_hz: float = 60.0) -> None:
+        self._clock = clock
+        self._report = report
+        self._screen = Screen(refresh_hz=refresh_hz)
+        self._sequencer = Sequencer(plan, report, refresh_hz)
+        self._origin_ns = clock.now_ns()
+        self._next = self._slot(1)
+        report(ScreenFound(t=self._origin_ns, screen=self._screen))
+
+    def handle(self, command: Command) -> None:
+        """The command takes effect at the first flip after now."""
+        self.advance()
+        if isinstance(command, Open):
+            self._report(ScreenOpened(t=self._clock.now_ns(), screen=self._screen))
+        else:
+            self._sequencer.handle(command, self._clock.now_ns())
+
+    def advance(self) -> None:
+        """Report all that has happened up to now."""
+        now_ns, sequencer = self._clock.now_ns(), self._sequencer
+        while (slot := self._next).due_ns <= now_ns:
+            self._next = self._slot(slot.number + 1)
+            sequencer.prepare(slot)
+            sequencer.flipped(Flip(slot, slot.due_ns))
+        sequencer.flush()
+
+    def close(self) -> None:
+        self.advance()
+        self._sequencer.halt()
+        self._sequencer.prepare(self._next)
+        self._sequencer.flipped(Flip(self._next, self._clock.now_ns()))
+
+    def _slot(self, number: int) -> Slot:
+        return Slot(number, self._origin_ns + round(number * NS_PER_S / self._screen.refresh_hz))

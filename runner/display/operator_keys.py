@@ -1,0 +1,68 @@
+"""The operator's keys, for a window that hides their terminal."""
+
+from runner.core.clock import NS_PER_S
+from runner.display.timing.sequencer import Sequencer
+from runner.storage.entries import Action
+
+_SECOND_PRESS_NS = 3 * NS_PER_S
+
+
+class OperatorKeys:
+    def __init__(self, sequencer: Sequencer, can_recalibrate: bool) -> None:
+        self._sequencer = sequencer
+        self._can_recalibrate = can_recalibrate
+        self._first_q_ns: int | None = None
+
+    def action(self, key: str, t_ns: int) -> Action | None:
+        armed, self._first_q_ns = self._is_armed(t_ns), None
+        if key == "q" and not self._subject_may_press_q:
+            if armed:
+                return "abort"
+            self._first_q_ns = t_ns
+        elif key == "return" and (self._has_notice or self._step_waits):
+            return "confirm"
+        elif key == "r" and self._has_notice:
+            return "recalibrate"
+        elif key == "backspace" and self._is_free:
+            return "reset"
+        return None
+
+    def legend(self, now_ns: int) -> str:
+        """The keys that do something now. A trial's stimulus is left alone."""
+        stage = self._sequencer.stage
+        if stage and stage.is_trial and not stage.attempt.step.free:
+            return ""
+        if self._is_armed(now_ns):
+            return "Press Q again to end the session"
+        if self._is_free:
+            keys = ["Enter: finish", "Backspace: reset", "Esc: pause"]
+        elif self._has_notice:
+            keys = ["Enter: go on", *["R: calibrate again"] * self._can_recalibrate, "Q twice: end the session"]
+        else:
+            keys = ["Enter: go on", "Esc: pause", "Q twice: end the session"] if self._step_waits else []
+        return "   ·   ".join(keys)
+
+    def _is_armed(self, now_ns: int) -> bool:
+        return self._first_q_ns is not None and now_ns - self._first_q_ns < _SECOND_PRESS_NS
+
+    @property
+    def _subject_may_press_q(self) -> bool:
+        attempt = self._sequencer.attempt
+        return attempt is not None and attempt.accepts("q")
+
+    @property
+    def _has_notice(self) -> bool:
+        return self._sequencer.notice.paused or bool(self._sequencer.notice.notice)
+
+    @property
+    def _step_waits(self) -> bool:
+        stage = self._sequencer.stage
+        if stage is None or stage.phase != "main":
+            return False
+        step = stage.attempt.step
+        return step.until == "operator" or step.kind == "operator" or step.free
+
+    @property
+    def _is_free(self) -> bool:
+        stage = self._sequencer.stage
+        return stage is not None and stage.is_trial and stage.attempt.step.free

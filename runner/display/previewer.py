@@ -1,0 +1,111 @@
+"""Plays a plan with no amplifier, by standing in for the engine: decisions are right, and chains rise and fall."""
+
+import math
+import queue
+from collections.abc import Callable
+
+from runner.core.clock import NS_PER_S
+from runner.display.commands import Answer, Clear, Command, EndMain, Live, Open, Play, Steer
+from runner.protocols.plan import Plan, Step
+from runner.stimuli.bar import Bar
+from runner.storage.entries import (
+    Action,
+    DisplayReport,
+    Frames,
+    OperatorKey,
+    PhaseBegan,
+    PhaseEnded,
+    ScreenFound,
+    ScreenOpened,
+    StepDone,
+)
+
+_SWEEP_S = 4.0
+_DECIDES_AFTER_S = 2.0
+_WALK = ("right", "right", "left", "left", "left", "left", "right", "right")
+
+
+class Previewer:
+    """Give the display `inbox`, and `hear` for its reports."""
+
+    def __init__(self, plan: Plan, steps: range, say: Callable[[str], None], began: Callable[[Step], None]) -> None:
+        self.inbox: queue.Queue[Command | None] = queue.Queue()
+        self.frames = self.dropped = 0
+        self._plan = plan
+        self._steps = steps
+        self._say = say
+        self._began = began
+        self._queued: list[int] = []
+        """The step of each attempt."""
+        self._attempt = -1
+        self._unfinished = steps.start
+        self._paused = False
+        self._onset_ns = self._walked = 0
+
+    def hear(self, report: DisplayReport) -> None:
+        match report:
+            case ScreenFound():
+                self.inbox.put(Open())
+            case ScreenOpened():
+                for warning in report.screen.warnings:
+                    self._say(warning)
+                self._queue(self._unfinished)
+            case PhaseBegan():
+                self._begin(report)
+            case Frames():
+                self._pretend(report)
+            case PhaseEnded():
+                self.frames += report.frames
+                self.dropped += report.dropped
+            case StepDone():
+                self._unfinished = self._queued[report.attempt] + 1
+                if self._unfinished not in self._steps:
+                    self.inbox.put(None)
+            case OperatorKey():
+                self._obey(report.action)
+
+    def _queue(self, step: int) -> None:
+        if step in self._steps:
+            self.inbox.put(Play(attempt=len(self._queued), step=step))
+            self._queued.append(step)
+
+    def _begin(self, report: PhaseBegan) -> None:
+        step = self._plan.steps[report.step]
+        if report.attempt != self._attempt:
+            self._attempt = report.attempt
+            self._began(step)
+            self._queue(report.step + 1)
+        if report.phase == "main":
+            self._onset_ns, self._walked = report.t, 0
+            if step.role == "test":
+                self.inbox.put(Answer(attempt=report.attempt, label=step.label))
+
+    def _pretend(self, report: Frames) -> None:
+        step = self._plan.steps[self._queued[report.attempt]]
+        elapsed_s = (report.t - self._onset_ns) / NS_PER_S
+        if step.chains:
+            share = (1 - math.cos(math.tau * elapsed_s / _SWEEP_S)) / 2
+            bars = [each for own in self._plan.stimuli_of(step).values() for each in own if isinstance(each, Bar)]
+            self.inbox.put(Live(values={bar.chain: bar.low + share * (bar.high - bar.low) for bar in bars}))
+        if step.free and int(elapsed_s) > self._walked:
+            self.inbox.put(Steer(label=_WALK[self._walked % len(_WALK)]))
+            self._walked += 1
+        if step.until == "decision" and step.duration_s is None and elapsed_s > _DECIDES_AFTER_S:
+            self.inbox.put(EndMain(attempt=report.attempt))
+
+    def _obey(self, action: Action) -> None:
+        if action == "pause":
+            self._paused = True
+            self.inbox.put(Clear(paused=True, notice=f"The preview goes on at step {self._unfinished + 1}."))
+        elif action in ("confirm", "recalibrate") and self._paused:
+            self._paused = False
+            if action == "recalibrate":
+                calibrating = (index for index in self._steps if self._plan.steps[index].role == "calibrate")
+                self._unfinished = next(calibrating, self._unfinished)
+            self._queue(self._unfinished)
+        elif action == "confirm":
+            self.inbox.put(EndMain(attempt=self._attempt))
+        elif action == "reset":
+            self.inbox.put(Steer())
+        elif action == "abort":
+            self.inbox.put(None)

@@ -1,0 +1,71 @@
+"""A plan as lines of text: when each step begins, and what it presents."""
+
+import textwrap
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+from runner.core.quantities import format_duration
+from runner.display.timing.attempt import phases_of
+from runner.protocols.plan import Plan, Step
+from runner.stimuli.describe import describe
+
+_WIDTH = 100
+_ENDINGS = {"decision": "a decision", "key": "a key", "operator": "the operator"}
+
+
+def timeline(plan: Plan) -> Iterator[str]:
+    """Steps count from 1, and trials that follow each other in one block share a line. Waiting takes no time here."""
+    column = 2 * len(str(len(plan.steps))) + 2
+    indent = " " * (column + 10)
+    yield f"{'step':<{column}}{'start':>8}  what"
+    start_s = 0.0
+    for _, group in groupby(plan.steps, lambda step: ("block", step.block) if step.block else step.index):
+        steps = list(group)
+        numbers = "-".join(dict.fromkeys(str(step.index + 1) for step in (steps[0], steps[-1])))
+        yield f"{numbers:<{column}}{format_duration(start_s):>8}  {_what(steps)}"
+        if len(steps) > 1:
+            order = ", ".join(step.label for step in steps)
+            yield from textwrap.wrap(order, _WIDTH, initial_indent=indent, subsequent_indent=indent, max_lines=4)
+        start_s += sum(step.longest_s for step in steps)
+    yield f"{'end':<{column}}{format_duration(start_s):>8}"
+
+
+def headline(plan: Plan, step: Step) -> str:
+    """What the subject gets in this step."""
+    if step.kind != "trial":
+        return f"{step.kind}: {_shortened(step.text)}" if step.text else step.kind
+    return f"{step.label}: {', '.join(map(describe, plan.stimuli_of(step).get(step.label, ())))}"
+
+
+def _what(steps: Sequence[Step]) -> str:
+    step = steps[0]
+    if step.kind != "trial":
+        length = "" if step.kind == "operator" else f", {_length(steps)}"
+        return f"{step.kind}{length}" + (f": {_shortened(step.text)}" if step.text else "")
+    name = {"calibrate": "calibration trial", "test": "test trial", None: "trial"}[step.role]
+    count = f"{len(steps)} {name}s" if len(steps) > 1 else f"{name} {step.label}"
+    lengths: dict[str, list[float]] = {}
+    for each in steps:
+        for phase, duration_s in phases_of(each):
+            lengths.setdefault(phase, []).append(duration_s or 0.0)
+    parts = [
+        f"stimulus {_length(steps)}" if phase == "main" else f"{phase} {_span(lengths[phase])}" for phase in lengths
+    ]
+    return f"{count}: {', '.join(parts)}"
+
+
+def _length(steps: Sequence[Step]) -> str:
+    durations_s = [step.duration_s for step in steps if step.duration_s is not None]
+    parts = [_span(durations_s)] if durations_s else []
+    if steps[0].until in _ENDINGS:
+        parts.append(f"until {_ENDINGS[steps[0].until]}")
+    return " or ".join(parts)
+
+
+def _span(durations_s: Sequence[float]) -> str:
+    return "-".join(dict.fromkeys(f"{round(pick(durations_s), 2):g}" for pick in (min, max))) + " s"
+
+
+def _shortened(text: str) -> str:
+    line = " ".join(text.split())
+    return line if len(line) <= 56 else f"{line[:55]}…"

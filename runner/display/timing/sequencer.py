@@ -1,0 +1,116 @@
+"""Which phase of which attempt each frame belongs to. The real display and the null display both run on this."""
+
+from collections import deque
+from collections.abc import Callable, Mapping
+
+from runner.display.commands import Answer, Clear, Command, EndMain, Live, Play, Press, Steer
+from runner.display.timing.attempt import Attempt, Stage
+from runner.display.timing.frame_log import Tally
+from runner.display.timing.pacing import Flip, Slot
+from runner.protocols.plan import Plan
+from runner.stimuli.canvas import Moment
+from runner.storage.entries import DisplayReport, KeyPressed, PhaseBegan, StepDone
+
+Report = Callable[[DisplayReport], None]
+
+
+class Sequencer:
+    """For each frame, call `prepare`, draw `stage` at `moment`, flip, and call `flipped`."""
+
+    def __init__(self, plan: Plan, report: Report, refresh_hz: float) -> None:
+        self.refresh_hz = refresh_hz
+        self.queue: deque[Attempt] = deque()
+        self.shown: Stage | None = None
+        """What is on the screen."""
+        self.stage: Stage | None = None
+        """What the frame being drawn shows."""
+        self.moment = Moment()
+        self.notice = Clear()
+        """The latest `Clear`, until a `Play` takes it down."""
+        self.is_cut = False
+        """Whether `shown` ends at the next flip, and its attempt with it."""
+        self._plan = plan
+        self._report = report
+        self._tally: Tally | None = None
+        self._values: Mapping[str, float] = {}
+        self._halted = False
+
+    @property
+    def attempt(self) -> Attempt | None:
+        """The one that is playing."""
+        return self.shown.attempt if self.shown and not self.is_cut else None
+
+    def handle(self, command: Command, now_ns: int) -> None:
+        match command:
+            case Play() if not self._halted:
+                step = self._plan.steps[command.step]
+                self.queue.append(Attempt(command.attempt, step, self._plan.stimuli_of(step)))
+                self.notice = Clear()
+            case EndMain() if attempt := self._find(command.attempt):
+                attempt.main_is_ended = True
+            case Answer() if attempt := self._find(command.attempt):
+                attempt.answer = command.label
+            case Live():
+                self._values = command.values
+            case Steer() if self.attempt:
+                self.attempt.steer(command.label)
+            case Press():
+                self.press(command.key, now_ns)
+            case Clear():
+                self.halt()
+                self.notice, self._halted = command, False
+
+    def halt(self) -> None:
+        """Cut the present attempt, and play nothing until a `Clear` shows that the engine knows."""
+        self.queue.clear()
+        self.is_cut = self.shown is not None
+        self._halted = True
+
+    def press(self, key: str, t_ns: int) -> bool:
+        """Whether the key counted as the subject's answer."""
+        attempt = self.attempt
+        if attempt is None or not attempt.take_key(key, t_ns):
+            return False
+        self._report(KeyPressed(t=t_ns, attempt=attempt.number, key=key))
+        return True
+
+    def prepare(self, slot: Slot) -> None:
+        if self.shown is None or self.is_cut or self.shown.is_over(slot):
+            self.stage = self._next_stage()
+        if self.stage:
+            self.moment = self.stage.moment(slot, self._values)
+
+    def flipped(self, flip: Flip) -> None:
+        if self.stage is not self.shown:
+            self._change(flip)
+        if self._tally:
+            self._tally.count(flip, self.moment)
+
+    def flush(self) -> None:
+        """Report the frames so far."""
+        if self._tally:
+            self._tally.flush()
+
+    def _find(self, number: int) -> Attempt | None:
+        return next((attempt for attempt in (self.attempt, *self.queue) if attempt and attempt.number == number), None)
+
+    def _next_stage(self) -> Stage | None:
+        attempt = self.attempt
+        if attempt is None or not attempt.phases_left:
+            if not self.queue:
+                return None
+            attempt = self.queue.popleft()
+        return Stage(attempt, *attempt.phases_left.popleft(), self.refresh_hz)
+
+    def _change(self, flip: Flip) -> None:
+        ended, tally, cut, began = self.shown, self._tally, self.is_cut, self.stage
+        self.shown, self.is_cut = began, False
+        self._tally = Tally(began, self._report) if began else None
+        if ended and tally:
+            tally.close(flip, cut)
+            if not cut and (began is None or began.attempt is not ended.attempt):
+                self._report(StepDone(t=flip.t_ns, attempt=ended.attempt.number))
+        if began:
+            began.begin(flip, ended.planned_end_ns if ended else None)
+            attempt = began.attempt
+            self._report(PhaseBegan(t=flip.t_ns, attempt=attempt.number, step=attempt.step.index, phase=began.phase))

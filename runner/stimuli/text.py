@@ -1,0 +1,20 @@
+"""Words, in any script."""
+
+from typing import Literal
+
+from runner.stimuli.canvas import Canvas, Moment, Point
+from runner.stimuli.values import Length
+from runner.stimuli.visual import Visual
+
+
+class Text(Visual):
+    """Words in any script, centred, wrapped and made smaller if they would not fit the screen."""
+
+    show: Literal["text"] = "text"
+    text: str
+    """The words. A line break starts a new line."""
+    size: Length = 0.08
+    """The size of the letters, in screen heights."""
+
+    def draw(self, canvas: Canvas, moment: Moment) -> Point:
+        return canvas.text(self.text, self.position, self.size, self.ink)

@@ -1,0 +1,24 @@
+"""The base of every stimulus that is drawn."""
+
+from abc import abstractmethod
+
+from runner.protocols.stimulus import Stimulus
+from runner.stimuli.canvas import Canvas, Moment, Point, Rgb, shade
+from runner.stimuli.values import Colour, Position, Share, rgb
+
+
+class Visual(Stimulus):
+    position: Position = (0.0, 0.0)
+    """Its centre as `[x, y]`, in screen heights from the middle with y up; or a name such as `left` or `top-right`."""
+    colour: Colour = "white"
+    """A name such as `red`, or a code in quotes such as `'#ff8800'`."""
+    brightness: Share = 1.0
+    """The share of the colour's full light, such as `20%`."""
+
+    @property
+    def ink(self) -> Rgb:
+        return shade(rgb(self.colour), self.brightness)
+
+    @abstractmethod
+    def draw(self, canvas: Canvas, moment: Moment) -> Point:
+        """Draw one frame, and give the size taken around `position`, which a cue encloses."""
