@@ -53,9 +53,9 @@ def run(
 
     `speed` is a factor, or `math.inf`. A run that is interrupted is saved before the error is raised.
     """
-    from runner.session.preparing import prepare_request
     from runner.session.resuming import how_to_resume
-    from runner.session.session import Session
+    from runner.session.run import Session
+    from runner.session.run_options import prepare_request
 
     names = _names(channels) or ()
     rig = Rig(device=device, channels=names, reference=reference, mains_hz=mains_hz, display=display, windowed=windowed)

@@ -8,6 +8,9 @@ from typing import Annotated
 
 import typer
 
+from runner.acquisition.channel_map import name_inputs
+from runner.checks.findings import Weight
+from runner.checks.rig import USUAL_REFRESH_HZ, RigFacts, inspect
 from runner.cli import options
 from runner.core.channels import split_channels
 from runner.core.errors import InputError
@@ -17,9 +20,6 @@ from runner.protocols.loader import parse_settings, read_protocol
 from runner.protocols.plan import Plan
 from runner.protocols.planner import make_plan
 from runner.protocols.protocol import Protocol
-from runner.session.channel_map import name_inputs
-from runner.session.findings import Weight
-from runner.session.rig_check import USUAL_REFRESH_HZ, RigFacts, inspect
 
 _SCREENS_HZ = (20, 1000)
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from runner.cli import options, running
 from runner.core.system import has_screen, has_terminal
-from runner.session.preparing import prepare_request
+from runner.session.run_options import prepare_request
 from runner.storage.dataset import Dataset
 from runner.storage.run_folder import Rig
 

@@ -15,7 +15,7 @@ from runner.core.channels import split_channels
 from runner.core.errors import InputError
 
 if TYPE_CHECKING:
-    from runner.session.doctor.checks import Diagnosis
+    from runner.doctor.diagnosis import Diagnosis
 
 _MARKS = {"ok": "✓ ok", "warning": "! warning", "unfit": "✗ unfit", "skipped": "- skipped"}
 _COLOURS = {"ok": "green", "warning": "yellow", "unfit": "red", "skipped": None}
@@ -63,8 +63,8 @@ def command(
     A gain or a delay that is measured is saved in the dataset, and applied to the device's later runs.
     """
     from runner.display.commands import DisplaySetup
-    from runner.session.doctor.examination import Doctor, Examination, keep_calibration
-    from runner.session.doctor.gain import OPENEEG_HZ, OPENEEG_UV, SquareWave
+    from runner.doctor.examination import Doctor, Examination, keep_calibration
+    from runner.doctor.gain import OPENEEG_HZ, OPENEEG_UV, SquareWave
     from runner.storage.dataset import Dataset
     from runner.storage.run_folder import Rig
 

@@ -8,9 +8,9 @@ import typer
 from runner.cli import options, running
 from runner.core.errors import InputError
 from runner.core.system import has_screen, has_terminal
-from runner.session.opening import is_simulated
-from runner.session.preparing import vouched_for
 from runner.session.resuming import interrupted_runs, resume_request
+from runner.session.run_options import vouched_for
+from runner.session.start_up import is_simulated
 from runner.storage.dataset import Dataset
 from runner.storage.names import bids_label, task_label
 

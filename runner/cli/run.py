@@ -8,7 +8,7 @@ import typer
 from runner.cli import options, running
 from runner.core.channels import split_channels
 from runner.protocols.loader import parse_settings
-from runner.session.preparing import prepare_request
+from runner.session.run_options import prepare_request
 from runner.storage.dataset import Dataset
 from runner.storage.run_folder import Rig
 

@@ -73,7 +73,7 @@ def conduct(request: RunRequest, headless: bool, auto: bool = False) -> None:
 
 
 def _run_headless(request: RunRequest) -> Outcome:
-    from runner.session.session import Session
+    from runner.session.run import Session
 
     session, stops = Session(request), list[bool]()
     # Ctrl+C, a closed terminal and `kill` end the run in order, and cannot break into its saving.

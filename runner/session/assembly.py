@@ -5,14 +5,17 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from importlib import import_module
 
+from runner.acquisition.live_signal import SignalTap
+from runner.acquisition.recorder import RecorderSetup
+from runner.checks.rig import RigFacts, check_rig
 from runner.core.clock import Clock
 from runner.core.system import has_screen
 from runner.display.commands import DisplaySetup
 from runner.protocols.plan import Plan
 from runner.session.agenda import is_decoded
 from runner.session.conductor import Parts
-from runner.session.differences import describe_difference
-from runner.session.earlier_calibration import find_saved, load_calibration
+from runner.session.decoding.earlier_calibration import find_saved, load_calibration
+from runner.session.decoding.live import CalibrationSet, LiveDecoding, decoded_rows
 from runner.session.feedback import Feedback
 from runner.session.links import (
     DisplayLink,
@@ -22,12 +25,9 @@ from runner.session.links import (
     SteppedDisplay,
     SteppedRecorder,
 )
-from runner.session.live_decoding import CalibrationSet, LiveDecoding, decoded_rows
-from runner.session.opening import await_header, await_screen, is_simulated
-from runner.session.recorder import RecorderSetup
+from runner.session.pooling_differences import describe_difference
 from runner.session.request import RunRequest
-from runner.session.rig_check import RigFacts, check_rig
-from runner.session.tap import SignalTap
+from runner.session.start_up import await_header, await_screen, is_simulated
 from runner.storage.documents import write_document
 from runner.storage.entries import Screen
 from runner.storage.events_journal import EventsWriter

@@ -3,20 +3,20 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from runner.acquisition.live_signal import SignalTap
+from runner.acquisition.recorder import Failed, Trouble, disk_trouble
 from runner.core.clock import Clock, to_ns
 from runner.core.errors import RunnerError
 from runner.display.commands import Alert, Clear, Command, Open, Play, Steer
 from runner.protocols.plan import Plan, Step
 from runner.scoring.live import Calibration
-from runner.session.decoding_worker import Answered
+from runner.session.alarms import ChannelWatcher, ComputerWatcher
+from runner.session.decoding.live import LiveDecoding
+from runner.session.decoding.worker import Answered
 from runner.session.engine import Engine
 from runner.session.feedback import Feedback
 from runner.session.links import DisplayLink, RecorderLink
-from runner.session.live_decoding import LiveDecoding
-from runner.session.recorder import Failed, Trouble, disk_trouble
-from runner.session.tap import SignalTap
 from runner.session.view import Alarm, Stage
-from runner.session.watchers import ChannelWatcher, ComputerWatcher
 from runner.storage import entries
 from runner.storage.entries import Action, Ending, Entry, Screen
 from runner.storage.events_journal import EventsWriter

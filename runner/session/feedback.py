@@ -4,11 +4,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from runner.acquisition.live_signal import SignalTap
 from runner.core.arrays import FloatArray
 from runner.core.channels import pick_channels
 from runner.display.commands import Live
 from runner.dsp.chain import Chain, ChainSpec
-from runner.session.tap import SignalTap
 
 
 class Feedback:

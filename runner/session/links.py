@@ -5,6 +5,8 @@ from typing import Protocol
 
 from pydantic import TypeAdapter
 
+from runner.acquisition.process import HOLD_UNSAVED_S
+from runner.acquisition.recorder import Failed, Recorder, RecorderReport, RecorderSetup, device_for
 from runner.core.child_process import Child
 from runner.core.clock import Clock
 from runner.core.errors import RunnerError
@@ -12,8 +14,6 @@ from runner.core.system import has_screen
 from runner.display.commands import Command, DisplaySetup
 from runner.display.process import DisplayStart
 from runner.protocols.plan import Plan
-from runner.session.recorder import Failed, Recorder, RecorderReport, RecorderSetup, device_for
-from runner.session.recorder_process import HOLD_UNSAVED_S
 from runner.storage.entries import DisplayFault, DisplayReport, Entry, Frames
 from runner.storage.events_journal import EventsWriter, parse_entry
 from runner.storage.run_folder import DISPLAY
@@ -35,7 +35,7 @@ class DisplayLink(Protocol):
 
 class RecorderProcess:
     def __init__(self, setup: RecorderSetup) -> None:
-        self._child = Child("runner.session.recorder_process", setup, setup.folder / "recorder.log")
+        self._child = Child("runner.acquisition.process", setup, setup.folder / "recorder.log")
         self._reports: TypeAdapter[RecorderReport] = TypeAdapter(RecorderReport)
 
     def poll(self) -> list[RecorderReport]:

@@ -10,10 +10,10 @@ from runner.core.errors import RunnerError
 from runner.protocols.plan import Plan
 from runner.protocols.planner import make_plan
 from runner.protocols.protocol import Protocol
-from runner.session.opening import is_simulated
-from runner.session.preparing import new_seed
 from runner.session.request import RunRequest
 from runner.session.resuming import Interrupted, interrupted_runs, resume_request
+from runner.session.run_options import new_seed
+from runner.session.start_up import is_simulated
 from runner.session.view import Outcome
 from runner.tui.background import carry_out, look_up
 from runner.tui.screens.busy import Busy

@@ -6,14 +6,14 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from runner.checks.findings import Weight
+from runner.checks.rig import RigFacts, inspect
 from runner.core.errors import RunnerError
 from runner.protocols.loader import load_protocol
 from runner.protocols.locations import shipped_paths
 from runner.protocols.plan import Plan
 from runner.protocols.planner import make_plan
 from runner.protocols.protocol import Protocol
-from runner.session.findings import Weight
-from runner.session.rig_check import RigFacts, inspect
 from runner.storage.run_folder import Rig
 
 _HEAD_BYTES = 65536

@@ -4,8 +4,8 @@ from functools import partial
 from typing import Literal
 
 from runner.core.errors import RunnerError
-from runner.session.opening import is_simulated
 from runner.session.request import RunRequest
+from runner.session.start_up import is_simulated
 from runner.tui.background import carry_out
 from runner.tui.conducting import Guide, fresh_plan
 from runner.tui.menu import Offer

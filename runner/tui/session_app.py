@@ -15,7 +15,7 @@ from runner.tui.widgets.base_app import BaseApp
 
 if TYPE_CHECKING:
     from runner.session.request import RunRequest
-    from runner.session.session import Session
+    from runner.session.run import Session
     from runner.session.view import Outcome
 
 Result = TypeVar("Result")
@@ -53,7 +53,7 @@ class SessionApp(BaseApp[Result]):
 
     @contextmanager
     def session_for(self, request: "RunRequest") -> Iterator["Session"]:
-        from runner.session.session import Session
+        from runner.session.run import Session
 
         session = Session(request)
         session.open()

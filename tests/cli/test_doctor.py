@@ -27,7 +27,7 @@ def checks_of(result):
 
 @pytest.fixture
 def quiet_computer(monkeypatch):
-    monkeypatch.setattr("runner.session.doctor.examination.probe_hardware", lambda: Hardware(audio_driver="alsa"))
+    monkeypatch.setattr("runner.doctor.examination.probe_hardware", lambda: Hardware(audio_driver="alsa"))
 
 
 @pytest.fixture
@@ -102,8 +102,8 @@ def test_a_missing_amplifier_is_unfit_and_the_computer_is_still_examined(eegrun,
 
 @pytest.mark.realtime
 def test_nothing_flickers_until_the_warning_is_confirmed(eegrun, quiet_computer, tmp_path, monkeypatch):
-    monkeypatch.setattr("runner.session.doctor.examination.list_screens", lambda: [Screen(driver="x11")])
-    monkeypatch.setattr("runner.session.doctor.showing.show", lambda *_: pytest.fail("it flickered"))
+    monkeypatch.setattr("runner.doctor.examination.list_screens", lambda: [Screen(driver="x11")])
+    monkeypatch.setattr("runner.doctor.pictures.show", lambda *_: pytest.fail("it flickered"))
     monkeypatch.setattr("sys.stdin", io.StringIO(""))
     with StandIn(tmp_path / "port") as amplifier:
         result = eegrun("doctor", "--device", amplifier.spec, "--photodiode", "2", "--seconds", 5)
@@ -120,7 +120,7 @@ def test_a_known_rate_loss_gain_and_delay_are_measured_through_the_real_processe
     for name in ("DISPLAY", "SDL_VIDEODRIVER"):
         monkeypatch.setenv(name, xvfb.env[name])
     # A busy machine makes the stand-in's photodiode look late now and then.
-    monkeypatch.setattr("runner.session.doctor.light._UNSTEADY_S", 1.0)
+    monkeypatch.setattr("runner.doctor.light._UNSTEADY_S", 1.0)
     times_ns, lights = [0], [0.0]
 
     def values(sample, time_ns):

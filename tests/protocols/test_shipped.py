@@ -2,12 +2,12 @@ from collections import Counter
 
 import pytest
 
+from runner.checks.rig import RigFacts, check_rig
 from runner.dsp.codes import CLASSIC_PATTERN, shift
 from runner.protocols.catalog import shipped_protocols
 from runner.protocols.loader import load_protocol
 from runner.protocols.locations import shipped_paths
 from runner.protocols.planner import make_plan
-from runner.session.rig_check import RigFacts, check_rig
 from tests.protocols.writing import labels
 
 EMOTIV = ("AF3", "F7", "F3", "FC5", "T7", "P7", "O1", "O2", "P8", "T8", "FC6", "F4", "F8", "AF4")

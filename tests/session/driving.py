@@ -11,8 +11,8 @@ from dataclasses import replace
 
 import psutil
 
-from runner.session.preparing import prepare_request
-from runner.session.session import Session
+from runner.session.run import Session
+from runner.session.run_options import prepare_request
 from runner.storage.dataset import Dataset
 from runner.storage.events_table import read_events
 from runner.storage.run_folder import Rig

@@ -7,7 +7,7 @@ from runner.display.commands import Alert, Open, Play
 from runner.display.null import NullDisplay
 from runner.session.conductor import Conductor
 from runner.session.links import SteppedDisplay
-from runner.session.session import Session
+from runner.session.run import Session
 from runner.storage.events_table import read_events
 from runner.storage.history import read_history
 from tests.session.driving import fates, finish, in_trial, record, request_for, run_until, stepped, trials_of

@@ -4,8 +4,8 @@ import pytest
 from runner.core.errors import InputError
 from runner.core.recording import MISSED
 from runner.scoring.live import Calibration, Decision
-from runner.session import live_decoding
-from runner.session.decoding_worker import Answered, DecodingWorker, Window
+from runner.session.decoding import live as live_decoding
+from runner.session.decoding.worker import Answered, DecodingWorker, Window
 from runner.session.resuming import interrupted_runs, resume_request
 from tests.session.driving import fates, finish, in_trial, record, request_for, run_until, stepped, trials_of
 from tests.session.driving import write_protocol as protocol

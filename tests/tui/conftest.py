@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 from runner.devices.device import Found
-from runner.session import session as session_module
+from runner.session import run as session_module
 from runner.storage.dataset import Dataset
 from runner.storage.entries import Screen
 from tests.tui.driving import StillSession

@@ -4,8 +4,8 @@ from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
-from runner.session.preparing import prepare_request
-from runner.session.session import Session
+from runner.session.run import Session
+from runner.session.run_options import prepare_request
 from runner.storage.amending import amendments
 from runner.storage.run_folder import Rig
 from runner.storage.settings import Settings

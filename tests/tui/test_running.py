@@ -5,7 +5,7 @@ from pathlib import Path
 
 from textual import events
 
-from runner.session.preparing import prepare_request
+from runner.session.run_options import prepare_request
 from runner.session.view import Alarm, Marker, Tally
 from runner.storage.entries import Screen
 from runner.storage.run_folder import Rig

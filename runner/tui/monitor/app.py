@@ -44,7 +44,7 @@ def open_monitor(
         source = ReplaySource(recording, clock or RealClock())
         yield MonitorScreen(Scope(source, rig.mains_hz or recording.mains_hz, chain))
         return
-    from runner.session.watch import Watch
+    from runner.session.monitoring import Watch
 
     with closing(Watch(rig, clock, dataset.settings().calibrations.get(rig.device))) as watch:
         watch.open()

@@ -10,7 +10,7 @@ from runner.storage.stored_run import StoredRun
 from runner.storage.subjects import Subject
 
 if TYPE_CHECKING:
-    from runner.session.watch import Watch
+    from runner.session.monitoring import Watch
 
 
 class Takes:

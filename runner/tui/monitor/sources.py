@@ -12,7 +12,7 @@ from runner.core.recording import ChannelKind, Recording
 from runner.session.view import Alarm
 
 if TYPE_CHECKING:
-    from runner.session.watch import Watch
+    from runner.session.monitoring import Watch
 
 HISTORY_S = 30.0
 

@@ -19,7 +19,7 @@ from runner.tui.widgets.page import panel
 from runner.tui.widgets.traces import Traces
 
 if TYPE_CHECKING:
-    from runner.session.session import Session
+    from runner.session.run import Session
 
 _ADVICE_LINES = 3
 

@@ -5,6 +5,8 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import groupby
 
+from runner.checks.findings import Finding, Locator, Weight
+from runner.checks.targets import TARGET_KEYS
 from runner.core import plugins
 from runner.core.task import ScoreSettings
 from runner.protocols.faults import Fault
@@ -12,8 +14,6 @@ from runner.protocols.plan import Plan, Step
 from runner.scoring.decoder import Setup
 from runner.scoring.paradigm import Paradigm
 from runner.scoring.statistics import SIGNIFICANT
-from runner.session.findings import Finding, Locator, Weight
-from runner.session.target_check import TARGET_KEYS
 
 _SLACK_S = 1e-6
 

@@ -1,10 +1,10 @@
 import pytest
 
+from runner.checks.findings import Weight
+from runner.checks.rig import RigFacts, check_rig, inspect
 from runner.core.errors import InputError
 from runner.protocols.loader import load_protocol
 from runner.protocols.planner import make_plan
-from runner.session.findings import Weight
-from runner.session.rig_check import RigFacts, check_rig, inspect
 from tests.protocols.writing import PICTURE, marked, write
 
 SOUND = """\

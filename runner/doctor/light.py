@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from runner.core.arrays import FloatArray
-from runner.session.doctor.checks import Check, fail, graded
-from runner.session.doctor.harmonics import fit_harmonics, strongest_hz
+from runner.doctor.diagnosis import Check, fail, graded
+from runner.doctor.harmonics import fit_harmonics, strongest_hz
 
 FLASH_S = 0.3
 DARK_S = (0.45, 0.65)

@@ -7,7 +7,7 @@ from runner.core.channels import find_channel, pick_channels
 from runner.core.errors import InputError
 from runner.core.recording import Event
 from runner.core.task import ScoreSettings
-from runner.session.live_decoding import CalibrationSet
+from runner.session.decoding.live import CalibrationSet
 from runner.storage.events_table import read_events
 from runner.storage.stored_run import StoredRun
 from runner.storage.tsv import read_tsv

@@ -1,8 +1,8 @@
 import pytest
 
+from runner.acquisition.channel_map import name_inputs
 from runner.core.errors import InputError
 from runner.core.stream import DeviceInfo
-from runner.session.channel_map import name_inputs
 
 
 def device(*channels):

@@ -5,6 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from runner.checks.findings import Finding, Locator, Weight, place_of
+from runner.checks.method import check_method
+from runner.checks.targets import check_targets
 from runner.core.channels import find_channel, is_electrode
 from runner.core.errors import suggest
 from runner.protocols.faults import Fault, FaultyInput
@@ -12,9 +15,6 @@ from runner.protocols.nodes import Node
 from runner.protocols.plan import ChannelNeed, Plan
 from runner.protocols.protocol import Protocol
 from runner.protocols.text_file import is_file
-from runner.session.findings import Finding, Locator, Weight, place_of
-from runner.session.method_check import check_method
-from runner.session.target_check import check_targets
 
 USUAL_REFRESH_HZ = 60.0
 

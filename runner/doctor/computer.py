@@ -7,8 +7,8 @@ from pathlib import Path
 
 from runner.core.stream import DeviceInfo
 from runner.display.hardware.probe import Hardware
-from runner.session.doctor.checks import Check, fail, graded, ok, skip, warn
-from runner.session.doctor.showing import Showing
+from runner.doctor.diagnosis import Check, fail, graded, ok, skip, warn
+from runner.doctor.pictures import Showing
 from runner.storage.entries import Screen
 
 _SLOW_HZ, _TOO_SLOW_HZ = 59.0, 45.0

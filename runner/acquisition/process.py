@@ -4,11 +4,11 @@ import threading
 
 from filelock import FileLock
 
+from runner.acquisition.recorder import Failed, Recorder, RecorderSetup, device_for
 from runner.core.child_process import Parent
 from runner.core.clock import RealClock
 from runner.core.errors import RunnerError
 from runner.core.files import explain_os_error
-from runner.session.recorder import Failed, Recorder, RecorderSetup, device_for
 from runner.storage.run_folder import RECORDER_LOCK
 
 HOLD_UNSAVED_S = 3600

@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from runner.acquisition.sample_numbering import Placer
 from runner.core.stream import Chunk, DeviceInfo
-from runner.session.placing import Placer
 
 RATE_HZ = 1800 / 7
 

@@ -3,8 +3,8 @@ import pytest
 from scipy import signal
 
 from runner.core.errors import RunnerError
+from runner.doctor.gain import SquareWave, measure_square
 from runner.formats import read_recording
-from runner.session.doctor.gain import SquareWave, measure_square
 
 RATE_HZ, FINE = 1800 / 7, 40
 FINE_S = np.arange(round(12 * RATE_HZ) * FINE) / (RATE_HZ * FINE)

@@ -4,11 +4,11 @@ import math
 import re
 from collections.abc import Iterator
 
+from runner.checks.findings import Finding, Locator, Weight
 from runner.core.task import ScoreSettings
 from runner.protocols.faults import Fault
 from runner.protocols.plan import Step
 from runner.protocols.stimulus import Target
-from runner.session.findings import Finding, Locator, Weight
 
 TARGET_KEYS = ("frequency", "shift", "member", "bits")
 

@@ -12,10 +12,10 @@ import numpy as np
 
 from runner.core.arrays import FloatArray
 from runner.core.errors import RunnerError
+from runner.doctor.amplifier import Listening
+from runner.doctor.diagnosis import Check, fail, graded
+from runner.doctor.harmonics import fit_harmonics, strongest_hz
 from runner.dsp.filters import bridge_gaps
-from runner.session.doctor.amplifier import Listening
-from runner.session.doctor.checks import Check, fail, graded
-from runner.session.doctor.harmonics import fit_harmonics, strongest_hz
 
 OPENEEG_UV = 250.0
 OPENEEG_HZ = (14.08, 10.4)

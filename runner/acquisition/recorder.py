@@ -6,13 +6,13 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from runner.acquisition.channel_map import name_inputs
+from runner.acquisition.sample_numbering import Placer
 from runner.core.clock import NS_PER_S, Clock
 from runner.core.errors import RunnerError
 from runner.core.models import Stored
 from runner.core.stream import Chunk
 from runner.devices.device import Device, DeviceContext, DeviceLost, make_device
-from runner.session.channel_map import name_inputs
-from runner.session.placing import Placer
 from runner.storage.run_folder import SAMPLES, Rig, read_plan
 from runner.storage.samples_journal import Block, StreamHeader, WallTime, encode, start_samples_journal
 

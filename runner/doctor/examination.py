@@ -13,11 +13,12 @@ from runner.devices.device import make_device
 from runner.display.commands import DisplaySetup
 from runner.display.hardware.probe import probe_hardware
 from runner.display.hardware.screens import list_screens
+from runner.doctor import amplifier, computer, light
+from runner.doctor import pictures as showing
+from runner.doctor.diagnosis import Check, Diagnosis, fail, skip, warn
+from runner.doctor.gain import SquareWave, check_gain
 from runner.dsp.filters import bridge_gaps
-from runner.session.doctor import amplifier, computer, light, showing
-from runner.session.doctor.checks import Check, Diagnosis, fail, skip, warn
-from runner.session.doctor.gain import SquareWave, check_gain
-from runner.session.watch import Watch
+from runner.session.monitoring import Watch
 from runner.stimuli.flicker import Flicker
 from runner.storage.dataset import Dataset
 from runner.storage.run_folder import Rig

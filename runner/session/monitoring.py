@@ -5,15 +5,15 @@ from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
+from runner.acquisition.live_signal import SignalTap
+from runner.acquisition.recorder import Failed, RecorderSetup, Trouble, disk_trouble
 from runner.core.arrays import FloatArray
 from runner.core.clock import Clock, RealClock
 from runner.core.errors import RunnerError
 from runner.protocols.plan import Plan
 from runner.session.links import RecorderLink, RecorderProcess, SteppedRecorder
-from runner.session.opening import await_header, begin_run
-from runner.session.recorder import Failed, RecorderSetup, Trouble, disk_trouble
 from runner.session.request import RunRequest
-from runner.session.tap import SignalTap
+from runner.session.start_up import await_header, begin_run
 from runner.session.view import Alarm
 from runner.storage.append_file import AppendFile
 from runner.storage.dataset import Dataset

@@ -5,8 +5,8 @@ import pytest
 
 from runner.core.stream import DeviceInfo
 from runner.display.hardware.probe import Hardware
-from runner.session.doctor import amplifier, computer
-from runner.session.doctor.showing import Showing
+from runner.doctor import amplifier, computer
+from runner.doctor.pictures import Showing
 from runner.session.view import Alarm
 from runner.storage.entries import Screen
 from runner.storage.run_folder import Rig

@@ -8,8 +8,8 @@ from pathlib import Path
 from runner.core.errors import InputError
 from runner.protocols.loader import Protocol, load_protocol
 from runner.protocols.planner import make_plan
-from runner.session.opening import is_simulated
 from runner.session.request import RunRequest
+from runner.session.start_up import is_simulated
 from runner.storage.dataset import Dataset
 from runner.storage.run_folder import Rig
 from runner.storage.subjects import Screening, Subject

@@ -7,6 +7,7 @@ import traceback
 from contextlib import ExitStack, suppress
 from dataclasses import replace
 
+from runner.acquisition.live_signal import SignalTap
 from runner.core.clock import NS_PER_S, Clock, RealClock, VirtualClock
 from runner.core.errors import RunnerError
 from runner.core.files import as_runner_error, explain_os_error
@@ -14,11 +15,10 @@ from runner.session.agenda import is_decoded
 from runner.session.assembly import assemble
 from runner.session.autopilot import SimulatedFingers, StandInOperator
 from runner.session.conductor import Conductor
-from runner.session.opening import begin_run, check_request, give_back, is_simulated
 from runner.session.request import RunRequest
-from runner.session.tap import SignalTap
+from runner.session.start_up import begin_run, check_request, give_back, is_simulated
 from runner.session.view import Outcome, SessionView
-from runner.session.viewing import view_of
+from runner.session.view_builder import view_of
 from runner.storage.entries import Action, Finished
 from runner.storage.export import export_run
 from runner.storage.names import RunKey

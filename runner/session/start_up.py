@@ -9,6 +9,7 @@ from datetime import datetime
 from importlib import metadata
 from typing import TypeVar
 
+from runner.acquisition.recorder import Failed, Opened
 from runner.core import plugins
 from runner.core.clock import Clock
 from runner.core.errors import InputError, RunnerError
@@ -16,7 +17,6 @@ from runner.core.system import has_screen
 from runner.core.version import __version__
 from runner.display.hardware.triggers import trigger_codes
 from runner.session.links import DisplayLink, RecorderLink
-from runner.session.recorder import Failed, Opened
 from runner.session.request import RunRequest
 from runner.storage.entries import DisplayFault, Screen, ScreenFound
 from runner.storage.run_folder import RunFolder, RunSetup

@@ -2,10 +2,10 @@
 
 from collections import Counter
 
+from runner.acquisition.live_signal import SignalTap
 from runner.core.clock import NS_PER_S, Clock
 from runner.core.quantities import format_duration
 from runner.dsp.quality import WINDOW_S, Quality, assess
-from runner.session.tap import SignalTap
 from runner.session.view import Alarm
 
 _BAD_IN_A_ROW = 3

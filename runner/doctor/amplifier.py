@@ -9,10 +9,10 @@ import numpy as np
 from runner.core.arrays import FloatArray
 from runner.core.channels import is_electrode
 from runner.core.clock import NS_PER_S, Clock
+from runner.doctor.diagnosis import Check, fail, graded, ok
 from runner.dsp import quality
-from runner.session.doctor.checks import Check, fail, graded, ok
+from runner.session.monitoring import Watch
 from runner.session.view import Alarm
-from runner.session.watch import Watch
 from runner.storage.run_folder import Rig
 from runner.storage.samples_journal import StreamHeader
 

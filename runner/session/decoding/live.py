@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from runner.acquisition.live_signal import SignalTap
 from runner.core.arrays import FloatArray
 from runner.core.channels import pick_channels
 from runner.core.errors import RunnerError
@@ -16,8 +17,7 @@ from runner.formats.gaps import hold_last_value
 from runner.scoring.live import Calibration, make_live_decoder
 from runner.session.agenda import is_decoded
 from runner.session.attempt import Attempt
-from runner.session.decoding_worker import Answered, DecodingWorker, Window
-from runner.session.tap import SignalTap
+from runner.session.decoding.worker import Answered, DecodingWorker, Window
 
 
 @dataclass(frozen=True)

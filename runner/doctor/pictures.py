@@ -10,8 +10,8 @@ from pathlib import Path
 from runner.core.clock import RealClock, to_ns
 from runner.core.errors import RunnerError
 from runner.display.commands import DisplaySetup, Open, Play
+from runner.doctor.light import DARK_S, FLASH_S
 from runner.protocols.plan import Plan, Step
-from runner.session.doctor.light import DARK_S, FLASH_S
 from runner.session.links import DisplayProcess
 from runner.stimuli.flicker import Flicker
 from runner.storage.entries import (

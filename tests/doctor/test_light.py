@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy.signal import butter, sosfilt
 
-from runner.session.doctor.light import FLASH_S, check_delay, check_frequency
-from runner.session.doctor.showing import photodiode_plan, screen_plan
+from runner.doctor.light import FLASH_S, check_delay, check_frequency
+from runner.doctor.pictures import photodiode_plan, screen_plan
 
 RATE_HZ = 1800 / 7
 TIME_S = np.arange(round(15 * RATE_HZ)) / RATE_HZ

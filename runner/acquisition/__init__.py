@@ -1,0 +1,1 @@
+"""The recorder, and the live signal that others read from its journal."""

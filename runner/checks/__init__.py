@@ -1,0 +1,1 @@
+"""Whether a plan suits a rig and a method."""
