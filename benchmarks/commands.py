@@ -16,8 +16,8 @@ import numpy as np
 
 from runner.cli.progress import progress
 from runner.core.recording import Event, Recording
+from runner.core.score_settings import ScoreSettings
 from runner.core.system import usable_cores
-from runner.core.task import ScoreSettings
 from runner.storage.bids_run import RunContent, write_run
 from runner.storage.dataset import Dataset
 from runner.storage.stored_run import RunFacts

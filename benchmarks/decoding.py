@@ -24,13 +24,13 @@ from threadpoolctl import threadpool_limits
 from runner.core import plugins
 from runner.core.arrays import FloatArray
 from runner.core.recording import Recording
-from runner.core.task import ScoreSettings
+from runner.core.score_settings import ScoreSettings
 from runner.dsp.filters import band_pass
 from runner.formats import read_recording
-from runner.scoring.bands.standard import EDGES_HZ
+from runner.paradigms.bands.standard import EDGES_HZ
+from runner.paradigms.ssvep.targets import targets_of
 from runner.scoring.decoder import Answer, Decoder, Setup
-from runner.scoring.ssvep.targets import targets_of
-from runner.scoring.study import prepare_study
+from runner.scoring.trial_set import prepare_study
 from runner.scoring.validation import fit_fold, plan_folds
 
 PEER = "pyRiemann"

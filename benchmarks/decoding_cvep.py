@@ -12,13 +12,13 @@ from pyntbci.classifiers import rCCA
 from scipy.signal import sosfilt
 
 from runner.core.arrays import FloatArray
-from runner.core.task import ScoreSettings
+from runner.core.score_settings import ScoreSettings
 from runner.dsp.filters import butter_sos
 from runner.formats import read_recording
-from runner.scoring.cvep import PARADIGM
-from runner.scoring.cvep.code_file import read_codes
+from runner.paradigms.cvep import PARADIGM
+from runner.paradigms.cvep.code_file import read_codes
 from runner.scoring.decoder import Answer, Decoder, Setup
-from runner.scoring.study import Study, prepare_study
+from runner.scoring.trial_set import Study, prepare_study
 from runner.scoring.validation import plan_folds
 
 WINDOWS_S = (0.5, 1.0, 2.1, 4.2)

@@ -11,13 +11,13 @@ import numpy as np
 from scipy.signal import lfilter
 
 from runner.core.recording import Recording
-from runner.core.task import ScoreSettings
+from runner.core.score_settings import ScoreSettings
 from runner.dsp.filters import resample
 from runner.formats import read_recording
-from runner.scoring.eog import PARADIGM
+from runner.paradigms.eog import PARADIGM
 from runner.scoring.live import make_live_decoder
 from runner.scoring.scorer import score_recordings
-from runner.scoring.study import prepare_study
+from runner.scoring.trial_set import prepare_study
 
 Change = Callable[[list[Recording]], list[Recording]]
 

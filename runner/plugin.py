@@ -6,8 +6,8 @@ from runner.core.errors import InputError, RunnerError
 from runner.core.models import Options
 from runner.core.quantities import Hertz, Number, Seconds
 from runner.core.recording import Event, Recording
+from runner.core.score_settings import ScoreSettings
 from runner.core.stream import Chunk, DeviceInfo
-from runner.core.task import ScoreSettings
 from runner.devices.device import Device, DeviceContext, DeviceEnded, DeviceLost, Found
 from runner.devices.paced import PacedDevice
 from runner.dsp.blocks.block import Block

@@ -8,7 +8,7 @@ from itertools import groupby
 from runner.checks.findings import Finding, Locator, Weight
 from runner.checks.targets import TARGET_KEYS
 from runner.core import plugins
-from runner.core.task import ScoreSettings
+from runner.core.score_settings import ScoreSettings
 from runner.protocols.faults import Fault
 from runner.protocols.plan import Plan, Step
 from runner.scoring.decoder import Setup

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 
 from runner.checks.findings import Finding, Locator, Weight
-from runner.core.task import ScoreSettings
+from runner.core.score_settings import ScoreSettings
 from runner.protocols.faults import Fault
 from runner.protocols.plan import Step
 from runner.protocols.stimulus import Target

@@ -16,7 +16,7 @@ from runner.cli.progress import announce_if_large, progress
 from runner.core.errors import InputError, RunnerError
 from runner.core.files import explain_os_error
 from runner.core.recording import Recording
-from runner.core.task import ScoreSettings
+from runner.core.score_settings import ScoreSettings
 from runner.formats import ReadOptions, find_recordings
 from runner.formats.labels import file_label
 from runner.reports.analysis import CLASSIC, Analysis

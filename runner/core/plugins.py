@@ -55,11 +55,11 @@ TABLE: dict[Kind, dict[str, str]] = {
         "tone": "runner.dsp.blocks.feedback:Tone",
     },
     "paradigm": {
-        "eyes": "runner.scoring.eyes:PARADIGM",
-        "ssvep": "runner.scoring.ssvep:PARADIGM",
-        "cvep": "runner.scoring.cvep:PARADIGM",
-        "eog": "runner.scoring.eog:PARADIGM",
-        "bands": "runner.scoring.bands:PARADIGM",
+        "eyes": "runner.paradigms.eyes:PARADIGM",
+        "ssvep": "runner.paradigms.ssvep:PARADIGM",
+        "cvep": "runner.paradigms.cvep:PARADIGM",
+        "eog": "runner.paradigms.eog:PARADIGM",
+        "bands": "runner.paradigms.bands:PARADIGM",
     },
 }
 

@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from runner.core.models import Stored
 from runner.core.recording import Role
-from runner.core.task import ScoreSettings
+from runner.core.score_settings import ScoreSettings
 from runner.dsp.chain import ChainSpec
 from runner.protocols.stimulus import AnyStimulus, Stimulus
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from runner.core.task import ScoreSettings
+from runner.core.score_settings import ScoreSettings
 from runner.dsp.chain import ChainSpec
 from runner.protocols.faults import Fault, FaultyInput
 from runner.protocols.language import (

@@ -4,7 +4,7 @@ import math
 
 from runner.core import plugins
 from runner.core.errors import InputError, suggest
-from runner.core.task import ParadigmFacts, ScoreSettings
+from runner.core.score_settings import ParadigmFacts, ScoreSettings
 from runner.protocols.language import Scoring
 from runner.protocols.nodes import Node
 from runner.protocols.protocol import Item, Parts, trials_in

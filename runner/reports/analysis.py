@@ -8,7 +8,7 @@ from pydantic import ValidationError
 
 from runner.core import plugins
 from runner.core.errors import InputError, suggest
-from runner.core.task import ScoreSettings
+from runner.core.score_settings import ScoreSettings
 
 if TYPE_CHECKING:
     from runner.scoring.paradigm import Paradigm

@@ -7,7 +7,7 @@ from typing import Any
 
 from runner.core.errors import RunnerError
 from runner.core.recording import Recording
-from runner.core.task import ScoreSettings
+from runner.core.score_settings import ScoreSettings
 
 
 def calibration_details(settings: ScoreSettings | None, recordings: Sequence[Recording]) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from runner.core.errors import InputError, RunnerError
 from runner.core.files import explain_os_error
 from runner.core.models import Stored
 from runner.core.recording import Event, Recording
-from runner.core.task import ScoreSettings
+from runner.core.score_settings import ScoreSettings
 from runner.reports.analysis import Analysis, load_paradigm
 from runner.reports.calibration import poor_calibration
 from runner.reports.exclusions import ExcludedTrial, find_excluded

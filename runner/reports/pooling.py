@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from runner.core.errors import InputError
-from runner.core.task import ScoreSettings
+from runner.core.score_settings import ScoreSettings
 from runner.storage.stored_run import StoredRun
 
 _SAME_STIMULUS = 2e-3

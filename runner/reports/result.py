@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from runner.core.errors import RunnerError
-from runner.core.task import ScoreSettings
+from runner.core.score_settings import ScoreSettings
 from runner.reports.exclusions import ExcludedTrial
 from runner.reports.key_presses import KeyPresses
 from runner.scoring.score import Score

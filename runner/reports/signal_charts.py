@@ -14,12 +14,12 @@ from runner.core.channels import channel_key, find_channel
 from runner.core.recording import Event, Recording
 from runner.dsp.filters import band_pass, bridge_gaps
 from runner.dsp.spectra import BANDS_HZ, welch
+from runner.paradigms.ssvep.targets import frequency_hz
 from runner.reports.analysis import load_paradigm
 from runner.reports.chart import Chart, Curve
 from runner.reports.result import Result
 from runner.reports.wording import in_order, listed
 from runner.scoring.alignment import is_stuck
-from runner.scoring.ssvep.targets import frequency_hz
 from runner.scoring.trials import is_marked_bad
 
 _MOST_CONDITIONS = 8

@@ -7,14 +7,14 @@ import numpy as np
 from runner.core.arrays import FloatArray
 from runner.core.errors import InputError
 from runner.core.recording import Recording
-from runner.core.task import ScoreSettings
+from runner.core.score_settings import ScoreSettings
 from runner.dsp.filters import bridge_gaps
 from runner.scoring.alignment import at_rate, is_stuck
 from runner.scoring.decoder import Answer, Decoder, Setup
 from runner.scoring.live import Calibration, Decision
 from runner.scoring.paradigm import Paradigm
 from runner.scoring.statistics import weigh
-from runner.scoring.study import Study, chosen_method, cut, prepare_study
+from runner.scoring.trial_set import Study, chosen_method, cut, prepare_study
 from runner.scoring.trials import SLACK_S
 from runner.scoring.validation import Fold, fit_fold, untrained_setup, validate
 

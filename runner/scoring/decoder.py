@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from runner.core.arrays import FloatArray
-from runner.core.task import ScoreSettings
+from runner.core.score_settings import ScoreSettings
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import Protocol
 from runner.core import plugins
 from runner.core.arrays import FloatArray
 from runner.core.recording import Recording
-from runner.core.task import ScoreSettings
+from runner.core.score_settings import ScoreSettings
 
 
 @dataclass(frozen=True)

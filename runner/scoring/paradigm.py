@@ -8,12 +8,12 @@ from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 from runner.core.models import Options
-from runner.core.task import ScoreSettings
+from runner.core.score_settings import ScoreSettings
 from runner.scoring.decoder import Decoder, Setup
 from runner.scoring.live import LiveDecoder
 
 if TYPE_CHECKING:
-    from runner.scoring.study import Study
+    from runner.scoring.trial_set import Study
     from runner.scoring.validation import Evaluation
 
 Fault = tuple[str | None, str, str]

@@ -10,11 +10,11 @@ from typing import Any
 from runner.core import plugins
 from runner.core.errors import InputError
 from runner.core.recording import MISSED, Event, Recording
-from runner.core.task import ScoreSettings
+from runner.core.score_settings import ScoreSettings
 from runner.scoring.decoder import Answer
 from runner.scoring.paradigm import Paradigm
 from runner.scoring.score import Outcome, Score, tally
-from runner.scoring.study import Study, chosen_method, prepare_study
+from runner.scoring.trial_set import Study, chosen_method, prepare_study
 from runner.scoring.trials import Labelled, find_trials, is_marked_bad
 from runner.scoring.validation import Evaluation, TooLittleToTrain
 

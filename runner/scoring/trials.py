@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from runner.core.errors import InputError
 from runner.core.recording import LOST_SAMPLES, Event, Recording
-from runner.core.task import ScoreSettings
+from runner.core.score_settings import ScoreSettings
 from runner.scoring.paradigm import Paradigm, label_key
 
 SLACK_S = 0.05

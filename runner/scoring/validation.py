@@ -9,7 +9,7 @@ from runner.core.errors import InputError
 from runner.scoring.decoder import Answer, Decoder, Setup
 from runner.scoring.paradigm import Paradigm
 from runner.scoring.score import BY_BLOCK, BY_BLOCKS, BY_RUN, BY_STRETCHES, BY_TRIALS
-from runner.scoring.study import Study
+from runner.scoring.trial_set import Study
 
 NO_TRAINING = "no training"
 _FOLDS = 5

@@ -11,7 +11,7 @@ from runner.core.errors import InputError
 from runner.core.files import remove_tree
 from runner.core.models import Stored
 from runner.core.recording import LOST_SAMPLES, Recording
-from runner.core.task import ScoreSettings
+from runner.core.score_settings import ScoreSettings
 from runner.core.version import __version__
 from runner.formats.finding import subject_of, task_of, visit_of
 from runner.formats.options import ReadOptions

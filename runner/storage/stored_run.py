@@ -7,7 +7,7 @@ from pathlib import Path
 from runner.core.errors import RunnerError
 from runner.core.models import Stored
 from runner.core.recording import ChannelKind, Recording
-from runner.core.task import ScoreSettings
+from runner.core.score_settings import ScoreSettings
 from runner.storage.documents import parse_document, read_json
 from runner.storage.entries import Ending, Screen
 from runner.storage.events_table import read_events

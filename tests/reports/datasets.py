@@ -6,7 +6,7 @@ from datetime import datetime
 import numpy as np
 
 from runner.core.recording import Event, Recording
-from runner.core.task import ScoreSettings
+from runner.core.score_settings import ScoreSettings
 from runner.storage.bids_run import RunContent, write_run
 from runner.storage.stored_run import RunFacts
 

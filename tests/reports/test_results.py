@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from runner.core.recording import LOST_SAMPLES, Event
-from runner.core.task import ScoreSettings
+from runner.core.score_settings import ScoreSettings
 from runner.reports.analysis import Analysis
 from runner.reports.pooling import Pooling
 from runner.reports.results import Request, dataset_results, result_of_run

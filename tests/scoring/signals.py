@@ -6,7 +6,7 @@ import numpy as np
 from scipy.signal import lfilter
 
 from runner.core.recording import Event, Recording
-from runner.core.task import ScoreSettings
+from runner.core.score_settings import ScoreSettings
 from runner.formats import read_recording
 from runner.scoring.scorer import score_recordings
 

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from runner.core.task import ScoreSettings
+from runner.core.score_settings import ScoreSettings
 from runner.scoring.live import make_live_decoder
 from tests.scoring.signals import FLICKER, RATE_HZ, make_run
 from tests.scoring.test_validation import LABELS, METHODS

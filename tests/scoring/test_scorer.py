@@ -7,7 +7,7 @@ import pytest
 
 from runner.core.errors import InputError
 from runner.core.recording import LOST_SAMPLES, MISSED, Event
-from runner.core.task import ScoreSettings
+from runner.core.score_settings import ScoreSettings
 from runner.scoring.score import Score
 from runner.scoring.scorer import guess_paradigm, score_live
 from tests.scoring.signals import EYES, FLICKER, make_run, make_runs, score, with_events
@@ -158,7 +158,7 @@ def test_the_paradigm_is_guessed_only_from_plain_labels(labels, paradigm):
 
 
 def test_paradigms_and_scores_import_without_the_slow_libraries():
-    code = "import sys, runner.scoring.score, runner.scoring.ssvep, runner.scoring.eyes; print(*sys.modules)"
+    code = "import sys, runner.scoring.score, runner.paradigms.ssvep, runner.paradigms.eyes; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, encoding="utf-8", check=True).stdout
     assert not {"scipy", "sklearn"} & set(loaded.split())
 

@@ -5,9 +5,9 @@ import pytest
 
 from runner.core import plugins
 from runner.core.errors import InputError
-from runner.core.task import ScoreSettings
-from runner.scoring.eyes import Eyes
-from runner.scoring.study import prepare_study
+from runner.core.score_settings import ScoreSettings
+from runner.paradigms.eyes import Eyes
+from runner.scoring.trial_set import prepare_study
 from runner.scoring.validation import plan_folds
 from tests.scoring.signals import EYES, FLICKER, make_run, make_runs, score, shuffled, with_events
 

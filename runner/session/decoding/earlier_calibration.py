@@ -6,7 +6,7 @@ from dataclasses import replace
 from runner.core.channels import find_channel, pick_channels
 from runner.core.errors import InputError
 from runner.core.recording import Event
-from runner.core.task import ScoreSettings
+from runner.core.score_settings import ScoreSettings
 from runner.session.decoding.live import CalibrationSet
 from runner.storage.events_table import read_events
 from runner.storage.stored_run import StoredRun

@@ -12,7 +12,7 @@ from runner.core.arrays import FloatArray
 from runner.core.channels import pick_channels
 from runner.core.errors import RunnerError
 from runner.core.recording import Recording
-from runner.core.task import ScoreSettings
+from runner.core.score_settings import ScoreSettings
 from runner.formats.gaps import hold_last_value
 from runner.scoring.live import Calibration, make_live_decoder
 from runner.session.agenda import is_decoded

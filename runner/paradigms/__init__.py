@@ -1,0 +1,1 @@
+"""One folder a paradigm. Only a paradigm knows its name."""

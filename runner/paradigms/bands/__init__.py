@@ -1,0 +1,59 @@
+"""Any labelled states that differ in their rhythms, such as rest and arithmetic, or imagined left and right."""
+
+from collections.abc import Callable, Sequence
+
+from runner.core.score_settings import ScoreSettings
+from runner.scoring.decoder import Decoder, Setup
+from runner.scoring.paradigm import Paradigm
+
+DESCRIPTIONS = {
+    "spectral": "the channels' cross-spectra in nine bands from 1 to 45 Hz, in the tangent space, into a shrinkage "
+    "linear discriminant",
+    "tangent": "the channels' covariances in six bands from 1 to 30 Hz, in the tangent space, into logistic regression",
+    "mlp": "Morlet wavelet power in the delta, theta, alpha and beta bands into a three-layer tanh perceptron "
+    "(Mamaghani 2012)",
+    "lda": "the logarithm of each channel's power in six bands from 1 to 30 Hz, into a linear discriminant",
+    "csp": "common spatial patterns in 8-13 and 13-30 Hz, into a linear discriminant",
+}
+
+
+class Bands(Paradigm):
+    name = "bands"
+    method_names: tuple[str, ...] = ("tangent", "spectral", "mlp", "lda", "csp")
+    default_method = "tangent"
+    classic_method = "mlp"
+    descriptions = DESCRIPTIONS
+    advice = (
+        "Check that the electrodes touch the skin and lie over the areas that the task uses (C3 and C4 for imagined "
+        "movement). Mental states differ little, and in some people not at all; practice and more trials help."
+    )
+
+    def decoder(self, setup: Setup) -> Decoder:
+        from runner.paradigms.bands import spectral, standard
+
+        decoders: dict[str, Callable[[Setup, Sequence[int]], Decoder]] = {
+            "spectral": spectral.SpectralDecoder,
+            "tangent": standard.TangentDecoder,
+            "mlp": standard.MlpDecoder,
+            "lda": standard.LdaDecoder,
+            "csp": standard.CspDecoder,
+        }
+        return decoders[setup.method](setup, self.rows(setup))
+
+    def rows(self, setup: Setup) -> Sequence[int]:
+        """The channels that its decoders use."""
+        return range(len(setup.channels))
+
+    def default_start_s(self, settings: ScoreSettings, trial_s: float) -> float:
+        """The first moment holds the response to the cue, and not yet the state."""
+        return 0.5 if trial_s >= 2.5 else 0.0
+
+    def piece_s(self, settings: ScoreSettings) -> float | None:
+        return 2.0
+
+    def can_train(self, setup: Setup, labels: Sequence[str]) -> bool:
+        """One trial of each class will do, as a long one is many pieces."""
+        return set(labels) >= set(setup.labels)
+
+
+PARADIGM = Bands()

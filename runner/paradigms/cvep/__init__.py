@@ -1,0 +1,118 @@
+"""Code-modulated visual evoked potentials: which of several flickering codes the subject attends to."""
+
+from collections import Counter
+from collections.abc import Sequence
+from statistics import mean
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any
+
+from runner.core.score_settings import ScoreSettings
+from runner.dsp.codes import is_code
+from runner.paradigms.cvep.options import SHORTEST_WINDOW_S, CvepOptions, cycle_s
+from runner.scoring.decoder import Decoder, Setup
+from runner.scoring.paradigm import Fault, Paradigm, label_key
+
+if TYPE_CHECKING:
+    from runner.scoring.trial_set import Study
+    from runner.scoring.validation import Evaluation
+
+_RECONVOLUTION = (
+    "the likelihood of each code under a linear model of the response to its flashes and edges (reconvolution), "
+    "with multichannel autoregressive noise"
+)
+_BIT_RATES_HZ = (1.0, 1000.0)
+
+
+class Cvep(Paradigm):
+    name = "cvep"
+    method_names = ("reconvolution", "stopping", "template")
+    default_method = "reconvolution"
+    classic_method = "template"
+    descriptions = MappingProxyType(
+        {
+            "reconvolution": _RECONVOLUTION,
+            "stopping": f"{_RECONVOLUTION}, each trial ending once one target's posterior probability was high enough",
+            "template": "the correlation of each cycle with each target's average cycle, per electrode, "
+            "with a vote of cycles and then of electrodes (Klečková 2016)",
+        }
+    )
+    options = CvepOptions
+    advice = (
+        "Check the electrodes at the back of the head, that the subject attended to the target, "
+        "that the codes and their bit rate are those shown, and that no frames were dropped."
+    )
+    labelling = "Each trial is an annotation that starts on its code's first bit, with the label that the code has."
+    lead_s = 1.0
+    shortest_window_s = SHORTEST_WINDOW_S
+
+    def decoder(self, setup: Setup) -> Decoder:
+        from runner.paradigms.cvep.reconvolution import Reconvolution
+        from runner.paradigms.cvep.template import Templates
+
+        return Templates(setup) if setup.method == "template" else Reconvolution(setup)
+
+    def class_of(self, label: str, settings: ScoreSettings) -> str | None:
+        if settings.labels or not settings.codes or label in settings.codes:
+            return super().class_of(label, settings)
+        return next((known for known in settings.codes if label_key(known) == label_key(label)), None)
+
+    def classes(self, settings: ScoreSettings, found: Sequence[str]) -> tuple[str, ...]:
+        """A target that nobody looked at was still on the screen, and reconvolution can mistake it for another."""
+        if settings.labels or self._is_classic(settings):
+            return settings.labels or tuple(label for label in settings.codes or found if label in found)
+        return tuple(settings.codes or found)
+
+    def faults(self, settings: ScoreSettings) -> list[Fault]:
+        if not settings.codes and self._is_classic(settings):
+            return super().faults(settings)
+        if not settings.codes:
+            fix = "Give --codes FILE and --bit-rate N, or use --method template. In a protocol, use `show: code`."
+            return [(None, "This method needs the code of each target.", fix)]
+        faults = super().faults(settings)
+        if settings.bit_rate_hz is None:
+            faults.append((None, "The codes have no bit rate.", "Give it in bits a second, as in --bit-rate 60."))
+        elif not _BIT_RATES_HZ[0] <= settings.bit_rate_hz <= _BIT_RATES_HZ[1]:
+            cause = f"No screen shows codes at {settings.bit_rate_hz:g} bit/s."
+            faults.append((None, cause, "Give the bits a second, which is often the screen's refresh rate."))
+        owners: dict[str, str] = {}
+        for label in settings.labels:
+            if not is_code(code := settings.codes.get(label, "")):
+                fix = "Give it a code of 0 and 1 like the other targets, or leave its trials out."
+                faults.append((label, f"`{label}` has no code.", fix))
+            elif owners.setdefault(code, label) != label:
+                fix = "Give each target its own code, or its own shift."
+                faults.append((label, f"`{label}` has the same code as `{owners[code]}`.", fix))
+        return faults
+
+    def piece_s(self, settings: ScoreSettings) -> float | None:
+        return cycle_s(settings)
+
+    def can_train(self, setup: Setup, labels: Sequence[str]) -> bool:
+        if setup.method == "template":
+            counts = Counter(labels)
+            return all(counts[label] for label in setup.labels)
+        return len(labels) >= 2
+
+    def evaluate(self, study: "Study") -> "Evaluation":
+        from runner.paradigms.cvep.evaluation import evaluate_reconvolution, evaluate_templates
+        from runner.scoring.validation import plan_folds
+
+        evaluate = evaluate_templates if study.setup.method == "template" else evaluate_reconvolution
+        return evaluate(study, plan_folds(self, study))
+
+    def details(self, study: "Study", evaluation: "Evaluation") -> dict[str, Any]:
+        from runner.paradigms.cvep.response import flash_response
+
+        details: dict[str, Any] = {}
+        if any(answer.time_s is not None for answer in evaluation.answers.values()):
+            times_s = [answer.time_s or study.trials[i].event.duration_s for i, answer in evaluation.answers.items()]
+            details["mean_time_s"] = round(mean(times_s), 3)
+        if response := flash_response(study):
+            details["response"] = response
+        return details
+
+    def _is_classic(self, settings: ScoreSettings) -> bool:
+        return (settings.method or "").casefold() == self.classic_method
+
+
+PARADIGM = Cvep()

@@ -1,0 +1,97 @@
+"""Electro-oculography: looks to the left and right as commands, found in the stream with no knowledge of the cue."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any
+
+from runner.core.errors import InputError
+from runner.core.score_settings import ScoreSettings
+from runner.paradigms.eog.labels import BLINK, SIDES, has_both_sides, is_blink, side_of
+from runner.scoring.decoder import Decoder, Setup
+from runner.scoring.live import LiveDecoder
+from runner.scoring.paradigm import Fault, Paradigm
+
+if TYPE_CHECKING:
+    from runner.scoring.trial_set import Study
+    from runner.scoring.validation import Evaluation
+
+
+class Eog(Paradigm):
+    name = "eog"
+    method_names = ("shape", "peak")
+    default_method = "shape"
+    classic_method = "peak"
+    descriptions = MappingProxyType(
+        {
+            "shape": "steps in the continuous horizontal EOG that match the calibrated look in shape and size, "
+            "come without a burst of muscle noise, and are not the eyes' return to the middle",
+            "peak": "peaks of the continuous EOG, less a running mean, within 20% of those calibrated (Loboda 2017)",
+        }
+    )
+    advice = (
+        "Check the electrodes on either side of the eyes, and that the subject looks quickly and far to the side, "
+        "with the head still."
+    )
+    labelling = "Trials are annotations `left`, `right` and `blink`."
+    reads_eog = True
+    shortest_window_s = 0.3
+    quiet_label = BLINK
+
+    def decoder(self, setup: Setup) -> Decoder:
+        raise TypeError("EOG is decoded from the stream, by `evaluate` and `live`, and not from cut trials")
+
+    def recognises(self, labels: Sequence[str]) -> bool:
+        """`left` and `right` alone may as well be imagined movements."""
+        return set(SIDES) <= set(map(side_of, labels)) and any(map(is_blink, labels))
+
+    def class_of(self, label: str, settings: ScoreSettings) -> str | None:
+        if is_blink(label):
+            return BLINK
+        side = side_of(label)
+        return side and next((known for known in settings.labels if side_of(known) == side), side)
+
+    def classes(self, settings: ScoreSettings, found: Sequence[str]) -> tuple[str, ...]:
+        held = {self.class_of(label, settings) for label in (*settings.labels, *found)}
+        return tuple(known for label in (*SIDES, BLINK) if (known := self.class_of(label, settings)) and known in held)
+
+    def faults(self, settings: ScoreSettings) -> list[Fault]:
+        fix = "Label the looks `left` and `right`, and any trials that ask for a blink `blink`."
+        held = set(map(side_of, settings.labels))
+        return [(None, f"There is no trial of a look `{side}`.", fix) for side in SIDES if side not in held]
+
+    def can_train(self, setup: Setup, labels: Sequence[str]) -> bool:
+        return has_both_sides(labels)
+
+    def evaluate(self, study: "Study") -> "Evaluation":
+        from runner.paradigms.eog.evaluation import evaluate_stream
+
+        return evaluate_stream(self, study)
+
+    def details(self, study: "Study", evaluation: "Evaluation") -> dict[str, Any]:
+        from runner.paradigms.eog import figures
+        from runner.paradigms.eog.evaluation import calibrations, plan_calibrations
+
+        details = figures.tallies(study, evaluation.answers)
+        is_live = evaluation.validation == "live"
+        if is_live:
+            details["unasked"] = figures.unasked(
+                study, figures.heard_live(study, evaluation.answers), evaluation.answers
+            )
+        # A live test may have used a calibration that is not among these runs.
+        if not is_live or any(trial.event.role == "calibrate" for trial in study.trials):
+            with suppress(InputError):
+                fits = calibrations(study, plan_calibrations(self, study))
+                details["calibrations"] = [{"good": fit.quality.good, "message": fit.quality.message} for fit in fits]
+                details["traces"] = figures.traces(fits[-1])
+        return details
+
+    def live(
+        self, settings: ScoreSettings, channels: tuple[str, ...], rate_hz: float, mains_hz: float | None
+    ) -> LiveDecoder:
+        from runner.paradigms.eog.stream import LookDecoder
+
+        return LookDecoder(self, settings, channels, rate_hz, mains_hz)
+
+
+PARADIGM = Eog()
