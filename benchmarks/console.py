@@ -21,7 +21,7 @@ from runner.cli.progress import progress
 from runner.core.system import usable_cores
 from runner.storage.dataset import Dataset
 from tests.display.xvfb import VirtualScreen
-from tests.reports.datasets import add_run
+from tests.results.datasets import add_run
 from tests.tui.terminal import Terminal
 
 SIZE = (120, 40)

@@ -116,10 +116,10 @@ def score(
 ) -> list[dict[str, Any]]:
     """Score files, folders or a dataset in place, and return the `results` of `eegrun score --json`."""
     from runner.paradigms.cvep.code_file import read_codes
-    from runner.reports.analysis import Analysis
-    from runner.reports.files import score_paths
-    from runner.reports.records import format_json
-    from runner.reports.results import Request
+    from runner.reports.summary.records import format_json
+    from runner.results.analysis import Analysis
+    from runner.results.dataset import Request
+    from runner.results.files import score_paths
 
     if (window_s and window_s[0] >= window_s[1]) or any(x is not None and x <= 0 for x in (split_s, bit_rate_hz)):
         raise InputError("A window, a piece or a bit has no length.", "Check window_s, split_s and bit_rate_hz.")

@@ -24,8 +24,8 @@ def command(
     ] = None,
 ) -> None:
     """Write a BIDS copy with no screening answers, notes, operators' names, dates, or simulated or excluded runs."""
-    from runner.reports.publishing import publish
-    from runner.reports.wording import counted
+    from runner.results.wording import counted
+    from runner.sharing.public_copy import publish
     from runner.storage.dataset import Dataset
 
     with progress("Copying") as advance:

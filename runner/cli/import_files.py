@@ -19,7 +19,7 @@ from runner.core.recording import Recording
 from runner.core.score_settings import ScoreSettings
 from runner.formats import ReadOptions, find_recordings
 from runner.formats.labels import file_label
-from runner.reports.analysis import CLASSIC, Analysis
+from runner.results.analysis import CLASSIC, Analysis
 from runner.storage.dataset import Dataset
 from runner.storage.importing import Imported, Importer, ImportRequest
 

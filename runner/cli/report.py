@@ -36,7 +36,7 @@ def command(
     option: flags.Option = None,
 ) -> None:
     """Write the results of the study, or of a subject, as one HTML file that needs no network and prints well."""
-    from runner.reports.results import dataset_results
+    from runner.results.dataset import dataset_results
     from runner.storage.dataset import Dataset
 
     analysis = flags.make_analysis(method=method, channels=channels, window=window, split=split, options=option)
@@ -60,7 +60,7 @@ def command(
         print_remarks([], faults)
         raise InputError("There is no run to report on.", "Record one with: eegrun run, or: eegrun demo", dataset.root)
     with progress("Drawing") as advance:
-        from runner.reports.report import make_report
+        from runner.reports.html.report import make_report
 
         report = make_report(
             dataset,

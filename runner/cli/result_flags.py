@@ -10,8 +10,8 @@ from runner.cli.options import mains_hz
 from runner.core.errors import InputError, suggest
 
 if TYPE_CHECKING:
-    from runner.reports.analysis import Analysis
-    from runner.reports.results import Request
+    from runner.results.analysis import Analysis
+    from runner.results.dataset import Request
 
 Csv = Annotated[bool, typer.Option("--csv", help="Print CSV.")]
 Markdown = Annotated[bool, typer.Option("--markdown", help="Print Markdown.")]
@@ -54,8 +54,8 @@ def words(values: list[str] | None) -> tuple[str, ...]:
 def make_request(
     analysis: "Analysis", pool: list[str] | None, classic: bool, offline: bool, by: list[str] | None
 ) -> "Request":
-    from runner.reports.pooling import Pooling
-    from runner.reports.results import Request
+    from runner.results.dataset import Request
+    from runner.results.pooling import Pooling
 
     pooled = [word.casefold() for word in words(pool)]
     for word in pooled:
@@ -77,7 +77,7 @@ def make_analysis(
     options: list[str] | None = None,
 ) -> "Analysis":
     from runner.core.channels import split_channels
-    from runner.reports.analysis import Analysis, load_paradigm
+    from runner.results.analysis import Analysis, load_paradigm
 
     changes: dict[str, Any] = {}
     if paradigm is not None:

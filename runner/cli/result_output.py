@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from runner.core.errors import InputError, RunnerError
 
 if TYPE_CHECKING:
-    from runner.reports.result import Result
+    from runner.results.result import Result
     from runner.storage.dataset import Dataset
 
 _WIDEST = 110
@@ -35,8 +35,9 @@ def is_wrong_input(results: Sequence["Result"], faults: Sequence[RunnerError]) -
 def print_results(
     results: Sequence["Result"], faults: Sequence[RunnerError], form: str, across_fingerprints: bool
 ) -> None:
-    from runner.reports import records, table, typesetting
-    from runner.reports.sheet import Sheet, is_versioned, make_sheet
+    from runner.reports.summary import records, typesetting
+    from runner.reports.summary import terminal as table
+    from runner.reports.summary.tables import Sheet, is_versioned, make_sheet
 
     if form == "json":
         print(records.format_json(results, faults, across_fingerprints))
@@ -76,7 +77,7 @@ def print_remarks(results: Sequence["Result"], faults: Sequence[RunnerError]) ->
 
 
 def print_uncounted(dataset: "Dataset") -> None:
-    from runner.reports.selection import strangers
+    from runner.results.run_filter import strangers
 
     if waiting := dataset.unexported():
         names = ", ".join(str(folder.key) for folder in waiting)

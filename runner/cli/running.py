@@ -14,7 +14,7 @@ from runner.cli.result_output import all_faults, print_remarks, print_results
 from runner.core.errors import InputError, RunnerError
 from runner.core.quantities import format_duration, parse_number
 from runner.core.system import ending_signals_call, has_terminal
-from runner.reports.wording import counted
+from runner.results.wording import counted
 from runner.session.request import RunRequest
 from runner.session.resuming import how_to_resume
 from runner.session.view import Outcome, SessionView
@@ -116,8 +116,8 @@ def _progress_line(view: SessionView) -> str:
 
 
 def _conclude(request: RunRequest, outcome: Outcome) -> None:
-    from runner.reports.results import result_of_run
-    from runner.reports.verdict import repeat_verdict
+    from runner.results.advice import repeat_verdict
+    from runner.results.dataset import result_of_run
 
     if outcome.error:
         say(str(outcome.error))

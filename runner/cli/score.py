@@ -36,7 +36,7 @@ def command(
 ) -> None:
     """Score recordings where they lie, and write nothing. Runs recorded by eegrun need no flag."""
     from runner.formats import ReadOptions
-    from runner.reports.files import score_paths
+    from runner.results.files import score_paths
 
     form = chosen_format(json=json, csv=csv, markdown=markdown, latex=latex)
     reading = ReadOptions.from_flags(rate, channels, label, window)

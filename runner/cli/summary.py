@@ -40,7 +40,7 @@ def command(
     A result is the live one where there is one, or else that of the protocol's method. Any other method, channels or
     window is marked as exploratory. Scores are cached in the dataset's derivatives/ folder.
     """
-    from runner.reports.results import dataset_results
+    from runner.results.dataset import dataset_results
     from runner.storage.dataset import Dataset
 
     form = chosen_format(json=json, csv=csv, markdown=markdown, latex=latex)

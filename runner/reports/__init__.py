@@ -1,1 +1,1 @@
-"""Per-subject tables, their file formats and the HTML report."""
+"""Results as tables, charts and HTML. Nothing here computes a figure."""

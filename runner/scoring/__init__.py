@@ -1,1 +1,1 @@
-"""The paradigms' decoders, their validation and the statistics."""
+"""What all paradigms share: selections, validation and the statistics."""

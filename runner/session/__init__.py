@@ -1,1 +1,1 @@
-"""The engine, the recorder, live decoding and the wiring of the processes."""
+"""A session and its runs: the engine, live decoding and the wiring of the processes."""

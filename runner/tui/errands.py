@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from textual.content import Content
 
 from runner.core.errors import InputError, RunnerError
-from runner.reports.wording import counted
+from runner.results.wording import counted
 from runner.storage import amending, withdrawing
 from runner.storage.dataset import Dataset
 from runner.storage.stored_run import StoredRun

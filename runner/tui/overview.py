@@ -8,7 +8,7 @@ from textual.content import Content
 
 from runner.core.errors import RunnerError
 from runner.core.quantities import format_duration
-from runner.reports.wording import counted, interval, percent
+from runner.results.wording import counted, interval, percent
 from runner.storage.dataset import Dataset
 from runner.storage.names import bids_label
 from runner.storage.stored_run import StoredRun
@@ -16,7 +16,7 @@ from runner.storage.subjects import Subject
 from runner.tui import wording
 
 if TYPE_CHECKING:
-    from runner.reports.result import Result
+    from runner.results.result import Result
     from runner.session.resuming import Interrupted
 
 
@@ -78,7 +78,7 @@ def latest(records: Sequence[Record]) -> int | None:
 
 
 def read_results(dataset: Dataset, record: Record) -> "list[Result]":
-    from runner.reports.results import dataset_results
+    from runner.results.dataset import dataset_results
 
     return dataset_results(dataset, subjects=[record.subject.code]) if record.runs else []
 

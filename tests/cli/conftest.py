@@ -1,1 +1,1 @@
-from tests.reports.conftest import dataset  # noqa: F401
+from tests.results.conftest import dataset  # noqa: F401

@@ -8,13 +8,13 @@ import numpy as np
 import pytest
 
 from runner.core.recording import Event
-from runner.reports.anonymising import public_event, public_participant, public_sidecar
+from runner.sharing.public_fields import public_event, public_participant, public_sidecar
 from runner.storage.dataset import Dataset
 from runner.storage.documents import read_json
 from runner.storage.entries import Screen
 from runner.storage.stored_run import RunFacts
 from runner.storage.subjects import Screening, Subject
-from tests.reports.datasets import STARTED, add_run, answered
+from tests.results.datasets import STARTED, add_run, answered
 
 SECRETS = ("2031", "07-19", "19.07", "JUL", "14:37", "14.37", "seizure", "ttyUSB", "Jane", "Roe", "pilot", "c0ffee")
 

@@ -8,7 +8,7 @@ import pytest
 from runner.storage.amending import exclude_run
 from runner.storage.subjects import Subject
 from runner.storage.withdrawing import withdraw
-from tests.reports.datasets import add_run, answered, recording, trials
+from tests.results.datasets import add_run, answered, recording, trials
 
 
 class Page(HTMLParser):
@@ -28,7 +28,7 @@ class Page(HTMLParser):
 
 @pytest.fixture(autouse=True)
 def one_core(monkeypatch):
-    monkeypatch.setattr("runner.reports.workers.usable_cores", lambda: 1)
+    monkeypatch.setattr("runner.results.workers.usable_cores", lambda: 1)
 
 
 def study(dataset):

@@ -6,7 +6,7 @@ import pytest
 
 from runner.core.recording import Event
 from runner.formats.edf_writer import write_edf
-from tests.reports.datasets import add_run, answered, recording, trials
+from tests.results.datasets import add_run, answered, recording, trials
 
 
 def write(path, signal=None, rate_hz=None):

@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import pytest
 
-from runner.reports import cache
-from tests.reports.datasets import add_run, answered, trials
+from runner.results import cache
+from tests.results.datasets import add_run, answered, trials
 
 FIELDS = """subject visit task fingerprint simulated paradigm method validation trials correct wrong missed excluded
 independent_trials accuracy ci95 chance p_value verdict itr_bits_per_min confusion"""

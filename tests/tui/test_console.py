@@ -12,7 +12,7 @@ from runner.storage.settings import Settings
 from runner.storage.subjects import Screening, Subject
 from runner.storage.tsv import read_tsv
 from runner.tui.app import ConsoleApp
-from tests.reports.datasets import add_run, answered
+from tests.results.datasets import add_run, answered
 from tests.tui.driving import driven, operating
 
 BRIEF = """\
@@ -199,7 +199,7 @@ async def test_a_damaged_file_is_named_and_the_rest_still_shows(dataset):
 async def test_a_fault_in_scoring_does_not_end_the_console(dataset, monkeypatch):
     add_run(dataset, "01")
     dataset.save_settings(Settings(theme="light"))
-    monkeypatch.setattr("runner.reports.results.dataset_results", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr("runner.results.dataset.dataset_results", lambda *_, **__: 1 / 0)
     async with operating(app := ConsoleApp(dataset)) as operator:
         await operator.sees("ZeroDivisionError", "not scored")
         assert app.theme == "light"

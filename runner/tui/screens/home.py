@@ -22,7 +22,7 @@ from runner.tui.widgets.dialogs import Notice
 from runner.tui.widgets.page import Page, panel
 
 if TYPE_CHECKING:
-    from runner.reports.result import Result
+    from runner.results.result import Result
     from runner.session.resuming import Interrupted
     from runner.tui.errands import Errands
     from runner.tui.session_app import SessionApp

@@ -14,13 +14,13 @@ from textual.widgets import Static
 
 from runner.core.errors import RunnerError
 from runner.core.recording import MISSED
-from runner.reports.chart import Chart
-from runner.reports.charts import charts_of
-from runner.reports.details import detail_lines
-from runner.reports.result import Result
-from runner.reports.results import result_of_run
-from runner.reports.verdict import repeat_verdict
-from runner.reports.wording import percent
+from runner.results.advice import repeat_verdict
+from runner.results.chart import Chart
+from runner.results.charts import charts_of
+from runner.results.dataset import result_of_run
+from runner.results.details import detail_lines
+from runner.results.result import Result
+from runner.results.wording import percent
 from runner.scoring.score import Score
 from runner.storage.dataset import Dataset
 from runner.storage.stored_run import StoredRun

@@ -13,7 +13,7 @@ from textual.widgets import Input
 from runner.core.channels import split_channels
 from runner.core.errors import RunnerError
 from runner.devices.device import Found, make_device
-from runner.reports.wording import counted
+from runner.results.wording import counted
 from runner.storage.entries import Screen
 from runner.storage.run_folder import Rig
 from runner.storage.settings import Settings

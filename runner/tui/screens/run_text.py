@@ -6,7 +6,7 @@ from textual.content import Content
 
 from runner.core.quantities import format_duration
 from runner.protocols.plan import Plan, Step
-from runner.reports.wording import counted
+from runner.results.wording import counted
 from runner.session.agenda import takes_confirm
 from runner.session.view import SessionView, Stage
 from runner.stimuli.describe import describe

@@ -8,7 +8,7 @@ from textual.containers import Container
 from textual.content import Content
 from textual.widgets import Static
 
-from runner.reports.wording import counted
+from runner.results.wording import counted
 from runner.session.request import RunRequest
 from runner.session.view import SessionView
 from runner.tui import wording

@@ -11,7 +11,7 @@ from textual.content import Content
 from textual.widgets import Input
 
 from runner.core.errors import RunnerError
-from runner.reports.wording import counted
+from runner.results.wording import counted
 from runner.storage.dataset import Dataset
 from runner.storage.subjects import SCREENING_QUESTIONS, Screening, Subject
 from runner.tui import wording

@@ -1,0 +1,208 @@
+"""A methods paragraph made from what really ran. It claims nothing that the dataset does not hold."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from importlib import metadata
+from statistics import fmean, median
+
+from runner.core.version import __version__
+from runner.results.analysis import load_paradigm
+from runner.results.procedure import Procedure
+from runner.results.result import Result
+from runner.results.wording import counted, in_order, listed, span
+from runner.scoring.score import Score
+from runner.scoring.statistics import SIGNIFICANT, SIGNIFICANT_ACROSS_FOLDS
+from runner.storage.subjects import Subject
+
+_MOST_LISTED = 8
+_ANALYSED_WITH = ("numpy", "scipy", "scikit-learn", "pyriemann")
+_VALIDATIONS = {
+    "live": "The decisions were made during the run, from past samples only, and are reported as they happened",
+    "leave-one-run-out": "Each run was scored offline by a model trained on the subject's other runs",
+    "leave-one-block-out": "Each block was scored offline by a model trained on the subject's other blocks",
+    "blocks in time order": "Consecutive groups of blocks were held out in turn, and scored offline",
+    "trials in time order": "Consecutive groups of trials were held out in turn, and scored offline",
+    "consecutive stretches": "Stretches of each recording were held out in turn, so recordings may have been told "
+    "apart in place of classes",
+    "calibration": "Each test was scored offline by a model fitted to the calibration before it",
+    "no training": "Trials were scored offline, with no training",
+}
+
+
+def methods_paragraph(results: Sequence[Result], procedures: Sequence[Procedure], subjects: Sequence[Subject]) -> str:
+    """For the results of one version of a task, the protocol's own first."""
+    if not procedures:
+        return ""
+    design = (*_people(results, subjects), *_recording(procedures), *_task(procedures), *_display(procedures))
+    return " ".join((*design, *_analysis(results, procedures), *_software(procedures)))
+
+
+def _distinct(values: Iterable[str | None]) -> list[str]:
+    return list(dict.fromkeys(filter(None, values)))
+
+
+def _people(results: Sequence[Result], subjects: Sequence[Subject]) -> Iterator[str]:
+    codes = {result.subject for result in results if result.runs}
+    if results[0].simulated:
+        yield "These runs are simulated or replayed, and measure none of the subjects that they are filed under."
+        return
+    known = [subject for subject in subjects if subject.code in codes]
+    facts = [f"{count} {sex}" for sex, count in Counter(s.sex for s in known if s.sex).most_common()]
+    if ages := [subject.age for subject in known if subject.age]:
+        mean = f", mean {fmean(ages):.1f}" * (len(set(ages)) > 1)
+        facts.append(f"aged {span(ages, 0)}{mean}" + f", where known ({len(ages)})" * (len(ages) < len(codes)))
+    yield f"The data come from {counted(len(codes), 'subject')}" + f" ({'; '.join(facts)})" * bool(facts) + "."
+    screenings = [subject.screening() for subject in known]
+    if len(known) == len(codes) and all(screening and screening.consent for screening in screenings):
+        yield "Their consent is on record."
+
+
+def _recording(procedures: Sequence[Procedure]) -> Iterator[str]:
+    facts = [each.run.facts for each in procedures]
+    channels = _distinct(name for each in procedures for name in each.channels)
+    places = listed(channels) if 0 < len(channels) <= 2 * _MOST_LISTED else counted(len(channels), "named electrode")
+    references = _distinct(each.run.reference for each in procedures)
+    devices = _distinct(each.device for each in facts)
+    measured = "measured against the computer's clock" if all(each.rate_is_measured for each in facts) else "as stated"
+    yield (
+        f"The signal was recorded from {places}"
+        + f" against {' or '.join(references)}" * bool(references)
+        + f" ({', '.join(devices)})" * bool(devices)
+        + f" at {span([each.rate_hz for each in procedures], 2)} Hz{f' ({measured})' * (not facts[0].simulated)}."
+    )
+    if imported := sum(each.original_sha256 is not None for each in facts):
+        which = "The runs were" if imported == len(facts) else f"Of the runs, {imported} were"
+        yield f"{which} recorded by another program and imported, so their stimuli and timing are not known here."
+    if gains := [each.gain for each in facts if each.gain]:
+        yield f"The amplifier's gain was corrected by a measured factor of {span(gains, 3)}."
+
+
+def _task(procedures: Sequence[Procedure]) -> Iterator[str]:
+    first = next((each for each in procedures if each.stimuli), procedures[0])
+    title = f" (“{first.title}”)" * bool(first.title)
+    labels = in_order({label for each in procedures for label in each.trials})
+    conditions = [f"{label} ({shown})" if shown else label for label, shown in first.stimuli] or labels
+    if conditions:
+        named = listed(
+            conditions if len(conditions) <= _MOST_LISTED else [*conditions[:2], f"{len(conditions) - 2} others"]
+        )
+        together = ", with several shown at once" * first.shown_together
+        yield f"The task {first.run.facts.task}{title} had {counted(len(conditions), 'condition')}{together}: {named}."
+    if (versions := len({each.run.facts.fingerprint for each in procedures})) > 1:
+        yield f"That describes the first of {versions} versions of the task, which differ and were pooled."
+    given = {pair for each in procedures for pair in each.parameters}
+    if names := _distinct(name for each in procedures for name, _ in each.parameters):
+        parameters = [f"{name} = {' or '.join(in_order(value for n, value in given if n == name))}" for name in names]
+        yield f"Its parameters were {listed(parameters)}."
+    if bit_rates_hz := [rate for each in procedures if (own := each.run.facts.score) and (rate := own.bit_rate_hz)]:
+        yield f"The codes ran at {span(bit_rates_hz, 2)} bits a second."
+    by_subject: dict[str, list[Procedure]] = {}
+    for each in procedures:
+        by_subject.setdefault(each.run.key.subject, []).append(each)
+    runs = span([len(own) for own in by_subject.values()], 0)
+    trials = span([sum(each.trials.total() for each in own) for own in by_subject.values()], 0)
+    calibrating = span([sum(each.calibration_trials for each in own) for own in by_subject.values()], 0)
+    who = "Each subject" if len(by_subject) > 1 else "The subject"
+    yield (
+        f"{who} did {runs} run{'s' * (runs != '1')}"
+        + f", with {trials} undamaged trial{'s' * (trials != '1')} in all" * (trials != "0")
+        + f", {'and' if trials != '0' else 'with'} {calibrating} calibration trials" * (calibrating != "0")
+        + "."
+    )
+    if lengths_s := [length_s for each in procedures for length_s in each.trial_s]:
+        gaps_s = [each.gap_s for each in procedures if each.gap_s is not None]
+        apart = f", with a median of {median(gaps_s):.1f} s between trials" if gaps_s else ""
+        yield f"A trial lasted {span(lengths_s, 1)} s{apart}."
+    if any(each.run.facts.calibration_runs for each in procedures):
+        yield "Some runs used the calibration of an earlier run."
+    if unfinished := sum(each.run.facts.ending != "complete" for each in procedures):
+        resumed = sum(each.run.facts.continues is not None for each in procedures)
+        yield (f"Of the runs, {unfinished} stopped early" + f", and {resumed} resumed" * bool(resumed) + ".")
+
+
+def _display(procedures: Sequence[Procedure]) -> Iterator[str]:
+    facts = [each.run.facts for each in procedures if each.run.facts.screen and each.uses_screen]
+    screens = [each.screen for each in facts if each.screen and each.screen.driver not in ("null", "dummy")]
+    if len(screens) < len(facts):
+        which = f" in {len(facts) - len(screens)} of the runs" * bool(screens)
+        yield f"No stimulus reached a real screen{which}."
+    if not screens:
+        return
+    unverified = sum(not screen.timing_verified for screen in screens)
+    sync = f"; its vertical sync could not be verified in {counted(unverified, 'run')}" * bool(unverified)
+    yield f"The screen ran at {span([screen.refresh_hz for screen in screens], 1)} Hz{sync}."
+    if frames := sum(each.frames for each in facts):
+        yield f"Of {frames:,} frames in trials, {sum(each.dropped_frames for each in facts):,} were dropped."
+    delays_ms = [1000 * each.delay_s for each in facts if each.delay_s is not None]
+    if len(delays_ms) == len(facts):
+        yield f"Onsets were corrected for a delay of {span(delays_ms, 1)} ms from flip to light (by photodiode)."
+    else:
+        yield "Onsets are the flips of first frames; the screen's own delay was not measured for every run."
+
+
+def _analysis(results: Sequence[Result], procedures: Sequence[Procedure]) -> Iterator[str]:
+    ways: dict[tuple[bool, bool, str], list[Score]] = {}
+    for result in results:
+        if score := result.score:
+            ways.setdefault((result.exploratory, result.is_live, score.method), []).append(score)
+    for number, ((exploratory, _, method), scores) in enumerate(ways.items()):
+        opening = "In an exploratory analysis, trials" if exploratory else "Trials"
+        description = load_paradigm(scores[0].paradigm).descriptions.get(method)
+        also = "also " * (number > 0)
+        yield f"{opening} were {also}classified by the method “{method}”" + f": {description}" * bool(description) + "."
+        yield from _how(scores, {name for each in procedures for name in each.channels})
+    scores = [score for each in ways.values() for score in each]
+    if scores:
+        counts = span([score.independent_trials for score in scores], 0)
+        yield f"Accuracy is the share of correct answers among the {counts} scored trials, missed ones included."
+        if any(score.split_s for score in scores):
+            yield "Where trials were cut up, intervals come from resampling whole trials, p-values from permuting them."
+        if not all(score.split_s for score in scores):
+            yield "Intervals are exact (Clopper–Pearson), and p-values are one-sided binomial over the answered trials."
+        yield (
+            f"A result is above chance at p < {SIGNIFICANT}, or p < {SIGNIFICANT_ACROSS_FOLDS} if cross-validated, "
+            "with no correction for multiple tests. "
+            "The transfer rate is Wolpaw's, with the gaps counted."
+        )
+    if any(result.keys for result in results):
+        yield "Reaction times run from the onset to the first key, and include the keyboard's own delay."
+    own = {result.run_names or (result.subject,): result for result in reversed(results)}.values()
+    trials, runs = sum(len(r.excluded_trials) for r in own), sum(len(r.excluded_runs) for r in own)
+    if trials or runs or any(score.excluded for score in scores):
+        excluded = [counted(runs, "run")] * bool(runs) + [f"{counted(trials, 'trial')}"] * bool(trials)
+        yield f"The exclusions{f' ({listed(excluded)})' * bool(excluded)} are listed with their reasons."
+    else:
+        yield "Nothing was excluded."
+
+
+def _how(scores: Sequence[Score], recorded: set[str]) -> Iterator[str]:
+    channels = _distinct(name for score in scores for name in score.channels)
+    used = [listed(channels) if len(channels) <= _MOST_LISTED else f"{len(channels)} electrodes"] * bool(channels)
+    used = ["all electrodes"] if len(channels) > 1 and set(channels) == recorded else used
+    windows = [score.window_s for score in scores if score.window_s]
+    if windows:
+        start, end = (span([window[side] for window in windows], 2, "–") for side in (0, 1))
+        used.append(f"from {start} to {end} s after each onset")
+    if splits_s := [score.split_s for score in scores if score.split_s]:
+        used.append(f"in pieces of {span(splits_s, 2)} s")
+    if used:
+        fewer = " (fewer for some subjects)" * any(len(score.channels) < len(channels) for score in scores)
+        yield f"The method used {used[0]}{fewer}{''.join(f', {words}' for words in used[1:])}."
+    counts = Counter(score.validation for score in scores)
+    for validation, count in counts.items():
+        share = f" ({count} of {len(scores)} results)" * (len(counts) > 1)
+        yield f"{_VALIDATIONS.get(validation, f'The validation was “{validation}”')}{share}."
+
+
+def _software(procedures: Sequence[Procedure]) -> Iterator[str]:
+    facts = [each.run.facts for each in procedures if each.run.facts.original_sha256 is None]
+    programs = _distinct(f"{n} {version}" for each in facts for n, version in each.software.items() if n != "system")
+    systems = _distinct(each.software.get("system") for each in facts)
+    where = f" on {listed(systems)}" * bool(systems)
+    recorded = f"Runs were made{where} with {listed(programs)}, and" if programs else "Runs were"
+    present = [f"eeg-runner {__version__}", *(f"{name} {metadata.version(name)}" for name in _ANALYSED_WITH)]
+    yield f"{recorded} analysed with {'the same' if set(present) <= set(programs) else listed(present)}."
+    if seeds := _distinct(None if each.seed is None else str(each.seed) for each in facts):
+        few = len(seeds) <= _MOST_LISTED
+        which = f"the seed{'s' * (len(seeds) > 1)} {listed(seeds)}" if few else "the seed listed with each run"
+        yield f"Any random order and jitter came from {which}."

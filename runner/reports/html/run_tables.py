@@ -1,0 +1,112 @@
+"""The report's tables about the runs themselves: their signal, their timing, and what the operator noted."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from runner.core.quantities import format_duration
+from runner.core.recording import Recording
+from runner.dsp.quality import WINDOW_S
+from runner.reports.summary.tables import Row, Table
+from runner.results.journals import RunJournal
+from runner.results.signal_quality import count_faults, qualities_by_electrode
+from runner.results.wording import percent
+from runner.storage.stored_run import StoredRun
+
+_UNKNOWN = "–"
+# These happen in every run, or are told by the line that follows them.
+_ROUTINE = ("start", "confirm", "unpause", "resume")
+_KINDS = {"note": "Note", "signal_check": "Signal check", "calibration": "Calibration", "alarm": "Alarm"}
+
+
+@dataclass(frozen=True)
+class ReadRun:
+    title: str
+    run: StoredRun
+    recording: Recording
+    journal: RunJournal | None
+
+
+@dataclass(frozen=True)
+class LogLine:
+    when: str
+    kind: str
+    text: str
+
+
+def quality_table(runs: Sequence[ReadRun]) -> Table | None:
+    rows = []
+    for name, qualities in qualities_by_electrode([each.recording for each in runs]).items():
+        faults = count_faults(qualities)
+        worst = ", ".join(f"{fault} {percent(count / len(qualities), 0)}" for fault, count in faults.most_common(2))
+        levels_uv = np.median([(quality.rms_uv, quality.hum_uv, quality.drift_uv) for quality in qualities], axis=0)
+        good = percent(1 - faults.total() / len(qualities), 0)
+        rows.append(Row((name, good, *(f"{uv:.1f}" for uv in levels_uv), worst or "none")))
+    columns = ("electrode", "good", "2–30 Hz", "hum", "drift", "faults")
+    note = f"Judged in stretches of {WINDOW_S:g} s. Levels are medians in µV: RMS, and for drift the range."
+    return Table("Signal quality", columns, tuple(rows), notes=(note,), words=("faults",)) if rows else None
+
+
+def timing_table(runs: Sequence[ReadRun]) -> Table | None:
+    columns = (
+        "run",
+        "began",
+        "length",
+        "rate, Hz",
+        "lost samples",
+        "screen, Hz",
+        "dropped frames",
+        "frame, ms",
+        "seed",
+    )
+    rows = [_timing_cells(each) for each in runs]
+    known = [index for index in range(len(columns)) if any(row[index] != _UNKNOWN for row in rows)]
+    notes = [
+        f"{each.title.capitalize()}: {warning}"
+        for each in runs
+        for warning in (*each.run.facts.warnings, *(each.run.facts.screen.warnings if each.run.facts.screen else ()))
+    ]
+    if columns.index("frame, ms") in known:
+        notes.insert(0, "A frame's time is the mean ± SD from flip to flip during trials.")
+    table = Table(
+        "Runs and timing",
+        tuple(columns[index] for index in known),
+        tuple(Row(tuple(row[index] for index in known)) for row in rows),
+        notes=tuple(notes),
+        words=("began",),
+    )
+    return table if rows else None
+
+
+def _timing_cells(each: ReadRun) -> tuple[str, ...]:
+    facts, screen = each.run.facts, each.run.facts.screen
+    is_shown = screen is not None and screen.driver != "null"
+    intervals_ms = 1000 * each.journal.frame_intervals_s if each.journal and is_shown else np.empty(0)
+    state = ["resumed"] * (facts.continues is not None) + [facts.ending] * (facts.ending != "complete")
+    return (
+        each.title + f" ({', '.join(state)})" * bool(state),
+        f"{facts.started:%Y-%m-%d %H:%M}" if facts.started else _UNKNOWN,
+        format_duration(each.recording.duration_s),
+        f"{each.recording.rate_hz:.2f}" + " stated" * (not facts.rate_is_measured),
+        _UNKNOWN if facts.original_sha256 else f"{facts.lost_samples:,}",
+        f"{screen.refresh_hz:.2f}{' unverified' * (not screen.timing_verified)}" if screen and is_shown else _UNKNOWN,
+        f"{facts.dropped_frames:,} of {facts.frames:,}" if is_shown else _UNKNOWN,
+        f"{intervals_ms.mean():.2f} ± {intervals_ms.std():.2f}" if len(intervals_ms) else _UNKNOWN,
+        _UNKNOWN if facts.seed is None else str(facts.seed),
+    )
+
+
+def log_lines(runs: Sequence[ReadRun]) -> list[LogLine]:
+    lines = []
+    for each in runs:
+        if (journal := each.journal) is None:
+            continue
+        for kind, text in (("Operator", journal.setup.operator), ("Room", journal.setup.room_notes)):
+            lines += [LogLine(each.title, kind, text)] * bool(text.strip())
+        for note in journal.notes:
+            if note.what not in _ROUTINE and (note.text or note.what == "pause"):
+                seconds = journal.seconds(note)
+                when = each.title if seconds is None else f"{each.title}, {format_duration(seconds)}"
+                lines.append(LogLine(when, _KINDS.get(note.what, note.what.replace("_", " ").capitalize()), note.text))
+    return lines

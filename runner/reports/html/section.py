@@ -1,0 +1,84 @@
+"""One result's part of the report. Making it reads the runs and draws, so it is a job for a worker."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from runner.core.errors import RunnerError
+from runner.core.recording import MISSED
+from runner.reports.html.run_tables import LogLine, ReadRun, log_lines, quality_table, timing_table
+from runner.reports.summary.tables import Row, Table
+from runner.results.charts import charts_of, readable_runs
+from runner.results.details import share_of
+from runner.results.journals import read_journal
+from runner.results.pool_scoring import collected
+from runner.results.procedure import Procedure
+from runner.results.result import Result
+from runner.results.wording import in_order
+from runner.scoring.score import Score
+
+if TYPE_CHECKING:
+    from runner.reports.charts.drawing import Picture
+
+
+@dataclass(frozen=True)
+class Confusion:
+    answers: tuple[str, ...]
+    rows: tuple[tuple[str, tuple[int, ...]], ...]
+    """Each label, with how often each answer was given."""
+
+    @classmethod
+    def of(cls, score: Score) -> "Confusion":
+        answers = (*in_order(score.labels), *[MISSED] * bool(score.missed))
+        counts = ((label, score.confusion[label]) for label in in_order(score.confusion))
+        rows = ((label, tuple(row.get(answer, 0) for answer in answers)) for label, row in counts)
+        return cls(answers, tuple(rows))
+
+
+@dataclass
+class Section:
+    pictures: list["Picture"] = field(default_factory=list)
+    confusion: Confusion | None = None
+    small_tables: list[Table] = field(default_factory=list)
+    timing: Table | None = None
+    log: list[LogLine] = field(default_factory=list)
+    procedures: list[Procedure] = field(default_factory=list)
+    faults: list[RunnerError] = field(default_factory=list)
+
+
+def make_section(result: Result, with_png: bool) -> Section:
+    from runner.reports.charts.drawing import draw_chart
+
+    section = Section(confusion=Confusion.of(result.score) if result.score else None)
+    if not result.runs:
+        return section
+    with collected(section.faults, result.runs[0].signal_path):
+        runs = [
+            ReadRun(result.run_title(index), result.runs[index], each, read_journal(result.runs[index], each.events))
+            for index, each in readable_runs(result).items()
+        ]
+        section.procedures = [Procedure.of(each.run, each.recording, each.journal) for each in runs]
+        section.timing, section.log = timing_table(runs), log_lines(runs)
+        section.small_tables = [*_electrode_tables(result.score), *filter(None, [quality_table(runs)])]
+        charts = charts_of(result, [each.recording for each in runs])
+        # Figures stand two abreast. Of an odd number, the spectrum gains most from a row of its own.
+        alone = max(charts, key=lambda chart: chart.name == "spectrum") if len(charts) % 2 else None
+        pictures = [draw_chart(chart, result.simulated, with_png, chart is alone) for chart in charts]
+        section.pictures = sorted(pictures, key=lambda picture: picture.is_wide != (alone is charts[0]))
+    return section
+
+
+def _electrode_tables(score: Score | None) -> Iterator[Table]:
+    details = score.details if score else {}
+    if alpha := details.get("alpha"):
+        rows = (
+            Row((name, f"{own['peak_hz']:.1f}" if own["peak_hz"] else "none", f"{own['closed_to_open']:.2f}"))
+            for name, own in alpha.items()
+        )
+        yield Table("Alpha rhythm", ("electrode", "peak, Hz", "power, closed over open"), tuple(rows))
+    if electrodes := details.get("per_electrode"):
+        rows = (
+            Row((name, share_of(own["per_cycle"]), share_of(own["by_vote"])))
+            for name, own in (electrodes | {"all together": details}).items()
+        )
+        yield Table("Accuracy per electrode", ("electrode", "per cycle", "by vote"), tuple(rows))

@@ -1,0 +1,1 @@
+"""The summary: tables for the terminal, Markdown, LaTeX, CSV and JSON."""

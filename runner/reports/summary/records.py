@@ -1,0 +1,132 @@
+"""The summary for other programs: JSON and CSV."""
+
+import csv
+import io
+import json
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from typing import Any
+
+from runner.core.errors import RunnerError
+from runner.reports.summary.tables import once_each
+from runner.reports.summary.terminal import one_line
+from runner.results.groups import Group, group_results
+from runner.results.key_presses import KeyPresses
+from runner.results.result import Result
+from runner.scoring.score import Score
+
+Record = dict[str, Any]
+
+_COUNTS = ("trials", "correct", "wrong", "missed", "excluded", "independent_trials", "accuracy")
+_FIGURES = (*_COUNTS, "ci95", "chance", "p_value", "verdict", "itr_bits_per_min", "confusion")
+_CSV_COLUMNS = (
+    *("subject", "visit", "task", "fingerprint", "simulated", "paradigm", "method", "validation"),
+    *_COUNTS,
+    *("ci95_low", "ci95_high", "chance", "p_value", "verdict", "itr_bits_per_min", "exploratory"),
+)
+_FORMULA_SIGNS = ("=", "+", "-", "@")
+
+
+def format_json(
+    results: Sequence[Result], faults: Sequence[RunnerError] = (), across_fingerprints: bool = False
+) -> str:
+    """`results` holds only scored entries, so that every one has every field."""
+    firsts = once_each(results)
+    document = {
+        "results": [_entry(result, result.score) for result in results if result.score],
+        "groups": [_group(group) for group in group_results(results, across_fingerprints)],
+        "key_presses": [
+            _identity(result) | _keys(result.keys[0]) | {"conditions": {k.condition: _keys(k) for k in result.keys[1:]}}
+            for result in firsts
+            if result.keys
+        ],
+        "recorded": [
+            _identity(result) | {"runs": result.run_names, "reason": result.reason}
+            for result in firsts
+            if result.runs and not result.score and not result.faults
+        ],
+        "exclusions": [_identity(result) | record for result in firsts for record in _exclusions(result)],
+        "failures": [{"place": fault.place, "cause": fault.cause, "fix": fault.fix} for fault in faults],
+    }
+    return json.dumps(document, indent=2, ensure_ascii=False)
+
+
+def format_csv(results: Sequence[Result]) -> str:
+    """One row per scored result. Breakdowns and key presses add rows, and the columns that tell them apart."""
+    rows: list[Record] = []
+    for result in results:
+        if score := result.score:
+            entry = _entry(result, score)
+            rows.append(entry | _interval(score))
+            for part in result.parts:
+                rows.append(entry | _figures(part.score) | _interval(part.score) | {"by": part.by, "part": part.name})
+    for result in once_each(results):
+        if result.keys:
+            keys = _keys(result.keys[0])
+            rows.append(_identity(result) | keys | {"method": "keys", "accuracy": keys["share_correct"]})
+    extra = [name for name in ("by", "part", "median_reaction_time_s") if any(name in row for row in rows)]
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(columns := [*_CSV_COLUMNS, *extra])
+    writer.writerows([_cell(row.get(name)) for name in columns] for row in rows)
+    return text.getvalue().removesuffix("\n")
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, str):
+        return f"'{text}" if (text := one_line(value)).startswith(_FORMULA_SIGNS) else text
+    return value
+
+
+def _identity(result: Result) -> Record:
+    return {name: getattr(result, name) for name in ("subject", "visit", "task", "fingerprint", "simulated")}
+
+
+def _figures(score: Score) -> Record:
+    return {name: getattr(score, name) for name in _FIGURES}
+
+
+def _interval(score: Score) -> Record:
+    return {"ci95_low": score.ci95[0], "ci95_high": score.ci95[1]}
+
+
+def _keys(keys: KeyPresses) -> Record:
+    return keys.model_dump(exclude={"condition"}) | {"share_correct": keys.share_correct}
+
+
+def _entry(result: Result, score: Score) -> Record:
+    entry = _identity(result) | {"paradigm": score.paradigm, "method": score.method, "validation": score.validation}
+    entry |= _figures(score) | {"exploratory": result.exploratory, "runs": result.run_names}
+    entry |= {
+        name: getattr(score, name) for name in ("channels", "window_s", "split_s", "warnings", "advice", "details")
+    }
+    if result.parts:
+        entry["breakdown"] = [{"by": part.by, "part": part.name} | _figures(part.score) for part in result.parts]
+    return entry
+
+
+def _group(group: Group) -> Record:
+    def spread(figure: str) -> Record:
+        values = asdict(group.spread(lambda score: getattr(score, figure)))
+        return {name: value for name, value in values.items() if name != "subjects"}
+
+    return {
+        "task": group.first.task,
+        "fingerprint": "+".join(group.fingerprints),
+        "simulated": group.first.simulated,
+        "methods": group.methods,
+        "validations": group.validations,
+        "exploratory": group.first.exploratory,
+        "subjects": group.spread().subjects,
+        "accuracy": spread("accuracy"),
+        "itr_bits_per_min": spread("itr_bits_per_min"),
+    }
+
+
+def _exclusions(result: Result) -> Iterator[Record]:
+    for run in result.excluded_runs:
+        yield {"run": str(run.key), "onset_s": None, "label": None, "reason": run.facts.excluded}
+    for trial in result.excluded_trials:
+        yield trial.model_dump() | {"run": result.run_names[trial.run]}

@@ -1,0 +1,1 @@
+"""From runs to figures: pooling, scoring and the cache. Nothing here renders."""

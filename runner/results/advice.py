@@ -1,0 +1,71 @@
+"""Whether to repeat a run, said plainly while the subject is still there."""
+
+from dataclasses import dataclass
+
+from runner.results.result import Result
+from runner.results.wording import counted, interval, milliseconds, percent
+
+_MOST_EXCLUDED = 0.2
+_FEWEST_CORRECT_KEYS = 0.7
+
+
+@dataclass(frozen=True)
+class Verdict:
+    repeat: bool
+    headline: str
+    reasons: tuple[str, ...] = ()
+    """Plain text, which may hold the user's labels."""
+
+
+def repeat_verdict(result: Result) -> Verdict:
+    """A run is repeated for lost data or a weak signal. The repeat is pooled with it, and never replaces it."""
+    if not result.runs:
+        return Verdict(True, "Repeat the run: it is excluded.")
+    if result.faults:
+        return Verdict(True, "Repeat the run: it cannot be scored.", tuple(map(str, result.faults)))
+    reasons = _findings(result)
+    if result.runs[-1].facts.ending != "complete":
+        return Verdict(True, "Resume or repeat the run: it did not reach its end.", reasons)
+    if (score := result.score) is None:
+        return _without_score(result, reasons)
+    if score.verdict == "at chance":
+        return Verdict(True, "Check the rig, then repeat the run: the result is at chance.", reasons)
+    if score.verdict == "too few trials":
+        return Verdict(True, "Record another run: there are too few trials to tell.", reasons)
+    if score.excluded > _MOST_EXCLUDED * (score.trials + score.excluded):
+        return Verdict(True, "Record another run: the result is above chance, but many trials were lost.", reasons)
+    return Verdict(False, "No need to repeat: the result is above chance.", reasons)
+
+
+def _without_score(result: Result, reasons: tuple[str, ...]) -> Verdict:
+    share = result.keys[0].share_correct if result.keys else None
+    if share is not None and share < _FEWEST_CORRECT_KEYS:
+        return Verdict(True, "Explain the task again, then repeat the run: many keys were wrong or missing.", reasons)
+    if result.poor_calibration:
+        return Verdict(True, "Repeat the run: its calibration is poor.", (result.poor_calibration, *reasons))
+    if result.poor_electrodes:
+        return Verdict(True, "Mend the electrodes, then repeat the run: its signal was poor.", reasons)
+    if result.excluded_trials:
+        return Verdict(False, "The run is saved. Repeat it only if you need the trials that were excluded.", reasons)
+    return Verdict(False, "No need to repeat: the run is saved whole.", reasons)
+
+
+def _findings(result: Result) -> tuple[str, ...]:
+    lines = []
+    if score := result.score:
+        pooled = f" over {len(result.runs)} runs" * (len(result.runs) > 1)
+        lines.append(
+            f"{score.correct} of {score.trials} correct{pooled}: {percent(score.accuracy)} "
+            f"({interval(score.ci95)}), where chance is {percent(score.chance, 0)}."
+        )
+        lines += [*score.warnings, *filter(None, [score.advice])]
+    for keys in result.keys[:1]:
+        right = f"{keys.pressed} of {keys.trials} keys pressed"
+        right = right if keys.correct is None else f"{keys.correct} of {keys.trials} keys correct"
+        lines.append(f"{right}; median reaction time {milliseconds(keys.median_reaction_time_s)}.")
+    if not lines:
+        lines.append(result.reason)
+    lines += [f"{name}, most of the time: {fault}." for name, fault in result.poor_electrodes.items()]
+    if result.excluded_trials:
+        lines.append(f"Excluded: {counted(len(result.excluded_trials), 'trial')}.")
+    return tuple(lines)

@@ -1,0 +1,87 @@
+"""Findings kept in `derivatives/`. A cache that is stale, damaged or cannot be written only costs time."""
+
+import hashlib
+import inspect
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
+from runner.core import plugins
+from runner.core.files import write_atomically
+from runner.core.models import Stored
+from runner.core.version import __version__
+from runner.results.pool_scoring import Findings, PoolJob
+from runner.scoring.score import SCORING_VERSION
+from runner.storage.dataset import Dataset
+from runner.storage.stored_run import StoredRun
+
+VERSION = 1
+_SCORING_PACKAGES = ("scoring", "dsp", "formats", "reports")
+
+
+class _Entry(Stored):
+    version: int = VERSION
+    inputs: str
+    """A digest of all that the findings depend on."""
+    findings: Findings
+
+
+class CacheSlot:
+    """Where one job's findings are kept. Make it before the job runs, so that a change meanwhile shows next time."""
+
+    def __init__(self, dataset: Dataset, job: PoolJob) -> None:
+        pool, key = job.pool, (job.pool.runs or job.pool.excluded_runs)[0].key
+        question = _digest(
+            pool.fingerprint,
+            pool.simulated,
+            sorted({run.key.visit for run in pool.runs}),
+            job.settings and job.settings.model_dump_json(),
+            job.mains_hz,
+            job.offline,
+        )
+        name = f"sub-{key.subject}_ses-{key.visit:02}_task-{key.task}_desc-{question[:10]}_score.json"
+        self._path = dataset.derivatives_dir / "eegrun" / f"sub-{key.subject}" / name
+        self._inputs: str | None = None
+        with suppress(OSError):
+            states = [_state(run) for run in (*pool.runs, *pool.calibrations.values())]
+            self._inputs = _digest(question, states, _code_state(job.settings and job.settings.paradigm))
+
+    def read(self) -> Findings | None:
+        try:
+            entry = _Entry.model_validate_json(self._path.read_bytes())
+        except (OSError, ValueError):
+            return None
+        return entry.findings if (entry.version, entry.inputs) == (VERSION, self._inputs) else None
+
+    def write(self, findings: Findings) -> None:
+        if self._inputs:
+            with suppress(OSError):
+                write_atomically(self._path, _Entry(inputs=self._inputs, findings=findings).model_dump_json())
+
+
+def _digest(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()
+
+
+def _state(run: StoredRun) -> tuple[object, ...]:
+    """Hashing the samples would take as long as scoring them, so any touch of a file counts as a change."""
+    paths = (run.signal_path, run.sidecar_path, run.file("events.tsv"), run.file("channels.tsv"))
+    return str(run.key), *(_file_state(path) for path in paths)
+
+
+def _file_state(path: Path) -> tuple[int, ...]:
+    try:
+        status = path.stat()
+    except FileNotFoundError:
+        return ()
+    return status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
+@cache
+def _code_state(paradigm: str | None) -> str:
+    """Changes with each release, and with each edit of the code that reads and scores, a plug-in's too."""
+    package = Path(__file__).parents[1]
+    paths = [path for name in _SCORING_PACKAGES for path in sorted((package / name).rglob("*.py"))]
+    if paradigm and paradigm not in plugins.TABLE["paradigm"] and paradigm in plugins.names("paradigm"):
+        paths.append(Path(inspect.getfile(type(plugins.load("paradigm", paradigm)))))
+    return _digest(__version__, SCORING_VERSION, [hashlib.sha256(path.read_bytes()).digest() for path in paths])

@@ -1,0 +1,77 @@
+"""What is known of one subject's runs of one task."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from runner.core.errors import RunnerError
+from runner.core.score_settings import ScoreSettings
+from runner.results.exclusions import ExcludedTrial
+from runner.results.key_presses import KeyPresses
+from runner.scoring.score import Score
+from runner.storage.stored_run import StoredRun
+
+
+@dataclass(frozen=True)
+class Part:
+    """A row of a breakdown: one run, series, condition or electrode."""
+
+    by: str
+    name: str
+    score: Score
+
+
+@dataclass(frozen=True)
+class Result:
+    subject: str
+    visit: int
+    task: str
+    fingerprint: str
+    simulated: bool = False
+    runs: tuple[StoredRun, ...] = ()
+    """In the order in which they were scored, which `Outcome.run` indexes."""
+    files: tuple[Path, ...] = ()
+    """In place of `runs`, for another program's recordings."""
+    score: Score | None = None
+    reason: str = ""
+    """Why there is no score."""
+    faults: tuple[RunnerError, ...] = ()
+    """What could not be read or scored. With no score and no fault, there was nothing to score."""
+    settings: ScoreSettings | None = None
+    exploratory: bool = False
+    """Scored otherwise than the protocol says."""
+    keys: tuple[KeyPresses, ...] = ()
+    """For a task in which the subject presses keys: all trials first, then each condition."""
+    excluded_trials: tuple[ExcludedTrial, ...] = ()
+    excluded_runs: tuple[StoredRun, ...] = ()
+    """Those that `amend` has taken out."""
+    poor_electrodes: dict[str, str] = field(default_factory=dict)
+    """Where no score vouches for the signal: the fault of each electrode that was mostly bad in the last run."""
+    poor_calibration: str = ""
+    """Where the last run only calibrated: what is wrong with that calibration."""
+    parts: tuple[Part, ...] = ()
+    notices: tuple[tuple[str, str], ...] = ()
+    """What was assumed or mended in reading the files: the file if it is about one, and the text."""
+
+    @property
+    def is_live(self) -> bool:
+        return self.score is not None and self.score.validation == "live"
+
+    @property
+    def visits(self) -> tuple[int, ...]:
+        return tuple(sorted({self.visit, *(run.key.visit for run in self.runs)}))
+
+    @property
+    def run_names(self) -> tuple[str, ...]:
+        return tuple(str(run.key) for run in self.runs) or tuple(path.as_posix() for path in self.files)
+
+    def run_title(self, index: int) -> str:
+        """`run 2`, or the name of another program's file."""
+        if not self.runs:
+            return self.files[index].name
+        key = self.runs[index].key
+        return f"visit {key.visit} run {key.run}" if len(self.visits) > 1 else f"run {key.run}"
+
+    @property
+    def title(self) -> str:
+        visit = f", visit {self.visit}" if self.visit != 1 else ""
+        return f"Subject {self.subject}{visit}, {self.task}{' (simulated)' * self.simulated}"

@@ -1,0 +1,182 @@
+"""Charts of the signal itself: the spectrum and the averaged response of each condition.
+
+Their electrodes are chosen by place, and never by how good the picture looks.
+"""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from runner.core.arrays import FloatArray
+from runner.core.channels import channel_key, find_channel
+from runner.core.recording import Event, Recording
+from runner.dsp.filters import band_pass, bridge_gaps
+from runner.dsp.spectra import BANDS_HZ, welch
+from runner.paradigms.ssvep.targets import frequency_hz
+from runner.results.analysis import load_paradigm
+from runner.results.chart import Chart, Curve
+from runner.results.result import Result
+from runner.results.wording import in_order, listed
+from runner.scoring.alignment import is_stuck
+from runner.scoring.trials import is_marked_bad
+
+_MOST_CONDITIONS = 8
+_OVER_VISUAL_CORTEX = re.compile(r"(o|po|i)(z|\d+)")
+_SHORTEST_S = 1.0
+_RESPONSE_S = (-0.2, 0.8)
+_RESPONSE_BAND_HZ = (0.5, 30.0)
+_RESPONSE_ELECTRODES = ("Pz", "Cz", "C3", "C4", "Fz", "Oz")
+_LARGEST_SWING_UV = 200.0
+_FEWEST_AVERAGED = 3
+
+Trial = tuple[Recording, Event]
+
+
+def spectrum_charts(result: Result, recordings: Sequence[Recording]) -> list[Chart]:
+    channels, paradigm = _channels(result, recordings), result.settings and result.settings.paradigm
+    motor = [channels[row] for name in ("C3", "C4") if (row := find_channel(name, channels)) is not None]
+    if paradigm == "bands" and len(motor) == 2:
+        # The two hands differ in which side changes, which a mean over both would hide.
+        sides = ((name, _spectrum(result, recordings, [name])) for name in motor)
+        return [replace(one, name=f"spectrum-{name}", title=f"Spectrum at {name}") for name, one in sides if one]
+    if paradigm in ("ssvep", "eyes", "cvep"):
+        channels = [name for name in channels if _OVER_VISUAL_CORTEX.fullmatch(channel_key(name))] or channels
+    return [chart] if channels and (chart := _spectrum(result, recordings, channels)) else []
+
+
+def _spectrum(result: Result, recordings: Sequence[Recording], channels: Sequence[str]) -> Chart | None:
+    score, paradigm = result.score, result.settings and result.settings.paradigm
+    targets_hz = []
+    if score and result.settings and paradigm == "ssvep":
+        targets_hz = sorted(filter(None, (frequency_hz(label, result.settings) for label in score.labels)))
+    conditions = _conditions(result, recordings)
+    if len(conditions) > _MOST_CONDITIONS or paradigm == "cvep":
+        conditions = {"all trials": [trial for trials in conditions.values() for trial in trials]}
+    if is_whole := not any(conditions.values()):
+        conditions = {"whole run": [(run, Event(0.0, run.duration_s, "")) for run in recordings]}
+    start_s = max(score.window_s[0], 0.0) if score and score.window_s else 0.0
+    usual_s = float(np.median([event.duration_s for trials in conditions.values() for _, event in trials])) - start_s
+    segment_s = 4.0 if usual_s >= 8 else 2.0
+    top_hz = min(max([45.0, *(1.1 * hz for hz in targets_hz)]), 0.48 * min(run.rate_hz for run in recordings))
+    grid_hz = np.arange(1.0, top_hz + 1e-9, 1 / segment_s, dtype=np.float64)
+    curves = []
+    for label, trials in conditions.items():
+        powers = [p for trial in trials if (p := _power(trial, channels, start_s, segment_s, grid_hz)) is not None]
+        if powers and len(grid_hz) > 1:
+            decibels = 10 * np.log10(np.maximum(powers, 1e-12))
+            curves.append(Curve(label if is_whole else f"{label} (n = {len(powers)})", grid_hz, *_mean(decibels)))
+    marks = [(hz, f"{hz:g}") for hz in targets_hz]
+    marks += [(2 * hz, f"2×{hz:g}") for hz in targets_hz if 2 * hz < top_hz and 2 * hz not in targets_hz]
+    if peak_hz := _alpha_peak_hz(result, channels):
+        marks.append((peak_hz, f"peak {peak_hz:.1f} Hz"))
+    over = "" if is_whole else ", as the mean ± standard error over trials"
+    caption = f"Welch spectra at {_places(channels)}, in dB above 1 µV²/Hz{over}."
+    caption += " Dotted lines mark the targets and their second harmonics." * bool(targets_hz)
+    bands = ((*BANDS_HZ["alpha"], "alpha"),) if paradigm in (None, "eyes", "bands") else ()
+    title = "Spectrum per condition" if len(curves) > 1 else "Spectrum"
+    chart = Chart("spectrum", title, caption, "Frequency", "Power", (*curves,), "Hz", "dB", "lines", (*marks,), bands)
+    return chart if curves else None
+
+
+def response_charts(result: Result, recordings: Sequence[Recording]) -> Iterator[Chart]:
+    """For a protocol that only records, at up to two electrodes."""
+    channels, conditions = _channels(result, recordings), _conditions(result, recordings)
+    usual = [channels[row] for name in _RESPONSE_ELECTRODES if (row := find_channel(name, channels)) is not None]
+    conditions = {label: trials for label, trials in conditions.items() if len(trials) >= _FEWEST_AVERAGED}
+    commonest = sorted(conditions, key=lambda label: -len(conditions[label]))[:_MOST_CONDITIONS]
+    times_s = np.arange(*_RESPONSE_S, 0.004, dtype=np.float64)
+    for name in (usual or channels)[: 2 * bool(conditions)]:
+        filtered = {
+            run: band_pass(bridge_gaps(_signal(run, [name])), run.rate_hz, *_RESPONSE_BAND_HZ, order=2)[0]
+            for run in recordings
+            if run.trials
+        }
+        curves = []
+        for label in (label for label in conditions if label in commonest):
+            epochs = [_epoch(filtered[run], run.rate_hz, event.onset_s + times_s) for run, event in conditions[label]]
+            kept = [epoch - epoch[times_s < 0].mean() for epoch in epochs if 0 < np.ptp(epoch) <= _LARGEST_SWING_UV]
+            if len(kept) >= _FEWEST_AVERAGED:
+                curves.append(Curve(f"{label} (n = {len(kept)})", times_s, *_mean(np.array(kept))))
+        caption = (
+            f"Mean ± standard error at {name}, filtered to {_RESPONSE_BAND_HZ[0]:g}–{_RESPONSE_BAND_HZ[1]:g} Hz, less "
+            f"the mean before the onset. Trials that swing by over {_LARGEST_SWING_UV:g} µV are left out."
+        )
+        if curves:
+            labels = (f"average-{name}", f"Averaged response at {name}", caption, "Time from onset", "Voltage")
+            yield Chart(*labels, tuple(curves), "s", "µV", marks=((0.0, "onset"),), level=(0.0, ""))
+
+
+def _channels(result: Result, recordings: Sequence[Recording]) -> list[str]:
+    """Those that were scored, or else the electrodes that every run has, or else any input."""
+    if not recordings:
+        return []
+    first = recordings[0]
+    named = [first.channels[row] for row in first.signal_rows] or [
+        name for row, name in enumerate(first.channels) if first.kind(row) != "TRIG"
+    ]
+    wanted = (result.score.channels if result.score else ()) or named
+    return [name for name in wanted if all(find_channel(name, run.channels) is not None for run in recordings)]
+
+
+def _conditions(result: Result, recordings: Sequence[Recording]) -> dict[str, list[Trial]]:
+    """The sound trials by label, under the score's spelling of it."""
+    score, settings = result.score, result.settings
+    conditions: dict[str, list[Trial]] = {}
+    for run in recordings:
+        bad = [event for event in run.events if event.is_bad]
+        for event in run.trials:
+            label: str | None = event.label
+            if score and settings:
+                known = settings.model_copy(update={"labels": score.labels})
+                label = load_paradigm(score.paradigm).class_of(event.label, known)
+            if label and event.status == "ok" and not is_marked_bad(event.onset_s, event.end_s, bad, run.rate_hz):
+                conditions.setdefault(label, []).append((run, event))
+    return {label: conditions[label] for label in in_order(conditions)}
+
+
+def _signal(run: Recording, channels: Sequence[str], start: int = 0, stop: int | None = None) -> FloatArray:
+    return run.data[[find_channel(name, run.channels) or 0 for name in channels], start:stop]
+
+
+def _power(
+    trial: Trial, channels: Sequence[str], start_s: float, segment_s: float, grid_hz: FloatArray
+) -> FloatArray | None:
+    """The mean over the channels that hold a signal. A brief trial stands for the second from its onset."""
+    run, event = trial
+    from_s = event.onset_s + start_s
+    window = _signal(run, channels, *(round(s * run.rate_hz) for s in (from_s, max(event.end_s, from_s + _SHORTEST_S))))
+    if window.shape[1] < max(4, 0.9 * _SHORTEST_S * run.rate_hz):
+        return None
+    window = window[np.isfinite(window).all(axis=1) & ~is_stuck(np.nan_to_num(window))]
+    if not len(window):
+        return None
+    spectra = [welch(channel, run.rate_hz, segment_s) for channel in window]
+    power = np.mean([spectrum.power for spectrum in spectra], axis=0)
+    return np.asarray(np.interp(grid_hz, spectra[0].frequencies_hz, power))
+
+
+def _epoch(signal: FloatArray, rate_hz: float, times_s: FloatArray) -> FloatArray:
+    """NaN outside the recording."""
+    start = max(int(times_s[0] * rate_hz) - 1, 0)
+    near = signal[start : int(times_s[-1] * rate_hz) + 3]
+    if not len(near):
+        return np.full(len(times_s), np.nan)
+    return np.asarray(np.interp(times_s * rate_hz - start, np.arange(len(near)), near, np.nan, np.nan))
+
+
+def _mean(rows: FloatArray) -> tuple[FloatArray, FloatArray | None]:
+    return rows.mean(axis=0), rows.std(axis=0, ddof=1) / np.sqrt(len(rows)) if len(rows) > 1 else None
+
+
+def _alpha_peak_hz(result: Result, channels: Sequence[str]) -> float | None:
+    alpha = result.score.details.get("alpha", {}) if result.score else {}
+    peaks_hz = [alpha[name]["peak_hz"] for name in channels if name in alpha and alpha[name]["peak_hz"]]
+    return float(np.median(peaks_hz)) if peaks_hz else None
+
+
+def _places(channels: Sequence[str]) -> str:
+    if len(channels) == 1:
+        return channels[0]
+    return f"{listed(channels) if len(channels) <= 8 else f'{len(channels)} electrodes'} (averaged)"

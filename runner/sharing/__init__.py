@@ -1,0 +1,1 @@
+"""The copy of a dataset that is fit to publish."""

@@ -1,0 +1,188 @@
+"""A copy of the dataset that is fit to publish. It is built only from what is known to be harmless."""
+
+import shutil
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from runner.core.errors import InputError, RunnerError, suggest
+from runner.core.files import remove_tree, write_atomically
+from runner.core.version import __version__
+from runner.results.pool_scoring import collected
+from runner.results.run_filter import runs_of_subjects, runs_of_tasks, strangers
+from runner.results.wording import counted, listed
+from runner.sharing import public_fields as anonymising
+from runner.storage import top_files
+from runner.storage.dataset import Dataset
+from runner.storage.documents import format_json, read_json
+from runner.storage.events_table import format_events
+from runner.storage.names import bids_label
+from runner.storage.stored_run import StoredRun
+from runner.storage.tsv import format_tsv, read_tsv
+
+_README = """\
+# {name}
+
+EEG recordings of {subjects} in {runs}, in the EEG-BIDS format, exported by eeg-runner {version}.
+
+Tasks: {tasks}.
+
+Each run is an EDF+ or BDF+ file. Its `events.tsv` has a row for each trial; only those with the status `ok` are whole
+and undamaged. Dates and times of day were removed, so every file states 1 January 1985.
+
+To score it, install eeg-runner and run `eegrun summary --sessions .` in this folder.
+"""
+
+
+@dataclass
+class Published:
+    runs: list[StoredRun] = field(default_factory=list)
+    left_out: dict[str, list[str]] = field(default_factory=dict)
+    """By reason, the names of runs, columns and keys."""
+    faults: list[RunnerError] = field(default_factory=list)
+
+    def leave_out(self, reason: str, *names: str) -> None:
+        for name in names:
+            if name not in self.left_out.setdefault(reason, []):
+                self.left_out[reason].append(name)
+
+
+def publish(
+    dataset: Dataset,
+    target: Path,
+    *,
+    subjects: Sequence[str] = (),
+    tasks: Sequence[str] = (),
+    kept_columns: Sequence[str] = (),
+    progress: Callable[[int, int], None] = lambda done, total: None,
+) -> Published:
+    """A run that cannot be read is among the faults. If writing fails, `target` is left as it was."""
+    _require_free(dataset, target)
+    published = Published()
+    participants = _participants(dataset, kept_columns, published)
+    runs = _publishable(dataset, runs_of_tasks(runs_of_subjects(dataset, subjects, published.faults), tasks), published)
+    existed = target.exists()
+    try:
+        target.mkdir(parents=True, exist_ok=True)
+        for done, run in enumerate(runs):
+            progress(done, len(runs))
+            texts: dict[str, str] = {}
+            with collected(published.faults, run.signal_path):
+                texts = _run_texts(run, published)
+            if texts:
+                _write_run(run, texts, target)
+                published.runs.append(run)
+        if not published.runs:
+            raise published.faults[0] if published.faults else _nothing_to_publish(dataset, published)
+        _write_top(dataset, target, participants, kept_columns, published)
+    except BaseException:
+        for path in list(target.iterdir()) if existed else [target] * target.exists():
+            remove_tree(path)
+        raise
+    return published
+
+
+def _require_free(dataset: Dataset, target: Path) -> None:
+    fix = "Name a new or an empty folder outside the dataset."
+    if target.resolve().is_relative_to(dataset.root.resolve()):
+        raise InputError("The copy cannot lie inside the dataset.", fix, target)
+    if target.exists() and not target.is_dir():
+        raise InputError("This is a file.", fix, target)
+    if target.exists() and any(target.iterdir()):
+        raise InputError("The folder is not empty, and nothing in it will be overwritten.", fix, target)
+
+
+def _publishable(dataset: Dataset, runs: Sequence[StoredRun], published: Published) -> list[StoredRun]:
+    refusing = {bids_label(s.code) for s in dataset.subjects() if (last := s.screening()) and not last.consent}
+    kept = []
+    for run in runs:
+        if run.facts.simulated:
+            published.leave_out("simulated", str(run.key))
+        elif run.facts.excluded is not None:
+            published.leave_out("excluded", str(run.key))
+        elif run.key.subject in refusing:
+            published.leave_out("of a subject who does not consent", str(run.key))
+        else:
+            kept.append(run)
+    published.leave_out("under way, or waiting for `eegrun recover`", *(str(f.key) for f in dataset.unexported()))
+    published.leave_out("written by another program", *(path.stem for path in strangers(dataset)))
+    return kept
+
+
+def _nothing_to_publish(dataset: Dataset, published: Published) -> InputError:
+    reasons = [f"{len(names)} {reason}" for reason, names in published.left_out.items() if names[0].startswith("sub-")]
+    why = f": {listed(reasons)}" * bool(reasons)
+    return InputError(f"There is no run to publish{why}.", "Record or import a real run first.", dataset.root)
+
+
+def _run_texts(run: StoredRun, published: Published) -> dict[str, str]:
+    """Every file of the run but its samples, which are read once to know that they can be."""
+    recording, sidecar = run.load(), read_json(run.sidecar_path)
+    events, meanings = format_events([*map(anonymising.public_event, recording.events)], recording.rate_hz)
+    channels = read_tsv(run.file("channels.tsv"))
+    columns = [name for name in anonymising.CHANNEL_COLUMNS if any(name in row for row in channels)]
+    public = anonymising.public_sidecar(sidecar, run.facts)
+    known = {*columns, *events.partition("\n")[0].split("\t"), *public}
+    found = [name for table in (channels, read_tsv(run.file("events.tsv")), [sidecar]) for row in table for name in row]
+    published.leave_out("added by hand to a run's files", *(name for name in dict.fromkeys(found) if name not in known))
+    return {
+        "channels.tsv": format_tsv(columns, channels),
+        "events.tsv": events,
+        "events.json": format_json(meanings),
+        "eeg.json": format_json(public),
+    }
+
+
+def _write_run(run: StoredRun, texts: dict[str, str], target: Path) -> None:
+    folder = target / run.key.visit_dir / "eeg"
+    folder.mkdir(parents=True, exist_ok=True)
+    with run.signal_path.open("rb") as source, (folder / run.signal_path.name).open("wb") as copy:
+        copy.write(anonymising.public_edf_start(source.read(anonymising.EDF_START_BYTES)))
+        shutil.copyfileobj(source, copy)
+    for ending, text in texts.items():
+        write_atomically(folder / f"{run.key}_{ending}", text)
+
+
+def _participants(dataset: Dataset, kept_columns: Sequence[str], published: Published) -> dict[str, dict[str, str]]:
+    path = dataset.root / "participants.tsv"
+    rows = read_tsv(path) if path.exists() else []
+    held = list(dict.fromkeys(name for row in rows for name in row))
+    if rows and "participant_id" not in held:
+        fix = "Save it with tabs between the columns and no quotes, and with the columns' names on its first line."
+        raise InputError("It has no column participant_id.", fix, path)
+    for name in kept_columns:
+        if name not in held:
+            raise InputError(f"There is no column `{name}`.", suggest(name, held), path)
+    added = (name for name in held if name not in (*anonymising.PARTICIPANT_COLUMNS, *kept_columns))
+    published.leave_out("added by hand to participants.tsv; --keep COLUMN publishes one", *added)
+    return {row.get("participant_id", ""): row for row in rows}
+
+
+def _write_top(
+    dataset: Dataset, target: Path, known: dict[str, dict[str, str]], kept_columns: Sequence[str], published: Published
+) -> None:
+    """The description goes last, so that a copy that was cut off is no dataset."""
+    folders = list(dict.fromkeys(f"sub-{run.key.subject}" for run in published.runs))
+    columns = list(dict.fromkeys([*anonymising.PARTICIPANT_COLUMNS, *kept_columns]))
+    rows = [known.get(folder, {}) | {"participant_id": folder} for folder in folders]
+    write_atomically(target / "participants.tsv", format_tsv(columns, map(anonymising.public_participant, rows)))
+    meanings_path = dataset.root / "participants.json"
+    meanings: dict[str, Any] = read_json(meanings_path) if meanings_path.exists() else {}
+    described = {name: meanings.get(name, {"Description": name}) for name in columns[1:]}
+    write_atomically(target / "participants.json", format_json(described))
+    for visit_dir in dict.fromkeys(run.key.visit_dir for run in published.runs):
+        scans = [{"filename": f"eeg/{r.signal_path.name}"} for r in published.runs if r.key.visit_dir == visit_dir]
+        write_atomically(target / visit_dir / f"{'_'.join(visit_dir.parts)}_scans.tsv", format_tsv(["filename"], scans))
+    description = read_json(dataset.root / top_files.DESCRIPTION)
+    public = anonymising.public_description(description)
+    published.leave_out(f"added by hand to {top_files.DESCRIPTION}", *(key for key in description if key not in public))
+    readme = _README.format(
+        name=public.get("Name", "EEG sessions"),
+        subjects=counted(len(folders), "subject"),
+        runs=counted(len(published.runs), "run"),
+        version=__version__,
+        tasks=listed(sorted({run.facts.task for run in published.runs})),
+    )
+    write_atomically(target / "README.md", readme)
+    write_atomically(target / top_files.DESCRIPTION, format_json(public))
