@@ -18,9 +18,9 @@ from runner.cli.progress import progress
 from runner.core.recording import Event, Recording
 from runner.core.score_settings import ScoreSettings
 from runner.core.system import usable_cores
-from runner.storage.bids_run import RunContent, write_run
+from runner.storage.bids.run_writer import RunContent, write_run
+from runner.storage.bids.stored_run import RunFacts
 from runner.storage.dataset import Dataset
-from runner.storage.stored_run import RunFacts
 from runner.storage.subjects import Subject
 
 SUBJECTS = 100

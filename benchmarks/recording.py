@@ -21,7 +21,7 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 from runner.core.clock_fit import Timeline
 from runner.session.monitoring import Watch
 from runner.session.run import Session
-from runner.storage.run_folder import Rig
+from runner.storage.journal.run_folder import Rig
 from tests.devices.stand_in import StandIn, sample_numbers
 from tests.session.driving import command, request_for, write_protocol
 

@@ -8,7 +8,7 @@ from runner.display.commands import DisplaySetup, Open, Play
 from runner.display.main_loop import show
 from runner.protocols.plan import Plan, Step
 from runner.stimuli.flicker import Flicker
-from runner.storage.entries import PhaseBegan, StepDone
+from runner.storage.journal.entries import PhaseBegan, StepDone
 
 task = json.loads(sys.argv[1])
 lead_in = Step(index=0, kind="instruct", duration_s=1.0)

@@ -14,10 +14,10 @@ from runner.core.errors import InputError, RunnerError
 from runner.core.stream import DeviceInfo
 from runner.formats import ReadOptions, read_recording
 from runner.formats.packets import P2Parser, P3Parser, PacketParser
-from runner.storage import entries
-from runner.storage.history import read_history
-from runner.storage.run_folder import EVENTS
-from runner.storage.samples_journal import Block, SamplesReader, StreamHeader, WallTime, encode
+from runner.storage.journal import entries
+from runner.storage.journal.history import read_history
+from runner.storage.journal.run_folder import EVENTS
+from runner.storage.journal.samples import Block, SamplesReader, StreamHeader, WallTime, encode
 from tests.formats.encoders import brainbay_edf, edf_bytes, p2_packet, p3_packet, write_brainvision
 
 

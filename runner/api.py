@@ -13,9 +13,9 @@ from runner.core.errors import InputError, RunnerError
 from runner.core.recording import COMMAND, Event, Recording
 from runner.protocols import loader
 from runner.protocols.protocol import Protocol
+from runner.storage.bids.stored_run import StoredRun
 from runner.storage.dataset import Dataset
-from runner.storage.run_folder import Rig
-from runner.storage.stored_run import StoredRun
+from runner.storage.journal.run_folder import Rig
 
 if TYPE_CHECKING:
     from mne.io import RawArray

@@ -9,7 +9,7 @@ import numpy as np
 from runner.core.arrays import FloatArray
 from runner.core.clock_fit import ClockFit
 from runner.core.recording import ChannelKind
-from runner.storage.samples_journal import Block, GapFiller, SamplesReader, StreamHeader
+from runner.storage.journal.samples import Block, GapFiller, SamplesReader, StreamHeader
 
 _KEPT_S = 30
 

@@ -9,7 +9,7 @@ from runner.core.child_process import Parent
 from runner.core.clock import RealClock
 from runner.core.errors import RunnerError
 from runner.core.files import explain_os_error
-from runner.storage.run_folder import RECORDER_LOCK
+from runner.storage.journal.run_folder import RECORDER_LOCK
 
 HOLD_UNSAVED_S = 3600
 """How long samples that no disk would take are held in memory after the run, waiting for room."""

@@ -13,8 +13,8 @@ from runner.core.errors import RunnerError
 from runner.core.models import Stored
 from runner.core.stream import Chunk
 from runner.devices.device import Device, DeviceContext, DeviceLost, make_device
-from runner.storage.run_folder import SAMPLES, Rig, read_plan
-from runner.storage.samples_journal import Block, StreamHeader, WallTime, encode, start_samples_journal
+from runner.storage.journal.run_folder import SAMPLES, Rig, read_plan
+from runner.storage.journal.samples import Block, StreamHeader, WallTime, encode, start_samples_journal
 
 _SILENT_NS = 2 * NS_PER_S
 _RETRY_S = 0.25

@@ -8,7 +8,7 @@ from runner.core.arrays import IntArray
 from runner.core.clock import NS_PER_S
 from runner.core.clock_fit import ClockFit
 from runner.core.stream import Chunk, DeviceInfo
-from runner.storage.samples_journal import Block
+from runner.storage.journal.samples import Block
 
 _SUSPICIOUS_S = 0.2
 _HOLD_NS = 900_000_000

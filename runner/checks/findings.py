@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from enum import Enum
 from functools import cached_property
 
-from runner.protocols.faults import Fault, Place
-from runner.protocols.nodes import Node
 from runner.protocols.plan import Plan, Step
 from runner.protocols.protocol import Protocol
+from runner.protocols.reading.faults import Fault, Place
+from runner.protocols.reading.nodes import Node
 from runner.protocols.stimulus import Stimulus
 
 

@@ -9,8 +9,8 @@ from runner.checks.findings import Finding, Locator, Weight
 from runner.checks.targets import TARGET_KEYS
 from runner.core import plugins
 from runner.core.score_settings import ScoreSettings
-from runner.protocols.faults import Fault
 from runner.protocols.plan import Plan, Step
+from runner.protocols.reading.faults import Fault
 from runner.scoring.decoder import Setup
 from runner.scoring.paradigm import Paradigm
 from runner.scoring.statistics import SIGNIFICANT

@@ -10,11 +10,11 @@ from runner.checks.method import check_method
 from runner.checks.targets import check_targets
 from runner.core.channels import find_channel, is_electrode
 from runner.core.errors import suggest
-from runner.protocols.faults import Fault, FaultyInput
-from runner.protocols.nodes import Node
 from runner.protocols.plan import ChannelNeed, Plan
 from runner.protocols.protocol import Protocol
-from runner.protocols.text_file import is_file
+from runner.protocols.reading.faults import Fault, FaultyInput
+from runner.protocols.reading.nodes import Node
+from runner.protocols.reading.text_file import is_file
 
 USUAL_REFRESH_HZ = 60.0
 

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 from runner.checks.findings import Finding, Locator, Weight
 from runner.core.score_settings import ScoreSettings
-from runner.protocols.faults import Fault
 from runner.protocols.plan import Step
+from runner.protocols.reading.faults import Fault
 from runner.protocols.stimulus import Target
 
 TARGET_KEYS = ("frequency", "shift", "member", "bits")

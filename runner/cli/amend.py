@@ -7,7 +7,7 @@ import typer
 
 from runner.cli import options
 from runner.core.errors import InputError
-from runner.storage import amending
+from runner.storage import amendments as amending
 from runner.storage.dataset import Dataset
 
 

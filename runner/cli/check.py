@@ -15,11 +15,11 @@ from runner.cli import options
 from runner.core.channels import split_channels
 from runner.core.errors import InputError
 from runner.core.quantities import format_duration, parse_hertz
-from runner.protocols.faults import MOST_FAULTS_SHOWN, FaultyInput, in_file_order
 from runner.protocols.loader import parse_settings, read_protocol
 from runner.protocols.plan import Plan
 from runner.protocols.planner import make_plan
 from runner.protocols.protocol import Protocol
+from runner.protocols.reading.faults import MOST_FAULTS_SHOWN, FaultyInput, in_file_order
 
 _SCREENS_HZ = (20, 1000)
 

@@ -7,7 +7,7 @@ from runner.cli import options, running
 from runner.core.system import has_screen, has_terminal
 from runner.session.run_options import prepare_request
 from runner.storage.dataset import Dataset
-from runner.storage.run_folder import Rig
+from runner.storage.journal.run_folder import Rig
 
 _WATCHABLE_SPEED = 25.0
 

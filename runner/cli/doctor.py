@@ -66,7 +66,7 @@ def command(
     from runner.doctor.examination import Doctor, Examination, keep_calibration
     from runner.doctor.gain import OPENEEG_HZ, OPENEEG_UV, SquareWave
     from runner.storage.dataset import Dataset
-    from runner.storage.run_folder import Rig
+    from runner.storage.journal.run_folder import Rig
 
     on_device = {"--calibration-signal": calibration_signal, "--photodiode": photodiode, "--forget": forget or None}
     _need("--device SPEC", device, on_device | {"--channels": channels})

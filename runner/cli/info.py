@@ -13,9 +13,9 @@ from runner.cli import options
 from runner.cli.progress import announce_if_large
 from runner.core.quantities import format_duration
 from runner.core.recording import Event
+from runner.formats.channel_names import distinct_names
 from runner.formats.contents import Contents
 from runner.formats.labels import file_label
-from runner.formats.naming import distinct_names
 from runner.formats.options import ReadOptions
 from runner.formats.reading import read_contents
 

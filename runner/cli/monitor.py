@@ -30,9 +30,9 @@ def command(
 ) -> None:
     """Watch live traces, spectra and processing chains, and record. With --device replay:FILE, go through a file."""
     from runner.dsp.chain import ChainSpec
-    from runner.protocols.yaml_file import load_yaml_model
+    from runner.protocols.reading.yaml_file import load_yaml_model
     from runner.storage.dataset import Dataset
-    from runner.storage.run_folder import Rig
+    from runner.storage.journal.run_folder import Rig
 
     names = () if channels is None else split_channels(channels)
     rig = Rig(device=device, channels=names, reference=reference, mains_hz=options.mains_hz(mains), rate_hz=rate)

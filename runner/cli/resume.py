@@ -11,8 +11,8 @@ from runner.core.system import has_screen, has_terminal
 from runner.session.resuming import interrupted_runs, resume_request
 from runner.session.run_options import vouched_for
 from runner.session.start_up import is_simulated
+from runner.storage.bids.names import bids_label, task_label
 from runner.storage.dataset import Dataset
-from runner.storage.names import bids_label, task_label
 
 
 def command(

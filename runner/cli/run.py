@@ -10,7 +10,7 @@ from runner.core.channels import split_channels
 from runner.protocols.loader import parse_settings
 from runner.session.run_options import prepare_request
 from runner.storage.dataset import Dataset
-from runner.storage.run_folder import Rig
+from runner.storage.journal.run_folder import Rig
 
 
 def command(

@@ -7,9 +7,9 @@ import typer
 
 from runner.cli import options
 from runner.core.errors import RunnerError
+from runner.storage.bids.names import bids_label
 from runner.storage.dataset import Dataset
-from runner.storage.names import bids_label
-from runner.storage.withdrawing import withdraw
+from runner.storage.withdrawal import withdraw
 
 
 def command(

@@ -11,7 +11,7 @@ from runner.core.errors import InputError, RunnerError
 from runner.core.stream import DeviceInfo
 from runner.devices.device import DeviceContext, Found
 from runner.devices.lsl import EMOTIV_STREAM, LslStream
-from runner.formats.naming import EPOC_CHANNELS
+from runner.formats.channel_names import EPOC_CHANNELS
 
 _WRAPS = (128, 129, 256)
 

@@ -14,7 +14,7 @@ from runner.core.stream import Chunk, DeviceInfo
 from runner.devices.device import Device, DeviceContext, DeviceLost, Found
 from runner.devices.lsl_library import load_pylsl
 from runner.devices.stamps import COUNTER_WRAP, StampedStream
-from runner.formats.naming import distinct_names, stream_scale
+from runner.formats.channel_names import distinct_names, stream_scale
 
 EMOTIV_STREAM = "EmotivDataStream-EEG"
 NO_SEARCH = "EEGRUN_NO_NETWORK_SEARCH"

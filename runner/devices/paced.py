@@ -8,9 +8,9 @@ from runner.core.arrays import FloatArray
 from runner.core.clock import NS_PER_S, to_ns
 from runner.core.stream import Chunk, DeviceInfo
 from runner.devices.device import Device, DeviceContext
-from runner.storage.entries import Entry
-from runner.storage.events_journal import EventsReader
-from runner.storage.run_folder import DISPLAY
+from runner.storage.journal.entries import Entry
+from runner.storage.journal.events import EventsReader
+from runner.storage.journal.run_folder import DISPLAY
 
 
 class PacedDevice(Device):

@@ -13,7 +13,7 @@ from runner.core.stream import DeviceInfo
 from runner.devices.device import DeviceEnded
 from runner.devices.replay import Replay
 from runner.protocols.plan import Plan
-from runner.storage.entries import PhaseBegan
+from runner.storage.journal.entries import PhaseBegan
 
 _QUIET_S = 1.0
 _GLIDE_S = 0.15

@@ -9,7 +9,7 @@ from runner.core.stream import DeviceInfo
 from runner.devices.device import DeviceEnded
 from runner.devices.paced import PacedDevice
 from runner.formats import ReadOptions, read_recording
-from runner.storage.stored_run import StoredRun
+from runner.storage.bids.stored_run import StoredRun
 
 
 class Replay(PacedDevice):

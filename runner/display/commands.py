@@ -1,4 +1,4 @@
-"""What the engine tells the display. The display answers with the reports of `runner.storage.entries`."""
+"""What the engine tells the display. The display answers with the reports of `runner.storage.journal.entries`."""
 
 from typing import Annotated, Literal
 

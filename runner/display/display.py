@@ -14,7 +14,7 @@ from runner.display.timing.pacing import Pacer
 from runner.display.timing.sequencer import Report, Sequencer
 from runner.protocols.plan import Plan
 from runner.stimuli.canvas import Moment
-from runner.storage.entries import OperatorKey, ScreenFound, ScreenOpened
+from runner.storage.journal.entries import OperatorKey, ScreenFound, ScreenOpened
 
 # A desktop takes a moment to give a window the whole screen, and drops frames meanwhile.
 _SETTLE_NS = NS_PER_S // 2

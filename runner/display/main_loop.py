@@ -16,7 +16,7 @@ from runner.display.display import Display
 from runner.display.hardware.backend import open_backend
 from runner.display.timing.sequencer import Report
 from runner.protocols.plan import Plan
-from runner.storage.entries import DisplayFault
+from runner.storage.journal.entries import DisplayFault
 
 # By default a thread that reads or writes a pipe may hold the interpreter for 5 ms, a third of a frame.
 _SWITCH_INTERVAL_S = 0.0002

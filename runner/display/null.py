@@ -5,7 +5,7 @@ from runner.display.commands import Command, Open
 from runner.display.timing.pacing import Flip, Slot
 from runner.display.timing.sequencer import Report, Sequencer
 from runner.protocols.plan import Plan
-from runner.storage.entries import Screen, ScreenFound, ScreenOpened
+from runner.storage.journal.entries import Screen, ScreenFound, ScreenOpened
 
 
 class NullDisplay:

@@ -2,7 +2,7 @@
 
 from runner.core.clock import NS_PER_S
 from runner.display.timing.sequencer import Sequencer
-from runner.storage.entries import Action
+from runner.storage.journal.entries import Action
 
 _SECOND_PRESS_NS = 3 * NS_PER_S
 

@@ -8,7 +8,7 @@ from runner.core.clock import NS_PER_S
 from runner.display.commands import Answer, Clear, Command, EndMain, Live, Open, Play, Steer
 from runner.protocols.plan import Plan, Step
 from runner.stimuli.bar import Bar
-from runner.storage.entries import (
+from runner.storage.journal.entries import (
     Action,
     DisplayReport,
     Frames,

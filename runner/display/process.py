@@ -10,9 +10,9 @@ from pydantic import TypeAdapter
 from runner.core.child_process import Parent
 from runner.core.models import Stored
 from runner.display.commands import Command, DisplaySetup
-from runner.storage.entries import DisplayReport, Frames
-from runner.storage.events_journal import EventsWriter
-from runner.storage.run_folder import DISPLAY, read_plan
+from runner.storage.journal.entries import DisplayReport, Frames
+from runner.storage.journal.events import EventsWriter
+from runner.storage.journal.run_folder import DISPLAY, read_plan
 
 _LAST_RESORT_S = 2.0
 

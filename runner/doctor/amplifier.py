@@ -13,8 +13,8 @@ from runner.doctor.diagnosis import Check, fail, graded, ok
 from runner.dsp import quality
 from runner.session.monitoring import Watch
 from runner.session.view import Alarm
-from runner.storage.run_folder import Rig
-from runner.storage.samples_journal import StreamHeader
+from runner.storage.journal.run_folder import Rig
+from runner.storage.journal.samples import StreamHeader
 
 SHORTEST_S = 4.0
 _POLL_S = 0.05

@@ -9,7 +9,7 @@ from runner.core.stream import DeviceInfo
 from runner.display.hardware.probe import Hardware
 from runner.doctor.diagnosis import Check, fail, graded, ok, skip, warn
 from runner.doctor.pictures import Showing
-from runner.storage.entries import Screen
+from runner.storage.journal.entries import Screen
 
 _SLOW_HZ, _TOO_SLOW_HZ = 59.0, 45.0
 _BEARABLE_DROPS = 0.1

@@ -21,7 +21,7 @@ from runner.dsp.filters import bridge_gaps
 from runner.session.monitoring import Watch
 from runner.stimuli.flicker import Flicker
 from runner.storage.dataset import Dataset
-from runner.storage.run_folder import Rig
+from runner.storage.journal.run_folder import Rig
 from runner.storage.settings import RigCalibration
 
 Progress = Callable[[str], AbstractContextManager[Callable[[int, int], None]]]

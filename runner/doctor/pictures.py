@@ -14,7 +14,7 @@ from runner.doctor.light import DARK_S, FLASH_S
 from runner.protocols.plan import Plan, Step
 from runner.session.links import DisplayProcess
 from runner.stimuli.flicker import Flicker
-from runner.storage.entries import (
+from runner.storage.journal.entries import (
     DisplayFault,
     OperatorKey,
     PhaseBegan,

@@ -11,11 +11,11 @@ import numpy as np
 from runner.core.arrays import FloatArray
 from runner.core.errors import InputError
 from runner.core.recording import Event, Recording
+from runner.formats.channel_names import guess_kinds, microvolts_per
 from runner.formats.contents import Contents
 from runner.formats.gaps import joints_at, without_holes
-from runner.formats.naming import guess_kinds, microvolts_per
 from runner.formats.options import is_rate
-from runner.formats.text_dialect import text_encoding
+from runner.formats.text.dialect import text_encoding
 
 Sections = dict[str, dict[str, str]]
 

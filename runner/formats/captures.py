@@ -7,9 +7,9 @@ import numpy as np
 
 from runner.core.errors import InputError
 from runner.core.recording import Recording
+from runner.formats.channel_names import input_names
 from runner.formats.contents import Contents
 from runner.formats.gaps import positions_after, spread, without_holes
-from runner.formats.naming import input_names
 from runner.formats.packets import RATE_HZ, STEP_UV, detect_parser
 
 _ARCHIVE_HEADER_BYTES = 255

@@ -12,15 +12,15 @@ from runner.core.recording import Event, Recording
 from runner.formats.bids_events import with_bids_events
 from runner.formats.brainvision import header_beside, is_brainvision, read_brainvision
 from runner.formats.captures import is_archive, is_capture, read_archive, read_capture
+from runner.formats.channel_names import apply_channels, distinct_names
 from runner.formats.contents import Contents
-from runner.formats.edf import read_edf
-from runner.formats.edf_header import is_edf
+from runner.formats.edf.header import is_edf
+from runner.formats.edf.reader import read_edf
 from runner.formats.labels import name_markers, with_trials
-from runner.formats.naming import apply_channels, distinct_names
 from runner.formats.options import ReadOptions
-from runner.formats.text import read_text
-from runner.formats.text_dialect import text_encoding
-from runner.formats.text_table import is_table
+from runner.formats.text.dialect import text_encoding
+from runner.formats.text.reader import read_text
+from runner.formats.text.table import is_table
 from runner.formats.xdf import is_xdf, read_xdf
 
 Reader = Callable[[Path, float | None], Contents]

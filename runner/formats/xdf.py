@@ -13,9 +13,9 @@ import numpy as np
 from runner.core.arrays import FloatArray
 from runner.core.errors import InputError, missing_extra
 from runner.core.recording import Event, Recording
+from runner.formats.channel_names import guess_kinds, input_names, stream_scale
 from runner.formats.contents import Contents
 from runner.formats.gaps import joints_at, without_holes
-from runner.formats.naming import guess_kinds, input_names, stream_scale
 from runner.formats.options import is_rate
 
 Stream = dict[str, Any]

@@ -6,14 +6,14 @@ from dataclasses import replace
 
 from runner.core.errors import suggest
 from runner.protocols.conditions import Conditions
-from runner.protocols.faults import Fault
 from runner.protocols.language import Presentation, TrialsStep
 from runner.protocols.limits import MOST_STEPS
-from runner.protocols.nodes import Node
 from runner.protocols.ordering import unspreadable
 from runner.protocols.parameters import Scope
 from runner.protocols.plan import NO_KEY
 from runner.protocols.protocol import Block, Trial
+from runner.protocols.reading.faults import Fault
+from runner.protocols.reading.nodes import Node
 from runner.protocols.values import as_list
 
 

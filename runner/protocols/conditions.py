@@ -7,13 +7,13 @@ from pathlib import Path
 from runner.core import plugins
 from runner.core.errors import InputError, suggest
 from runner.dsp.chain import ChainSpec
-from runner.protocols.faults import MOST_FAULTS_SHOWN, Fault
-from runner.protocols.nodes import Node
 from runner.protocols.parameters import Scope, references_in
 from runner.protocols.protocol import Parts
+from runner.protocols.reading.faults import MOST_FAULTS_SHOWN, Fault
+from runner.protocols.reading.nodes import Node
+from runner.protocols.reading.text_file import is_file, missing_file, path_from
+from runner.protocols.reading.validation import advise, nearest, respell_keys, validate
 from runner.protocols.stimulus import Stimulus
-from runner.protocols.text_file import is_file, missing_file, path_from
-from runner.protocols.validation import advise, nearest, respell_keys, validate
 from runner.protocols.values import check_label
 
 

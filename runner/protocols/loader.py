@@ -6,19 +6,19 @@ from pathlib import Path
 
 from runner.core.channels import channel_key
 from runner.protocols.conditions import Conditions
-from runner.protocols.faults import Fault, FaultyInput
 from runner.protocols.language import Channels, Document, UseStep, Wording
 from runner.protocols.limits import MOST_STEPS
 from runner.protocols.locations import find_protocol, shipped_paths
-from runner.protocols.nodes import Node
 from runner.protocols.parameters import Scope, parse_settings, read_parameters, references_in, setting_nodes
 from runner.protocols.plan import ChannelNeed
 from runner.protocols.protocol import Item, Parts, Protocol, count_steps
+from runner.protocols.reading.faults import Fault, FaultyInput
+from runner.protocols.reading.nodes import Node
+from runner.protocols.reading.text_file import is_file, read_text
+from runner.protocols.reading.validation import keys_of, respell_keys, validate
+from runner.protocols.reading.yaml_tree import parse_yaml
 from runner.protocols.score import read_score
 from runner.protocols.steps import StepReader
-from runner.protocols.text_file import is_file, read_text
-from runner.protocols.validation import keys_of, respell_keys, validate
-from runner.protocols.yaml_tree import parse_yaml
 
 __all__ = ["Protocol", "load_protocol", "parse_settings", "read_protocol"]
 

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from runner.core.errors import suggest
-from runner.protocols.faults import Fault, FaultyInput, Place
-from runner.protocols.text_file import is_file, missing_file, path_from
+from runner.protocols.reading.faults import Fault, FaultyInput, Place
+from runner.protocols.reading.text_file import is_file, missing_file, path_from
 
 SUFFIXES = (".yaml", ".yml")
 

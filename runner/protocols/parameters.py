@@ -5,12 +5,12 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 from runner.core.errors import InputError, suggest
-from runner.protocols.faults import Fault, FaultyInput, Place
 from runner.protocols.language import Parameter
 from runner.protocols.limits import MOST_DEPTH, MOST_VALUES
-from runner.protocols.nodes import Node
-from runner.protocols.validation import nearest, validate
-from runner.protocols.yaml_tree import parse_yaml
+from runner.protocols.reading.faults import Fault, FaultyInput, Place
+from runner.protocols.reading.nodes import Node
+from runner.protocols.reading.validation import nearest, validate
+from runner.protocols.reading.yaml_tree import parse_yaml
 
 _REFERENCE = re.compile(r"\$([^\W\d][\w-]*)")
 _TRUTH = dict.fromkeys(("yes", "on"), "true") | dict.fromkeys(("no", "off"), "false")

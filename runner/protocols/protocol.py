@@ -6,7 +6,6 @@ from pathlib import Path
 
 from runner.core.score_settings import ScoreSettings
 from runner.dsp.chain import ChainSpec
-from runner.protocols.faults import Fault, FaultyInput
 from runner.protocols.language import (
     Document,
     InstructStep,
@@ -17,8 +16,9 @@ from runner.protocols.language import (
     RestStep,
 )
 from runner.protocols.limits import MOST_USES, MOST_VALUES_IN_ALL
-from runner.protocols.nodes import Node
 from runner.protocols.plan import ChannelNeed
+from runner.protocols.reading.faults import Fault, FaultyInput
+from runner.protocols.reading.nodes import Node
 from runner.protocols.stimulus import Stimulus
 
 _SIGNS_PER_VALUE = 40

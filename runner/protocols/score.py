@@ -6,9 +6,9 @@ from runner.core import plugins
 from runner.core.errors import InputError, suggest
 from runner.core.score_settings import ParadigmFacts, ScoreSettings
 from runner.protocols.language import Scoring
-from runner.protocols.nodes import Node
 from runner.protocols.protocol import Item, Parts, trials_in
-from runner.protocols.validation import keys_of, respell_keys, validate
+from runner.protocols.reading.nodes import Node
+from runner.protocols.reading.validation import keys_of, respell_keys, validate
 
 
 def read_score(node: Node, steps: tuple[Item, ...], parts: Parts) -> ScoreSettings | None:

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 from runner.protocols.blocks import block_faults, listed_labels, read_trials
 from runner.protocols.conditions import Conditions
-from runner.protocols.faults import MOST_FAULTS_SHOWN, Fault, FaultyInput
 from runner.protocols.language import (
     STEP_MODELS,
     InstructStep,
@@ -17,10 +16,11 @@ from runner.protocols.language import (
     WrittenStep,
 )
 from runner.protocols.limits import MOST_DEPTH, MOST_STEPS
-from runner.protocols.nodes import Node
 from runner.protocols.protocol import Block, Group, Item, Single, count_steps
+from runner.protocols.reading.faults import MOST_FAULTS_SHOWN, Fault, FaultyInput
+from runner.protocols.reading.nodes import Node
+from runner.protocols.reading.validation import advise, keys_of, nearest, respell_keys, validate
 from runner.protocols.table_step import read_table
-from runner.protocols.validation import advise, keys_of, nearest, respell_keys, validate
 
 _DECIDE_THE_TRIALS = {"repeat", "role", "free", "when"}
 

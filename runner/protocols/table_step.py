@@ -5,14 +5,14 @@ from dataclasses import replace
 from runner.core.errors import suggest
 from runner.protocols.blocks import read_trial
 from runner.protocols.conditions import Conditions
-from runner.protocols.faults import MOST_FAULTS_SHOWN, Fault, FaultyInput
 from runner.protocols.language import TableStep
-from runner.protocols.nodes import Node
 from runner.protocols.parameters import Scope, references_in
 from runner.protocols.protocol import Block, Trial
-from runner.protocols.table import Table, column_key, parse_table
-from runner.protocols.text_file import path_from, read_text
-from runner.protocols.validation import nearest, validate
+from runner.protocols.reading.faults import MOST_FAULTS_SHOWN, Fault, FaultyInput
+from runner.protocols.reading.nodes import Node
+from runner.protocols.reading.table import Table, column_key, parse_table
+from runner.protocols.reading.text_file import path_from, read_text
+from runner.protocols.reading.validation import nearest, validate
 
 _ROW_KEYS = ("label", "duration", "countdown", "cue", "feedback", "gap", "keys", "correct_key")
 """A column of one of these names gives that key for its row."""

@@ -12,8 +12,8 @@ from runner.core.models import Stored
 from runner.core.version import __version__
 from runner.results.pool_scoring import Findings, PoolJob
 from runner.scoring.score import SCORING_VERSION
+from runner.storage.bids.stored_run import StoredRun
 from runner.storage.dataset import Dataset
-from runner.storage.stored_run import StoredRun
 
 VERSION = 1
 _SCORING_PACKAGES = ("scoring", "dsp", "formats", "reports")

@@ -12,8 +12,8 @@ from runner.results.pooling import STRICT, Pool, Pooling, pool_runs
 from runner.results.result import Part, Result
 from runner.results.run_filter import runs_of_subjects, runs_of_tasks
 from runner.results.workers import Progress, run_all
+from runner.storage.bids.stored_run import StoredRun
 from runner.storage.dataset import Dataset
-from runner.storage.stored_run import StoredRun
 
 __all__ = ["Request", "Result", "dataset_results", "result_of_run", "score_pools"]
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from runner.core.models import Stored
 from runner.core.recording import LOST_SAMPLES, Event
 from runner.scoring.score import Score
-from runner.storage.stored_run import StoredRun
+from runner.storage.bids.stored_run import StoredRun
 
 _BY_STATUS = {"spoiled": "spoiled", "redone": "redone", "cut": "cut short"}
 

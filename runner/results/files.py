@@ -9,7 +9,7 @@ from runner.core.channels import channel_key
 from runner.core.errors import InputError, RunnerError
 from runner.core.recording import Recording
 from runner.formats import ReadOptions, find_recordings, read_recording, subject_of
-from runner.formats.finding import task_of, visit_of
+from runner.formats.folders import task_of, visit_of
 from runner.formats.reading import is_simulated
 from runner.results.analysis import CLASSIC, Analysis
 from runner.results.breakdown import ELECTRODE, parts_of, require_breakdown
@@ -21,8 +21,8 @@ from runner.results.result import Part, Result
 from runner.results.workers import Progress, run_all
 from runner.scoring.scorer import score_recordings
 from runner.scoring.trials import name_some
+from runner.storage.bids.stored_run import StoredRun
 from runner.storage.dataset import Dataset, fingerprint
-from runner.storage.stored_run import StoredRun
 
 _UNLABELLED = "Passed over, as it has no labelled trial. To count it, name it with --label PATTERN=NAME."
 

@@ -11,12 +11,12 @@ from runner.core.clock import NS_PER_S
 from runner.core.errors import RunnerError
 from runner.core.recording import Event
 from runner.protocols.plan import Plan
+from runner.storage.bids.stored_run import StoredRun
 from runner.storage.dataset import Dataset
-from runner.storage.entries import Frames, Noted
-from runner.storage.events_journal import EventsReader
-from runner.storage.history import History, Showing
-from runner.storage.run_folder import DISPLAY, EVENTS, RunSetup
-from runner.storage.stored_run import StoredRun
+from runner.storage.journal.entries import Frames, Noted
+from runner.storage.journal.events import EventsReader
+from runner.storage.journal.history import History, Showing
+from runner.storage.journal.run_folder import DISPLAY, EVENTS, RunSetup
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from runner.core.errors import InputError
 from runner.core.score_settings import ScoreSettings
-from runner.storage.stored_run import StoredRun
+from runner.storage.bids.stored_run import StoredRun
 
 _SAME_STIMULUS = 2e-3
 """Two measurements of one screen's refresh rate differ by less than this."""

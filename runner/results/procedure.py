@@ -8,7 +8,7 @@ from statistics import median
 from runner.core.recording import Recording
 from runner.results.journals import RunJournal
 from runner.stimuli.describe import describe
-from runner.storage.stored_run import StoredRun
+from runner.storage.bids.stored_run import StoredRun
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from runner.core.score_settings import ScoreSettings
 from runner.results.exclusions import ExcludedTrial
 from runner.results.key_presses import KeyPresses
 from runner.scoring.score import Score
-from runner.storage.stored_run import StoredRun
+from runner.storage.bids.stored_run import StoredRun
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from runner.core.errors import InputError, RunnerError, suggest
+from runner.storage.bids.names import bids_label, task_label
+from runner.storage.bids.stored_run import StoredRun
 from runner.storage.dataset import Dataset
-from runner.storage.names import bids_label, task_label
-from runner.storage.stored_run import StoredRun
 
 _SIGNAL_SUFFIXES = (".edf", ".bdf", ".vhdr", ".set")
 

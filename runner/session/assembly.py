@@ -29,9 +29,9 @@ from runner.session.pooling_differences import describe_difference
 from runner.session.request import RunRequest
 from runner.session.start_up import await_header, await_screen, is_simulated
 from runner.storage.documents import write_document
-from runner.storage.entries import Screen
-from runner.storage.events_journal import EventsWriter
-from runner.storage.run_folder import EVENTS, SAMPLES, RunFolder
+from runner.storage.journal.entries import Screen
+from runner.storage.journal.events import EventsWriter
+from runner.storage.journal.run_folder import EVENTS, SAMPLES, RunFolder
 
 _BYTES_PER_VALUE = 8
 """In the journal and the EDF together, with room to spare."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from runner.core.clock import to_ns
 from runner.core.recording import Status
 from runner.protocols.plan import Step
-from runner.storage.entries import Phase
+from runner.storage.journal.entries import Phase
 
 
 @dataclass(eq=False)

@@ -17,9 +17,9 @@ from runner.session.engine import Engine
 from runner.session.feedback import Feedback
 from runner.session.links import DisplayLink, RecorderLink
 from runner.session.view import Alarm, Stage
-from runner.storage import entries
-from runner.storage.entries import Action, Ending, Entry, Screen
-from runner.storage.events_journal import EventsWriter
+from runner.storage.journal import entries
+from runner.storage.journal.entries import Action, Ending, Entry, Screen
+from runner.storage.journal.events import EventsWriter
 
 _DISPLAY_HUNG_NS = to_ns(5)
 _DISPLAY_MUTE_NS = to_ns(30)

@@ -11,8 +11,8 @@ from runner.protocols.plan import Plan, Step
 from runner.scoring.live import Calibration
 from runner.session.agenda import Agenda, calibration_before, takes_confirm
 from runner.session.attempt import Attempt
-from runner.storage import entries
-from runner.storage.entries import Entry
+from runner.storage.journal import entries
+from runner.storage.journal.entries import Entry
 
 # The display gets a step this long before it is due, so that it starts on the very frame that ends the last.
 _LOOKAHEAD_NS = to_ns(0.25)

@@ -14,9 +14,9 @@ from runner.core.system import has_screen
 from runner.display.commands import Command, DisplaySetup
 from runner.display.process import DisplayStart
 from runner.protocols.plan import Plan
-from runner.storage.entries import DisplayFault, DisplayReport, Entry, Frames
-from runner.storage.events_journal import EventsWriter, parse_entry
-from runner.storage.run_folder import DISPLAY
+from runner.storage.journal.entries import DisplayFault, DisplayReport, Entry, Frames
+from runner.storage.journal.events import EventsWriter, parse_entry
+from runner.storage.journal.run_folder import DISPLAY
 
 
 class RecorderLink(Protocol):

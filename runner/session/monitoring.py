@@ -15,15 +15,15 @@ from runner.session.links import RecorderLink, RecorderProcess, SteppedRecorder
 from runner.session.request import RunRequest
 from runner.session.start_up import await_header, begin_run
 from runner.session.view import Alarm
-from runner.storage.append_file import AppendFile
+from runner.storage.bids.stored_run import StoredRun
 from runner.storage.dataset import Dataset
-from runner.storage.entries import Finished, Noted
-from runner.storage.events_journal import EventsWriter
 from runner.storage.export import export_run
-from runner.storage.run_folder import EVENTS, SAMPLES, Rig
-from runner.storage.samples_journal import Block, encode, start_samples_journal
+from runner.storage.journal.append_file import AppendFile
+from runner.storage.journal.entries import Finished, Noted
+from runner.storage.journal.events import EventsWriter
+from runner.storage.journal.run_folder import EVENTS, SAMPLES, Rig
+from runner.storage.journal.samples import Block, encode, start_samples_journal
 from runner.storage.settings import RigCalibration
-from runner.storage.stored_run import StoredRun
 from runner.storage.subjects import Subject
 
 _FREE_RECORDING = Plan(name="monitor", title="A free recording from the monitor", seed=0, steps=())

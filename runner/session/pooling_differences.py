@@ -10,10 +10,10 @@ from runner.core.channels import channel_key
 from runner.core.errors import RunnerError
 from runner.core.recording import SIGNAL_KINDS
 from runner.protocols.plan import Plan
+from runner.storage.bids.stored_run import StoredRun
+from runner.storage.bids.tsv import read_tsv
 from runner.storage.dataset import Dataset, fingerprint
 from runner.storage.documents import read_json
-from runner.storage.stored_run import StoredRun
-from runner.storage.tsv import read_tsv
 
 _MOST_LISTED = 5
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from runner.protocols.plan import Plan
 from runner.protocols.protocol import Protocol
 from runner.storage.dataset import Dataset
-from runner.storage.run_folder import Rig
+from runner.storage.journal.run_folder import Rig
 from runner.storage.subjects import Subject
 
 

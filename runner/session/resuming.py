@@ -8,11 +8,11 @@ from runner.core.errors import InputError, RunnerError
 from runner.protocols.plan import Plan
 from runner.session.agenda import calibration_before, instruction_before, is_decoded
 from runner.session.request import Resumption, RunRequest
+from runner.storage.bids.names import RunKey
 from runner.storage.dataset import Dataset
 from runner.storage.export import export_run
-from runner.storage.history import read_history
-from runner.storage.names import RunKey
-from runner.storage.run_folder import RunFolder
+from runner.storage.journal.history import read_history
+from runner.storage.journal.run_folder import RunFolder
 from runner.storage.subjects import Subject
 
 

@@ -19,9 +19,9 @@ from runner.session.request import RunRequest
 from runner.session.start_up import begin_run, check_request, give_back, is_simulated
 from runner.session.view import Outcome, SessionView
 from runner.session.view_builder import view_of
-from runner.storage.entries import Action, Finished
+from runner.storage.bids.names import RunKey
 from runner.storage.export import export_run
-from runner.storage.names import RunKey
+from runner.storage.journal.entries import Action, Finished
 from runner.storage.settings import RigCalibration
 
 _REAL_TICK_S = 0.02

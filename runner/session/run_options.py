@@ -11,7 +11,7 @@ from runner.protocols.planner import make_plan
 from runner.session.request import RunRequest
 from runner.session.start_up import is_simulated
 from runner.storage.dataset import Dataset
-from runner.storage.run_folder import Rig
+from runner.storage.journal.run_folder import Rig
 from runner.storage.subjects import Screening, Subject
 
 

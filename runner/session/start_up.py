@@ -18,9 +18,9 @@ from runner.core.version import __version__
 from runner.display.hardware.triggers import trigger_codes
 from runner.session.links import DisplayLink, RecorderLink
 from runner.session.request import RunRequest
-from runner.storage.entries import DisplayFault, Screen, ScreenFound
-from runner.storage.run_folder import RunFolder, RunSetup
-from runner.storage.samples_journal import StreamHeader
+from runner.storage.journal.entries import DisplayFault, Screen, ScreenFound
+from runner.storage.journal.run_folder import RunFolder, RunSetup
+from runner.storage.journal.samples import StreamHeader
 from runner.storage.settings import RigCalibration
 
 _LIBRARIES = ("numpy", "scipy", "scikit-learn", "pyriemann", "pygame-ce", "pyedflib")

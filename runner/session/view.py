@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Literal
 
 from runner.core.errors import RunnerError
 from runner.protocols.plan import Step
-from runner.storage.entries import Ending, Phase, Screen
-from runner.storage.stored_run import StoredRun
+from runner.storage.bids.stored_run import StoredRun
+from runner.storage.journal.entries import Ending, Phase, Screen
 
 if TYPE_CHECKING:
     from runner.dsp.quality import Quality

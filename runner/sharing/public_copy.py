@@ -13,13 +13,13 @@ from runner.results.pool_scoring import collected
 from runner.results.run_filter import runs_of_subjects, runs_of_tasks, strangers
 from runner.results.wording import counted, listed
 from runner.sharing import public_fields as anonymising
-from runner.storage import top_files
+from runner.storage.bids import top_files
+from runner.storage.bids.events_table import format_events
+from runner.storage.bids.names import bids_label
+from runner.storage.bids.stored_run import StoredRun
+from runner.storage.bids.tsv import format_tsv, read_tsv
 from runner.storage.dataset import Dataset
 from runner.storage.documents import format_json, read_json
-from runner.storage.events_table import format_events
-from runner.storage.names import bids_label
-from runner.storage.stored_run import StoredRun
-from runner.storage.tsv import format_tsv, read_tsv
 
 _README = """\
 # {name}

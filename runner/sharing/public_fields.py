@@ -8,7 +8,7 @@ from typing import Any
 
 from runner.core.quantities import parse_number
 from runner.core.recording import Event
-from runner.storage.stored_run import FACTS_KEY, RunFacts
+from runner.storage.bids.stored_run import FACTS_KEY, RunFacts
 
 EDF_START_BYTES = 184
 """The version, the patient, the recording, the date and the time."""

@@ -14,12 +14,12 @@ from runner.core.channels import channel_key
 from runner.core.errors import InputError, RunnerError, suggest
 from runner.core.files import remove_tree, write_atomically
 from runner.core.system import command_line
-from runner.storage import top_files
+from runner.storage.bids import top_files
+from runner.storage.bids.names import RunKey, bids_label, lookalike, subject_code, task_label
+from runner.storage.bids.stored_run import StoredRun
 from runner.storage.documents import read_document, write_document
-from runner.storage.names import RunKey, bids_label, lookalike, subject_code, task_label
-from runner.storage.run_folder import RunFolder, RunSetup
+from runner.storage.journal.run_folder import RunFolder, RunSetup
 from runner.storage.settings import Settings
-from runner.storage.stored_run import StoredRun
 from runner.storage.subjects import Subject
 
 if TYPE_CHECKING:

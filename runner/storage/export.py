@@ -7,15 +7,15 @@ from filelock import FileLock, Timeout
 
 from runner.core.errors import RunnerError
 from runner.core.files import as_runner_error
-from runner.storage.append_file import adopt_rescue
-from runner.storage.bids_run import RunContent, write_run
+from runner.storage.bids.names import RunKey
+from runner.storage.bids.run_writer import RunContent, write_run
+from runner.storage.bids.stored_run import RunFacts, StoredRun
 from runner.storage.dataset import Dataset, fingerprint
-from runner.storage.history import History, read_history
-from runner.storage.names import RunKey
-from runner.storage.run_events import place_events
-from runner.storage.run_folder import RECORDER_LOCK, SAMPLES, RunFolder
-from runner.storage.stored_run import RunFacts, StoredRun
-from runner.storage.survey import Survey, stream, survey
+from runner.storage.journal.append_file import adopt_rescue
+from runner.storage.journal.history import History, read_history
+from runner.storage.journal.run_events import place_events
+from runner.storage.journal.run_folder import RECORDER_LOCK, SAMPLES, RunFolder
+from runner.storage.journal.survey import Survey, stream, survey
 
 # The recorder of a killed session takes a moment to flush and end.
 _RECORDER_GRACE_S = 10

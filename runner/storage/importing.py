@@ -13,14 +13,14 @@ from runner.core.models import Stored
 from runner.core.recording import LOST_SAMPLES, Recording
 from runner.core.score_settings import ScoreSettings
 from runner.core.version import __version__
-from runner.formats.finding import subject_of, task_of, visit_of
+from runner.formats.folders import subject_of, task_of, visit_of
 from runner.formats.options import ReadOptions
 from runner.formats.reading import as_recording, is_simulated, read_contents
-from runner.storage.bids_run import RunContent, write_run
+from runner.storage.bids.names import bids_label, subject_code
+from runner.storage.bids.run_writer import RunContent, write_run
+from runner.storage.bids.stored_run import RunFacts, StoredRun
 from runner.storage.dataset import Dataset, fingerprint
 from runner.storage.documents import write_document
-from runner.storage.names import bids_label, subject_code
-from runner.storage.stored_run import RunFacts, StoredRun
 from runner.storage.subjects import Subject
 
 

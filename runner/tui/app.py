@@ -31,7 +31,7 @@ class RunApp(SessionApp[RunnerError]):
 
     @work
     async def _conduct(self) -> None:
-        from runner.tui.conducting import guiding
+        from runner.tui.run_flow import guiding
 
         async with guiding(self) as guide:
             try:

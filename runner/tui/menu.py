@@ -14,7 +14,7 @@ from runner.protocols.locations import shipped_paths
 from runner.protocols.plan import Plan
 from runner.protocols.planner import make_plan
 from runner.protocols.protocol import Protocol
-from runner.storage.run_folder import Rig
+from runner.storage.journal.run_folder import Rig
 
 _HEAD_BYTES = 65536
 

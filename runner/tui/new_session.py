@@ -7,8 +7,8 @@ from runner.core.errors import RunnerError
 from runner.session.request import RunRequest
 from runner.session.start_up import is_simulated
 from runner.tui.background import carry_out
-from runner.tui.conducting import Guide, fresh_plan
 from runner.tui.menu import Offer
+from runner.tui.run_flow import Guide, fresh_plan
 from runner.tui.screens.protocols import ProtocolsPage
 from runner.tui.screens.rig import REMEMBERED, RigPage, remembered_rig
 from runner.tui.screens.subject import Enrolment, SubjectPage, screened

@@ -9,9 +9,9 @@ from textual.content import Content
 from runner.core.errors import RunnerError
 from runner.core.quantities import format_duration
 from runner.results.wording import counted, interval, percent
+from runner.storage.bids.names import bids_label
+from runner.storage.bids.stored_run import StoredRun
 from runner.storage.dataset import Dataset
-from runner.storage.names import bids_label
-from runner.storage.stored_run import StoredRun
 from runner.storage.subjects import Subject
 from runner.tui import wording
 

@@ -8,7 +8,7 @@ import pytest
 
 from runner.display.hardware.probe import Hardware
 from runner.storage.dataset import Dataset
-from runner.storage.entries import Screen
+from runner.storage.journal.entries import Screen
 from runner.storage.settings import RigCalibration, Settings
 from tests.devices.stand_in import StandIn
 from tests.display.xvfb import xvfb  # noqa: F401

@@ -9,10 +9,10 @@ import pytest
 
 from runner.core.recording import Event
 from runner.sharing.public_fields import public_event, public_participant, public_sidecar
+from runner.storage.bids.stored_run import RunFacts
 from runner.storage.dataset import Dataset
 from runner.storage.documents import read_json
-from runner.storage.entries import Screen
-from runner.storage.stored_run import RunFacts
+from runner.storage.journal.entries import Screen
 from runner.storage.subjects import Screening, Subject
 from tests.results.datasets import STARTED, add_run, answered
 

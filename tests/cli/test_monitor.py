@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from runner.dsp.chain import ChainSpec
-from runner.protocols.yaml_file import load_yaml_model
+from runner.protocols.reading.yaml_file import load_yaml_model
 
 MANUAL = Path(__file__).parents[2] / "docs" / "monitor.md"
 

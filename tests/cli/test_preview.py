@@ -9,7 +9,7 @@ import pytest
 from runner.core.clock import VirtualClock
 from runner.display.null import NullDisplay
 from runner.display.previewer import Previewer
-from runner.storage.entries import OperatorKey
+from runner.storage.journal.entries import OperatorKey
 from tests.display.bench import plan_of, trial
 from tests.display.served import wait_until
 from tests.display.xvfb import xvfb  # noqa: F401

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from runner.core.recording import Event
-from runner.formats.edf_writer import write_edf
+from runner.formats.edf.writer import write_edf
 from tests.results.datasets import add_run, answered, recording, trials
 
 

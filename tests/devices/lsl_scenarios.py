@@ -13,7 +13,7 @@ from runner.devices import discovery, lsl
 from runner.devices.device import DeviceLost, make_device
 from runner.devices.lsl_library import load_pylsl
 from runner.devices.lsl_markers import MarkerOutlet
-from runner.formats.naming import EPOC_CHANNELS
+from runner.formats.channel_names import EPOC_CHANNELS
 
 pytestmark = pytest.mark.skipif(
     not os.environ.get("EEGRUN_TEST_OWN_NETWORK")

@@ -10,7 +10,7 @@ from runner.display.display import Display
 from runner.display.drawing.sprites import Sprites
 from runner.display.hardware.backend import Backend
 from runner.protocols.plan import Plan, Step
-from runner.storage.entries import Screen
+from runner.storage.journal.entries import Screen
 
 
 def trial(label="a", duration_s=1.0, **fields):

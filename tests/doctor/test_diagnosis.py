@@ -8,9 +8,9 @@ from runner.display.hardware.probe import Hardware
 from runner.doctor import amplifier, computer
 from runner.doctor.pictures import Showing
 from runner.session.view import Alarm
-from runner.storage.entries import Screen
-from runner.storage.run_folder import Rig
-from runner.storage.samples_journal import StreamHeader
+from runner.storage.journal.entries import Screen
+from runner.storage.journal.run_folder import Rig
+from runner.storage.journal.samples import StreamHeader
 
 DEVICE = DeviceInfo(model="amplifier", rate_hz=256, inputs=2, counter_wrap=256)
 NOISE = np.random.default_rng(0).normal(0, 5, (2, 2560))

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from runner.core.errors import RunnerError
 from runner.core.recording import LOST_SAMPLES, Event
 from runner.formats import read_recording
-from runner.formats.edf_writer import needs_bdf, stored_label, stored_rate, write_edf
+from runner.formats.edf.writer import needs_bdf, stored_label, stored_rate, write_edf
 
 CYTON_STEP_UV = 4.5e6 / 24 / (2**23 - 1)
 

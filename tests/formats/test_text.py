@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from runner.core.errors import InputError
 from runner.core.recording import LOST_SAMPLES, Event
 from runner.formats import ReadOptions, read_recording
-from runner.formats.naming import EPOC_CHANNELS
+from runner.formats.channel_names import EPOC_CHANNELS
 
 VALUES = np.random.default_rng(0).normal(0, 900, (2, 200)).round(2)
 ROWS = [f"{5000 + n / 250:.3f},{a},{b},{7 * (n == 50)}" for n, (a, b) in enumerate(VALUES.T)]

@@ -14,8 +14,8 @@ import yaml
 
 from runner.dsp.chain import ChainSpec
 from runner.protocols.loader import load_protocol
+from runner.protocols.reading.yaml_file import load_yaml_model
 from runner.protocols.reference import refreshed
-from runner.protocols.yaml_file import load_yaml_model
 from tests.protocols.writing import write
 
 ROOT = Path(__file__).parents[2]

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from runner.core.errors import InputError
 from runner.protocols.loader import load_protocol
-from runner.protocols.table import parse_table
+from runner.protocols.reading.table import parse_table
 from tests.protocols.writing import faults_of, marked, plan_of, write
 
 STROOP = """

@@ -11,8 +11,8 @@ from runner.core.errors import InputError
 from runner.core.models import Options
 from runner.dsp.chain import ChainSpec
 from runner.protocols.loader import load_protocol
-from runner.protocols.yaml_file import load_yaml_model
-from runner.protocols.yaml_tree import parse_yaml
+from runner.protocols.reading.yaml_file import load_yaml_model
+from runner.protocols.reading.yaml_tree import parse_yaml
 from tests.protocols.writing import TWO, faults_of, labels, marked, plan_of, write
 
 CLEAN = """\

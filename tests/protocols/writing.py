@@ -4,9 +4,9 @@ from textwrap import dedent
 
 import pytest
 
-from runner.protocols.faults import FaultyInput
 from runner.protocols.loader import load_protocol
 from runner.protocols.planner import make_plan
+from runner.protocols.reading.faults import FaultyInput
 
 PICTURE = b"P5 1 1 255 \xff"
 TWO = "conditions: {a: {show: fixation}, b: {show: blank}}\n"

@@ -7,8 +7,8 @@ import numpy as np
 
 from runner.core.recording import Event, Recording
 from runner.core.score_settings import ScoreSettings
-from runner.storage.bids_run import RunContent, write_run
-from runner.storage.stored_run import RunFacts
+from runner.storage.bids.run_writer import RunContent, write_run
+from runner.storage.bids.stored_run import RunFacts
 
 RATE_HZ = 128.0
 FREQUENCIES_HZ = {"13Hz": 13.0, "20Hz": 20.0}

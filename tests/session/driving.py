@@ -13,9 +13,9 @@ import psutil
 
 from runner.session.run import Session
 from runner.session.run_options import prepare_request
+from runner.storage.bids.events_table import read_events
 from runner.storage.dataset import Dataset
-from runner.storage.events_table import read_events
-from runner.storage.run_folder import Rig
+from runner.storage.journal.run_folder import Rig
 
 PATIENCE_S = 90
 

@@ -8,8 +8,8 @@ from runner.display.null import NullDisplay
 from runner.session.conductor import Conductor
 from runner.session.links import SteppedDisplay
 from runner.session.run import Session
-from runner.storage.events_table import read_events
-from runner.storage.history import read_history
+from runner.storage.bids.events_table import read_events
+from runner.storage.journal.history import read_history
 from tests.session.driving import fates, finish, in_trial, record, request_for, run_until, stepped, trials_of
 from tests.session.driving import write_protocol as protocol
 

@@ -11,7 +11,7 @@ import psutil
 import pytest
 
 from runner.core.recording import LOST_SAMPLES
-from runner.storage.history import read_history
+from runner.storage.journal.history import read_history
 from tests.devices.stand_in import Cable, StandIn, sample_numbers
 from tests.session.driving import command, fates, wait_for, write_protocol
 

@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 from runner.core.errors import InputError, RunnerError
 from runner.core.recording import Event
 from runner.session.resuming import interrupted_runs
+from runner.storage.bids.events_table import format_events, read_events
+from runner.storage.bids.tsv import format_tsv, read_tsv
 from runner.storage.dataset import Dataset
-from runner.storage.events_table import format_events, read_events
 from runner.storage.subjects import Screening, Subject
-from runner.storage.tsv import format_tsv, read_tsv
 from tests.session.driving import record, request_for, write_protocol
 
 NOW = datetime(2026, 3, 1, 10).astimezone()

@@ -7,8 +7,8 @@ import pytest
 from runner.devices.sim import SimulatedAmplifier
 from runner.storage.dataset import Dataset
 from runner.storage.export import recover
+from runner.storage.journal.survey import stream
 from runner.storage.settings import RigCalibration, Settings
-from runner.storage.survey import stream
 from tests.session.driving import fates, record, request_for, trials_of, write_protocol
 
 STEPS = "[{trials: [a, b], duration: 1s, gap: 1s}]"

@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 
 from runner.core.errors import RunnerError
 from runner.core.stream import DeviceInfo
-from runner.storage.append_file import AppendFile, adopt_rescue, rescue_files
-from runner.storage.entries import Noted
-from runner.storage.events_journal import EventsReader, EventsWriter
-from runner.storage.samples_journal import Block, GapFiller, SamplesReader, StreamHeader, encode
+from runner.storage.journal.append_file import AppendFile, adopt_rescue, rescue_files
+from runner.storage.journal.entries import Noted
+from runner.storage.journal.events import EventsReader, EventsWriter
+from runner.storage.journal.samples import Block, GapFiller, SamplesReader, StreamHeader, encode
 
 HEADER = StreamHeader(device=DeviceInfo(model="amp", rate_hz=256, inputs=1), channels=("Oz",), kinds=("EEG",))
 BLOCKS = [Block(4 * n, np.arange(4.0 * n, 4 * n + 4)[np.newaxis], n, counters=np.arange(4)) for n in range(6)]

@@ -6,7 +6,7 @@ import pytest
 from runner.devices.device import Found
 from runner.session import run as session_module
 from runner.storage.dataset import Dataset
-from runner.storage.entries import Screen
+from runner.storage.journal.entries import Screen
 from tests.tui.driving import StillSession
 
 

@@ -6,11 +6,11 @@ from pathlib import Path
 
 from runner.session.run import Session
 from runner.session.run_options import prepare_request
-from runner.storage.amending import amendments
-from runner.storage.run_folder import Rig
+from runner.storage.amendments import amendments
+from runner.storage.bids.tsv import read_tsv
+from runner.storage.journal.run_folder import Rig
 from runner.storage.settings import Settings
 from runner.storage.subjects import Screening, Subject
-from runner.storage.tsv import read_tsv
 from runner.tui.app import ConsoleApp
 from tests.results.datasets import add_run, answered
 from tests.tui.driving import driven, operating

@@ -7,8 +7,8 @@ from textual import events
 
 from runner.session.run_options import prepare_request
 from runner.session.view import Alarm, Marker, Tally
-from runner.storage.entries import Screen
-from runner.storage.run_folder import Rig
+from runner.storage.journal.entries import Screen
+from runner.storage.journal.run_folder import Rig
 from runner.tui.app import RunApp
 from tests.tui.driving import GOOD, HUM, driven, operating
 

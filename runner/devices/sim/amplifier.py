@@ -15,7 +15,7 @@ from runner.devices.sim.conduct import Conduct
 from runner.devices.sim.head import Head
 from runner.devices.sim.vision import Vision
 from runner.protocols.plan import Step
-from runner.storage.entries import Frames, PhaseBegan, PhaseEnded
+from runner.storage.journal.entries import Frames, PhaseBegan, PhaseEnded
 
 _RATE_HZ = 256.0
 _STEP_UV = 0.1

@@ -18,7 +18,7 @@ from runner.stimuli.flashing import Flashing
 from runner.stimuli.flicker import Flicker
 from runner.stimuli.image import Image
 from runner.stimuli.text import Text
-from runner.storage.entries import Screen
+from runner.storage.journal.entries import Screen
 
 
 @dataclass

@@ -4,7 +4,7 @@ import json
 
 from runner.core import system
 from runner.core.child_process import output_of
-from runner.storage.entries import Screen
+from runner.storage.journal.entries import Screen
 
 
 def list_screens() -> list[Screen]:

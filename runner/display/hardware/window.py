@@ -11,7 +11,7 @@ from runner.core.errors import InputError, RunnerError
 from runner.display.commands import DisplaySetup
 from runner.display.hardware.panes import Pane, PlainPane, SyncedPane
 from runner.display.timing.pacing import steady_rate_hz
-from runner.storage.entries import Screen
+from runner.storage.journal.entries import Screen
 
 _HINTS = {
     "SDL_VIDEO_MINIMIZE_ON_FOCUS_LOSS": "0",

@@ -11,7 +11,7 @@ from runner.protocols.stimulus import Stimulus
 from runner.stimuli.canvas import Moment
 from runner.stimuli.cursor import Cursor
 from runner.stimuli.flashing import Flashing
-from runner.storage.entries import Phase
+from runner.storage.journal.entries import Phase
 
 STILL_LEVEL = 0.06
 

@@ -8,7 +8,7 @@ from runner.display.timing.pacing import Flip
 from runner.stimuli.canvas import Moment
 from runner.stimuli.code import Code
 from runner.stimuli.flicker import Flicker
-from runner.storage.entries import DisplayReport, Frames, PhaseEnded
+from runner.storage.journal.entries import DisplayReport, Frames, PhaseEnded
 
 # A longer stall may let the LED's watchdog darken it.
 _LED_STALL_S = 0.35

@@ -9,7 +9,7 @@ from runner.display.timing.frame_log import Tally
 from runner.display.timing.pacing import Flip, Slot
 from runner.protocols.plan import Plan
 from runner.stimuli.canvas import Moment
-from runner.storage.entries import DisplayReport, KeyPressed, PhaseBegan, StepDone
+from runner.storage.journal.entries import DisplayReport, KeyPressed, PhaseBegan, StepDone
 
 Report = Callable[[DisplayReport], None]
 

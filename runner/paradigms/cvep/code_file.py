@@ -6,7 +6,7 @@ from pathlib import Path
 
 from runner.core.errors import InputError
 from runner.dsp.codes import is_code
-from runner.protocols.text_file import read_text
+from runner.protocols.reading.text_file import read_text
 
 _FORM = "Write one line per target: its label, a space, and one cycle of its code, as in `T1 0110100`."
 _SEPARATORS = r"\s,;:=|\[\]\"'“”‘’"

@@ -18,11 +18,11 @@ from runner.results import wording
 from runner.results.groups import group_results
 from runner.results.result import Result
 from runner.results.workers import Progress, run_all
-from runner.storage.amending import amendments
+from runner.storage.amendments import amendments
+from runner.storage.bids.names import bids_label, task_label
+from runner.storage.bids.top_files import DESCRIPTION
 from runner.storage.dataset import Dataset
 from runner.storage.documents import read_json
-from runner.storage.names import bids_label, task_label
-from runner.storage.top_files import DESCRIPTION
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from runner.reports.summary.tables import Row, Table
 from runner.results.journals import RunJournal
 from runner.results.signal_quality import count_faults, qualities_by_electrode
 from runner.results.wording import percent
-from runner.storage.stored_run import StoredRun
+from runner.storage.bids.stored_run import StoredRun
 
 _UNKNOWN = "–"
 # These happen in every run, or are told by the line that follows them.

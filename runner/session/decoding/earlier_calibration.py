@@ -8,9 +8,9 @@ from runner.core.errors import InputError
 from runner.core.recording import Event
 from runner.core.score_settings import ScoreSettings
 from runner.session.decoding.live import CalibrationSet
-from runner.storage.events_table import read_events
-from runner.storage.stored_run import StoredRun
-from runner.storage.tsv import read_tsv
+from runner.storage.bids.events_table import read_events
+from runner.storage.bids.stored_run import StoredRun
+from runner.storage.bids.tsv import read_tsv
 
 
 def find_saved(

@@ -9,9 +9,9 @@ from runner.core.errors import RunnerError
 from runner.core.recording import Recording
 from runner.dsp.chain import ChainSpec
 from runner.formats import ReadOptions, read_recording
+from runner.storage.bids.stored_run import StoredRun
 from runner.storage.dataset import Dataset
-from runner.storage.run_folder import Rig
-from runner.storage.stored_run import StoredRun
+from runner.storage.journal.run_folder import Rig
 from runner.tui.monitor.recording import Takes
 from runner.tui.monitor.scope import Scope
 from runner.tui.monitor.screen import MonitorScreen

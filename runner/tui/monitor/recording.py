@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 from runner.core.errors import RunnerError
 from runner.core.files import explain_os_error
 from runner.core.quantities import format_duration
+from runner.storage.bids.stored_run import StoredRun
 from runner.storage.dataset import Dataset
-from runner.storage.stored_run import StoredRun
 from runner.storage.subjects import Subject
 
 if TYPE_CHECKING:

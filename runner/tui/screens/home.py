@@ -14,8 +14,8 @@ from textual.content import Content
 from textual.widgets import OptionList, Static
 
 from runner.core.errors import RunnerError
+from runner.storage.bids.stored_run import StoredRun
 from runner.storage.dataset import Dataset
-from runner.storage.stored_run import StoredRun
 from runner.tui import overview, wording
 from runner.tui.background import carry_out, explained, look_up
 from runner.tui.widgets.dialogs import Notice
@@ -24,7 +24,7 @@ from runner.tui.widgets.page import Page, panel
 if TYPE_CHECKING:
     from runner.results.result import Result
     from runner.session.resuming import Interrupted
-    from runner.tui.errands import Errands
+    from runner.tui.home_actions import Errands
     from runner.tui.session_app import SessionApp
 
 _WELCOME = """\
@@ -216,7 +216,7 @@ class Home(Page[None]):
 
     @work
     async def _send_on(self, errand: "Callable[[Errands], Awaitable[None]]") -> None:
-        from runner.tui.errands import Errands
+        from runner.tui.home_actions import Errands
 
         if self._is_on_errand:
             return

@@ -15,7 +15,7 @@ from textual.widgets import OptionList, Static
 from runner.core.errors import InputError, RunnerError
 from runner.core.quantities import format_duration
 from runner.results.wording import counted
-from runner.storage.run_folder import Rig
+from runner.storage.journal.run_folder import Rig
 from runner.storage.subjects import Subject
 from runner.tui import wording
 from runner.tui.background import look_up

@@ -22,8 +22,8 @@ from runner.results.details import detail_lines
 from runner.results.result import Result
 from runner.results.wording import percent
 from runner.scoring.score import Score
+from runner.storage.bids.stored_run import StoredRun
 from runner.storage.dataset import Dataset
-from runner.storage.stored_run import StoredRun
 from runner.tui import wording
 from runner.tui.background import look_up
 from runner.tui.widgets.chart_view import ChartView

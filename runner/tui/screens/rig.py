@@ -14,8 +14,8 @@ from runner.core.channels import split_channels
 from runner.core.errors import RunnerError
 from runner.devices.device import Found, make_device
 from runner.results.wording import counted
-from runner.storage.entries import Screen
-from runner.storage.run_folder import Rig
+from runner.storage.journal.entries import Screen
+from runner.storage.journal.run_folder import Rig
 from runner.storage.settings import Settings
 from runner.tui import wording
 from runner.tui.background import look_up

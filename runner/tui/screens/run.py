@@ -12,7 +12,7 @@ from textual.widgets import Static
 
 from runner.session.agenda import takes_confirm
 from runner.session.view import SessionView, Stage
-from runner.storage.entries import Action
+from runner.storage.journal.entries import Action
 from runner.tui import wording
 from runner.tui.screens import run_text
 from runner.tui.screens.live import LIVE_KEYS, LivePage

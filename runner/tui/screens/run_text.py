@@ -10,7 +10,7 @@ from runner.results.wording import counted
 from runner.session.agenda import takes_confirm
 from runner.session.view import SessionView, Stage
 from runner.stimuli.describe import describe
-from runner.storage.entries import Phase
+from runner.storage.journal.entries import Phase
 from runner.tui import wording
 
 WAYS_ON: dict[Stage, str] = {

@@ -10,9 +10,9 @@ import pytest
 from runner.core.clock import VirtualClock
 from runner.core.recording import Event, Recording
 from runner.dsp.chain import ChainSpec
-from runner.protocols.yaml_file import load_yaml_model
+from runner.protocols.reading.yaml_file import load_yaml_model
 from runner.storage.dataset import Dataset
-from runner.storage.run_folder import Rig
+from runner.storage.journal.run_folder import Rig
 from runner.storage.settings import RigCalibration, Settings
 from runner.tui.monitor.app import MonitorApp, open_monitor
 from runner.tui.monitor.scope import Scope

@@ -12,8 +12,8 @@ import numpy as np
 
 from runner.core.arrays import FloatArray, IntArray
 from runner.core.errors import InputError
-from runner.formats.naming import microvolts_per
-from runner.formats.text_dialect import Dialect, sniff_dialect, text_encoding
+from runner.formats.channel_names import microvolts_per
+from runner.formats.text.dialect import Dialect, sniff_dialect, text_encoding
 
 Line = tuple[int, str]
 

@@ -13,13 +13,13 @@ from runner.core.arrays import FloatArray, IntArray
 from runner.core.channels import is_electrode
 from runner.core.errors import InputError
 from runner.core.recording import SIGNAL_KINDS, Event, Recording
+from runner.formats.channel_names import EPOC_CHANNELS, guess_kinds, input_names, microvolts_per
 from runner.formats.contents import Contents
 from runner.formats.gaps import lost_stretches, spread, without_holes
-from runner.formats.naming import EPOC_CHANNELS, guess_kinds, input_names, microvolts_per
 from runner.formats.options import is_rate
-from runner.formats.text_dialect import text_encoding
-from runner.formats.text_table import Table, read_table
-from runner.formats.text_timing import counted_places, stated_rate, timed_places
+from runner.formats.text.dialect import text_encoding
+from runner.formats.text.table import Table, read_table
+from runner.formats.text.timing import counted_places, stated_rate, timed_places
 
 Role = Literal["signal", "time", "counter", "marker", "interpolated", "other"]
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from runner.core.arrays import FloatArray
 from runner.core.clock_fit import Timeline
-from runner.storage.bids_run import finite_range
-from runner.storage.samples_journal import Block, GapFiller, SamplesReader, StreamHeader
+from runner.storage.bids.run_writer import finite_range
+from runner.storage.journal.samples import Block, GapFiller, SamplesReader, StreamHeader
 
 _BLOCKS_AT_ONCE = 512
 

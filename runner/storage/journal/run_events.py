@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 from runner.core.clock import NS_PER_S
 from runner.core.recording import COMMAND, LOST_SAMPLES, PAUSE, Event
 from runner.protocols.plan import Plan, Step
-from runner.storage.history import History, Showing
-from runner.storage.survey import Survey
+from runner.storage.journal.history import History, Showing
+from runner.storage.journal.survey import Survey
 
 
 def place_events(history: History, plan: Plan, survey: Survey, delay_s: float) -> tuple[Event, ...]:

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from runner.protocols.faults import Fault, FaultyInput
-from runner.protocols.text_file import read_text
-from runner.protocols.validation import Model, validate
-from runner.protocols.yaml_tree import parse_yaml
+from runner.protocols.reading.faults import Fault, FaultyInput
+from runner.protocols.reading.text_file import read_text
+from runner.protocols.reading.validation import Model, validate
+from runner.protocols.reading.yaml_tree import parse_yaml
 
 
 def load_yaml_model(path: Path, model: type[Model]) -> Model:

@@ -6,11 +6,11 @@ from typing import Any
 
 import yaml
 
-from runner.protocols.faults import Fault, FaultyInput, Place
 from runner.protocols.limits import MOST_DEPTH, MOST_VALUES
-from runner.protocols.nodes import Node
-from runner.protocols.repairs import HASH, has_tab_indent, repair
-from runner.protocols.syntax import QUOTE_IT, explain_syntax
+from runner.protocols.reading.faults import Fault, FaultyInput, Place
+from runner.protocols.reading.nodes import Node
+from runner.protocols.reading.repairs import HASH, has_tab_indent, repair
+from runner.protocols.reading.syntax import QUOTE_IT, explain_syntax
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")

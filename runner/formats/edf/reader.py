@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 from runner.core.arrays import ByteArray, FloatArray
 from runner.core.errors import InputError
 from runner.core.recording import SIGNAL_KINDS, ChannelKind, Event, Recording
+from runner.formats.channel_names import guess_kinds, microvolts_per
 from runner.formats.contents import Contents, Resampled, code_onsets
-from runner.formats.edf_header import Header, read_header
+from runner.formats.edf.header import Header, read_header
 from runner.formats.gaps import joints_at
-from runner.formats.naming import guess_kinds, microvolts_per
 
 _READ_BYTES = 1 << 22
 _MOST_VALUES_PER_BYTE = 200

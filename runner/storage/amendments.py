@@ -11,10 +11,10 @@ from typing import Literal
 from runner.core.errors import InputError, suggest
 from runner.core.files import write_atomically
 from runner.core.models import Stored
+from runner.storage.bids.names import RunKey, bids_label
+from runner.storage.bids.stored_run import FACTS_KEY, StoredRun
 from runner.storage.dataset import Dataset
 from runner.storage.documents import format_json, read_document, read_json, write_document
-from runner.storage.names import RunKey, bids_label
-from runner.storage.stored_run import FACTS_KEY, StoredRun
 from runner.storage.subjects import Subject
 
 _Action = Literal["move", "exclude", "undo"]

@@ -14,8 +14,8 @@ from runner.core.arrays import FloatArray, IntArray
 from runner.core.models import Stored
 from runner.core.recording import SIGNAL_KINDS, ChannelKind
 from runner.core.stream import DeviceInfo
-from runner.storage.append_file import AppendFile
 from runner.storage.documents import require_version
+from runner.storage.journal.append_file import AppendFile
 
 VERSION = 1
 _FIRST_LINE = re.compile(rb"eegrun samples (\d{1,6})\n")

@@ -5,9 +5,9 @@ from itertools import chain
 from pathlib import Path
 
 from runner.core.recording import Status
-from runner.storage import entries
-from runner.storage.events_journal import EventsReader
-from runner.storage.run_folder import DISPLAY, EVENTS
+from runner.storage.journal import entries
+from runner.storage.journal.events import EventsReader
+from runner.storage.journal.run_folder import DISPLAY, EVENTS
 
 
 @dataclass

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from pydantic import TypeAdapter, ValidationError
 
-from runner.storage.append_file import AppendFile
 from runner.storage.documents import require_version
-from runner.storage.entries import Entry
+from runner.storage.journal.append_file import AppendFile
+from runner.storage.journal.entries import Entry
 
 VERSION = 1
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from runner.core.encodings import LEGACY, guess_encoding
 from runner.core.errors import suggest
-from runner.protocols.faults import Fault, FaultyInput, Place
 from runner.protocols.limits import MOST_BYTES, MOST_LINES
+from runner.protocols.reading.faults import Fault, FaultyInput, Place
 
 _NOT_TEXT = {b"PK\x03\x04": "a Word or Excel file", b"\xd0\xcf\x11\xe0": "a Word or Excel file", b"{\\rtf": "rich text"}
 _LINE_END = re.compile("\r\n|[\r\x85\u2028\u2029]")

@@ -12,9 +12,9 @@ from pydantic_core import ErrorDetails
 from runner.core import plugins
 from runner.core.errors import InputError, suggest
 from runner.core.quantities import parse_number
-from runner.protocols.faults import MOST_FAULTS_SHOWN, Fault
-from runner.protocols.guesses import meant_by, other_way
-from runner.protocols.nodes import Node
+from runner.protocols.reading.faults import MOST_FAULTS_SHOWN, Fault
+from runner.protocols.reading.guesses import meant_by, other_way
+from runner.protocols.reading.nodes import Node
 
 Model = TypeVar("Model", bound=BaseModel)
 Path = tuple[str | int, ...]

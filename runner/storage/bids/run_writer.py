@@ -10,13 +10,13 @@ import numpy as np
 from runner.core.arrays import FloatArray
 from runner.core.files import write_atomically
 from runner.core.recording import BAD_TRIAL, COMMAND, ChannelKind, Event, Recording
-from runner.formats.edf_writer import needs_bdf, stored_rate, write_edf
+from runner.formats.edf.writer import needs_bdf, stored_rate, write_edf
+from runner.storage.bids.events_table import format_events
+from runner.storage.bids.names import RunKey
+from runner.storage.bids.stored_run import FACTS_KEY, RunFacts, StoredRun
+from runner.storage.bids.tsv import Cell, format_tsv
 from runner.storage.dataset import Dataset
 from runner.storage.documents import format_json
-from runner.storage.events_table import format_events
-from runner.storage.names import RunKey
-from runner.storage.stored_run import FACTS_KEY, RunFacts, StoredRun
-from runner.storage.tsv import Cell, format_tsv
 
 
 @dataclass(frozen=True)

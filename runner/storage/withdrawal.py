@@ -1,10 +1,10 @@
 """Erasing a subject who takes back their consent. This is the only deletion of recorded data."""
 
 from runner.core.files import remove_tree
-from runner.storage.amending import amendments, save_amendments
-from runner.storage.append_file import rescue_files
+from runner.storage.amendments import amendments, save_amendments
+from runner.storage.bids.names import bids_label
 from runner.storage.dataset import Dataset
-from runner.storage.names import bids_label
+from runner.storage.journal.append_file import rescue_files
 from runner.storage.subjects import Subject
 
 _WITHDRAWN = "a withdrawn subject"

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 from runner.core.files import write_atomically
 from runner.core.models import Stored
+from runner.storage.bids.names import RunKey
 from runner.storage.documents import read_document, write_document
-from runner.storage.names import RunKey
 from runner.storage.settings import RigCalibration
 
 if TYPE_CHECKING:

@@ -8,11 +8,11 @@ from runner.core.errors import RunnerError
 from runner.core.models import Stored
 from runner.core.recording import ChannelKind, Recording
 from runner.core.score_settings import ScoreSettings
+from runner.storage.bids.events_table import read_events
+from runner.storage.bids.names import RunKey
+from runner.storage.bids.tsv import read_tsv
 from runner.storage.documents import parse_document, read_json
-from runner.storage.entries import Ending, Screen
-from runner.storage.events_table import read_events
-from runner.storage.names import RunKey
-from runner.storage.tsv import read_tsv
+from runner.storage.journal.entries import Ending, Screen
 
 FACTS_KEY = "EEGRunner"
 _KINDS: dict[str, ChannelKind] = {"EEG": "EEG", "EOG": "EOG", "TRIG": "TRIG"}

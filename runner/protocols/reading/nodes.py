@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from runner.protocols.faults import Fault, Place
+from runner.protocols.reading.faults import Fault, Place
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import yaml
 
-from runner.protocols.faults import Fault, Place
+from runner.protocols.reading.faults import Fault, Place
 
 QUOTE_IT = 'Put the whole text in straight quotes: "like this".'
 _NO_SPACE = re.compile(r"[\s-]*[\w$]+:(?=[^\s:])")

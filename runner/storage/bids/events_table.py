@@ -7,7 +7,7 @@ from typing import Any, get_args
 from runner.core.errors import RunnerError
 from runner.core.quantities import parse_number
 from runner.core.recording import Event, Role, Status
-from runner.storage.tsv import Cell, format_tsv, read_tsv
+from runner.storage.bids.tsv import Cell, format_tsv, read_tsv
 
 _GROUP_PREFIX = "round_"
 _CELL_PREFIX = "table_"

@@ -7,9 +7,9 @@ from collections import Counter
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
-from runner.protocols.faults import Fault, FaultyInput, Place
 from runner.protocols.limits import MOST_ROWS, MOST_VALUES
-from runner.protocols.nodes import Node
+from runner.protocols.reading.faults import Fault, FaultyInput, Place
+from runner.protocols.reading.nodes import Node
 
 _SEPARATORS = ",;\t|"
 _ROWS_SEARCHED = 30

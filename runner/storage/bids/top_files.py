@@ -5,11 +5,11 @@ from pathlib import Path
 
 from runner.core.files import write_atomically
 from runner.core.version import __version__
+from runner.storage.bids.names import bids_label
+from runner.storage.bids.stored_run import StoredRun
+from runner.storage.bids.tsv import Cell, format_tsv, read_tsv
 from runner.storage.documents import format_json
-from runner.storage.names import bids_label
-from runner.storage.stored_run import StoredRun
 from runner.storage.subjects import Subject
-from runner.storage.tsv import Cell, format_tsv, read_tsv
 
 DESCRIPTION = "dataset_description.json"
 LAYOUT_VERSION = 1

@@ -15,9 +15,8 @@ from runner.core.arrays import FloatArray
 from runner.core.errors import InputError, RunnerError
 from runner.core.files import explain_os_error
 from runner.core.recording import LOST_SAMPLES, Event
-from runner.formats.edf import annotation_texts, decode_counts, parse_annotations, read_records
-from runner.formats.edf_header import read_header
-from runner.formats.edf_layout import (
+from runner.formats.edf.header import read_header
+from runner.formats.edf.layout import (
     Scale,
     choose_record,
     choose_scale,
@@ -26,6 +25,7 @@ from runner.formats.edf_layout import (
     stored_names,
     stored_rate,
 )
+from runner.formats.edf.reader import annotation_texts, decode_counts, parse_annotations, read_records
 from runner.formats.gaps import hold_last_value
 
 __all__ = ["WrittenEdf", "needs_bdf", "stored_label", "stored_names", "stored_rate", "write_edf"]

@@ -12,9 +12,10 @@ from textual.content import Content
 
 from runner.core.errors import InputError, RunnerError
 from runner.results.wording import counted
-from runner.storage import amending, withdrawing
+from runner.storage import amendments as amending
+from runner.storage import withdrawal as withdrawing
+from runner.storage.bids.stored_run import StoredRun
 from runner.storage.dataset import Dataset
-from runner.storage.stored_run import StoredRun
 from runner.tui import wording
 from runner.tui.background import carry_out
 from runner.tui.overview import Record
@@ -45,8 +46,8 @@ class Errands:
         return run.facts.subject if run else None
 
     async def new_session(self, subject_code: str = "") -> None:
-        from runner.tui.conducting import guiding
         from runner.tui.new_session import NewSession
+        from runner.tui.run_flow import guiding
 
         if not self._dataset.exists:
             root = self._dataset.root.absolute()
@@ -59,7 +60,7 @@ class Errands:
             await NewSession(guide, subject_code).go()
 
     async def resume(self, runs: "Sequence[Interrupted]") -> None:
-        from runner.tui.conducting import guiding
+        from runner.tui.run_flow import guiding
         from runner.tui.screens.rig import RigPage
 
         rows = [f"{run.started.astimezone():%Y-%m-%d %H:%M}  {wording.interruption(run)}" for run in runs]
@@ -83,8 +84,8 @@ class Errands:
         await self._ask(ResultsPage(self._dataset, run))
 
     async def monitor(self) -> None:
-        from runner.tui.conducting import guiding
         from runner.tui.monitor.app import open_monitor
+        from runner.tui.run_flow import guiding
         from runner.tui.screens.rig import RigPage, remembered_rig
 
         page = RigPage(remembered_rig(self._dataset.settings()), Content("Which amplifier shall the monitor show?"))

@@ -1,0 +1,1 @@
+"""A run's append-only journals, which are the truth about it."""
