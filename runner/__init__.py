@@ -1,9 +1,11 @@
-"""Run EEG experiments from the terminal. The names in `__all__` are the whole public API."""
+"""Run EEG experiments from the terminal. The public API is `__all__`, here and in `runner.plugin`."""
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from runner.core.errors import InputError, RunnerError
+from runner.core.moved_modules import MovedModules
 from runner.core.version import __version__
 
 if TYPE_CHECKING:
@@ -22,6 +24,8 @@ __all__ = [
     "run",
     "score",
 ]
+
+sys.meta_path.insert(0, MovedModules())
 
 
 def __getattr__(name: str) -> Any:
