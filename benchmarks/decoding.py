@@ -30,7 +30,7 @@ from runner.formats import read_recording
 from runner.paradigms.bands.standard import EDGES_HZ
 from runner.paradigms.ssvep.targets import targets_of
 from runner.scoring.decoder import Answer, Decoder, Setup
-from runner.scoring.trial_set import prepare_study
+from runner.scoring.trial_set import prepare_trial_set
 from runner.scoring.validation import fit_fold, plan_folds
 
 PEER = "pyRiemann"
@@ -78,25 +78,25 @@ def measure(paradigm_name: str, method: str, column: Column) -> tuple[float, flo
     settings = ScoreSettings(paradigm=paradigm_name, method=None if method == PEER else method, **column[2])
     accuracies, fits_s, decisions_s = [], [], []
     for runs in column[1]:
-        study, hits = prepare_study(paradigm, runs, settings), []
+        trial_set, hits = prepare_trial_set(paradigm, runs, settings), []
         if method == PEER and paradigm_name == "ssvep":
-            study = replace(study, setup=replace(study.setup, lead_s=PEER_LEAD_S))
+            trial_set = replace(trial_set, setup=replace(trial_set.setup, lead_s=PEER_LEAD_S))
         # A live stream's rate is measured, so no decision there has to search for it.
-        live = replace(study, setup=replace(study.setup, rate_is_measured=True))
-        for fold in plan_folds(paradigm, study).folds:
-            train, test = ([study.trials[index] for index in part] for part in (fold.train, fold.test))
+        live = replace(trial_set, setup=replace(trial_set.setup, rate_is_measured=True))
+        for fold in plan_folds(paradigm, trial_set).folds:
+            train, test = ([trial_set.trials[index] for index in part] for part in (fold.train, fold.test))
             started = process_time()
             if method == PEER:
-                decoder = Peer(study.setup)
-                decoder.fit([study.epoch(trial) for trial in train], [trial.label for trial in train])
+                decoder = Peer(trial_set.setup)
+                decoder.fit([trial_set.epoch(trial) for trial in train], [trial.label for trial in train])
             else:
-                decoder = fit_fold(paradigm, study, fold)
+                decoder = fit_fold(paradigm, trial_set, fold)
             fits_s.append(process_time() - started)
-            hits += [decoder.predict(study.epoch(trial)).label == trial.label for trial in test]
+            hits += [decoder.predict(trial_set.epoch(trial)).label == trial.label for trial in test]
             decoder = decoder if fold.train else fit_fold(paradigm, live, fold)
             started = process_time()
             for trial in test[:4]:
-                decoder.predict(study.epoch(trial))
+                decoder.predict(trial_set.epoch(trial))
             decisions_s.append((process_time() - started) / len(test[:4]))
         accuracies.append(mean(hits))
     return 100 * mean(accuracies), 1e3 * median(fits_s), 1e3 * median(decisions_s)

@@ -18,7 +18,7 @@ from runner.formats import read_recording
 from runner.paradigms.cvep import PARADIGM
 from runner.paradigms.cvep.code_file import read_codes
 from runner.scoring.decoder import Answer, Decoder, Setup
-from runner.scoring.trial_set import Study, prepare_study
+from runner.scoring.trial_set import TrialSet, prepare_trial_set
 from runner.scoring.validation import plan_folds
 
 WINDOWS_S = (0.5, 1.0, 2.1, 4.2)
@@ -51,33 +51,40 @@ def ours(method: str) -> Callable[[Setup], Decoder]:
     return lambda setup: PARADIGM.decoder(replace(setup, method=method))
 
 
-def studies(name: str, channels: tuple[str, ...] | None) -> list[Study]:
+def studies(name: str, channels: tuple[str, ...] | None) -> list[TrialSet]:
     folder = Path(os.environ["EEGRUN_TEST_DATA"]) / "recordings" / name
     codes = read_codes(folder / "codes.txt")
     settings = ScoreSettings(paradigm="cvep", codes=codes, bit_rate_hz=BIT_RATE_HZ, channels=channels)
     subjects = sorted({path.name.split("_")[0] for path in folder.glob("*.edf")})
     runs = [[read_recording(path) for path in sorted(folder.glob(f"{subject}_*.edf"))] for subject in subjects]
-    return [prepare_study(PARADIGM, own, settings) for own in runs]
+    return [prepare_trial_set(PARADIGM, own, settings) for own in runs]
 
 
-def fitted(subjects: list[Study], make: Callable[[Setup], Decoder]) -> Iterator[tuple[Decoder, float, Study, list]]:
+def fitted(
+    subjects: list[TrialSet], make: Callable[[Setup], Decoder]
+) -> Iterator[tuple[Decoder, float, TrialSet, list]]:
     """Per fold: the decoder, the seconds that it took to fit, and its held-out epochs with their labels."""
-    for study in subjects:
-        for fold in plan_folds(PARADIGM, study).folds:
-            train, test = ([study.trials[index] for index in part] for part in (fold.train, fold.test))
+    for trial_set in subjects:
+        for fold in plan_folds(PARADIGM, trial_set).folds:
+            train, test = ([trial_set.trials[index] for index in part] for part in (fold.train, fold.test))
             started = process_time()
-            decoder = make(study.setup)
-            decoder.fit([study.epoch(trial) for trial in train], [trial.label for trial in train])
-            yield decoder, process_time() - started, study, [(study.epoch(trial), trial.label) for trial in test]
+            decoder = make(trial_set.setup)
+            decoder.fit([trial_set.epoch(trial) for trial in train], [trial.label for trial in train])
+            yield (
+                decoder,
+                process_time() - started,
+                trial_set,
+                [(trial_set.epoch(trial), trial.label) for trial in test],
+            )
 
 
-def fixed_windows(subjects: list[Study], make: Callable[[Setup], Decoder]) -> str:
+def fixed_windows(subjects: list[TrialSet], make: Callable[[Setup], Decoder]) -> str:
     hits: dict[float, list[bool]] = {window_s: [] for window_s in WINDOWS_S}
     fits_s, decisions_s = [], []
-    for decoder, fit_s, study, tests in fitted(subjects, make):
+    for decoder, fit_s, trial_set, tests in fitted(subjects, make):
         fits_s.append(fit_s)
         for window_s in WINDOWS_S:
-            stop = study.setup.lead_samples + round(window_s * study.setup.rate_hz)
+            stop = trial_set.setup.lead_samples + round(window_s * trial_set.setup.rate_hz)
             for epoch, label in tests:
                 started = process_time()
                 hits[window_s].append(decoder.predict(epoch[:, :stop]).label == label)
@@ -87,7 +94,7 @@ def fixed_windows(subjects: list[Study], make: Callable[[Setup], Decoder]) -> st
     return f"{shares} | {1e3 * median(fits_s):.0f} | {1e3 * median(decisions_s):.1f}"
 
 
-def stopping_early(subjects: list[Study]) -> str:
+def stopping_early(subjects: list[TrialSet]) -> str:
     folds = fitted(subjects, ours("stopping"))
     answers = [(decoder.predict(epoch), label) for decoder, _, _, tests in folds for epoch, label in tests]
     accuracy = mean(answer.label == label for answer, label in answers)

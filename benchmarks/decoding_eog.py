@@ -17,7 +17,7 @@ from runner.formats import read_recording
 from runner.paradigms.eog import PARADIGM
 from runner.scoring.live import make_live_decoder
 from runner.scoring.scorer import score_recordings
-from runner.scoring.trial_set import prepare_study
+from runner.scoring.trial_set import prepare_trial_set
 
 Change = Callable[[list[Recording]], list[Recording]]
 
@@ -79,7 +79,7 @@ def row(subjects: list[list[Recording]], method: str) -> str:
 def costs_ms(runs: list[Recording], method: str) -> tuple[float, float]:
     """Processor time to calibrate on ten looks, and the 99th percentile of that for 20 ms of the stream."""
     settings = ScoreSettings(paradigm="eog", method=method)
-    trials = prepare_study(PARADIGM, runs, settings).trials
+    trials = prepare_trial_set(PARADIGM, runs, settings).trials
     looks = [event for side in ("left", "right") for event in [t.event for t in trials if t.label == side][:5]]
     decoder = make_live_decoder(settings, runs[0].channels, runs[0].rate_hz, None)
     started = process_time()

@@ -7,7 +7,7 @@ import numpy as np
 from runner.display.drawing.pictures import SIZE, blank_painter
 from runner.display.drawing.scenes import Scenes
 from runner.display.drawing.sprites import Sprites
-from runner.display.timing.attempt import Attempt, Stage
+from runner.display.timing.attempt import ShownAttempt, ShownPhase
 from runner.protocols.plan import Plan, Step
 from runner.stimuli.canvas import Moment
 from runner.stimuli.code import Code
@@ -35,7 +35,7 @@ def frame_costs_ms(targets: list[Flashing]) -> np.ndarray:
     conditions = {str(index): (target,) for index, target in enumerate(targets)}
     step = Step(index=0, kind="trial", label="0", shown=tuple(conditions))
     plan = Plan(name="drawing", seed=0, conditions=conditions, steps=(step,))
-    stage = Stage(Attempt(0, step, plan.stimuli_of(step)), "main", None, 60.0)
+    stage = ShownPhase(ShownAttempt(0, step, plan.stimuli_of(step)), "main", None, 60.0)
     painter, scenes = blank_painter(Sprites({})), Scenes({})
     costs_ms = []
     for frame in range(FRAMES + 1):

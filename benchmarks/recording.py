@@ -18,9 +18,9 @@ import psutil
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
-from runner.core.clock_fit import Timeline
-from runner.session.monitoring import Watch
-from runner.session.run import Session
+from runner.core.clock_fit import ClockMap
+from runner.session.monitoring import MonitoredSignal
+from runner.session.run import Run
 from runner.storage.journal.run_folder import Rig
 from tests.devices.stand_in import StandIn, sample_numbers
 from tests.session.driving import command, request_for, write_protocol
@@ -63,13 +63,13 @@ def kills(count: int) -> None:
 
 def markers(seconds: float = 45) -> None:
     with tempfile.TemporaryDirectory() as name, StandIn(Path(name, "port"), rate_hz=1800 / 7 * 1.005) as amplifier:
-        watch, blocks = Watch(Rig(device=amplifier.spec)), []
+        watch, blocks = MonitoredSignal(Rig(device=amplifier.spec)), []
         watch.open()
-        watch.tap.on_block = blocks.append
+        watch.live_signal.on_block = blocks.append
         time.sleep(seconds)
         watch.update()
         watch.close()
-    timeline = Timeline(1800 / 7)
+    timeline = ClockMap(1800 / 7)
     for block in blocks:
         timeline.add(block.end - 1, block.time_ns, block.starts_segment)
     timeline.finish()
@@ -117,7 +117,7 @@ def wide_stream() -> None:
     """Runs in a network namespace of its own."""
     others = [subprocess.Popen([sys.executable, __file__, "--child", role]) for role in ("send", "pull")]
     try:
-        watch = Watch(Rig(device="lsl:wide"))
+        watch = MonitoredSignal(Rig(device="lsl:wide"))
         watch.open()
         (recorder,) = (c for c in psutil.Process().children() if "recorder_process" in str(c.cmdline()))
         time.sleep(2)
@@ -127,7 +127,7 @@ def wide_stream() -> None:
     finally:
         for process in others:
             process.kill()
-    lost = int((np.diff(numbers) != 1).sum()) + watch.tap.lost_samples
+    lost = int((np.diff(numbers) != 1).sum()) + watch.live_signal.lost_samples
     row = f"{len(numbers)} | {lost} | {ours:.1%} | {peer:.1%} | {ours / peer:.2f}"
     table("64 channels at 2 kHz over LSL: samples | lost | recorder, of a core | bare pylsl to a file | ratio", row)
 
@@ -144,7 +144,7 @@ def record_long(folder: Path, hours: float) -> None:
     """Stops short of the export, as a crash would, so that each can be measured alone."""
     steps = f"[{{trials: [13Hz, 20Hz], repeat: {round(hours * 60)}, order: shuffle, duration: 5s, gap: 25s}}]"
     path = write_protocol(folder, steps, FLICKERS, "score: {paradigm: ssvep, method: cca}")
-    session = Session(replace(request_for(folder, path, channels=EPOC), speed=math.inf, unattended=True))
+    session = Run(replace(request_for(folder, path, channels=EPOC), speed=math.inf, unattended=True))
     session.open(threaded=False)
     while session.tick():
         pass

@@ -17,7 +17,7 @@ from runner.formats.packets import P2Parser, P3Parser, PacketParser
 from runner.storage.journal import entries
 from runner.storage.journal.history import read_history
 from runner.storage.journal.run_folder import EVENTS
-from runner.storage.journal.samples import Block, SamplesReader, StreamHeader, WallTime, encode
+from runner.storage.journal.samples import SampleBlock, SamplesReader, StreamHeader, WallTime, encode
 from tests.formats.encoders import brainbay_edf, edf_bytes, p2_packet, p3_packet, write_brainvision
 
 
@@ -67,7 +67,7 @@ def check_samples_journal(data: bytes, folder: Path) -> None:
     def positions(reader: SamplesReader, content: bytes) -> Iterator[tuple[int, int]]:
         path.write_bytes(content)
         for record in reader.read():
-            if isinstance(record, Block):
+            if isinstance(record, SampleBlock):
                 assert reader.header and len(record.values) == len(reader.header.channels)
                 yield record.position, record.end
 
@@ -98,12 +98,12 @@ def _journal(blocks: int) -> bytes:
     header = StreamHeader(
         device=DeviceInfo(model="a", rate_hz=256, inputs=2), channels=("O1", "O2"), kinds=("EEG",) * 2
     )
-    records = [Block(3 * number, np.ones((2, 3)), number, counters=np.arange(3)) for number in range(blocks)]
+    records = [SampleBlock(3 * number, np.ones((2, 3)), number, counters=np.arange(3)) for number in range(blocks)]
     return b"eegrun samples 1\n" + b"".join(encode(record) for record in (header, WallTime(1, 2), *records))
 
 
 def _journal_seeds(_: Path) -> list[bytes]:
-    body = b"S" + encode(Block(9, np.ones((2, 3)), 5, counters=np.arange(3)))[15:]
+    body = b"S" + encode(SampleBlock(9, np.ones((2, 3)), 5, counters=np.arange(3)))[15:]
     return [content + tail for content in (_journal(4), body) for tail in (b"", b"\xff\xff\xff")]
 
 

@@ -54,14 +54,14 @@ def run(
     `speed` is a factor, or `math.inf`. A run that is interrupted is saved before the error is raised.
     """
     from runner.session.resuming import how_to_resume
-    from runner.session.run import Session
+    from runner.session.run import Run
     from runner.session.run_options import prepare_request
 
     names = _names(channels) or ()
     rig = Rig(device=device, channels=names, reference=reference, mains_hz=mains_hz, display=display, windowed=windowed)
     loaded = protocol if isinstance(protocol, Protocol) else load_protocol(protocol)
     request = prepare_request(Dataset(Path(sessions)), loaded, str(subject), rig, seed=seed, screened=screened)
-    session = Session(replace(request, visit=visit, speed=speed, unattended=True))
+    session = Run(replace(request, visit=visit, speed=speed, unattended=True))
     session.open()
     try:
         # In short waits, as a long one cannot be interrupted on Windows.

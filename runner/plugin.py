@@ -1,4 +1,4 @@
-"""All that a plug-in needs. Later releases keep the names in `__all__` working; docs/plugins.md says how to use them."""
+"""All that a plug-in needs. Later releases keep the names in `__all__` working; docs/plugins.md explains them."""
 
 from runner.core.arrays import FloatArray, IntArray
 from runner.core.clock import Clock

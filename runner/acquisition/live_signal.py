@@ -9,12 +9,12 @@ import numpy as np
 from runner.core.arrays import FloatArray
 from runner.core.clock_fit import ClockFit
 from runner.core.recording import ChannelKind
-from runner.storage.journal.samples import Block, GapFiller, SamplesReader, StreamHeader
+from runner.storage.journal.samples import GapFiller, SampleBlock, SamplesReader, StreamHeader
 
 _KEPT_S = 30
 
 
-class SignalTap:
+class LiveSignal:
     """One thread calls `update`; any thread may call `latest`. Positions count lost samples too."""
 
     def __init__(self, path: Path, header: StreamHeader) -> None:
@@ -24,7 +24,7 @@ class SignalTap:
         self.signal_rows = header.signal_rows
         self.end = 0
         self.lost_samples = 0
-        self.on_block: Callable[[Block], None] | None = None
+        self.on_block: Callable[[SampleBlock], None] | None = None
         self._reader = SamplesReader(path)
         self._filler = GapFiller()
         self._fit = ClockFit(header.device.rate_hz)
@@ -40,7 +40,7 @@ class SignalTap:
         """Take in what the recorder has added, and return it."""
         pieces: list[FloatArray] = []
         for block in self._reader.read():
-            if isinstance(block, Block):
+            if isinstance(block, SampleBlock):
                 if block.starts_segment:
                     self._fit.restart()
                 self._fit.add(block.end - 1, block.time_ns)

@@ -7,14 +7,14 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from runner.acquisition.channel_map import name_inputs
-from runner.acquisition.sample_numbering import Placer
+from runner.acquisition.sample_numbering import SampleNumberer
 from runner.core.clock import NS_PER_S, Clock
 from runner.core.errors import RunnerError
 from runner.core.models import Stored
 from runner.core.stream import Chunk
 from runner.devices.device import Device, DeviceContext, DeviceLost, make_device
 from runner.storage.journal.run_folder import SAMPLES, Rig, read_plan
-from runner.storage.journal.samples import Block, StreamHeader, WallTime, encode, start_samples_journal
+from runner.storage.journal.samples import SampleBlock, StreamHeader, WallTime, encode, start_samples_journal
 
 _SILENT_NS = 2 * NS_PER_S
 _RETRY_S = 0.25
@@ -87,7 +87,7 @@ class Recorder:
             raise
         self._header = StreamHeader(device=info, channels=channels, kinds=kinds, gain=setup.gain)
         self.journal = start_samples_journal(setup.folder / SAMPLES, self._header, sync)
-        self._placer = Placer(info)
+        self._numberer = SampleNumberer(info)
         self._end = 0
         self._connected = True
         self._troubles: dict[str, Trouble] = {}
@@ -100,9 +100,9 @@ class Recorder:
         chunks = self._read() if self._connected else self._reconnect()
         now_ns, asleep_ns = self._clock.now_ns(), self._clock.asleep_ns()
         if asleep_ns - self._asleep_ns > NS_PER_S:
-            self._write(self._placer.break_off(asleep_ns - self._asleep_ns))
+            self._write(self._numberer.break_off(asleep_ns - self._asleep_ns))
         self._asleep_ns = asleep_ns
-        self._write(self._placer.add(chunks, now_ns))
+        self._write(self._numberer.add(chunks, now_ns))
         if now_ns >= self._wall_due_ns:
             self.journal.append(encode(WallTime(now_ns, self._clock.wall_ns())))
             self._wall_due_ns = now_ns + NS_PER_S
@@ -112,7 +112,7 @@ class Recorder:
         try:
             last = self._device.close() if self._connected else []
             self._connected = False
-            self._write(self._placer.add(last, self._clock.now_ns()) + self._placer.release())
+            self._write(self._numberer.add(last, self._clock.now_ns()) + self._numberer.release())
         except RunnerError:
             pass
 
@@ -122,7 +122,7 @@ class Recorder:
         except DeviceLost as error:
             self._connected = False
             self._tell(Trouble(source="amplifier", cause=error.cause, fix=error.fix))
-            self._write(self._placer.add(self._device.close(), self._clock.now_ns()) + self._placer.break_off())
+            self._write(self._numberer.add(self._device.close(), self._clock.now_ns()) + self._numberer.break_off())
             return []
 
     def _reconnect(self) -> list[Chunk]:
@@ -140,7 +140,7 @@ class Recorder:
         self._connected, self._heard_ns = True, self._clock.now_ns()
         return []
 
-    def _write(self, blocks: list[Block]) -> None:
+    def _write(self, blocks: list[SampleBlock]) -> None:
         for block in blocks:
             if block.position - self._end > LONGEST_GAP_S * self._header.device.rate_hz:
                 raise RunnerError(

@@ -8,7 +8,7 @@ from runner.core.arrays import IntArray
 from runner.core.clock import NS_PER_S
 from runner.core.clock_fit import ClockFit
 from runner.core.stream import Chunk, DeviceInfo
-from runner.storage.journal.samples import Block
+from runner.storage.journal.samples import SampleBlock
 
 _SUSPICIOUS_S = 0.2
 _HOLD_NS = 900_000_000
@@ -28,7 +28,7 @@ class _Piece:
         self.samples = self.chunk.values.shape[1]
 
 
-class Placer:
+class SampleNumberer:
     """Counts losses from the counter and, where that cannot tell, from the time.
 
     Samples that come late may follow a gap, or may only have waited in a buffer. So they are held for a moment: a
@@ -46,14 +46,14 @@ class Placer:
         self._broken = False
         self._asleep_ns = 0
 
-    def break_off(self, asleep_ns: int = 0) -> list[Block]:
+    def break_off(self, asleep_ns: int = 0) -> list[SampleBlock]:
         """The stream stopped, perhaps for a time that the clock did not count. Returns what was held."""
         blocks = self.release()
         self._broken, self._counter = True, None
         self._asleep_ns += asleep_ns
         return blocks
 
-    def add(self, chunks: list[Chunk], now_ns: int) -> list[Block]:
+    def add(self, chunks: list[Chunk], now_ns: int) -> list[SampleBlock]:
         blocks = []
         for chunk in chunks:
             if chunk.after_break:
@@ -68,7 +68,7 @@ class Placer:
             blocks += self.release()
         return blocks
 
-    def release(self) -> list[Block]:
+    def release(self) -> list[SampleBlock]:
         """Place the held samples now."""
         held, self._held = self._held, []
         if not held:
@@ -116,9 +116,9 @@ class Placer:
         # No sample comes early, so a loss that makes one do so is the counter's mistake.
         return self._broken or late - self._lateness > limit or (piece.lost > 0 and not -1 < late < limit)
 
-    def _place(self, piece: _Piece, lost: int, starts_segment: bool) -> Block:
+    def _place(self, piece: _Piece, lost: int, starts_segment: bool) -> SampleBlock:
         chunk = piece.chunk
-        block = Block(self._end + lost, chunk.values, chunk.time_ns, starts_segment, chunk.counters)
+        block = SampleBlock(self._end + lost, chunk.values, chunk.time_ns, starts_segment, chunk.counters)
         if starts_segment:
             self._fit.restart()
         self._fit.add(block.end - 1, block.time_ns)

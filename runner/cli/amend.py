@@ -7,7 +7,7 @@ import typer
 
 from runner.cli import options
 from runner.core.errors import InputError
-from runner.storage import amendments as amending
+from runner.storage import amendments
 from runner.storage.dataset import Dataset
 
 
@@ -27,7 +27,7 @@ def command(
     """Move a run to the right subject, or exclude it. Both are logged and can be undone; no data is deleted."""
     dataset = Dataset(sessions).require()
     if log:
-        for entry in amending.amendments(dataset):
+        for entry in amendments.amendments(dataset):
             moved = f" -> {entry.after}" * (entry.after != entry.before)
             print(f"{entry.at:%Y-%m-%d %H:%M}  {entry.action:7}  {entry.before}{moved}  {entry.reason}".rstrip())
         return
@@ -36,11 +36,13 @@ def command(
             "Name a run and one thing to do with it.",
             'Write: eegrun amend RUN --subject ID, or --exclude "REASON", or --undo.',
         )
-    before = amending.find_run(dataset, run)
+    before = amendments.find_run(dataset, run)
     if subject is not None:
-        after = amending.move_run(dataset, before, subject)
+        after = amendments.move_run(dataset, before, subject)
     else:
-        after = amending.undo(dataset, before) if exclude is None else amending.exclude_run(dataset, before, exclude)
+        after = (
+            amendments.undo(dataset, before) if exclude is None else amendments.exclude_run(dataset, before, exclude)
+        )
     if after.key != before.key:
         print(f"{before.key} is now {after.signal_path}")
         for part in dataset.runs(before.key.subject, []):

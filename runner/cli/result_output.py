@@ -35,25 +35,24 @@ def is_wrong_input(results: Sequence["Result"], faults: Sequence[RunnerError]) -
 def print_results(
     results: Sequence["Result"], faults: Sequence[RunnerError], form: str, across_fingerprints: bool
 ) -> None:
-    from runner.reports.summary import records, typesetting
-    from runner.reports.summary import terminal as table
-    from runner.reports.summary.tables import Sheet, is_versioned, make_sheet
+    from runner.reports.summary import records, terminal, typesetting
+    from runner.reports.summary.tables import Summary, is_versioned, make_summary
 
     if form == "json":
         print(records.format_json(results, faults, across_fingerprints))
         return
-    sheet = make_sheet(results, across_fingerprints)
+    summary = make_summary(results, across_fingerprints)
     if form == "csv":
         print(records.format_csv(results))
-        if sheet.lists:
-            print(table.format_sheet(Sheet((), sheet.lists)), file=sys.stderr)
+        if summary.lists:
+            print(terminal.format_summary(Summary((), summary.lists)), file=sys.stderr)
     elif form == "markdown":
-        print(typesetting.format_markdown(sheet))
+        print(typesetting.format_markdown(summary))
     elif form == "latex":
-        print(typesetting.format_latex(sheet))
+        print(typesetting.format_latex(summary))
     else:
-        columns = shutil.get_terminal_size().columns if sys.stdout.isatty() else table.WIDTH
-        print(table.format_sheet(sheet, min(columns, _WIDEST)), flush=True)
+        columns = shutil.get_terminal_size().columns if sys.stdout.isatty() else terminal.WIDTH
+        print(terminal.format_summary(summary, min(columns, _WIDEST)), flush=True)
         if not across_fingerprints and any(is_versioned(result, results) for result in results if result.score):
             hint = "Versions of a task differ in protocol, parameters or electrodes. To join them: --pool versions"
             print(hint, file=sys.stderr)

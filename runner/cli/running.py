@@ -17,7 +17,7 @@ from runner.core.system import ending_signals_call, has_terminal
 from runner.results.wording import counted
 from runner.session.request import RunRequest
 from runner.session.resuming import how_to_resume
-from runner.session.view import Outcome, SessionView
+from runner.session.view import RunEnd, RunView
 
 Headless = Annotated[
     bool, typer.Option("--headless", help="Print progress lines in place of the TUI, and confirm operator steps.")
@@ -62,7 +62,7 @@ def warn_onlookers(screened: bool) -> None:
 def conduct(request: RunRequest, headless: bool, auto: bool = False) -> None:
     """Run the session in the TUI if there is a terminal, then print its result."""
     if headless or not has_terminal():
-        outcome: Outcome | None = _run_headless(replace(request, unattended=True))
+        outcome: RunEnd | None = _run_headless(replace(request, unattended=True))
     else:
         from runner.tui.app import run_session_ui
 
@@ -72,10 +72,10 @@ def conduct(request: RunRequest, headless: bool, auto: bool = False) -> None:
     _conclude(request, outcome)
 
 
-def _run_headless(request: RunRequest) -> Outcome:
-    from runner.session.run import Session
+def _run_headless(request: RunRequest) -> RunEnd:
+    from runner.session.run import Run
 
-    session, stops = Session(request), list[bool]()
+    session, stops = Run(request), list[bool]()
     # Ctrl+C, a closed terminal and `kill` end the run in order, and cannot break into its saving.
     with ending_signals_call(lambda: stops.append(True)):
         session.open()
@@ -101,7 +101,7 @@ def _run_headless(request: RunRequest) -> Outcome:
     return outcome
 
 
-def _progress_line(view: SessionView) -> str:
+def _progress_line(view: RunView) -> str:
     if view.stage in ("paused", "poor_calibration") and not view.alarms:
         return "Paused. In the stimulus window, Enter goes on and Q twice aborts."
     if view.stage == "saving":
@@ -115,7 +115,7 @@ def _progress_line(view: SessionView) -> str:
     return f"Trial {min(view.trials_done + 1, view.trials_total)} of {view.trials_total}: {view.step.label}"
 
 
-def _conclude(request: RunRequest, outcome: Outcome) -> None:
+def _conclude(request: RunRequest, outcome: RunEnd) -> None:
     from runner.results.advice import repeat_verdict
     from runner.results.dataset import result_of_run
 

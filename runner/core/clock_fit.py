@@ -19,7 +19,7 @@ Point = tuple[int, int]
 
 
 @dataclass(frozen=True)
-class Line:
+class ClockLine:
     position: float
     time_ns: float
     rate_hz: float
@@ -49,7 +49,7 @@ class ClockFit:
         self.rate_hz = rate_hz
         self.measured = False
         self._seconds: deque[list[Point]] = deque(maxlen=WINDOW_S)
-        self._line: Line | None = None
+        self._line: ClockLine | None = None
 
     def add(self, position: int, time_ns: int) -> None:
         """Sample `position` had arrived by `time_ns`."""
@@ -66,7 +66,7 @@ class ClockFit:
         self._seconds.clear()
         self._line = None
 
-    def line(self) -> Line | None:
+    def line(self) -> ClockLine | None:
         """The line under all points that is highest in their middle, where it is anchored."""
         if self._line is None and self._seconds:
             hull = _extend_lower_hull([], (point for second in self._seconds for point in second))
@@ -78,16 +78,16 @@ class ClockFit:
                 if y1 - y0 > 0 and 0.2 < (rate_hz := (x1 - x0) * NS_PER_S / (y1 - y0)) / self.rate_hz < 5:
                     self.rate_hz, self.measured = rate_hz, True
             time_ns = min(y + (middle - x) / self.rate_hz * NS_PER_S for x, y in hull)
-            self._line = Line(middle, time_ns, self.rate_hz)
+            self._line = ClockLine(middle, time_ns, self.rate_hz)
         return self._line
 
 
-class Timeline:
+class ClockMap:
     """The map for a whole run: each moment takes the fit whose window is centred nearest to it."""
 
     def __init__(self, nominal_rate_hz: float) -> None:
         self._fit = ClockFit(nominal_rate_hz)
-        self._segments: list[list[Line]] = []
+        self._segments: list[list[ClockLine]] = []
         self._starts_ns: list[float] = []
         self._first: Point = (0, 0)
         self._last: Point = (0, 0)

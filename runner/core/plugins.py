@@ -52,7 +52,7 @@ TABLE: dict[Kind, dict[str, str]] = {
         "share": "runner.dsp.blocks.bands:Share",
         "ratio": "runner.dsp.blocks.bands:Ratio",
         "threshold": "runner.dsp.blocks.feedback:Threshold",
-        "tone": "runner.dsp.blocks.feedback:Tone",
+        "tone": "runner.dsp.blocks.feedback:ToneBlock",
     },
     "paradigm": {
         "eyes": "runner.paradigms.eyes:PARADIGM",

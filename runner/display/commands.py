@@ -40,7 +40,7 @@ class EndMain(Stored):
     attempt: int
 
 
-class Answer(Stored):
+class ShowAnswer(Stored):
     """What the attempt's feedback phase shows: a label, or `MISSED`. It may come after that phase has begun."""
 
     kind: Literal["answer"] = "answer"
@@ -91,4 +91,6 @@ class Clear(Stored):
     """The subject is told so, and on one screen the terminal is given back until the next `Play`."""
 
 
-Command = Annotated[Open | Play | EndMain | Answer | Live | Steer | Press | Alert | Clear, Field(discriminator="kind")]
+Command = Annotated[
+    Open | Play | EndMain | ShowAnswer | Live | Steer | Press | Alert | Clear, Field(discriminator="kind")
+]

@@ -9,7 +9,7 @@ from runner.display.drawing.painter import Painter
 from runner.display.drawing.scenes import Scenes
 from runner.display.hardware.backend import Backend
 from runner.display.operator_keys import OperatorKeys
-from runner.display.timing.attempt import Attempt, Stage
+from runner.display.timing.attempt import ShownAttempt, ShownPhase
 from runner.display.timing.pacing import Pacer
 from runner.display.timing.sequencer import Report, Sequencer
 from runner.protocols.plan import Plan
@@ -38,7 +38,7 @@ class Display:
         self._is_small = False
         self._settled_ns = self._alert_until_ns = 0
         self._alert = ""
-        self._readied: Attempt | None = None
+        self._readied: ShownAttempt | None = None
         report(ScreenFound(t=self._clock.now_ns(), screen=screen))
 
     def handle(self, command: Command) -> None:
@@ -159,7 +159,7 @@ class Display:
             attempt = sequencer.queue[0] if sequencer.queue else None
         if attempt and attempt is not self._readied:
             self._readied = attempt
-            self._scenes.draw(self._painter, Stage(attempt, "main", None, sequencer.refresh_hz), Moment())
+            self._scenes.draw(self._painter, ShownPhase(attempt, "main", None, sequencer.refresh_hz), Moment())
             self._painter.discard()
             if not gc.isenabled():
                 gc.collect()

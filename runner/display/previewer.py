@@ -5,7 +5,7 @@ import queue
 from collections.abc import Callable
 
 from runner.core.clock import NS_PER_S
-from runner.display.commands import Answer, Clear, Command, EndMain, Live, Open, Play, Steer
+from runner.display.commands import Clear, Command, EndMain, Live, Open, Play, ShowAnswer, Steer
 from runner.protocols.plan import Plan, Step
 from runner.stimuli.bar import Bar
 from runner.storage.journal.entries import (
@@ -78,7 +78,7 @@ class Previewer:
         if report.phase == "main":
             self._onset_ns, self._walked = report.t, 0
             if step.role == "test":
-                self.inbox.put(Answer(attempt=report.attempt, label=step.label))
+                self.inbox.put(ShowAnswer(attempt=report.attempt, label=step.label))
 
     def _pretend(self, report: Frames) -> None:
         step = self._plan.steps[self._queued[report.attempt]]

@@ -11,7 +11,7 @@ from runner.core.channels import is_electrode
 from runner.core.clock import NS_PER_S, Clock
 from runner.doctor.diagnosis import Check, fail, graded, ok
 from runner.dsp import quality
-from runner.session.monitoring import Watch
+from runner.session.monitoring import MonitoredSignal
 from runner.session.view import Alarm
 from runner.storage.journal.run_folder import Rig
 from runner.storage.journal.samples import StreamHeader
@@ -37,14 +37,20 @@ class Listening:
         return float(self.data.shape[1] / self.rate_hz)
 
 
-def listen(watch: Watch, clock: Clock, seconds: float, advance: Callable[[int, int], None]) -> Listening:
+def listen(watch: MonitoredSignal, clock: Clock, seconds: float, advance: Callable[[int, int], None]) -> Listening:
     """Take in the signal for a while, or until an alarm."""
-    start_ns, pieces = clock.now_ns(), [np.empty((len(watch.tap.channels), 0))]
+    start_ns, pieces = clock.now_ns(), [np.empty((len(watch.live_signal.channels), 0))]
     while (elapsed_s := (clock.now_ns() - start_ns) / NS_PER_S) < seconds and not watch.alarms:
         advance(int(elapsed_s), round(seconds))
         clock.sleep(_POLL_S)
         pieces += watch.update()
-    return Listening(watch.tap.header, np.hstack(pieces), watch.tap.rate_hz, watch.tap.lost_samples, watch.alarms)
+    return Listening(
+        watch.live_signal.header,
+        np.hstack(pieces),
+        watch.live_signal.rate_hz,
+        watch.live_signal.lost_samples,
+        watch.alarms,
+    )
 
 
 def check_connection(heard: Listening) -> Check:

@@ -8,7 +8,7 @@ from pathlib import Path
 from runner.core.stream import DeviceInfo
 from runner.display.hardware.probe import Hardware
 from runner.doctor.diagnosis import Check, fail, graded, ok, skip, warn
-from runner.doctor.pictures import Showing
+from runner.doctor.pictures import PictureTiming
 from runner.storage.journal.entries import Screen
 
 _SLOW_HZ, _TOO_SLOW_HZ = 59.0, 45.0
@@ -22,7 +22,7 @@ _USUAL_VALUES_PER_S = 14 * 256
 _LEAST_HOURS, _AMPLE_HOURS = 2, 20
 
 
-def check_screen(showing: Showing, hardware: Hardware, windowed: bool) -> list[Check]:
+def check_screen(showing: PictureTiming, hardware: Hardware, windowed: bool) -> list[Check]:
     screen, frames = showing.screen, showing.frames + showing.dropped
     refresh = graded(
         "refresh",

@@ -13,12 +13,11 @@ from runner.devices.device import make_device
 from runner.display.commands import DisplaySetup
 from runner.display.hardware.probe import probe_hardware
 from runner.display.hardware.screens import list_screens
-from runner.doctor import amplifier, computer, light
-from runner.doctor import pictures as showing
+from runner.doctor import amplifier, computer, light, pictures
 from runner.doctor.diagnosis import Check, Diagnosis, fail, skip, warn
 from runner.doctor.gain import SquareWave, check_gain
 from runner.dsp.filters import bridge_gaps
-from runner.session.monitoring import Watch
+from runner.session.monitoring import MonitoredSignal
 from runner.stimuli.flicker import Flicker
 from runner.storage.dataset import Dataset
 from runner.storage.journal.run_folder import Rig
@@ -47,7 +46,7 @@ class Doctor:
         self._asked, self._progress, self._before_flicker = asked, progress, before_flicker
         self._checks: list[Check] = []
         self._device: DeviceInfo | None = None
-        self._photodiode: tuple[Watch, int] | None = None
+        self._photodiode: tuple[MonitoredSignal, int] | None = None
 
     def examine(self) -> Diagnosis:
         """A fault of the rig is a check's verdict. Only a wrong request raises."""
@@ -90,7 +89,7 @@ class Doctor:
         virtual = VirtualClock() if make_device(rig.device).simulated else None
         if virtual and asked.photodiode_input:
             raise InputError(f"{rig.device} is simulated, so it sees no light.", "--photodiode needs a real amplifier.")
-        watch = stack.enter_context(closing(Watch(rig, virtual)))
+        watch = stack.enter_context(closing(MonitoredSignal(rig, virtual)))
         try:
             watch.open()
         except RunnerError as error:
@@ -98,7 +97,7 @@ class Doctor:
                 raise
             self._checks.append(fail("amplifier", ": ".join(filter(None, [error.place, error.cause])), error.fix))
             return
-        self._device, channels = watch.tap.header.device, watch.tap.channels
+        self._device, channels = watch.live_signal.header.device, watch.live_signal.channels
         wave_rows = [find_input(name, channels, "--calibration-signal") for name in asked.calibration_inputs]
         light_rows = [find_input(asked.photodiode_input, channels, "--photodiode")] if asked.photodiode_input else []
         with self._progress("Listening, seconds") as advance:
@@ -116,11 +115,11 @@ class Doctor:
         if light_rows:
             self._photodiode = watch, light_rows[0]
 
-    def _show(self) -> showing.Showing | None:
-        plan, setup = showing.screen_plan(), self._asked.display
+    def _show(self) -> pictures.PictureTiming | None:
+        plan, setup = pictures.screen_plan(), self._asked.display
         if self._photodiode:
             self._before_flicker()
-            plan = showing.photodiode_plan(self._asked.frequency_hz)
+            plan = pictures.photodiode_plan(self._asked.frequency_hz)
             setup = setup.model_copy(update={"photodiode": True})
         with self._progress("Testing the screen, steps") as advance:
 
@@ -130,27 +129,29 @@ class Doctor:
                     self._photodiode[0].update()
 
             try:
-                return showing.show(plan, setup, meanwhile)
+                return pictures.show(plan, setup, meanwhile)
             except RunnerError as error:
                 self._checks.append(fail("screen", error.cause, error.fix))
                 return None
 
-    def _examine_light(self, shown: showing.Showing, watch: Watch, row: int) -> list[Check]:
+    def _examine_light(self, shown: pictures.PictureTiming, watch: MonitoredSignal, row: int) -> list[Check]:
         watch.update()
         for alarm in watch.alarms:
             return [fail("delay", alarm.cause, alarm.fix)]
-        tap = watch.tap
-        data, end = tap.latest(30)
+        live_signal = watch.live_signal
+        data, end = live_signal.latest(30)
         signal = bridge_gaps(data[[row]])[0]
-        *flashes, flicker = (tap.position_at(time_ns) - (end - len(signal)) for time_ns in shown.onsets_ns)
-        start, stop = (round(flicker + seconds * tap.rate_hz) for seconds in (_FLICKER_SETTLES_S, showing.FLICKER_S))
+        *flashes, flicker = (live_signal.position_at(time_ns) - (end - len(signal)) for time_ns in shown.onsets_ns)
+        start, stop = (
+            round(flicker + seconds * live_signal.rate_hz) for seconds in (_FLICKER_SETTLES_S, pictures.FLICKER_S)
+        )
         if start < 0 or stop > len(signal):
             return [fail("delay", "The amplifier's samples do not cover the test.", "Check its cable, and test again.")]
-        delay = light.check_delay(signal, tap.rate_hz, flashes)
+        delay = light.check_delay(signal, live_signal.rate_hz, flashes)
         if not delay.figures:
             return [delay, skip("frequency", "The input does not follow the screen.")]
         asked_hz, refresh_hz = self._asked.frequency_hz, shown.screen.refresh_hz
-        return [delay, light.check_frequency(signal[start:stop], tap.rate_hz, asked_hz, refresh_hz)]
+        return [delay, light.check_frequency(signal[start:stop], live_signal.rate_hz, asked_hz, refresh_hz)]
 
 
 def find_input(name: str, channels: Sequence[str], flag: str) -> int:

@@ -32,7 +32,7 @@ _POLL_S = 0.02
 
 
 @dataclass
-class Showing:
+class PictureTiming:
     screen: Screen = field(default_factory=Screen)
     frames: int = 0
     dropped: int = 0
@@ -65,9 +65,9 @@ def _lead_in(text: str) -> Step:
     return Step(index=0, kind="instruct", text=text, duration_s=1.0, tone=False)
 
 
-def show(plan: Plan, setup: DisplaySetup, meanwhile: Callable[[int, int], None]) -> Showing:
+def show(plan: Plan, setup: DisplaySetup, meanwhile: Callable[[int, int], None]) -> PictureTiming:
     """Play the plan, calling `meanwhile(steps done, steps)` often. Esc in the window ends it with a `RunnerError`."""
-    clock, showing, done = RealClock(), Showing(), 0
+    clock, showing, done = RealClock(), PictureTiming(), 0
     deadline_ns = clock.now_ns() + to_ns(plan.longest_s + _PATIENCE_S)
     with tempfile.TemporaryDirectory(prefix="eegrun-doctor-") as folder:
         Path(folder, "plan.json").write_text(plan.model_dump_json(), encoding="utf-8")

@@ -9,9 +9,9 @@ from runner.protocols.conditions import Conditions
 from runner.protocols.language import Presentation, TrialsStep
 from runner.protocols.limits import MOST_STEPS
 from runner.protocols.ordering import unspreadable
-from runner.protocols.parameters import Scope
+from runner.protocols.parameters import ParameterScope
 from runner.protocols.plan import NO_KEY
-from runner.protocols.protocol import Block, Trial
+from runner.protocols.protocol import TrialBlock, WrittenTrial
 from runner.protocols.reading.faults import Fault
 from runner.protocols.reading.nodes import Node
 from runner.protocols.values import as_list
@@ -57,22 +57,24 @@ def _rejoined(items: list[Node], conditions: Conditions) -> list[Node]:
     return joined
 
 
-def read_trials(step: TrialsStep, node: Node, conditions: Conditions, origin: int) -> Block:
+def read_trials(step: TrialsStep, node: Node, conditions: Conditions, origin: int) -> TrialBlock:
     labels = listed_labels(node.at("trials"), conditions)
     trials = {label: read_trial(label, step, node, conditions) for label in dict.fromkeys(labels)}
-    return Block(step, tuple(trials[label] for label in labels), origin)
+    return TrialBlock(step, tuple(trials[label] for label in labels), origin)
 
 
-def read_trial(label: str, step: Presentation, node: Node, conditions: Conditions, row: Scope | None = None) -> Trial:
+def read_trial(
+    label: str, step: Presentation, node: Node, conditions: Conditions, row: ParameterScope | None = None
+) -> WrittenTrial:
     stimuli = conditions.present(label, row)
     named = [name for index, name in enumerate(step.chains) if conditions.add_chain(name, node.at("chains", index))]
     shown = conditions.chains_shown_by(label, conditions.parts.conditions[label] if stimuli is None else stimuli)
-    trial = Trial(label, step, stimuli, tuple(dict.fromkeys(named + shown)))
+    trial = WrittenTrial(label, step, stimuli, tuple(dict.fromkeys(named + shown)))
     conditions.parts.faults += _trial_faults(trial, node)
     return trial
 
 
-def _trial_faults(trial: Trial, node: Node) -> Iterator[Fault]:
+def _trial_faults(trial: WrittenTrial, node: Node) -> Iterator[Fault]:
     """Keys that make no sense together. A key whose own value was refused is passed over."""
     step = trial.written
     refused = node.entries.keys() - step.model_fields_set
@@ -94,7 +96,7 @@ def _trial_faults(trial: Trial, node: Node) -> Iterator[Fault]:
         yield where.fault(f"`{trial.correct_key}` is not among the keys that count.", "Add it to `keys`.")
 
 
-def block_faults(block: Block, node: Node) -> Iterator[Fault]:
+def block_faults(block: TrialBlock, node: Node) -> Iterator[Fault]:
     step = block.written
     for key, by_label in (("max_run", step.max_run), ("correct_key", step.correct_key)):
         for label in by_label if isinstance(by_label, dict) else ():

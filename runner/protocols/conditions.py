@@ -7,8 +7,8 @@ from pathlib import Path
 from runner.core import plugins
 from runner.core.errors import InputError, suggest
 from runner.dsp.chain import ChainSpec
-from runner.protocols.parameters import Scope, references_in
-from runner.protocols.protocol import Parts
+from runner.protocols.parameters import ParameterScope, references_in
+from runner.protocols.protocol import SharedParts
 from runner.protocols.reading.faults import MOST_FAULTS_SHOWN, Fault
 from runner.protocols.reading.nodes import Node
 from runner.protocols.reading.text_file import is_file, missing_file, path_from
@@ -18,7 +18,7 @@ from runner.protocols.values import check_label
 
 
 class Conditions:
-    def __init__(self, root: Node, folder: Path, scope: Scope, parts: Parts) -> None:
+    def __init__(self, root: Node, folder: Path, scope: ParameterScope, parts: SharedParts) -> None:
         self.folder, self.scope, self.parts = folder, scope, parts
         self.nodes = self._named(root, "conditions", "rest: {show: fixation}")
         self.chain_nodes = self._named(root, "chains", "alpha: {blocks: [...]}")
@@ -58,7 +58,7 @@ class Conditions:
         alike = [] if label in self.nodes else [known for known in self.nodes if known.casefold() == label.casefold()]
         return alike[0] if len(alike) == 1 else label
 
-    def present(self, label: str, row: Scope | None = None) -> tuple[Stimulus, ...] | None:
+    def present(self, label: str, row: ParameterScope | None = None) -> tuple[Stimulus, ...] | None:
         """Add the condition to the protocol. If it takes values from the table's `row`, give its stimuli."""
         node, stimuli = self.nodes[label], self.ready.get(label)
         if stimuli is None:

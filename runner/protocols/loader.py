@@ -9,9 +9,9 @@ from runner.protocols.conditions import Conditions
 from runner.protocols.language import Channels, Document, UseStep, Wording
 from runner.protocols.limits import MOST_STEPS
 from runner.protocols.locations import find_protocol, shipped_paths
-from runner.protocols.parameters import Scope, parse_settings, read_parameters, references_in, setting_nodes
+from runner.protocols.parameters import ParameterScope, parse_settings, read_parameters, references_in, setting_nodes
 from runner.protocols.plan import ChannelNeed
-from runner.protocols.protocol import Item, Parts, Protocol, count_steps
+from runner.protocols.protocol import Item, Protocol, SharedParts, count_steps
 from runner.protocols.reading.faults import Fault, FaultyInput
 from runner.protocols.reading.nodes import Node
 from runner.protocols.reading.text_file import is_file, read_text
@@ -35,7 +35,7 @@ def load_protocol(name_or_path: str | Path, settings: Mapping[str, str] | None =
 
 def read_protocol(name_or_path: str | Path, settings: Mapping[str, str] | None = None) -> Protocol:
     """As much of the protocol as is sound, with the faults of the rest in `parts.faults`. Not fit to run."""
-    parts = Parts()
+    parts = SharedParts()
     path = find_protocol(name_or_path)
     if is_file(namesake := Path(f"{name_or_path}.yaml")) and namesake.resolve() != path.resolve():
         cause = f"This is {path}, not the file {namesake} in this folder."
@@ -56,7 +56,7 @@ def read_protocol(name_or_path: str | Path, settings: Mapping[str, str] | None =
 
 
 def _read(
-    path: Path, settings: Mapping[str, Node], parts: Parts, users: tuple[Path, ...], around: tuple[str, ...]
+    path: Path, settings: Mapping[str, Node], parts: SharedParts, users: tuple[Path, ...], around: tuple[str, ...]
 ) -> Protocol:
     """`users` are the protocols whose `use:` led here."""
     text = read_text(path, parts.warnings)
@@ -84,7 +84,7 @@ def _read(
     return Protocol(head.name or path.stem, path, head, root, scope.declared, values, steps, None, parts)
 
 
-def _parse(text: str, path: Path, parts: Parts) -> Node:
+def _parse(text: str, path: Path, parts: SharedParts) -> Node:
     root = parse_yaml(text, str(path), parts.faults)
     if not root.entries:
         cause = "The file is empty." if root.value is None else "This is not a protocol: it has no keys at the top."
@@ -96,7 +96,7 @@ def _parse(text: str, path: Path, parts: Parts) -> Node:
     return root
 
 
-def _read_head(root: Node, path: Path, scope: Scope, parts: Parts) -> Document:
+def _read_head(root: Node, path: Path, scope: ParameterScope, parts: SharedParts) -> Document:
     own = {
         key: replace(node, value=None) if key in _PARTS else node
         for key, node in root.entries.items()
@@ -112,7 +112,7 @@ def _read_head(root: Node, path: Path, scope: Scope, parts: Parts) -> Document:
     return head
 
 
-def _read_channels(node: Node, parts: Parts) -> None:
+def _read_channels(node: Node, parts: SharedParts) -> None:
     channels = validate(node if node.entries else node.holding({"all": node}), Channels, parts.faults)
     if channels is None:
         return
@@ -123,7 +123,9 @@ def _read_channels(node: Node, parts: Parts) -> None:
         parts.channels, parts.channels_node = ChannelNeed(names=names, any_one=not channels.all), node.at("any", "all")
 
 
-def _use(step: UseStep, node: Node, parts: Parts, users: tuple[Path, ...], around: tuple[str, ...]) -> tuple[Item, ...]:
+def _use(
+    step: UseStep, node: Node, parts: SharedParts, users: tuple[Path, ...], around: tuple[str, ...]
+) -> tuple[Item, ...]:
     name = node.at("use")
     parts.count(0, name, uses=1)
     try:

@@ -8,7 +8,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from runner.protocols.protocol import Block, Group, Item, Protocol, Trial, count_steps
+from runner.protocols.protocol import Item, Protocol, StepGroup, TrialBlock, WrittenTrial, count_steps
 from runner.protocols.stimulus import Stimulus
 
 _WORDING = {"when", "text", "table", "label", "trials", "steps", "between"}
@@ -40,15 +40,15 @@ def _items(items: tuple[Item, ...]) -> list[dict[str, Any]]:
 
 def _item(item: Item) -> dict[str, Any]:
     written = _changed(item.written, _WORDING)
-    if isinstance(item, Group):
+    if isinstance(item, StepGroup):
         return written | {"steps": _items(item.steps)} | ({"between": _items(item.between)} if item.between else {})
-    if isinstance(item, Block):
+    if isinstance(item, TrialBlock):
         trials = [entry for trial, same in groupby(item.trials) for entry in [_trial(trial, item)] * len(list(same))]
         return written | {"trials": trials}
     return written | {key: "" for key in ("operator", "instruct") if key in written}
 
 
-def _trial(trial: Trial, block: Block) -> str | dict[str, Any]:
+def _trial(trial: WrittenTrial, block: TrialBlock) -> str | dict[str, Any]:
     own = _changed(trial.written, _WORDING) if trial.written is not block.written else {}
     if trial.stimuli is not None:
         own["stimuli"] = _stimuli(trial.stimuli)

@@ -59,7 +59,7 @@ def same_choice(first: str, second: str) -> bool:
 
 
 @dataclass
-class Scope:
+class ParameterScope:
     """The values that `$name` may stand for."""
 
     values: dict[str, Node]
@@ -142,8 +142,8 @@ class Scope:
         return True
 
 
-def read_parameters(node: Node | None, settings: Mapping[str, Node], faults: list[Fault]) -> Scope:
-    scope = Scope({}, faults)
+def read_parameters(node: Node | None, settings: Mapping[str, Node], faults: list[Fault]) -> ParameterScope:
+    scope = ParameterScope({}, faults)
     if node and node.value is not None and not isinstance(node.value, dict):
         faults.append(node.fault("`parameters` must give each a name.", "Write `parameters: {repeats: 3}`."))
     for name, written in (node.entries if node else {}).items():

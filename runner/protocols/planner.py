@@ -8,7 +8,7 @@ from runner.protocols.language import InstructStep, OperatorStep, Presentation
 from runner.protocols.ordering import counterbalanced, shuffled
 from runner.protocols.outline import outline_of
 from runner.protocols.plan import NO_KEY, Plan, Step
-from runner.protocols.protocol import Block, Group, Item, Protocol, Single, Trial, count_steps
+from runner.protocols.protocol import Item, Protocol, Single, StepGroup, TrialBlock, WrittenTrial, count_steps
 from runner.protocols.values import Span
 
 
@@ -48,7 +48,7 @@ class _Expansion:
         for item in items:
             if isinstance(item, Single):
                 self._add_single(item, groups)
-            elif isinstance(item, Block):
+            elif isinstance(item, TrialBlock):
                 self._add_block(item, groups)
             elif count_steps((item,)):
                 self._add_group(item, groups)
@@ -78,7 +78,7 @@ class _Expansion:
                 kind="rest", text=step.text.strip(), duration_s=self._draw(step.rest), tone=step.tone, **common
             )
 
-    def _add_group(self, group: Group, groups: dict[str, int]) -> None:
+    def _add_group(self, group: StepGroup, groups: dict[str, int]) -> None:
         written = group.written
         for number in range(1, written.repeat + 1):
             steps = list(group.steps)
@@ -91,7 +91,7 @@ class _Expansion:
             if number < written.repeat:
                 self.add(group.between, inner)
 
-    def _add_block(self, block: Block, groups: dict[str, int]) -> None:
+    def _add_block(self, block: TrialBlock, groups: dict[str, int]) -> None:
         if not block.written.repeat:
             return
         self.blocks += 1
@@ -131,7 +131,7 @@ class _Expansion:
             "gap_s": self._draw(step.gap),
         }
 
-    def _ordered(self, block: Block) -> Iterator[Trial]:
+    def _ordered(self, block: TrialBlock) -> Iterator[WrittenTrial]:
         order, repeat, trials = block.written.order, block.written.repeat, block.trials
         if order == "listed":
             yield from trials * repeat

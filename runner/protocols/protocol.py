@@ -34,7 +34,7 @@ class Single:
 
 
 @dataclass(frozen=True)
-class Trial:
+class WrittenTrial:
     label: str
     written: Presentation
     stimuli: tuple[Stimulus, ...] | None = None
@@ -50,11 +50,11 @@ class Trial:
 
 
 @dataclass(frozen=True)
-class Block:
+class TrialBlock:
     """A `trials:` or `table:` step."""
 
     written: Presentation
-    trials: tuple[Trial, ...]
+    trials: tuple[WrittenTrial, ...]
     """Those of one repeat."""
     origin: int
 
@@ -69,7 +69,7 @@ class Block:
 
 
 @dataclass(frozen=True)
-class Group:
+class StepGroup:
     """A repeat, or the steps of another protocol."""
 
     written: RepeatStep
@@ -77,34 +77,34 @@ class Group:
     between: "tuple[Item, ...]" = ()
 
 
-Item = Single | Block | Group
+Item = Single | TrialBlock | StepGroup
 
 
 def count_steps(items: tuple[Item, ...]) -> int:
     """The length of the plan, found without making it."""
     total = 0
     for item in items:
-        if isinstance(item, Group):
+        if isinstance(item, StepGroup):
             rounds = item.written.repeat
             total += rounds * count_steps(item.steps) + max(rounds - 1, 0) * count_steps(item.between)
-        elif isinstance(item, Block):
+        elif isinstance(item, TrialBlock):
             total += item.written.repeat * len(item.trials)
         elif not isinstance(item.written, RestStep) or item.written.rest.high_s:
             total += 1
     return total
 
 
-def trials_in(items: tuple[Item, ...]) -> Iterator[Trial]:
+def trials_in(items: tuple[Item, ...]) -> Iterator[WrittenTrial]:
     """The trials as written, without their repeats."""
     for item in items:
-        if isinstance(item, Group):
+        if isinstance(item, StepGroup):
             yield from trials_in(item.steps + item.between)
-        elif isinstance(item, Block):
+        elif isinstance(item, TrialBlock):
             yield from item.trials
 
 
 @dataclass
-class Parts:
+class SharedParts:
     """What a protocol shares with those that it uses, and where each thing was written."""
 
     conditions: dict[str, tuple[Stimulus, ...]] = field(default_factory=dict)
@@ -170,7 +170,7 @@ class Protocol:
     """The value of each, as typed."""
     steps: tuple[Item, ...]
     score: ScoreSettings | None
-    parts: Parts
+    parts: SharedParts
 
     @property
     def has_score(self) -> bool:

@@ -6,12 +6,12 @@ from runner.core import plugins
 from runner.core.errors import InputError, suggest
 from runner.core.score_settings import ParadigmFacts, ScoreSettings
 from runner.protocols.language import Scoring
-from runner.protocols.protocol import Item, Parts, trials_in
+from runner.protocols.protocol import Item, SharedParts, trials_in
 from runner.protocols.reading.nodes import Node
 from runner.protocols.reading.validation import keys_of, respell_keys, validate
 
 
-def read_score(node: Node, steps: tuple[Item, ...], parts: Parts) -> ScoreSettings | None:
+def read_score(node: Node, steps: tuple[Item, ...], parts: SharedParts) -> ScoreSettings | None:
     if isinstance(node.value, str):
         node = node.holding({"paradigm": node})
     common = keys_of(Scoring)
@@ -49,7 +49,7 @@ def read_score(node: Node, steps: tuple[Item, ...], parts: Parts) -> ScoreSettin
     )
 
 
-def _window(scoring: Scoring, node: Node, steps: tuple[Item, ...], parts: Parts) -> tuple[float, float] | None:
+def _window(scoring: Scoring, node: Node, steps: tuple[Item, ...], parts: SharedParts) -> tuple[float, float] | None:
     """`end` is the end of the shortest trial that is scored."""
     if scoring.window is None:
         return None

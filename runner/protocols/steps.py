@@ -16,7 +16,7 @@ from runner.protocols.language import (
     WrittenStep,
 )
 from runner.protocols.limits import MOST_DEPTH, MOST_STEPS
-from runner.protocols.protocol import Block, Group, Item, Single, count_steps
+from runner.protocols.protocol import Item, Single, StepGroup, TrialBlock, count_steps
 from runner.protocols.reading.faults import MOST_FAULTS_SHOWN, Fault, FaultyInput
 from runner.protocols.reading.nodes import Node
 from runner.protocols.reading.validation import advise, keys_of, nearest, respell_keys, validate
@@ -72,7 +72,7 @@ class StepReader:
         if isinstance(step, TrialsStep):
             self.conditions.switched_off.update(listed_labels(node.at("trials"), self.conditions))
         elif isinstance(step, UseStep) and kept:
-            return Group(RepeatStep(steps=None), self.use(step, node, (*around, "")))
+            return StepGroup(RepeatStep(steps=None), self.use(step, node, (*around, "")))
         elif isinstance(step, OperatorStep | InstructStep | RestStep) and kept:
             return Single(step, origin)
         return None
@@ -103,7 +103,7 @@ class StepReader:
             self.parts.trials_in_doubt |= model not in (OperatorStep, InstructStep, RestStep)
         return step
 
-    def _table(self, node: Node, origin: int) -> Block | None:
+    def _table(self, node: Node, origin: int) -> TrialBlock | None:
         try:
             block = read_table(node, self.conditions, origin)
         except FaultyInput as refusal:
@@ -112,7 +112,7 @@ class StepReader:
         self.parts.trials_in_doubt |= block is None or not block.trials
         return block
 
-    def _group(self, step: RepeatStep, node: Node, around: tuple[str, ...], kept: bool) -> Group | None:
+    def _group(self, step: RepeatStep, node: Node, around: tuple[str, ...], kept: bool) -> StepGroup | None:
         if not node.at("steps").items:
             self.parts.report(node.at("steps"), "There are no steps to repeat.", "Indent them under `steps:`.")
         if step.name is not None:
@@ -125,10 +125,10 @@ class StepReader:
         inside = (*around, step.name or "")
         steps = self.read(node.at("steps"), inside, kept)
         between = self.read(node.at("between"), inside, kept) if "between" in node.entries else ()
-        return Group(step, steps, between) if kept else None
+        return StepGroup(step, steps, between) if kept else None
 
-    def _checked(self, item: Block | Group | None, node: Node) -> Item | None:
-        faults = list(block_faults(item, node)) if isinstance(item, Block) else []
+    def _checked(self, item: TrialBlock | StepGroup | None, node: Node) -> Item | None:
+        faults = list(block_faults(item, node)) if isinstance(item, TrialBlock) else []
         if item and (count := count_steps((item,))) > MOST_STEPS:
             shown = f"{count:,}" if count < 10**12 else "far too many"
             cause = f"This makes {shown} steps, and the limit is {MOST_STEPS:,}."

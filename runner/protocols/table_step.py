@@ -6,11 +6,11 @@ from runner.core.errors import suggest
 from runner.protocols.blocks import read_trial
 from runner.protocols.conditions import Conditions
 from runner.protocols.language import TableStep
-from runner.protocols.parameters import Scope, references_in
-from runner.protocols.protocol import Block, Trial
+from runner.protocols.parameters import ParameterScope, references_in
+from runner.protocols.protocol import TrialBlock, WrittenTrial
 from runner.protocols.reading.faults import MOST_FAULTS_SHOWN, Fault, FaultyInput
 from runner.protocols.reading.nodes import Node
-from runner.protocols.reading.table import Table, column_key, parse_table
+from runner.protocols.reading.table import TrialTable, column_key, parse_table
 from runner.protocols.reading.text_file import path_from, read_text
 from runner.protocols.reading.validation import nearest, validate
 
@@ -20,7 +20,7 @@ _LABEL_COLUMNS = ("label", "condition", "trial_type")
 _VALUES_OF_A_TRIAL = 9
 
 
-def read_table(node: Node, conditions: Conditions, origin: int) -> Block | None:
+def read_table(node: Node, conditions: Conditions, origin: int) -> TrialBlock | None:
     parts = conditions.parts
     references = {name for source in (node, *conditions.nodes.values()) for name, _ in references_in(source)}
     per_row = {key for key, child in node.entries.items() if references_in(child) and key in (*_ROW_KEYS, "until")}
@@ -39,15 +39,17 @@ def read_table(node: Node, conditions: Conditions, origin: int) -> Block | None:
     for row in table.rows:
         if len(parts.faults) > MOST_FAULTS_SHOWN:
             break
-        scope = Scope(row | {name: row[key] for name in references if (key := column_key(name)) in row}, parts.faults)
+        scope = ParameterScope(
+            row | {name: row[key] for name in references if (key := column_key(name)) in row}, parts.faults
+        )
         given = {key: row[column] for key, column in columns.items() if row[column].value or key == "label"}
         if trial := _row_trial(scope.fill(node.holding(accepted | given)), scope, conditions):
             cells = {key: str(cell.value) for key, cell in row.items() if cell.value and key not in columns.values()}
             trials.append(replace(trial, cells=cells))
-    return Block(step, tuple(trials), origin)
+    return TrialBlock(step, tuple(trials), origin)
 
 
-def _open(name: str, named_at: Node, wanted: set[str], conditions: Conditions) -> Table:
+def _open(name: str, named_at: Node, wanted: set[str], conditions: Conditions) -> TrialTable:
     parts, path = conditions.parts, path_from(conditions.folder, name)
     text = parts.sources[name] = read_text(path, parts.warnings, named_at.place)
     parts.paths.append(path.resolve())
@@ -59,7 +61,7 @@ def _open(name: str, named_at: Node, wanted: set[str], conditions: Conditions) -
     return table
 
 
-def _label_column(table: Table, named_at: Node) -> str:
+def _label_column(table: TrialTable, named_at: Node) -> str:
     for column in _LABEL_COLUMNS:
         if column in table.header:
             return column
@@ -67,7 +69,7 @@ def _label_column(table: Table, named_at: Node) -> str:
     raise FaultyInput(named_at.fault("Nothing says which condition each row of the table presents.", fix))
 
 
-def _row_trial(node: Node, row: Scope, conditions: Conditions) -> Trial | None:
+def _row_trial(node: Node, row: ParameterScope, conditions: Conditions) -> WrittenTrial | None:
     step = validate(node, TableStep, row.faults) if row.is_complete(node) else None
     if step and step.label is None:
         row.faults.append(Fault(node.at("label").place, "This row has no label.", "Fill it in, or delete the row."))

@@ -10,44 +10,48 @@ _FEWEST_CORRECT_KEYS = 0.7
 
 
 @dataclass(frozen=True)
-class Verdict:
+class RepeatAdvice:
     repeat: bool
     headline: str
     reasons: tuple[str, ...] = ()
     """Plain text, which may hold the user's labels."""
 
 
-def repeat_verdict(result: Result) -> Verdict:
+def repeat_verdict(result: Result) -> RepeatAdvice:
     """A run is repeated for lost data or a weak signal. The repeat is pooled with it, and never replaces it."""
     if not result.runs:
-        return Verdict(True, "Repeat the run: it is excluded.")
+        return RepeatAdvice(True, "Repeat the run: it is excluded.")
     if result.faults:
-        return Verdict(True, "Repeat the run: it cannot be scored.", tuple(map(str, result.faults)))
+        return RepeatAdvice(True, "Repeat the run: it cannot be scored.", tuple(map(str, result.faults)))
     reasons = _findings(result)
     if result.runs[-1].facts.ending != "complete":
-        return Verdict(True, "Resume or repeat the run: it did not reach its end.", reasons)
+        return RepeatAdvice(True, "Resume or repeat the run: it did not reach its end.", reasons)
     if (score := result.score) is None:
         return _without_score(result, reasons)
     if score.verdict == "at chance":
-        return Verdict(True, "Check the rig, then repeat the run: the result is at chance.", reasons)
+        return RepeatAdvice(True, "Check the rig, then repeat the run: the result is at chance.", reasons)
     if score.verdict == "too few trials":
-        return Verdict(True, "Record another run: there are too few trials to tell.", reasons)
+        return RepeatAdvice(True, "Record another run: there are too few trials to tell.", reasons)
     if score.excluded > _MOST_EXCLUDED * (score.trials + score.excluded):
-        return Verdict(True, "Record another run: the result is above chance, but many trials were lost.", reasons)
-    return Verdict(False, "No need to repeat: the result is above chance.", reasons)
+        return RepeatAdvice(True, "Record another run: the result is above chance, but many trials were lost.", reasons)
+    return RepeatAdvice(False, "No need to repeat: the result is above chance.", reasons)
 
 
-def _without_score(result: Result, reasons: tuple[str, ...]) -> Verdict:
+def _without_score(result: Result, reasons: tuple[str, ...]) -> RepeatAdvice:
     share = result.keys[0].share_correct if result.keys else None
     if share is not None and share < _FEWEST_CORRECT_KEYS:
-        return Verdict(True, "Explain the task again, then repeat the run: many keys were wrong or missing.", reasons)
+        return RepeatAdvice(
+            True, "Explain the task again, then repeat the run: many keys were wrong or missing.", reasons
+        )
     if result.poor_calibration:
-        return Verdict(True, "Repeat the run: its calibration is poor.", (result.poor_calibration, *reasons))
+        return RepeatAdvice(True, "Repeat the run: its calibration is poor.", (result.poor_calibration, *reasons))
     if result.poor_electrodes:
-        return Verdict(True, "Mend the electrodes, then repeat the run: its signal was poor.", reasons)
+        return RepeatAdvice(True, "Mend the electrodes, then repeat the run: its signal was poor.", reasons)
     if result.excluded_trials:
-        return Verdict(False, "The run is saved. Repeat it only if you need the trials that were excluded.", reasons)
-    return Verdict(False, "No need to repeat: the run is saved whole.", reasons)
+        return RepeatAdvice(
+            False, "The run is saved. Repeat it only if you need the trials that were excluded.", reasons
+        )
+    return RepeatAdvice(False, "No need to repeat: the run is saved whole.", reasons)
 
 
 def _findings(result: Result) -> tuple[str, ...]:

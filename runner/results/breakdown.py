@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from runner.core.errors import InputError, suggest
 from runner.results.result import Part, Result
 from runner.results.wording import in_order
-from runner.scoring.score import Outcome, Score
+from runner.scoring.score import Score, TrialOutcome
 
 ELECTRODE = "electrode"
 _ALWAYS = ("run", "condition", ELECTRODE)
@@ -31,7 +31,7 @@ def parts_of(result: Result, by: Sequence[str]) -> list[Part]:
         return []
     parts = []
     for kind in by:
-        rows: dict[str, list[Outcome]] = {label: [] for label in in_order(score.labels) if kind == "condition"}
+        rows: dict[str, list[TrialOutcome]] = {label: [] for label in in_order(score.labels) if kind == "condition"}
         for outcome in score.outcomes:
             if name := _row_of(outcome, kind, result):
                 rows.setdefault(name, []).append(outcome)
@@ -39,7 +39,7 @@ def parts_of(result: Result, by: Sequence[str]) -> list[Part]:
     return parts
 
 
-def _row_of(outcome: Outcome, kind: str, result: Result) -> str | None:
+def _row_of(outcome: TrialOutcome, kind: str, result: Result) -> str | None:
     if kind == "run":
         return result.run_title(outcome.run)
     if kind == "condition":

@@ -16,7 +16,7 @@ from runner.storage.bids.stored_run import StoredRun
 from runner.storage.dataset import Dataset
 
 VERSION = 1
-_SCORING_PACKAGES = ("scoring", "dsp", "formats", "reports")
+_SCORING_PACKAGES = ("scoring", "paradigms", "dsp", "formats", "results")
 
 
 class _Entry(Stored):

@@ -30,7 +30,7 @@ class Spread:
 
 
 @dataclass(frozen=True)
-class Group:
+class ResultGroup:
     """The results of one version of a task, scored in one way."""
 
     scored: tuple[tuple[Result, Score], ...]
@@ -56,7 +56,7 @@ class Group:
         return Spread.of([(result.subject, figure(score)) for result, score in self.scored])
 
 
-def group_results(results: Sequence[Result], across_fingerprints: bool = False) -> list[Group]:
+def group_results(results: Sequence[Result], across_fingerprints: bool = False) -> list[ResultGroup]:
     """In the order of their tasks, with a task's own result before the others."""
     members: dict[tuple[object, ...], list[tuple[Result, Score]]] = {}
     for result in sorted(results, key=lambda result: (result.simulated, result.task.casefold())):
@@ -65,4 +65,4 @@ def group_results(results: Sequence[Result], across_fingerprints: bool = False) 
             asked = result.settings and result.settings.method
             key = (result.task, version, result.simulated, score.paradigm, asked, result.is_live, result.exploratory)
             members.setdefault(key, []).append((result, score))
-    return [Group(tuple(scored)) for scored in members.values()]
+    return [ResultGroup(tuple(scored)) for scored in members.values()]

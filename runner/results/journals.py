@@ -15,7 +15,7 @@ from runner.storage.bids.stored_run import StoredRun
 from runner.storage.dataset import Dataset
 from runner.storage.journal.entries import Frames, Noted
 from runner.storage.journal.events import EventsReader
-from runner.storage.journal.history import History, Showing
+from runner.storage.journal.history import History, PastAttempt
 from runner.storage.journal.run_folder import DISPLAY, EVENTS, RunSetup
 
 
@@ -24,7 +24,7 @@ class RunJournal:
     setup: RunSetup
     plan: Plan
     notes: tuple[Noted, ...]
-    showings: dict[float, Showing]
+    showings: dict[float, PastAttempt]
     """By the onset of the trial's event."""
     start_ns: float | None
     """When the recording began, on the journal's clock."""
@@ -57,7 +57,7 @@ def read_journal(run: StoredRun, events: Sequence[Event]) -> RunJournal | None:
     return RunJournal(setup, plan, tuple(history.notes), showings, start_ns, np.array(intervals_ns) / NS_PER_S)
 
 
-def _matched(history: History, plan: Plan, events: Sequence[Event]) -> dict[float, Showing]:
+def _matched(history: History, plan: Plan, events: Sequence[Event]) -> dict[float, PastAttempt]:
     """The trials were exported in the order of their showings. Where they no longer agree, someone has edited them."""
     labels = {step.index: step.label for step in plan.trials}
     shown = sorted((each for each in history.showings.values() if each.step in labels), key=lambda s: s.onset_ns)

@@ -14,7 +14,7 @@ from runner.scoring.decoder import Answer, Decoder, Setup
 from runner.scoring.live import Calibration, Decision
 from runner.scoring.paradigm import Paradigm
 from runner.scoring.statistics import weigh
-from runner.scoring.trial_set import Study, chosen_method, cut, prepare_study
+from runner.scoring.trial_set import TrialSet, chosen_method, cut, prepare_trial_set
 from runner.scoring.trials import SLACK_S
 from runner.scoring.validation import Fold, fit_fold, untrained_setup, validate
 
@@ -55,17 +55,19 @@ class CuedDecoder:
         if not recordings:
             return Calibration(False, "There are no calibration trials.")
         try:
-            study = prepare_study(self._paradigm, [self._as_plain_run(run) for run in recordings], self._settings)
-            labels = [trial.label for trial in study.trials]
-            learns = self._paradigm.needs_training(study.setup.method, self._settings)
-            if learns and not self._paradigm.can_train(study.setup, labels):
+            trial_set = prepare_trial_set(
+                self._paradigm, [self._as_plain_run(run) for run in recordings], self._settings
+            )
+            labels = [trial.label for trial in trial_set.trials]
+            learns = self._paradigm.needs_training(trial_set.setup.method, self._settings)
+            if learns and not self._paradigm.can_train(trial_set.setup, labels):
                 return Calibration(False, f"{len(labels)} usable trials are too few to calibrate on. Calibrate again.")
-            self._decoder = fit_fold(self._paradigm, study, Fold(tuple(range(len(labels))) if learns else (), ()))
+            self._decoder = fit_fold(self._paradigm, trial_set, Fold(tuple(range(len(labels))) if learns else (), ()))
         except InputError as error:
             return Calibration(False, f"{error.cause} {error.fix}".strip())
-        self._rows = [self._channels.index(name) for name in study.setup.channels]
-        self._setup = replace(self._setup, start_s=study.setup.start_s)
-        return self._judge(study)
+        self._rows = [self._channels.index(name) for name in trial_set.setup.channels]
+        self._setup = replace(self._setup, start_s=trial_set.setup.start_s)
+        return self._judge(trial_set)
 
     def _as_plain_run(self, recording: Recording) -> Recording:
         """At the stream's rate and with no roles, so that its trials can be held out like any others."""
@@ -74,20 +76,20 @@ class CuedDecoder:
             recording = at_rate(recording, self._setup.rate_hz)
         return replace(recording, events=events, mains_hz=self._setup.mains_hz, rate_is_measured=True)
 
-    def _judge(self, study: Study) -> Calibration:
+    def _judge(self, trial_set: TrialSet) -> Calibration:
         """Good means clearly above chance, and past the midpoint between chance and 100%, on held-out trials."""
         try:
-            answers = validate(self._paradigm, study).answers
+            answers = validate(self._paradigm, trial_set).answers
         except InputError:
             return Calibration(False, "There are too few trials to tell whether the calibration works. Record more.")
-        trials = [(study.trials[index].label, [answer.label or ""]) for index, answer in answers.items()]
+        trials = [(trial_set.trials[index].label, [answer.label or ""]) for index, answer in answers.items()]
         correct = sum(label == answer for label, (answer,) in trials)
-        evidence = weigh(trials, len(study.setup.labels))
+        evidence = weigh(trials, len(trial_set.setup.labels))
         good = evidence.p_value < 0.05 and correct / len(trials) >= (1 + evidence.chance) / 2
         count = f"{correct} of {len(trials)} held-out calibration trials were right (chance {evidence.chance:.0%})."
         if correct == len(trials) and not good:
             return Calibration(False, f"{count} That is too few to tell. Record more.")
-        return Calibration(good, " ".join([count, *study.warnings, *([] if good else [self._paradigm.advice])]))
+        return Calibration(good, " ".join([count, *trial_set.warnings, *([] if good else [self._paradigm.advice])]))
 
     def push(self, samples: FloatArray) -> list[Decision]:
         self._chunks.append(np.array(samples, dtype=np.float64))

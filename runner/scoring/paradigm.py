@@ -13,7 +13,7 @@ from runner.scoring.decoder import Decoder, Setup
 from runner.scoring.live import LiveDecoder
 
 if TYPE_CHECKING:
-    from runner.scoring.trial_set import Study
+    from runner.scoring.trial_set import TrialSet
     from runner.scoring.validation import Evaluation
 
 Fault = tuple[str | None, str, str]
@@ -106,13 +106,13 @@ class Paradigm(ABC):
         counts = Counter(labels)
         return all(counts[label] >= 2 for label in setup.labels)
 
-    def evaluate(self, study: "Study") -> "Evaluation":
+    def evaluate(self, trial_set: "TrialSet") -> "Evaluation":
         """An answer for each trial that counts, from a model that never saw it."""
         from runner.scoring.validation import validate
 
-        return validate(self, study)
+        return validate(self, trial_set)
 
-    def details(self, study: "Study", evaluation: "Evaluation") -> dict[str, Any]:
+    def details(self, trial_set: "TrialSet", evaluation: "Evaluation") -> dict[str, Any]:
         """The paradigm's own figures, as JSON values. For a live result, `evaluation` holds the stored answers."""
         return {}
 

@@ -22,7 +22,7 @@ BY_STRETCHES = "consecutive stretches"
 _ACROSS_FOLDS = (BY_RUN, BY_BLOCK, BY_BLOCKS, BY_TRIALS, BY_STRETCHES)
 
 
-class Outcome(Stored):
+class TrialOutcome(Stored):
     """One trial or, where trials are split, one piece of it."""
 
     run: int
@@ -79,10 +79,10 @@ class Score(Stored):
     """What to do, unless the result is above chance."""
     details: dict[str, Any] = Field(default_factory=dict)
     """The paradigm's own figures."""
-    outcomes: tuple[Outcome, ...] = ()
+    outcomes: tuple[TrialOutcome, ...] = ()
     unfit: tuple[Unfit, ...] = ()
 
-    def subset(self, outcomes: Sequence[Outcome]) -> "Score":
+    def subset(self, outcomes: Sequence[TrialOutcome]) -> "Score":
         """The score of some of its outcomes, such as one run's. No decoder runs; `excluded` is 0.
 
         For the trials of a single class, chance is how often that answer was given over all trials.
@@ -98,7 +98,7 @@ class Score(Stored):
 
 
 def tally(
-    outcomes: Sequence[Outcome], labels: Sequence[str], validation: str, chance: float | None = None
+    outcomes: Sequence[TrialOutcome], labels: Sequence[str], validation: str, chance: float | None = None
 ) -> dict[str, Any]:
     """The fields of a `Score` that follow from its outcomes, of which there is at least one."""
     from runner.scoring import statistics

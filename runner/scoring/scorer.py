@@ -13,8 +13,8 @@ from runner.core.recording import MISSED, Event, Recording
 from runner.core.score_settings import ScoreSettings
 from runner.scoring.decoder import Answer
 from runner.scoring.paradigm import Paradigm
-from runner.scoring.score import Outcome, Score, tally
-from runner.scoring.trial_set import Study, chosen_method, prepare_study
+from runner.scoring.score import Score, TrialOutcome, tally
+from runner.scoring.trial_set import TrialSet, chosen_method, prepare_trial_set
 from runner.scoring.trials import Labelled, find_trials, is_marked_bad
 from runner.scoring.validation import Evaluation, TooLittleToTrain
 
@@ -30,16 +30,16 @@ def score_recordings(recordings: Sequence[Recording], settings: ScoreSettings) -
     if not recordings:
         raise InputError("There is no recording to score.")
     paradigm: Paradigm = plugins.load("paradigm", settings.paradigm)
-    study = prepare_study(paradigm, recordings, settings)
+    trial_set = prepare_trial_set(paradigm, recordings, settings)
     try:
-        return _score(paradigm, study, paradigm.evaluate(study))
+        return _score(paradigm, trial_set, paradigm.evaluate(trial_set))
     except TooLittleToTrain:
         # One long trial of each class can still be held out stretch by stretch.
         if settings.split_s is None and (piece_s := paradigm.piece_s(settings)):
             with suppress(InputError):
-                study = prepare_study(paradigm, recordings, settings.model_copy(update={"split_s": piece_s}))
+                trial_set = prepare_trial_set(paradigm, recordings, settings.model_copy(update={"split_s": piece_s}))
                 note = f"Too few trials to hold whole ones out, so they were cut into pieces of {piece_s:.3g} s."
-                return _score(paradigm, study, paradigm.evaluate(study), note)
+                return _score(paradigm, trial_set, paradigm.evaluate(trial_set), note)
         raise
 
 
@@ -71,10 +71,12 @@ def score_live(recordings: Sequence[Recording], settings: ScoreSettings) -> Scor
     fields: dict[str, Any] = {"channels": settings.channels or (), "window_s": settings.window_s}
     # The answers stand even where the signal is too damaged for the paradigm's own figures.
     with suppress(InputError):
-        study = prepare_study(paradigm, recordings, settings.model_copy(update={"split_s": None}))
-        answers = {i: _stored_answer(trial.event) for i, trial in enumerate(study.trials) if _was_answered(trial.event)}
-        fields["channels"] = study.setup.channels
-        fields["details"] = paradigm.details(study, Evaluation(method, "live", answers))
+        trial_set = prepare_trial_set(paradigm, recordings, settings.model_copy(update={"split_s": None}))
+        answers = {
+            i: _stored_answer(trial.event) for i, trial in enumerate(trial_set.trials) if _was_answered(trial.event)
+        }
+        fields["channels"] = trial_set.setup.channels
+        fields["details"] = paradigm.details(trial_set, Evaluation(method, "live", answers))
     return _judged(paradigm, outcomes, labels, [], method=method, validation="live", excluded=excluded, **fields)
 
 
@@ -86,46 +88,46 @@ def _stored_answer(event: Event) -> Answer:
     return Answer(None if event.answer == MISSED else event.answer, time_s=event.answer_time_s)
 
 
-def _score(paradigm: Paradigm, study: Study, evaluation: Evaluation, *notes: str) -> Score:
-    setup = study.setup
+def _score(paradigm: Paradigm, trial_set: TrialSet, evaluation: Evaluation, *notes: str) -> Score:
+    setup = trial_set.setup
     if not evaluation.answers:
         raise InputError(
-            "No trial is left to score after the calibration.", "Record more trials.", study.runs[0].source or None
+            "No trial is left to score after the calibration.", "Record more trials.", trial_set.runs[0].source or None
         )
-    found, _ = find_trials(paradigm, study.runs, setup.settings)
-    gap_s = _usual_gap_s(study.runs, found, (setup.settings.window_s or (0.0, 0.0))[1])
-    pieces = Counter(trial.whole for trial in study.trials)
-    unanswered = sum(t.event.role == "test" and i not in evaluation.answers for i, t in enumerate(study.trials))
-    if overlapping := study.overlaps.keys() & evaluation.answers.keys():
+    found, _ = find_trials(paradigm, trial_set.runs, setup.settings)
+    gap_s = _usual_gap_s(trial_set.runs, found, (setup.settings.window_s or (0.0, 0.0))[1])
+    pieces = Counter(trial.whole for trial in trial_set.trials)
+    unanswered = sum(t.event.role == "test" and i not in evaluation.answers for i, t in enumerate(trial_set.trials))
+    if overlapping := trial_set.overlaps.keys() & evaluation.answers.keys():
         cause = f"{len(overlapping)} scored windows overlap others, so the p-value may be too small."
         notes = (*notes, f"{cause} Use a shorter --window.")
     outcomes, ends_s = [], []
     for index, answer in sorted(evaluation.answers.items()):
-        trial = study.trials[index]
+        trial = trial_set.trials[index]
         length_s = (trial.stop - trial.start) / setup.rate_hz
         used_s = length_s if answer.time_s is None else answer.time_s - setup.start_s
         cost_s = used_s + (setup.start_s + gap_s) / pieces[trial.whole]
         outcomes.append(_outcome(paradigm, trial.run, trial.event, trial.label, answer, cost_s))
-        ends_s.append(trial.stop / study.runs[trial.run].rate_hz - trial.event.onset_s)
+        ends_s.append(trial.stop / trial_set.runs[trial.run].rate_hz - trial.event.onset_s)
     return _judged(
         paradigm,
         outcomes,
         setup.labels,
-        [*study.warnings, *notes, *evaluation.warnings],
+        [*trial_set.warnings, *notes, *evaluation.warnings],
         method=evaluation.method,
         validation=evaluation.validation,
-        excluded=study.excluded + unanswered,
-        unfit=study.unfit,
+        excluded=trial_set.excluded + unanswered,
+        unfit=trial_set.unfit,
         channels=setup.channels,
         window_s=setup.settings.window_s or (setup.start_s, round(max(ends_s), 2)),
         split_s=setup.settings.split_s,
-        details=evaluation.details | paradigm.details(study, evaluation),
+        details=evaluation.details | paradigm.details(trial_set, evaluation),
     )
 
 
-def _outcome(paradigm: Paradigm, run: int, event: Event, label: str, answer: Answer, cost_s: float) -> Outcome:
+def _outcome(paradigm: Paradigm, run: int, event: Event, label: str, answer: Answer, cost_s: float) -> TrialOutcome:
     unanswered = label if label == paradigm.quiet_label else MISSED
-    return Outcome(
+    return TrialOutcome(
         run=run,
         onset_s=event.onset_s,
         label=label,
@@ -149,7 +151,7 @@ def _usual_gap_s(recordings: Sequence[Recording], found: Sequence[Labelled], mar
 
 
 def _judged(
-    paradigm: Paradigm, outcomes: Sequence[Outcome], labels: tuple[str, ...], warnings: list[str], **fields: Any
+    paradigm: Paradigm, outcomes: Sequence[TrialOutcome], labels: tuple[str, ...], warnings: list[str], **fields: Any
 ) -> Score:
     figures = tally(outcomes, labels, fields["validation"])
     if len(figures["confusion"]) == 1:

@@ -36,7 +36,7 @@ class Trial:
 
 
 @dataclass(frozen=True, eq=False)
-class Study:
+class TrialSet:
     setup: Setup
     runs: tuple[Recording, ...]
     """With the setup's channels and rate, and finite samples."""
@@ -91,7 +91,7 @@ def _check_options(paradigm: Paradigm, settings: ScoreSettings) -> None:
         raise InputError(f"The {paradigm.name} paradigm cannot take this `{key}`.", f"{fault['msg']}.") from error
 
 
-def prepare_study(paradigm: Paradigm, recordings: Sequence[Recording], settings: ScoreSettings) -> Study:
+def prepare_trial_set(paradigm: Paradigm, recordings: Sequence[Recording], settings: ScoreSettings) -> TrialSet:
     """Nothing that is left out here depends on a trial's label, or on how well it decodes."""
     method = chosen_method(paradigm, settings)
     _check_options(paradigm, settings)
@@ -144,7 +144,7 @@ def prepare_study(paradigm: Paradigm, recordings: Sequence[Recording], settings:
         Unfit(run=found[whole].run, onset_s=found[whole].event.onset_s, reason=reasons[whole])
         for whole in sorted(reasons.keys() - {trial.whole for trial in sound})
     )
-    return Study(setup, aligned, trials, excluded, (*warnings, *lacking), unfit)
+    return TrialSet(setup, aligned, trials, excluded, (*warnings, *lacking), unfit)
 
 
 def _cut_trials(

@@ -9,7 +9,7 @@ from runner.core.errors import InputError
 from runner.scoring.decoder import Answer, Decoder, Setup
 from runner.scoring.paradigm import Paradigm
 from runner.scoring.score import BY_BLOCK, BY_BLOCKS, BY_RUN, BY_STRETCHES, BY_TRIALS
-from runner.scoring.trial_set import Study
+from runner.scoring.trial_set import TrialSet
 
 NO_TRAINING = "no training"
 _FOLDS = 5
@@ -46,23 +46,23 @@ class TooLittleToTrain(InputError):
     """No way of holding trials out leaves enough of every class."""
 
 
-def validate(paradigm: Paradigm, study: Study) -> Evaluation:
-    plan = plan_folds(paradigm, study)
+def validate(paradigm: Paradigm, trial_set: TrialSet) -> Evaluation:
+    plan = plan_folds(paradigm, trial_set)
     answers: dict[int, Answer] = {}
     for fold in plan.folds:
-        decoder = fit_fold(paradigm, study, fold)
-        answers |= {index: decoder.predict(study.epoch(study.trials[index])) for index in fold.test}
+        decoder = fit_fold(paradigm, trial_set, fold)
+        answers |= {index: decoder.predict(trial_set.epoch(trial_set.trials[index])) for index in fold.test}
     is_trained = any(fold.train for fold in plan.folds)
-    method = study.setup.method if is_trained else untrained_setup(paradigm, study.setup).method
+    method = trial_set.setup.method if is_trained else untrained_setup(paradigm, trial_set.setup).method
     return Evaluation(method, plan.name, answers, plan.warnings)
 
 
-def fit_fold(paradigm: Paradigm, study: Study, fold: Fold) -> Decoder:
+def fit_fold(paradigm: Paradigm, trial_set: TrialSet, fold: Fold) -> Decoder:
     if not fold.train:
-        return paradigm.decoder(untrained_setup(paradigm, study.setup))
-    trials = [study.trials[index] for index in fold.train]
-    decoder = paradigm.decoder(study.setup)
-    decoder.fit([study.epoch(trial) for trial in trials], [trial.label for trial in trials])
+        return paradigm.decoder(untrained_setup(paradigm, trial_set.setup))
+    trials = [trial_set.trials[index] for index in fold.train]
+    decoder = paradigm.decoder(trial_set.setup)
+    decoder.fit([trial_set.epoch(trial) for trial in trials], [trial.label for trial in trials])
     return decoder
 
 
@@ -70,15 +70,15 @@ def untrained_setup(paradigm: Paradigm, setup: Setup) -> Setup:
     return replace(setup, method=paradigm.untrained_method(setup.method) or setup.method)
 
 
-def plan_folds(paradigm: Paradigm, study: Study) -> FoldPlan:
+def plan_folds(paradigm: Paradigm, trial_set: TrialSet) -> FoldPlan:
     """The strictest way to hold trials out that leaves enough to train on."""
-    setup, trials = study.setup, study.trials
+    setup, trials = trial_set.setup, trial_set.trials
     counted = tuple(index for index, trial in enumerate(trials) if trial.event.role != "calibrate")
     if not counted:
         raise InputError(
             "There are only calibration trials, and those never count.",
             "Run a protocol with test trials.",
-            study.runs[0].source or None,
+            trial_set.runs[0].source or None,
         )
     untrained = FoldPlan(NO_TRAINING, (Fold((), counted),))
     if not paradigm.needs_training(setup.method, setup.settings.model_copy(update={"labels": setup.labels})):
@@ -88,35 +88,37 @@ def plan_folds(paradigm: Paradigm, study: Study) -> FoldPlan:
         return bool(indices) and paradigm.can_train(setup, [trials[index].label for index in indices])
 
     stand_in = paradigm.untrained_method(setup.method)
-    if calibrated := _by_calibration(study, can_train, stand_in):
+    if calibrated := _by_calibration(trial_set, can_train, stand_in):
         return calibrated
-    for name, keys in _ways_to_hold_out(study, with_stretches=stand_in is None):
+    for name, keys in _ways_to_hold_out(trial_set, with_stretches=stand_in is None):
         tests = [tuple(index for index in counted if keys[index] == key) for key in dict.fromkeys(keys)]
-        folds = [_fold_apart(study, keys, test) for test in tests if test]
+        folds = [_fold_apart(trial_set, keys, test) for test in tests if test]
         if all(can_train(fold.train) for fold in folds):
-            return FoldPlan(name, tuple(folds), _confounds(study, name))
-    counts = _whole_trials(study)
+            return FoldPlan(name, tuple(folds), _confounds(trial_set, name))
+    counts = _whole_trials(trial_set)
     rarest = min(setup.labels, key=lambda label: counts[label])
     held = f"`{rarest}` has {counts[rarest] or 'no'} usable trial{'s' * (counts[rarest] != 1)}"
     cause = f"There is too little to train `{setup.method}` on: {held}."
     if stand_in is None:
-        raise TooLittleToTrain(cause, "Record at least three trials of each class.", study.runs[0].source or None)
+        raise TooLittleToTrain(cause, "Record at least three trials of each class.", trial_set.runs[0].source or None)
     instead = "It ran untrained." if stand_in == setup.method else f"`{stand_in}` needs no training, and was used."
     return replace(untrained, warnings=(f"{cause} {instead}",))
 
 
-def _fold_apart(study: Study, keys: Sequence[Hashable], test: tuple[int, ...]) -> Fold:
+def _fold_apart(trial_set: TrialSet, keys: Sequence[Hashable], test: tuple[int, ...]) -> Fold:
     """The trials of the other keys train, but for those whose window reaches into one that is tested."""
-    reaching = {other for index in test for other in study.overlaps.get(index, ())}
+    reaching = {other for index in test for other in trial_set.overlaps.get(index, ())}
     return Fold(tuple(i for i, key in enumerate(keys) if key != keys[test[0]] and i not in reaching), test)
 
 
-def _by_calibration(study: Study, can_train: Callable[[Sequence[int]], bool], stand_in: str | None) -> FoldPlan | None:
+def _by_calibration(
+    trial_set: TrialSet, can_train: Callable[[Sequence[int]], bool], stand_in: str | None
+) -> FoldPlan | None:
     """A test uses the calibration trials since the previous test, or else the latest fit."""
     tests: dict[tuple[int, ...], list[int]] = {}
     fitted: tuple[int, ...] = ()
     fresh: list[int] = []
-    for index, trial in enumerate(study.trials):
+    for index, trial in enumerate(trial_set.trials):
         if trial.event.role == "calibrate":
             fresh.append(index)
             continue
@@ -134,9 +136,9 @@ def _by_calibration(study: Study, can_train: Callable[[Sequence[int]], bool], st
     return FoldPlan("calibration", folds, warnings)
 
 
-def _ways_to_hold_out(study: Study, with_stretches: bool) -> list[tuple[str, Sequence[Hashable]]]:
+def _ways_to_hold_out(trial_set: TrialSet, with_stretches: bool) -> list[tuple[str, Sequence[Hashable]]]:
     """Each way's name, and per trial the key of the fold that holds it out."""
-    trials = study.trials
+    trials = trial_set.trials
     blocks = [(trial.run, trial.event.block) for trial in trials]
     wholes = [trial.whole for trial in trials]
     ways: list[tuple[str, Sequence[Hashable]]] = [(BY_RUN, [trial.run for trial in trials])]
@@ -145,7 +147,7 @@ def _ways_to_hold_out(study: Study, with_stretches: bool) -> list[tuple[str, Seq
             ways.append((BY_BLOCKS, _in_parts(blocks, [None] * len(trials))))
         else:
             ways.append((BY_BLOCK, blocks))
-    counts = _whole_trials(study)
+    counts = _whole_trials(trial_set)
     # Parts are made within each class, where there are enough, as some studies record one class after the other.
     within = [trial.label if min(counts.values()) > 1 else None for trial in trials]
     ways.append((BY_TRIALS, _in_parts(wholes, within)))
@@ -165,12 +167,12 @@ def _in_parts(units: Sequence[Hashable], strata: Sequence[str | None]) -> list[i
     return [ranks[stratum][unit] * _FOLDS // len(ranks[stratum]) for unit, stratum in zip(units, strata, strict=True)]
 
 
-def _whole_trials(study: Study) -> Counter[str]:
-    return Counter({trial.whole: trial.label for trial in study.trials}.values())
+def _whole_trials(trial_set: TrialSet) -> Counter[str]:
+    return Counter({trial.whole: trial.label for trial in trial_set.trials}.values())
 
 
-def _confounds(study: Study, way: str) -> tuple[str, ...]:
-    runs = {(trial.run, trial.label) for trial in study.trials}
+def _confounds(trial_set: TrialSet, way: str) -> tuple[str, ...]:
+    runs = {(trial.run, trial.label) for trial in trial_set.trials}
     is_run_per_class = len(runs) == len({run for run, _ in runs}) == len({label for _, label in runs})
     if way == BY_STRETCHES or is_run_per_class:
         return (

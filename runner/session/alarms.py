@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from runner.acquisition.live_signal import SignalTap
+from runner.acquisition.live_signal import LiveSignal
 from runner.core.clock import NS_PER_S, Clock
 from runner.core.quantities import format_duration
 from runner.dsp.quality import WINDOW_S, Quality, assess
@@ -13,13 +13,13 @@ _FROZEN_NS = 3 * NS_PER_S
 
 
 class ChannelWatcher:
-    def __init__(self, tap: SignalTap, mains_hz: float | None) -> None:
-        self._tap, self._mains_hz = tap, mains_hz
+    def __init__(self, live_signal: LiveSignal, mains_hz: float | None) -> None:
+        self._live_signal, self._mains_hz = live_signal, mains_hz
         self.quality: dict[str, Quality] = {}
         self.alarms: dict[str, Alarm] = {}
         self._accepted: dict[str, str] = {}
         self._bad_for: Counter[str] = Counter()
-        self._due = WINDOW_S * tap.rate_hz * 0.7
+        self._due = WINDOW_S * live_signal.rate_hz * 0.7
 
     def accept(self) -> str:
         """Pass the signal check, so that faults known by now raise no alarm. Returns what to journal."""
@@ -32,13 +32,13 @@ class ChannelWatcher:
 
     def update(self) -> list[Alarm]:
         """Judge the channels once a second, and return the alarms that are new."""
-        tap = self._tap
-        if tap.end < self._due or not tap.signal_rows:
+        live_signal = self._live_signal
+        if live_signal.end < self._due or not live_signal.signal_rows:
             return []
-        self._due = tap.end + tap.rate_hz
-        names = [tap.channels[row] for row in tap.signal_rows]
-        data = tap.latest(WINDOW_S)[0][tap.signal_rows]
-        verdicts = assess(data, tap.rate_hz, tap.header.range_uv, self._mains_hz, names)
+        self._due = live_signal.end + live_signal.rate_hz
+        names = [live_signal.channels[row] for row in live_signal.signal_rows]
+        data = live_signal.latest(WINDOW_S)[0][live_signal.signal_rows]
+        verdicts = assess(data, live_signal.rate_hz, live_signal.header.range_uv, self._mains_hz, names)
         self.quality = dict(zip(names, verdicts, strict=True))
         raised = []
         for name, quality in self.quality.items():

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from importlib import import_module
 
-from runner.acquisition.live_signal import SignalTap
+from runner.acquisition.live_signal import LiveSignal
 from runner.acquisition.recorder import RecorderSetup
 from runner.checks.rig import RigFacts, check_rig
 from runner.core.clock import Clock
@@ -13,7 +13,7 @@ from runner.core.system import has_screen
 from runner.display.commands import DisplaySetup
 from runner.protocols.plan import Plan
 from runner.session.agenda import is_decoded
-from runner.session.conductor import Parts
+from runner.session.conductor import RunParts
 from runner.session.decoding.earlier_calibration import find_saved, load_calibration
 from runner.session.decoding.live import CalibrationSet, LiveDecoding, decoded_rows
 from runner.session.feedback import Feedback
@@ -38,7 +38,7 @@ _BYTES_PER_VALUE = 8
 _BYTES_PER_SECOND = 8000
 
 
-def assemble(request: RunRequest, folder: RunFolder, clock: Clock, undo: ExitStack, log: list[str]) -> Parts:
+def assemble(request: RunRequest, folder: RunFolder, clock: Clock, undo: ExitStack, log: list[str]) -> RunParts:
     """Start the recorder and the display. `undo` gets what must be closed if anything is refused."""
     rig, plan, stepped = request.rig, request.plan, request.speed is not None
     simulated = is_simulated(rig.device)
@@ -57,14 +57,14 @@ def assemble(request: RunRequest, folder: RunFolder, clock: Clock, undo: ExitSta
 
     display = new_display()
     undo.callback(display.close)
-    tap = SignalTap(folder.path / SAMPLES, await_header(recorder, clock))
+    live_signal = LiveSignal(folder.path / SAMPLES, await_header(recorder, clock))
     screen = await_screen(display, clock)
-    channels, device = tuple(tap.channels[row] for row in tap.signal_rows), tap.header.device
+    channels, device = tuple(live_signal.channels[row] for row in live_signal.signal_rows), live_signal.header.device
     facts = RigFacts(screen.refresh_hz, device.rate_hz, channels, rig.mains_hz, stepped or rig.led_port is not None)
     log += [*device.warnings, *screen.warnings, *check_rig(plan, facts, request.protocol)]
-    log += filter(None, _remarks(request, tap, channels, simulated))
-    new_decoding = _decoding_maker(request, folder, tap, screen)
-    Feedback(plan.chains, tap)  # so that its libraries are loaded before the run
+    log += filter(None, _remarks(request, live_signal, channels, simulated))
+    new_decoding = _decoding_maker(request, folder, live_signal, screen)
+    Feedback(plan.chains, live_signal)  # so that its libraries are loaded before the run
     publish = None
     if rig.lsl_markers:
         from runner.devices.lsl_markers import MarkerOutlet
@@ -74,18 +74,22 @@ def assemble(request: RunRequest, folder: RunFolder, clock: Clock, undo: ExitSta
         publish = outlet.send
     journal = EventsWriter(folder.path / EVENTS, keep_synced=not stepped)
     undo.callback(journal.close)
-    return Parts(clock, recorder, tap, display, new_display, screen, new_decoding, journal, publish)
+    return RunParts(clock, recorder, live_signal, display, new_display, screen, new_decoding, journal, publish)
 
 
-def _remarks(request: RunRequest, tap: SignalTap, channels: tuple[str, ...], simulated: bool) -> list[str | None]:
+def _remarks(
+    request: RunRequest, live_signal: LiveSignal, channels: tuple[str, ...], simulated: bool
+) -> list[str | None]:
     dataset, plan = request.dataset, request.plan
-    need = plan.longest_s * (_BYTES_PER_SECOND + _BYTES_PER_VALUE * len(tap.channels) * tap.rate_hz)
+    need = plan.longest_s * (_BYTES_PER_SECOND + _BYTES_PER_VALUE * len(live_signal.channels) * live_signal.rate_hz)
     free = shutil.disk_usage(dataset.root).free
     left = len(dataset.unexported()) - 1
     shows_flicker_unscreened = simulated and plan.flickers and request.speed is None and has_screen()
     return [
         "The window will flicker. Nobody who is photosensitive may see it." if shows_flicker_unscreened else None,
-        describe_difference(dataset, plan, channels, request.rig.reference or tap.header.device.reference, simulated),
+        describe_difference(
+            dataset, plan, channels, request.rig.reference or live_signal.header.device.reference, simulated
+        ),
         f"The disk has {free / 1e6:.0f} MB free, and this run may need {need / 1e6:.0f} MB. Free some space now."
         if free < 2 * need
         else None,
@@ -100,26 +104,26 @@ def _decodes(plan: Plan) -> bool:
 
 
 def _decoding_maker(
-    request: RunRequest, folder: RunFolder, tap: SignalTap, screen: Screen
+    request: RunRequest, folder: RunFolder, live_signal: LiveSignal, screen: Screen
 ) -> Callable[[Screen], LiveDecoding | None]:
     plan, mains_hz = request.plan, request.rig.mains_hz
     settings = plan.score_settings(screen.refresh_hz)
     if settings is None or not _decodes(plan):
         return lambda screen: None
-    channels = [tap.channels[row] for row in decoded_rows(settings, tap)]
+    channels = [live_signal.channels[row] for row in decoded_rows(settings, live_signal)]
     runs, setup = request.dataset.runs(folder.key.subject, []), folder.setup()
     if plan.saved_calibration and request.resumption is None:
-        saved = find_saved(runs, settings, channels, tap.header.device.simulated)
+        saved = find_saved(runs, settings, channels, live_signal.header.device.simulated)
         setup = setup.model_copy(update={"calibration_runs": saved})
         write_document(folder.path / "run.json", setup)
     first = load_calibration(runs, setup.calibration_runs, channels)
     # A trial one, so that a refusal comes now, and its libraries are loaded before the run.
-    LiveDecoding(settings, tap, mains_hz, CalibrationSet(), threaded=False)
+    LiveDecoding(settings, live_signal, mains_hz, CalibrationSet(), threaded=False)
     if first.earlier or any(step.role == "calibrate" for step in plan.steps):
         import_module("scipy.signal")  # or the first fit would load it while the subject waits
 
     def make(measured: Screen) -> LiveDecoding:
         exact = plan.score_settings(measured.refresh_hz) or settings
-        return LiveDecoding(exact, tap, mains_hz, first, threaded=request.speed is None)
+        return LiveDecoding(exact, live_signal, mains_hz, first, threaded=request.speed is None)
 
     return make

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from runner.acquisition.live_signal import SignalTap
+from runner.acquisition.live_signal import LiveSignal
 from runner.acquisition.recorder import Failed, Trouble, disk_trouble
 from runner.core.clock import Clock, to_ns
 from runner.core.errors import RunnerError
@@ -31,10 +31,10 @@ _UNTOLD = ("confirm", "start")
 
 
 @dataclass
-class Parts:
+class RunParts:
     clock: Clock
     recorder: RecorderLink
-    tap: SignalTap
+    live_signal: LiveSignal
     display: DisplayLink | None
     """None after it has failed, until the run goes on."""
     new_display: Callable[[], DisplayLink]
@@ -45,9 +45,9 @@ class Parts:
 
 
 class Conductor:
-    """Not thread-safe; `Session` calls it under a lock."""
+    """Not thread-safe; `Run` calls it under a lock."""
 
-    def __init__(self, plan: Plan, steps: list[Step], parts: Parts, mains_hz: float | None, log: list[str]) -> None:
+    def __init__(self, plan: Plan, steps: list[Step], parts: RunParts, mains_hz: float | None, log: list[str]) -> None:
         self.parts, self.log = parts, log
         self.stage: Stage = "check"
         self.notice = ""
@@ -58,10 +58,10 @@ class Conductor:
         self.start_ns: int | None = None
         self.troubles: dict[str, Alarm] = {}
         self.feedback_values: dict[str, float] = {}
-        self.channels = ChannelWatcher(parts.tap, mains_hz)
-        self.engine = Engine(plan, steps, parts.clock, self._send, self._journal, parts.tap)
+        self.channels = ChannelWatcher(parts.live_signal, mains_hz)
+        self.engine = Engine(plan, steps, parts.clock, self._send, self._journal, parts.live_signal)
         self._computer = ComputerWatcher(parts.clock)
-        self._feedback = Feedback({}, parts.tap)
+        self._feedback = Feedback({}, parts.live_signal)
         self._feedback_due_ns = self._asked_ns = 0
         self._decoding: LiveDecoding | None = None
         self._window_is_open = self._prepared = False
@@ -189,13 +189,13 @@ class Conductor:
 
     def _start_when_ready(self) -> None:
         """Decoders and chains are made only now, for the screen's and the amplifier's measured rates."""
-        tap = self.parts.tap
-        if self.stage != "starting" or not self._window_is_open or tap.end < _LEAD_IN_S * tap.rate_hz:
+        live_signal = self.parts.live_signal
+        if self.stage != "starting" or not self._window_is_open or live_signal.end < _LEAD_IN_S * live_signal.rate_hz:
             return
         if not self._prepared:
             self._prepared = True
             try:
-                self._feedback = Feedback(self.engine.plan.chains, tap)
+                self._feedback = Feedback(self.engine.plan.chains, live_signal)
                 self._decoding = self.engine.decoding = self.parts.new_decoding(self.parts.screen)
             except RunnerError as error:
                 return self.end("interrupted", error)
@@ -214,7 +214,7 @@ class Conductor:
             elif isinstance(report, Trouble):
                 self._follow_trouble(report.source, report)
         self._follow_trouble("events disk", disk_trouble(self.parts.journal.file.error))
-        for samples in self.parts.tap.update():
+        for samples in self.parts.live_signal.update():
             self._feedback.push(samples)
             if self._decoding and not self.ending:
                 self._decoding.push(samples)

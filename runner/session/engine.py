@@ -6,7 +6,7 @@ from typing import Protocol
 
 from runner.core.clock import Clock, to_ns
 from runner.core.recording import Status
-from runner.display.commands import Answer, Clear, Command, EndMain, Play, Steer
+from runner.display.commands import Clear, Command, EndMain, Play, ShowAnswer, Steer
 from runner.protocols.plan import Plan, Step
 from runner.scoring.live import Calibration
 from runner.session.agenda import Agenda, calibration_before, takes_confirm
@@ -20,7 +20,7 @@ _LOOKAHEAD_NS = to_ns(0.25)
 _BREATH_NS = to_ns(1.5)
 
 
-class Signal(Protocol):
+class EngineSignal(Protocol):
     def position_at(self, time_ns: float) -> float: ...
 
     def lost_between(self, start: float, end: float) -> int | None: ...
@@ -48,7 +48,7 @@ class Engine:
         clock: Clock,
         send: Callable[[Command], None],
         journal: Callable[[Entry], None],
-        signal: Signal,
+        signal: EngineSignal,
     ) -> None:
         self.plan, self.agenda = plan, Agenda(steps)
         self._clock, self._send, self._journal, self._signal = clock, send, journal, signal
@@ -162,7 +162,7 @@ class Engine:
         self._journal(entries.Decided(t=self._clock.now_ns(), attempt=number, label=label, confidence=confidence))
         if attempt:
             attempt.answer = label
-            self._send(Answer(attempt=attempt.number, label=label))
+            self._send(ShowAnswer(attempt=attempt.number, label=label))
             if attempt.step.until == "decision":
                 self._send(EndMain(attempt=attempt.number))
         elif self.present and self.present.step.free:

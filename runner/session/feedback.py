@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from runner.acquisition.live_signal import SignalTap
+from runner.acquisition.live_signal import LiveSignal
 from runner.core.arrays import FloatArray
 from runner.core.channels import pick_channels
 from runner.display.commands import Live
@@ -14,14 +14,14 @@ from runner.dsp.chain import Chain, ChainSpec
 class Feedback:
     """Every chain runs all the time, so that it has settled when its trial begins."""
 
-    def __init__(self, specs: Mapping[str, ChainSpec], tap: SignalTap) -> None:
-        self._chains = {name: Chain(spec, tap.rate_hz) for name, spec in specs.items()}
-        first = next(iter(tap.signal_rows), 0)
+    def __init__(self, specs: Mapping[str, ChainSpec], live_signal: LiveSignal) -> None:
+        self._chains = {name: Chain(spec, live_signal.rate_hz) for name, spec in specs.items()}
+        first = next(iter(live_signal.signal_rows), 0)
         self._rows = {
-            name: pick_channels([spec.channel], tap.channels)[0] if spec.channel else first
+            name: pick_channels([spec.channel], live_signal.channels)[0] if spec.channel else first
             for name, spec in specs.items()
         }
-        self.push(tap.latest(10)[0])
+        self.push(live_signal.latest(10)[0])
 
     def push(self, samples: FloatArray) -> None:
         for name, chain in self._chains.items():

@@ -5,7 +5,7 @@ from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
-from runner.acquisition.live_signal import SignalTap
+from runner.acquisition.live_signal import LiveSignal
 from runner.acquisition.recorder import Failed, RecorderSetup, Trouble, disk_trouble
 from runner.core.arrays import FloatArray
 from runner.core.clock import Clock, RealClock
@@ -22,7 +22,7 @@ from runner.storage.journal.append_file import AppendFile
 from runner.storage.journal.entries import Finished, Noted
 from runner.storage.journal.events import EventsWriter
 from runner.storage.journal.run_folder import EVENTS, SAMPLES, Rig
-from runner.storage.journal.samples import Block, encode, start_samples_journal
+from runner.storage.journal.samples import SampleBlock, encode, start_samples_journal
 from runner.storage.settings import RigCalibration
 from runner.storage.subjects import Subject
 
@@ -32,20 +32,20 @@ _FREE_RECORDING = Plan(name="monitor", title="A free recording from the monitor"
 class _Take:
     """A stretch of the watched signal on its way into the dataset, through a journal like any other run's."""
 
-    def __init__(self, request: RunRequest, tap: SignalTap, clock: Clock, calibration: RigCalibration) -> None:
-        self._dataset, self._clock, self._gain = request.dataset, clock, tap.header.gain
+    def __init__(self, request: RunRequest, live_signal: LiveSignal, clock: Clock, calibration: RigCalibration) -> None:
+        self._dataset, self._clock, self._gain = request.dataset, clock, live_signal.header.gain
         self._first: int | None = None
         with ExitStack() as stack:
             stack.enter_context(request.dataset.writing())
-            request.subject.require_cleared(flickers=False, simulated=tap.header.device.simulated)
+            request.subject.require_cleared(flickers=False, simulated=live_signal.header.device.simulated)
             request.dataset.save_subject(request.subject)
             self._folder = begin_run(request, calibration)
             self._events = EventsWriter(self._folder.path / EVENTS)
             self._events.write(Noted(t=clock.now_ns(), what="start"))
-            self.journal: AppendFile = start_samples_journal(self._folder.path / SAMPLES, tap.header)
+            self.journal: AppendFile = start_samples_journal(self._folder.path / SAMPLES, live_signal.header)
             self._writing = stack.pop_all()
 
-    def add(self, block: Block) -> None:
+    def add(self, block: SampleBlock) -> None:
         self._first = block.position if self._first is None else self._first
         raw = replace(block, position=block.position - self._first, values=block.values / self._gain)
         self.journal.append(encode(raw))
@@ -58,10 +58,10 @@ class _Take:
             return export_run(self._dataset, self._folder)
 
 
-class Watch:
+class MonitoredSignal:
     """The recorder on a temporary journal: in its own process or, given a virtual clock, in this one."""
 
-    tap: SignalTap
+    live_signal: LiveSignal
 
     def __init__(self, rig: Rig, clock: Clock | None = None, calibration: RigCalibration | None = None) -> None:
         self._rig, self._virtual, self._calibration = rig, clock, calibration or RigCalibration()
@@ -83,7 +83,7 @@ class Watch:
                 SteppedRecorder(setup, self._virtual) if self._virtual else RecorderProcess(setup)
             )
             stack.callback(self._recorder.close)
-            self.tap = SignalTap(folder / SAMPLES, await_header(self._recorder, self._clock))
+            self.live_signal = LiveSignal(folder / SAMPLES, await_header(self._recorder, self._clock))
             self._cleanup = stack.pop_all()
 
     def update(self) -> list[FloatArray]:
@@ -95,15 +95,15 @@ class Watch:
                 self._alarms[report.source] = Alarm(report.source, report.cause, report.fix)
             elif isinstance(report, Trouble):
                 self._alarms.pop(report.source, None)
-        return self.tap.update()
+        return self.live_signal.update()
 
     def start_recording(self, dataset: Dataset, subject: Subject) -> None:
         request = RunRequest(dataset, subject, _FREE_RECORDING, self._rig)
-        self._take = _Take(request, self.tap, self._clock, self._calibration)
-        self.tap.on_block = self._take.add
+        self._take = _Take(request, self.live_signal, self._clock, self._calibration)
+        self.live_signal.on_block = self._take.add
 
     def stop_recording(self) -> StoredRun:
-        take, self._take, self.tap.on_block = self._take, None, None
+        take, self._take, self.live_signal.on_block = self._take, None, None
         if take is None or (run := take.finish()) is None:
             raise RunnerError("No sample arrived while recording.", "Check the amplifier, then record again.")
         return run

@@ -7,7 +7,7 @@ import traceback
 from contextlib import ExitStack, suppress
 from dataclasses import replace
 
-from runner.acquisition.live_signal import SignalTap
+from runner.acquisition.live_signal import LiveSignal
 from runner.core.clock import NS_PER_S, Clock, RealClock, VirtualClock
 from runner.core.errors import RunnerError
 from runner.core.files import as_runner_error, explain_os_error
@@ -17,7 +17,7 @@ from runner.session.autopilot import SimulatedFingers, StandInOperator
 from runner.session.conductor import Conductor
 from runner.session.request import RunRequest
 from runner.session.start_up import begin_run, check_request, give_back, is_simulated
-from runner.session.view import Outcome, SessionView
+from runner.session.view import RunEnd, RunView
 from runner.session.view_builder import view_of
 from runner.storage.bids.names import RunKey
 from runner.storage.export import export_run
@@ -32,10 +32,10 @@ _TAIL_S = 0.5
 """Of signal after the last trial, for the responses that outlast it."""
 
 
-class Session:
+class Run:
     """Every method may be called from any thread."""
 
-    tap: SignalTap
+    live_signal: LiveSignal
     key: RunKey
 
     def __init__(self, request: RunRequest) -> None:
@@ -47,7 +47,7 @@ class Session:
         self._resources = ExitStack()
         self._conductor: Conductor | None = None
         self._stand_ins: list[StandInOperator | SimulatedFingers] = []
-        self._outcome = Outcome("interrupted", None)
+        self._outcome = RunEnd("interrupted", None)
         self._closing = False
 
     @property
@@ -83,16 +83,16 @@ class Session:
                 self._parts_to_close, self._resources = parts_to_close.pop_all(), undo.pop_all()
         except OSError as error:
             raise explain_os_error(error) from error
-        self.tap, self.key, self._threaded = parts.tap, self._folder.key, threaded
+        self.live_signal, self.key, self._threaded = parts.live_signal, self._folder.key, threaded
         self._stand_ins += [StandInOperator(conductor, self.simulated)] * request.unattended
         self._stand_ins += [SimulatedFingers(conductor)] * self.simulated
         self._conductor = conductor
         if threaded:
             threading.Thread(target=self._run, name="session", daemon=True).start()
 
-    def view(self) -> SessionView:
+    def view(self) -> RunView:
         with self._lock:
-            view = view_of(self._conductor) if self._conductor else SessionView("check")
+            view = view_of(self._conductor) if self._conductor else RunView("check")
         return replace(view, stage="done") if self._done.is_set() else view
 
     def act(self, action: Action) -> None:
@@ -105,12 +105,12 @@ class Session:
             if self._conductor and not self._conductor.ending:
                 self._conductor.engine.note("note", text.encode(errors="replace").decode())
 
-    def wait(self, timeout_s: float | None = None) -> Outcome:
+    def wait(self, timeout_s: float | None = None) -> RunEnd:
         """The outcome, which is final once the stage is `done`."""
         self._done.wait(timeout_s)
         return self._outcome
 
-    def close(self) -> Outcome:
+    def close(self) -> RunEnd:
         """Interrupt the run if it is still going, and wait until it is saved."""
         self._closing = True
         if self._conductor is None:
@@ -188,7 +188,7 @@ class Session:
         except Exception as failure:
             error = self._explain(failure)
         finally:
-            self._outcome = Outcome(ending, run, error)
+            self._outcome = RunEnd(ending, run, error)
             self._done.set()
 
     def _wind_down(self, conductor: Conductor) -> None:
@@ -201,5 +201,5 @@ class Session:
             parts.display.close()
         parts.recorder.close(holds_unsaved="disk" in conductor.troubles)
         with self._lock:
-            parts.tap.update()
+            parts.live_signal.update()
             conductor.engine.judge()

@@ -34,7 +34,7 @@ class Marker:
 
 
 @dataclass(frozen=True)
-class Tally:
+class LiveScore:
     """The live decisions so far."""
 
     correct: int = 0
@@ -49,7 +49,7 @@ class Tally:
 
 
 @dataclass(frozen=True)
-class SessionView:
+class RunView:
     stage: Stage
     prompt: str = ""
     """What the operator should know or do now. It holds the user's text, and no markup."""
@@ -66,7 +66,7 @@ class SessionView:
     dropped_frames: int = 0
     screen: Screen | None = None
     alarms: tuple[Alarm, ...] = ()
-    tally: Tally = Tally()
+    live_score: LiveScore = LiveScore()
     markers: tuple[Marker, ...] = ()
     """The latest onsets."""
     quality: Mapping[str, "Quality"] = field(default_factory=dict)
@@ -76,7 +76,7 @@ class SessionView:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class RunEnd:
     ending: Ending
     run: StoredRun | None
     """None if the protocol never started, or the export failed."""

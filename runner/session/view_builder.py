@@ -9,7 +9,7 @@ from runner.protocols.plan import Plan
 from runner.session.agenda import takes_confirm
 from runner.session.attempt import Attempt
 from runner.session.conductor import Conductor
-from runner.session.view import Marker, SessionView, Stage, Tally
+from runner.session.view import LiveScore, Marker, RunView, Stage
 
 _UPCOMING = 6
 _MARKERS = 40
@@ -22,7 +22,7 @@ _PROMPTS: dict[Stage, str] = {
 }
 
 
-def view_of(conductor: Conductor) -> SessionView:
+def view_of(conductor: Conductor) -> RunView:
     engine, parts = conductor.engine, conductor.parts
     now_ns, present = parts.clock.now_ns(), engine.present
     waits = present is not None and present.step.kind != "trial" and present.step.until == "operator"
@@ -32,7 +32,7 @@ def view_of(conductor: Conductor) -> SessionView:
     total = len(engine.plan.trials)
     phase_end_ns = present.phase_end_ns() if present else None
     awaits_room = stage == "saving" and "disk" in conductor.troubles
-    return SessionView(
+    return RunView(
         stage=stage,
         prompt=_AWAITING_ROOM if awaits_room else _PROMPTS.get(stage) or conductor.notice or _prompt(present),
         step=present.step if present else None,
@@ -43,11 +43,11 @@ def view_of(conductor: Conductor) -> SessionView:
         trials_total=total,
         elapsed_s=0.0 if conductor.start_ns is None else (now_ns - conductor.start_ns) / NS_PER_S,
         left_s=sum(step.longest_s for step in later) + _left_s(present, now_ns),
-        lost_samples=parts.tap.lost_samples,
+        lost_samples=parts.live_signal.lost_samples,
         dropped_frames=engine.dropped_frames,
         screen=parts.screen,
         alarms=(*conductor.troubles.values(), *conductor.channels.alarms.values()),
-        tally=_tally(engine.plan, engine.trials),
+        live_score=_tally(engine.plan, engine.trials),
         markers=tuple(Marker(round(trial.onset), trial.step.label) for trial in engine.trials[-_MARKERS:]),
         quality=conductor.channels.quality,
         feedback=conductor.feedback_values,
@@ -67,11 +67,11 @@ def _left_s(present: Attempt | None, now_ns: int) -> float:
     return present.step.longest_s if end_ns is None else max(end_ns - now_ns, 0) / NS_PER_S
 
 
-def _tally(plan: Plan, trials: list[Attempt]) -> Tally:
+def _tally(plan: Plan, trials: list[Attempt]) -> LiveScore:
     pairs = [(trial.step.label, trial.answer) for trial in trials if trial.answer and trial.status in (None, "ok")]
     if not pairs or plan.score is None:
-        return Tally()
+        return LiveScore()
     quiet = getattr(plugins.load("paradigm", plan.score.paradigm), "quiet_label", None)
     pairs = [(label, label if (label, answer) == (quiet, MISSED) else answer) for label, answer in pairs]
     correct, missed = sum(label == answer for label, answer in pairs), sum(answer == MISSED for _, answer in pairs)
-    return Tally(correct, len(pairs) - correct - missed, missed, pairs[-1])
+    return LiveScore(correct, len(pairs) - correct - missed, missed, pairs[-1])

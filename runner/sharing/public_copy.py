@@ -12,7 +12,7 @@ from runner.core.version import __version__
 from runner.results.pool_scoring import collected
 from runner.results.run_filter import runs_of_subjects, runs_of_tasks, strangers
 from runner.results.wording import counted, listed
-from runner.sharing import public_fields as anonymising
+from runner.sharing import public_fields
 from runner.storage.bids import top_files
 from runner.storage.bids.events_table import format_events
 from runner.storage.bids.names import bids_label
@@ -119,10 +119,10 @@ def _nothing_to_publish(dataset: Dataset, published: Published) -> InputError:
 def _run_texts(run: StoredRun, published: Published) -> dict[str, str]:
     """Every file of the run but its samples, which are read once to know that they can be."""
     recording, sidecar = run.load(), read_json(run.sidecar_path)
-    events, meanings = format_events([*map(anonymising.public_event, recording.events)], recording.rate_hz)
+    events, meanings = format_events([*map(public_fields.public_event, recording.events)], recording.rate_hz)
     channels = read_tsv(run.file("channels.tsv"))
-    columns = [name for name in anonymising.CHANNEL_COLUMNS if any(name in row for row in channels)]
-    public = anonymising.public_sidecar(sidecar, run.facts)
+    columns = [name for name in public_fields.CHANNEL_COLUMNS if any(name in row for row in channels)]
+    public = public_fields.public_sidecar(sidecar, run.facts)
     known = {*columns, *events.partition("\n")[0].split("\t"), *public}
     found = [name for table in (channels, read_tsv(run.file("events.tsv")), [sidecar]) for row in table for name in row]
     published.leave_out("added by hand to a run's files", *(name for name in dict.fromkeys(found) if name not in known))
@@ -138,7 +138,7 @@ def _write_run(run: StoredRun, texts: dict[str, str], target: Path) -> None:
     folder = target / run.key.visit_dir / "eeg"
     folder.mkdir(parents=True, exist_ok=True)
     with run.signal_path.open("rb") as source, (folder / run.signal_path.name).open("wb") as copy:
-        copy.write(anonymising.public_edf_start(source.read(anonymising.EDF_START_BYTES)))
+        copy.write(public_fields.public_edf_start(source.read(public_fields.EDF_START_BYTES)))
         shutil.copyfileobj(source, copy)
     for ending, text in texts.items():
         write_atomically(folder / f"{run.key}_{ending}", text)
@@ -154,7 +154,7 @@ def _participants(dataset: Dataset, kept_columns: Sequence[str], published: Publ
     for name in kept_columns:
         if name not in held:
             raise InputError(f"There is no column `{name}`.", suggest(name, held), path)
-    added = (name for name in held if name not in (*anonymising.PARTICIPANT_COLUMNS, *kept_columns))
+    added = (name for name in held if name not in (*public_fields.PARTICIPANT_COLUMNS, *kept_columns))
     published.leave_out("added by hand to participants.tsv; --keep COLUMN publishes one", *added)
     return {row.get("participant_id", ""): row for row in rows}
 
@@ -164,9 +164,9 @@ def _write_top(
 ) -> None:
     """The description goes last, so that a copy that was cut off is no dataset."""
     folders = list(dict.fromkeys(f"sub-{run.key.subject}" for run in published.runs))
-    columns = list(dict.fromkeys([*anonymising.PARTICIPANT_COLUMNS, *kept_columns]))
+    columns = list(dict.fromkeys([*public_fields.PARTICIPANT_COLUMNS, *kept_columns]))
     rows = [known.get(folder, {}) | {"participant_id": folder} for folder in folders]
-    write_atomically(target / "participants.tsv", format_tsv(columns, map(anonymising.public_participant, rows)))
+    write_atomically(target / "participants.tsv", format_tsv(columns, map(public_fields.public_participant, rows)))
     meanings_path = dataset.root / "participants.json"
     meanings: dict[str, Any] = read_json(meanings_path) if meanings_path.exists() else {}
     described = {name: meanings.get(name, {"Description": name}) for name in columns[1:]}
@@ -175,7 +175,7 @@ def _write_top(
         scans = [{"filename": f"eeg/{r.signal_path.name}"} for r in published.runs if r.key.visit_dir == visit_dir]
         write_atomically(target / visit_dir / f"{'_'.join(visit_dir.parts)}_scans.tsv", format_tsv(["filename"], scans))
     description = read_json(dataset.root / top_files.DESCRIPTION)
-    public = anonymising.public_description(description)
+    public = public_fields.public_description(description)
     published.leave_out(f"added by hand to {top_files.DESCRIPTION}", *(key for key in description if key not in public))
     readme = _README.format(
         name=public.get("Name", "EEG sessions"),

@@ -11,7 +11,7 @@ from runner.tui.session_app import SessionApp
 
 if TYPE_CHECKING:
     from runner.session.request import RunRequest
-    from runner.session.view import Outcome
+    from runner.session.view import RunEnd
 
 
 class ConsoleApp(SessionApp[None]):
@@ -42,7 +42,7 @@ class RunApp(SessionApp[RunnerError]):
                 self.exit()
 
 
-def run_session_ui(request: "RunRequest", *, auto: bool = False) -> "Outcome | None":
+def run_session_ui(request: "RunRequest", *, auto: bool = False) -> "RunEnd | None":
     """Screen the subject if need be, check the signal, run and show the results; None if no session was opened.
 
     With `auto`, it moves on from the signal check and from the results by itself.
@@ -53,7 +53,7 @@ def run_session_ui(request: "RunRequest", *, auto: bool = False) -> "Outcome | N
     return app.outcome
 
 
-def run_console(dataset: Dataset) -> "Outcome | None":
+def run_console(dataset: Dataset) -> "RunEnd | None":
     """Gives the outcome of a run that was still going when the console ended."""
     app = ConsoleApp(dataset)
     app.serve()

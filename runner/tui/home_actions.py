@@ -12,8 +12,7 @@ from textual.content import Content
 
 from runner.core.errors import InputError, RunnerError
 from runner.results.wording import counted
-from runner.storage import amendments as amending
-from runner.storage import withdrawal as withdrawing
+from runner.storage import amendments, withdrawal
 from runner.storage.bids.stored_run import StoredRun
 from runner.storage.dataset import Dataset
 from runner.tui import wording
@@ -30,7 +29,7 @@ T = TypeVar("T")
 _AMENDMENTS = ("Move it to another subject", "Exclude it from all results", "Undo its latest amendment")
 
 
-class Errands:
+class HomeActions:
     def __init__(self, app: SessionApp[Any], turn: asyncio.Lock) -> None:
         """`turn` is held by whatever else works on the dataset."""
         self._app, self._dataset, self._turn = app, app.dataset, turn
@@ -108,7 +107,7 @@ class Errands:
         dataset = self._dataset
         log = [
             f"{entry.at:%Y-%m-%d %H:%M}  {entry.action}: {entry.reason or entry.after}"
-            for entry in amending.amendments(dataset)
+            for entry in amendments.amendments(dataset)
             if entry.uid == run.facts.uid
         ]
         text = "\n".join(["Nothing is deleted: every amendment is logged, and can be undone.", *log[-5:]])
@@ -118,15 +117,15 @@ class Errands:
                     "Move the run", "The code of the subject who was really recorded:", check=dataset.subject
                 )
                 if code := await self._ask(question):
-                    self._amended = await self._change(partial(amending.move_run, dataset, run, code))
+                    self._amended = await self._change(partial(amendments.move_run, dataset, run, code))
                     self._tell(f"The run is now {self._amended.key}.")
             case 1:
                 question = Ask("Exclude the run", "Why? The summary and the report give the reason.", check=_reason)
                 if reason := await self._ask(question):
-                    await self._change(partial(amending.exclude_run, dataset, run, reason))
+                    await self._change(partial(amendments.exclude_run, dataset, run, reason))
                     self._tell(f"{run.key} is excluded.")
             case 2:
-                self._amended = await self._change(partial(amending.undo, dataset, run))
+                self._amended = await self._change(partial(amendments.undo, dataset, run))
                 self._tell(f"The latest amendment of {self._amended.key} is undone.")
 
     async def withdraw(self, record: Record) -> None:
@@ -141,7 +140,7 @@ class Errands:
             f"It cannot be undone.\n\nTo go on, type the subject's code: {code}"
         )
         if await self._ask(Ask(f"Withdraw subject {code}", text, check=require_code, danger=True)):
-            await self._change(partial(withdrawing.withdraw, self._dataset, record.subject))
+            await self._change(partial(withdrawal.withdraw, self._dataset, record.subject))
             self._tell(f"Subject {code} is erased. Remember any backups and exported copies.")
 
     async def _change(self, work: Callable[[], T]) -> T:

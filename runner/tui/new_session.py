@@ -8,7 +8,7 @@ from runner.session.request import RunRequest
 from runner.session.start_up import is_simulated
 from runner.tui.background import carry_out
 from runner.tui.menu import Offer
-from runner.tui.run_flow import Guide, fresh_plan
+from runner.tui.run_flow import RunFlow, fresh_plan
 from runner.tui.screens.protocols import ProtocolsPage
 from runner.tui.screens.rig import REMEMBERED, RigPage, remembered_rig
 from runner.tui.screens.subject import Enrolment, SubjectPage, screened
@@ -27,7 +27,7 @@ _WAYS_ON: dict[str, Place] = {
 class NewSession:
     """Each step keeps what the operator chose, and gives the next place."""
 
-    def __init__(self, guide: Guide, subject_code: str = "") -> None:
+    def __init__(self, guide: RunFlow, subject_code: str = "") -> None:
         self._guide, self._app, self._dataset = guide, guide.app, guide.app.dataset
         settings = self._dataset.settings()
         self._code, self._operator = subject_code, settings.operator

@@ -14,7 +14,7 @@ from runner.session.request import RunRequest
 from runner.session.resuming import Interrupted, interrupted_runs, resume_request
 from runner.session.run_options import new_seed
 from runner.session.start_up import is_simulated
-from runner.session.view import Outcome
+from runner.session.view import RunEnd
 from runner.tui.background import carry_out, look_up
 from runner.tui.screens.busy import Busy
 from runner.tui.screens.results import Next, ResultsPage
@@ -32,7 +32,7 @@ def fresh_plan(protocol: Protocol, subject_code: str) -> Plan:
     return make_plan(protocol, new_seed(), subject_code)
 
 
-class Guide:
+class RunFlow:
     """Leads the operator from screen to screen. Its methods run in a worker."""
 
     def __init__(self, app: SessionApp[Any], busy: Busy) -> None:
@@ -86,7 +86,7 @@ class Guide:
         await carry_out(partial(request.dataset.save_subject, subject))
         return replace(request, subject=subject)
 
-    async def _record(self, request: RunRequest, auto: bool) -> Outcome | None:
+    async def _record(self, request: RunRequest, auto: bool) -> RunEnd | None:
         """None if the operator left at the signal check."""
         self.busy.say(f"Connecting to {request.rig.device}…")
         session = await carry_out(partial(self.app.hold, self.app.session_for(request)))
@@ -100,11 +100,11 @@ class Guide:
 
 
 @asynccontextmanager
-async def guiding(app: SessionApp[Any]) -> AsyncIterator[Guide]:
+async def guiding(app: SessionApp[Any]) -> AsyncIterator[RunFlow]:
     """Keeps a quiet page under the session's screens, so that no stray key reaches the home screen."""
     await app.push_screen(busy := Busy())
     try:
-        yield Guide(app, busy)
+        yield RunFlow(app, busy)
     finally:
         if app.is_running and busy in app.screen_stack:
             busy.pop_until_active()

@@ -15,8 +15,8 @@ from runner.tui.widgets.base_app import BaseApp
 
 if TYPE_CHECKING:
     from runner.session.request import RunRequest
-    from runner.session.run import Session
-    from runner.session.view import Outcome
+    from runner.session.run import Run
+    from runner.session.view import RunEnd
 
 Result = TypeVar("Result")
 Held = TypeVar("Held")
@@ -30,8 +30,8 @@ class SessionApp(BaseApp[Result]):
     def __init__(self, dataset: Dataset) -> None:
         super().__init__(_remembered_theme(dataset))
         self.dataset = dataset
-        self.session: Session | None = None
-        self.outcome: Outcome | None = None
+        self.session: Run | None = None
+        self.outcome: RunEnd | None = None
         """That of the latest session."""
         self.was_cut_short = False
         """The app ended while a session was open."""
@@ -52,10 +52,10 @@ class SessionApp(BaseApp[Result]):
             self._held.close()
 
     @contextmanager
-    def session_for(self, request: "RunRequest") -> Iterator["Session"]:
-        from runner.session.run import Session
+    def session_for(self, request: "RunRequest") -> Iterator["Run"]:
+        from runner.session.run import Run
 
-        session = Session(request)
+        session = Run(request)
         session.open()
         self.session = session
         try:

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from runner.acquisition.sample_numbering import Placer
+from runner.acquisition.sample_numbering import SampleNumberer
 from runner.core.stream import Chunk, DeviceInfo
 
 RATE_HZ = 1800 / 7
@@ -11,16 +11,16 @@ RATE_HZ = 1800 / 7
 
 def deliver(arrivals, wrap=256, restart_at=None, asleep_ns=0):
     """Each sample's value is its true number. Returns (true numbers, positions)."""
-    placer = Placer(DeviceInfo(model="test", rate_hz=256, inputs=1, counter_wrap=wrap))
+    numberer = SampleNumberer(DeviceInfo(model="test", rate_hz=256, inputs=1, counter_wrap=wrap))
     blocks = []
     for numbers, time_s in arrivals:
         numbers = np.array(numbers)
         counted = numbers - (restart_at if restart_at and numbers[0] >= restart_at else 0)
         if numbers[0] == restart_at:
-            blocks += placer.break_off(asleep_ns)
+            blocks += numberer.break_off(asleep_ns)
         chunk = Chunk(numbers[np.newaxis].astype(float), round(time_s * 1e9), counted % wrap if wrap else None)
-        blocks += placer.add([chunk], chunk.time_ns)
-    blocks += placer.release()
+        blocks += numberer.add([chunk], chunk.time_ns)
+    blocks += numberer.release()
     return np.hstack([b.values[0] for b in blocks]), np.hstack([np.arange(b.position, b.end) for b in blocks])
 
 

@@ -20,10 +20,12 @@ MANUAL = Path(__file__).parents[2] / "docs" / "monitor.md"
 )
 def test_a_wrong_chain_is_refused_with_its_place_before_the_screen_opens(eegrun, monkeypatch, chain, said):
     from runner.core.clock import VirtualClock
-    from runner.session.monitoring import Watch
+    from runner.session.monitoring import MonitoredSignal
 
     monkeypatch.setattr("runner.cli.monitor.has_terminal", lambda: True)
-    monkeypatch.setattr("runner.session.monitoring.Watch", lambda rig, *_: Watch(rig, VirtualClock()))
+    monkeypatch.setattr(
+        "runner.session.monitoring.MonitoredSignal", lambda rig, *_: MonitoredSignal(rig, VirtualClock())
+    )
     Path("chain.yaml").write_text(chain, encoding="utf-8")
     result = eegrun("monitor", "--device", "sim", "--chain", "chain.yaml")
     assert result.status == 2 and said in result.err

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from runner.core.clock_fit import ClockFit, Timeline
+from runner.core.clock_fit import ClockFit, ClockMap
 
 
 def bursts(rate_hz, seconds, start_s=5.0, first=0):
@@ -29,7 +29,7 @@ def test_rate_stays_nominal_until_there_is_enough_to_measure():
 
 
 def test_markers_are_as_true_at_the_end_of_a_run_as_at_its_start():
-    timeline = Timeline(256)
+    timeline = ClockMap(256)
     for position, time_ns in bursts(257.28, 300):
         timeline.add(position, time_ns, False)
     timeline.finish()
@@ -39,7 +39,7 @@ def test_markers_are_as_true_at_the_end_of_a_run_as_at_its_start():
 
 
 def test_each_segment_has_its_own_line():
-    timeline = Timeline(250)
+    timeline = ClockMap(250)
     for start_s, first in ((5.0, 0), (30.0, 6300)):
         for number, (position, time_ns) in enumerate(bursts(250.3, 10, start_s, first)):
             timeline.add(position, time_ns, number == 0)

@@ -3,9 +3,9 @@ from unittest.mock import Mock
 import numpy as np
 import pytest
 
-from runner.display.commands import Answer, Clear, DisplaySetup, Live, Steer
+from runner.display.commands import Clear, DisplaySetup, Live, ShowAnswer, Steer
 from runner.display.drawing.scenes import Scenes
-from runner.display.timing.attempt import Attempt, Stage
+from runner.display.timing.attempt import ShownAttempt, ShownPhase
 from runner.stimuli.canvas import Moment
 from tests.display.bench import Bench, plan_of, trial
 
@@ -18,10 +18,10 @@ EDGE = 0.165
 
 def words(step, phase="main", elapsed_s=0.0, texts=None, serves_operator=False, **state):
     plan = plan_of(TARGETS, step)
-    attempt = Attempt(0, plan.steps[0], plan.stimuli_of(plan.steps[0]))
+    attempt = ShownAttempt(0, plan.steps[0], plan.stimuli_of(plan.steps[0]))
     vars(attempt).update(state)
     canvas = Mock(size=(1.6, 1.0))
-    stage = Stage(attempt, phase, dict(attempt.phases_left)[phase], 60)
+    stage = ShownPhase(attempt, phase, dict(attempt.phases_left)[phase], 60)
     Scenes(texts or {}, serves_operator).draw(canvas, stage, Moment(elapsed_s, held=0.1))
     return [call.args[0] for call in canvas.text.call_args_list]
 
@@ -83,7 +83,7 @@ def test_the_cue_frames_the_target_among_still_ones_and_feedback_frames_the_answ
     assert bench.light(-0.4) == bench.light(0.4) > 0
     bench.run(35)
     assert framed() == [False, False]
-    bench.display.handle(Answer(attempt=0, label="a"))
+    bench.display.handle(ShowAnswer(attempt=0, label="a"))
     bench.run(1)
     assert framed() == [True, False]
 

@@ -6,7 +6,7 @@ import pytest
 from runner.core.stream import DeviceInfo
 from runner.display.hardware.probe import Hardware
 from runner.doctor import amplifier, computer
-from runner.doctor.pictures import Showing
+from runner.doctor.pictures import PictureTiming
 from runner.session.view import Alarm
 from runner.storage.journal.entries import Screen
 from runner.storage.journal.run_folder import Rig
@@ -73,7 +73,7 @@ def test_a_wrongly_stated_mains_is_pointed_out():
 )
 def test_each_fault_of_a_screen_is_told_apart(screen, dropped, poor):
     good = {"width": 1920, "height": 1080, "refresh_hz": 59.95, "timing_verified": True}
-    showing = Showing(Screen(**good | screen), 240 - dropped, dropped)
+    showing = PictureTiming(Screen(**good | screen), 240 - dropped, dropped)
     checks = computer.check_screen(showing, Hardware(largest_modes=[(1920, 1080)]), windowed=False)
     assert {check.name: check.verdict for check in checks if check.fix} == poor
 

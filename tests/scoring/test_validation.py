@@ -7,7 +7,7 @@ from runner.core import plugins
 from runner.core.errors import InputError
 from runner.core.score_settings import ScoreSettings
 from runner.paradigms.eyes import Eyes
-from runner.scoring.trial_set import prepare_study
+from runner.scoring.trial_set import prepare_trial_set
 from runner.scoring.validation import plan_folds
 from tests.scoring.signals import EYES, FLICKER, make_run, make_runs, score, shuffled, with_events
 
@@ -17,8 +17,8 @@ LABELS = {"ssvep": FLICKER, "eyes": EYES, "bands": ("relax", "count", "idle")}
 
 def plan(runs, paradigm="eyes", **settings):
     loaded = plugins.load("paradigm", paradigm)
-    study = prepare_study(loaded, runs, ScoreSettings(paradigm=paradigm, **settings))
-    return study, plan_folds(loaded, study)
+    trial_set = prepare_trial_set(loaded, runs, ScoreSettings(paradigm=paradigm, **settings))
+    return trial_set, plan_folds(loaded, trial_set)
 
 
 @pytest.mark.parametrize(
@@ -39,11 +39,11 @@ def plan(runs, paradigm="eyes", **settings):
     ],
 )
 def test_the_largest_whole_unit_is_held_out_and_each_piece_is_tested_once(runs, name, unit):
-    study, folds = plan(runs, split_s=1)
+    trial_set, folds = plan(runs, split_s=1)
     assert folds.name == name
-    assert sorted(index for fold in folds.folds for index in fold.test) == list(range(len(study.trials)))
+    assert sorted(index for fold in folds.folds for index in fold.test) == list(range(len(trial_set.trials)))
     for fold in folds.folds:
-        assert not {unit(study.trials[i]) for i in fold.train} & {unit(study.trials[i]) for i in fold.test}
+        assert not {unit(trial_set.trials[i]) for i in fold.train} & {unit(trial_set.trials[i]) for i in fold.test}
 
 
 @pytest.mark.parametrize(("paradigm", "method"), METHODS)
@@ -125,8 +125,8 @@ def test_a_trial_that_is_marked_twice_counts_once_and_does_not_train_its_own_tes
 
 def test_a_window_that_overlaps_a_tested_one_does_not_train_for_it():
     run = with_events(make_run(EYES * 10), lambda *_: {"duration_s": 0})
-    study = prepare_study(Eyes(), [run], ScoreSettings(paradigm="eyes", window_s=(0, 4)))
-    for fold in plan_folds(Eyes(), study).folds:
+    trial_set = prepare_trial_set(Eyes(), [run], ScoreSettings(paradigm="eyes", window_s=(0, 4)))
+    for fold in plan_folds(Eyes(), trial_set).folds:
         assert min(abs(trained - tested) for trained in fold.train for tested in fold.test) == 2
     assert "overlap" in score([run], "eyes", window_s=(0, 4)).warnings[0]
 

@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import psutil
 
-from runner.session.run import Session
+from runner.session.run import Run
 from runner.session.run_options import prepare_request
 from runner.storage.bids.events_table import read_events
 from runner.storage.dataset import Dataset
@@ -34,7 +34,7 @@ def request_for(folder, protocol, subject="01", device="sim", settings=None, **r
 
 def stepped(request, unattended=False):
     """An open session that moves only in `run_until`."""
-    session = Session(replace(request, speed=math.inf, unattended=unattended))
+    session = Run(replace(request, speed=math.inf, unattended=unattended))
     session.open(threaded=False)
     session.act("confirm")
     return session

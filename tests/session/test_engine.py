@@ -7,7 +7,7 @@ from runner.display.commands import Alert, Open, Play
 from runner.display.null import NullDisplay
 from runner.session.conductor import Conductor
 from runner.session.links import SteppedDisplay
-from runner.session.run import Session
+from runner.session.run import Run
 from runner.storage.bids.events_table import read_events
 from runner.storage.journal.history import read_history
 from tests.session.driving import fates, finish, in_trial, record, request_for, run_until, stepped, trials_of
@@ -157,7 +157,7 @@ def test_a_channel_that_goes_flat_raises_an_alarm(session, monkeypatch):
 
 def test_a_fault_of_our_own_still_saves_the_run(tmp_path, monkeypatch):
     monkeypatch.setattr(Conductor, "_drive_feedback", lambda self: 1 / (len(self.engine.trials) - 2))
-    session = Session(replace(request_for(tmp_path, protocol(tmp_path, TWO_BLOCKS)), speed=1e9, unattended=True))
+    session = Run(replace(request_for(tmp_path, protocol(tmp_path, TWO_BLOCKS)), speed=1e9, unattended=True))
     session.open()
     outcome = session.wait()
     assert fates(outcome.run) == [("a", "ok"), ("b", "cut")]

@@ -5,7 +5,7 @@ from runner.core.errors import InputError
 from runner.core.recording import MISSED
 from runner.scoring.live import Calibration, Decision
 from runner.session.decoding import live as live_decoding
-from runner.session.decoding.worker import Answered, DecodingWorker, Window
+from runner.session.decoding.worker import Answered, DecodingWorker, TrialWindow
 from runner.session.resuming import interrupted_runs, resume_request
 from tests.session.driving import fates, finish, in_trial, record, request_for, run_until, stepped, trials_of
 from tests.session.driving import write_protocol as protocol
@@ -71,7 +71,7 @@ def test_a_test_uses_the_calibration_since_the_previous_test_or_else_the_latest_
 def test_an_answer_uses_no_sample_from_after_its_trial():
     spy, answers = Spy(), []
     worker = DecodingWorker(spy, ("Oz",), 100.0, answers.append)
-    worker.open(Window(7, "test", 50, 250))
+    worker.open(TrialWindow(7, "test", 50, 250))
     worker.push(np.zeros((1, 1000)))
     assert (spy.finished_at, answers) == ([(250, 250)], [Answered(7, MISSED)])
 

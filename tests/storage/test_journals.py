@@ -11,10 +11,10 @@ from runner.core.stream import DeviceInfo
 from runner.storage.journal.append_file import AppendFile, adopt_rescue, rescue_files
 from runner.storage.journal.entries import Noted
 from runner.storage.journal.events import EventsReader, EventsWriter
-from runner.storage.journal.samples import Block, GapFiller, SamplesReader, StreamHeader, encode
+from runner.storage.journal.samples import GapFiller, SampleBlock, SamplesReader, StreamHeader, encode
 
 HEADER = StreamHeader(device=DeviceInfo(model="amp", rate_hz=256, inputs=1), channels=("Oz",), kinds=("EEG",))
-BLOCKS = [Block(4 * n, np.arange(4.0 * n, 4 * n + 4)[np.newaxis], n, counters=np.arange(4)) for n in range(6)]
+BLOCKS = [SampleBlock(4 * n, np.arange(4.0 * n, 4 * n + 4)[np.newaxis], n, counters=np.arange(4)) for n in range(6)]
 START = b"eegrun samples 1\n" + encode(HEADER)
 JOURNAL = START + b"".join(map(encode, BLOCKS))
 

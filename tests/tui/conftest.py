@@ -4,10 +4,10 @@ from dataclasses import replace
 import pytest
 
 from runner.devices.device import Found
-from runner.session import run as session_module
+from runner.session import run as run_module
 from runner.storage.dataset import Dataset
 from runner.storage.journal.entries import Screen
-from tests.tui.driving import StillSession
+from tests.tui.driving import StillRun
 
 
 @pytest.fixture
@@ -23,13 +23,13 @@ def dataset(tmp_path, monkeypatch):
 
 @pytest.fixture
 def still(monkeypatch):
-    session = StillSession()
-    monkeypatch.setattr(session_module, "Session", lambda request: session)
+    session = StillRun()
+    monkeypatch.setattr(run_module, "Run", lambda request: session)
     return session
 
 
 @pytest.fixture
 def hurried(monkeypatch):
     """Real sessions, on the virtual clock."""
-    real = session_module.Session
-    monkeypatch.setattr(session_module, "Session", lambda request: real(replace(request, speed=math.inf)))
+    real = run_module.Run
+    monkeypatch.setattr(run_module, "Run", lambda request: real(replace(request, speed=math.inf)))

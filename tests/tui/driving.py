@@ -13,7 +13,7 @@ from textual import events
 from textual.keys import _character_to_key
 
 from runner.dsp.quality import Quality
-from runner.session.view import Outcome, SessionView
+from runner.session.view import RunEnd, RunView
 from tests.tui.pictures import assert_snapshot, screen_text
 
 GOOD = Quality("good", "good", rms_uv=9.0)
@@ -76,7 +76,7 @@ async def operating(app, size=(80, 24)):
         app.release()
 
 
-class StillSession:
+class StillRun:
     """Keeps what it is told to do, and changes only through `show`."""
 
     simulated = False
@@ -85,12 +85,12 @@ class StillSession:
     def __init__(self):
         times_s = np.arange(2048) / 256
         data = 4200 + np.array([30 * np.sin(2 * np.pi * hz * times_s + 0.3) for hz in (1.1, 2.3)])
-        self.tap = SimpleNamespace(
+        self.live_signal = SimpleNamespace(
             channels=("O1", "O2"), signal_rows=[0, 1], rate_hz=256.0, latest=lambda seconds: (data, 2048)
         )
         self.acts, self.notes, self.log = [], [], []
         self.is_open = self.is_closed = False
-        self._view = SessionView("check", quality={"O1": GOOD, "O2": GOOD})
+        self._view = RunView("check", quality={"O1": GOOD, "O2": GOOD})
 
     def show(self, **changes):
         self._view = replace(self._view, **changes)
@@ -109,4 +109,4 @@ class StillSession:
 
     def close(self):
         self.is_closed = True
-        return Outcome("interrupted", None)
+        return RunEnd("interrupted", None)

@@ -4,7 +4,7 @@ from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
-from runner.session.run import Session
+from runner.session.run import Run
 from runner.session.run_options import prepare_request
 from runner.storage.amendments import amendments
 from runner.storage.bids.tsv import read_tsv
@@ -170,7 +170,7 @@ async def test_a_run_is_moved_excluded_and_restored_and_a_subject_withdrawn(data
 async def test_an_interrupted_run_is_offered_and_resumed(dataset, hurried):
     write_protocols("brief")
     request = prepare_request(dataset, "brief.yaml", "01", Rig(device="sim", channels=("Oz",)))
-    session = Session(replace(request, speed=1.0, unattended=True))
+    session = Run(replace(request, speed=1.0, unattended=True))
     session.open(threaded=False)
     while session.tick() and session.view().trials_done < 1:
         pass

@@ -6,7 +6,7 @@ from pathlib import Path
 from textual import events
 
 from runner.session.run_options import prepare_request
-from runner.session.view import Alarm, Marker, Tally
+from runner.session.view import Alarm, LiveScore, Marker
 from runner.storage.journal.entries import Screen
 from runner.storage.journal.run_folder import Rig
 from runner.tui.app import RunApp
@@ -36,7 +36,7 @@ async def mid_trial(dataset, still):
     step, *upcoming = request.plan.steps[4:8]
     still.show(stage="running", step=step, phase="main", phase_left_s=1.5, upcoming=tuple(upcoming))
     still.show(trials_done=3, trials_total=12, elapsed_s=16, left_s=36, markers=(Marker(1660, step.label),))
-    still.show(tally=Tally(2, 1, 0, ("13Hz", "15Hz")), dropped_frames=1, screen=Screen(timing_verified=True))
+    still.show(live_score=LiveScore(2, 1, 0, ("13Hz", "15Hz")), dropped_frames=1, screen=Screen(timing_verified=True))
     async with operating(RunApp(request)) as operator:
         await operator.sees("Running", "3 of 12")
         yield operator

@@ -8,7 +8,7 @@ from runner.results.chart import Chart, Curve
 from runner.tui.widgets.braille import BrailleCanvas, envelope
 from runner.tui.widgets.chart_view import ChartView
 from runner.tui.widgets.head_map import HeadMap
-from runner.tui.widgets.plot import Axes, Line, LinePlot
+from runner.tui.widgets.plot import Axes, LinePlot, PlotLine
 from runner.tui.widgets.traces import Traces
 
 EPOC = ("AF3", "F7", "F3", "FC5", "T7", "P7", "O1", "O2", "P8", "T8", "FC6", "F4", "F8", "AF4")
@@ -65,7 +65,7 @@ def test_a_marker_stands_where_its_age_puts_it():
 def test_any_signal_can_be_drawn_at_any_size(size, value):
     columns, rows = size
     plot = LinePlot()
-    plot.show([Line(np.arange(9.0), np.full(9, value), name) for name in "ab"], Axes("Hz", marks=[(3, "3")]))
+    plot.show([PlotLine(np.arange(9.0), np.full(9, value), name) for name in "ab"], Axes("Hz", marks=[(3, "3")]))
     for picture in traced(np.full((14, 3), value), columns=columns, rows=rows), drawn(plot, columns, rows):
         assert [cell_len(row) for row in picture] == [columns] * rows
 

@@ -11,7 +11,7 @@ from runner.core.files import write_atomically
 from runner.display.drawing.painter import Painter
 from runner.display.drawing.scenes import Scenes
 from runner.display.drawing.sprites import Sprites
-from runner.display.timing.attempt import STILL_LEVEL, Attempt, Stage
+from runner.display.timing.attempt import STILL_LEVEL, ShownAttempt, ShownPhase
 from runner.protocols.plan import Plan, Step
 from runner.stimuli.bar import Bar
 from runner.stimuli.canvas import Moment
@@ -24,20 +24,20 @@ def blank_painter(sprites: Sprites) -> Painter:
     return Painter(pygame.Surface(SIZE), sprites)
 
 
-def distinct_scenes(plan: Plan, steps: Sequence[Step]) -> list[Stage]:
+def distinct_scenes(plan: Plan, steps: Sequence[Step]) -> list[ShownPhase]:
     """The first showing of each text, cue and visible stimulus."""
-    first: dict[Hashable, Stage] = {}
+    first: dict[Hashable, ShownPhase] = {}
     for step in steps:
-        attempt = Attempt(0, step, plan.stimuli_of(step))
+        attempt = ShownAttempt(0, step, plan.stimuli_of(step))
         visible = tuple(each for each in attempt.stimuli if isinstance(each, Visual) and each.needs_screen)
         if visible and step.cue_s:
-            first.setdefault((visible, step.label), Stage(attempt, "cue", step.cue_s, 60.0))
+            first.setdefault((visible, step.label), ShownPhase(attempt, "cue", step.cue_s, 60.0))
         if visible or step.kind in ("instruct", "rest"):
-            first.setdefault((visible, step.kind, step.text), Stage(attempt, "main", step.duration_s, 60.0))
+            first.setdefault((visible, step.kind, step.text), ShownPhase(attempt, "main", step.duration_s, 60.0))
     return list(first.values())
 
 
-def save_pictures(plan: Plan, stages: Sequence[Stage], sprites: Sprites, folder: Path) -> Iterator[Path]:
+def save_pictures(plan: Plan, stages: Sequence[ShownPhase], sprites: Sprites, folder: Path) -> Iterator[Path]:
     """Flickers and codes are shown at their brightest, and bars half full."""
     painter, scenes = blank_painter(sprites), Scenes(plan.texts)
     for stage in stages:
@@ -51,7 +51,7 @@ def save_pictures(plan: Plan, stages: Sequence[Stage], sprites: Sprites, folder:
         yield path
 
 
-def _name(stage: Stage) -> str:
+def _name(stage: ShownPhase) -> str:
     step = stage.attempt.step
     if stage.phase == "cue":
         name = f"cue-{step.label}"

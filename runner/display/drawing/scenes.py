@@ -7,7 +7,7 @@ from runner.core.quantities import format_duration
 from runner.core.recording import MISSED
 from runner.display.commands import Clear
 from runner.display.drawing.words import DEFAULT_TEXTS
-from runner.display.timing.attempt import Attempt, Stage
+from runner.display.timing.attempt import ShownAttempt, ShownPhase
 from runner.protocols.plan import NO_KEY
 from runner.stimuli.canvas import Canvas, Moment, Point, Rgb, shade
 from runner.stimuli.fixation import Fixation
@@ -38,7 +38,7 @@ class Scenes:
         self._serves_operator = serves_operator
         self._photodiode = photodiode
 
-    def draw(self, canvas: Canvas, stage: Stage, moment: Moment) -> None:
+    def draw(self, canvas: Canvas, stage: ShownPhase, moment: Moment) -> None:
         attempt = stage.attempt
         left_s = None if stage.duration_s is None else max(1, math.ceil(stage.duration_s - moment.elapsed_s - 1e-3))
         if stage.phase == "countdown":
@@ -73,7 +73,7 @@ class Scenes:
         if legend:
             canvas.text(legend, (0.0, -0.42), 0.055 if small else 0.028, _OPERATOR, (0.95 * canvas.size[0], 0.09))
 
-    def _draw_words(self, canvas: Canvas, attempt: Attempt, left_s: int | None) -> None:
+    def _draw_words(self, canvas: Canvas, attempt: ShownAttempt, left_s: int | None) -> None:
         step = attempt.step
         if step.kind == "operator":
             if self._serves_operator:
@@ -91,7 +91,7 @@ class Scenes:
             keys = f" ({', '.join(step.keys)})" if step.keys else ""
             canvas.text(self._words["press_key"] + keys, (0.0, -0.36), 0.032, _QUIET)
 
-    def _draw_feedback(self, canvas: Canvas, attempt: Attempt, moment: Moment) -> None:
+    def _draw_feedback(self, canvas: Canvas, attempt: ShownAttempt, moment: Moment) -> None:
         step = attempt.step
         boxes = _draw_stimuli(canvas, attempt, moment) if len(attempt.by_label) > 1 else {}
         if attempt.answer is not None:
@@ -116,7 +116,7 @@ class Scenes:
                 canvas.text(f"{attempt.reaction_s * 1000:.0f} ms", (0.0, -0.14), 0.04, _QUIET)
 
 
-def _draw_stimuli(canvas: Canvas, attempt: Attempt, moment: Moment) -> dict[str, Box]:
+def _draw_stimuli(canvas: Canvas, attempt: ShownAttempt, moment: Moment) -> dict[str, Box]:
     """Give, by label, where its target lies, or else its first visible part."""
     boxes: dict[str, Box] = {}
     for label, stimuli in attempt.by_label.items():

@@ -12,7 +12,7 @@ from runner.display.hardware.led import Led
 from runner.display.hardware.speaker import Speaker
 from runner.display.hardware.triggers import Triggers
 from runner.display.hardware.window import SdlWindow, Window
-from runner.display.timing.attempt import Stage
+from runner.display.timing.attempt import ShownPhase
 from runner.protocols.plan import Plan
 from runner.stimuli.flashing import Flashing
 from runner.stimuli.flicker import Flicker
@@ -37,14 +37,14 @@ class Backend:
         warnings = self.window.screen.warnings + self.speaker.warnings + self.warnings
         return self.window.screen.model_copy(update={"sound": self.speaker.works, "warnings": warnings})
 
-    def end(self, stage: Stage, now_ns: int) -> None:
+    def end(self, stage: ShownPhase, now_ns: int) -> None:
         """The flip that ended this stage has just returned."""
         if stage.is_trial:
             if self.led:
                 self.led.stop()
             self.speaker.stop(now_ns)
 
-    def begin(self, stage: Stage, now_ns: int) -> None:
+    def begin(self, stage: ShownPhase, now_ns: int) -> None:
         attempt = stage.attempt
         if stage.is_trial:
             if self.triggers:
@@ -57,7 +57,7 @@ class Backend:
         if stage.phase == attempt.first_phase and attempt.step.tone and not has_sound:
             self.speaker.mark_change(attempt.step.kind, now_ns)
 
-    def tend(self, shown: Stage | None) -> None:
+    def tend(self, shown: ShownPhase | None) -> None:
         """Call this at each frame."""
         if self.triggers:
             self.triggers.release()

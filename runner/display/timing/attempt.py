@@ -28,7 +28,7 @@ def phases_of(step: Step) -> list[tuple[Phase, float | None]]:
     return [(phase, duration_s) for phase, duration_s in phases if duration_s or phase == "main"]
 
 
-class Attempt:
+class ShownAttempt:
     def __init__(self, number: int, step: Step, by_label: Mapping[str, tuple[Stimulus, ...]]) -> None:
         self.number = number
         self.step = step
@@ -70,10 +70,10 @@ class Attempt:
 
 
 @dataclass(eq=False)
-class Stage:
+class ShownPhase:
     """A phase of an attempt."""
 
-    attempt: Attempt
+    attempt: ShownAttempt
     phase: Phase
     duration_s: float | None
     refresh_hz: float

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from runner.core.clock import NS_PER_S
-from runner.display.timing.attempt import Stage
+from runner.display.timing.attempt import ShownPhase
 from runner.display.timing.pacing import Flip
 from runner.stimuli.canvas import Moment
 from runner.stimuli.code import Code
@@ -18,8 +18,8 @@ _BEARABLE_SHARE = 0.1
 _BEARABLE_OVERRUN_S = 0.05
 
 
-class Tally:
-    def __init__(self, stage: Stage, report: Callable[[DisplayReport], None]) -> None:
+class FrameLog:
+    def __init__(self, stage: ShownPhase, report: Callable[[DisplayReport], None]) -> None:
         self._stage = stage
         self._report = report
         self._stimuli = stage.attempt.stimuli if stage.is_trial else []

@@ -3,9 +3,9 @@
 from collections import deque
 from collections.abc import Callable, Mapping
 
-from runner.display.commands import Answer, Clear, Command, EndMain, Live, Play, Press, Steer
-from runner.display.timing.attempt import Attempt, Stage
-from runner.display.timing.frame_log import Tally
+from runner.display.commands import Clear, Command, EndMain, Live, Play, Press, ShowAnswer, Steer
+from runner.display.timing.attempt import ShownAttempt, ShownPhase
+from runner.display.timing.frame_log import FrameLog
 from runner.display.timing.pacing import Flip, Slot
 from runner.protocols.plan import Plan
 from runner.stimuli.canvas import Moment
@@ -19,10 +19,10 @@ class Sequencer:
 
     def __init__(self, plan: Plan, report: Report, refresh_hz: float) -> None:
         self.refresh_hz = refresh_hz
-        self.queue: deque[Attempt] = deque()
-        self.shown: Stage | None = None
+        self.queue: deque[ShownAttempt] = deque()
+        self.shown: ShownPhase | None = None
         """What is on the screen."""
-        self.stage: Stage | None = None
+        self.stage: ShownPhase | None = None
         """What the frame being drawn shows."""
         self.moment = Moment()
         self.notice = Clear()
@@ -31,12 +31,12 @@ class Sequencer:
         """Whether `shown` ends at the next flip, and its attempt with it."""
         self._plan = plan
         self._report = report
-        self._tally: Tally | None = None
+        self._frame_log: FrameLog | None = None
         self._values: Mapping[str, float] = {}
         self._halted = False
 
     @property
-    def attempt(self) -> Attempt | None:
+    def attempt(self) -> ShownAttempt | None:
         """The one that is playing."""
         return self.shown.attempt if self.shown and not self.is_cut else None
 
@@ -44,11 +44,11 @@ class Sequencer:
         match command:
             case Play() if not self._halted:
                 step = self._plan.steps[command.step]
-                self.queue.append(Attempt(command.attempt, step, self._plan.stimuli_of(step)))
+                self.queue.append(ShownAttempt(command.attempt, step, self._plan.stimuli_of(step)))
                 self.notice = Clear()
             case EndMain() if attempt := self._find(command.attempt):
                 attempt.main_is_ended = True
-            case Answer() if attempt := self._find(command.attempt):
+            case ShowAnswer() if attempt := self._find(command.attempt):
                 attempt.answer = command.label
             case Live():
                 self._values = command.values
@@ -83,31 +83,31 @@ class Sequencer:
     def flipped(self, flip: Flip) -> None:
         if self.stage is not self.shown:
             self._change(flip)
-        if self._tally:
-            self._tally.count(flip, self.moment)
+        if self._frame_log:
+            self._frame_log.count(flip, self.moment)
 
     def flush(self) -> None:
         """Report the frames so far."""
-        if self._tally:
-            self._tally.flush()
+        if self._frame_log:
+            self._frame_log.flush()
 
-    def _find(self, number: int) -> Attempt | None:
+    def _find(self, number: int) -> ShownAttempt | None:
         return next((attempt for attempt in (self.attempt, *self.queue) if attempt and attempt.number == number), None)
 
-    def _next_stage(self) -> Stage | None:
+    def _next_stage(self) -> ShownPhase | None:
         attempt = self.attempt
         if attempt is None or not attempt.phases_left:
             if not self.queue:
                 return None
             attempt = self.queue.popleft()
-        return Stage(attempt, *attempt.phases_left.popleft(), self.refresh_hz)
+        return ShownPhase(attempt, *attempt.phases_left.popleft(), self.refresh_hz)
 
     def _change(self, flip: Flip) -> None:
-        ended, tally, cut, began = self.shown, self._tally, self.is_cut, self.stage
+        ended, frame_log, cut, began = self.shown, self._frame_log, self.is_cut, self.stage
         self.shown, self.is_cut = began, False
-        self._tally = Tally(began, self._report) if began else None
-        if ended and tally:
-            tally.close(flip, cut)
+        self._frame_log = FrameLog(began, self._report) if began else None
+        if ended and frame_log:
+            frame_log.close(flip, cut)
             if not cut and (began is None or began.attempt is not ended.attempt):
                 self._report(StepDone(t=flip.t_ns, attempt=ended.attempt.number))
         if began:

@@ -41,7 +41,7 @@ class Threshold(Block):
         return gate
 
 
-class Tone(Block):
+class ToneBlock(Block):
     """Sounds while its input is above `low`, and passes the input on."""
 
     block: Literal["tone"] = "tone"

@@ -18,7 +18,7 @@ _FIX = "The file is damaged. Copy or export it again from the program that recor
 
 
 @dataclass(frozen=True)
-class Signal:
+class SignalHeader:
     label: str
     unit: str
     physical: tuple[float, float]
@@ -48,7 +48,7 @@ class Header:
     started: datetime | None
     stated_records: int
     record_s: float
-    signals: tuple[Signal, ...]
+    signals: tuple[SignalHeader, ...]
 
     @property
     def size_bytes(self) -> int:
@@ -99,7 +99,7 @@ def read_header(file: BinaryIO, path: Path) -> Header:
     return header
 
 
-def _signal(fields: tuple[bytes, ...], path: Path) -> Signal:
+def _signal(fields: tuple[bytes, ...], path: Path) -> SignalHeader:
     label = _text(fields[0])
     low, high, digital_low, digital_high = (
         _number(field, f"range of `{label}`", path) if _text(field) else 0.0 for field in fields[3:7]
@@ -107,7 +107,7 @@ def _signal(fields: tuple[bytes, ...], path: Path) -> Signal:
     per_record = int(_number(fields[8], f"number of samples of `{label}`", path))
     if per_record < 0:
         raise InputError(f"The header claims {per_record} samples of `{label}` in each record.", _FIX, path)
-    return Signal(label, _text(fields[2]), (low, high), (digital_low, digital_high), per_record)
+    return SignalHeader(label, _text(fields[2]), (low, high), (digital_low, digital_high), per_record)
 
 
 def _check_size(header: Header, path: Path) -> None:

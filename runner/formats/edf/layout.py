@@ -20,7 +20,7 @@ _UNITS = (("uV", 1.0), ("mV", 1e3), ("V", 1e6))
 
 
 @dataclass(frozen=True)
-class Scale:
+class DigitalScale:
     """The line from a channel's stored integers to its values."""
 
     physical: tuple[float, float]
@@ -56,7 +56,7 @@ def needs_bdf(low_uv: Iterable[float], high_uv: Iterable[float], step_uv: float 
     return bool(max(spans) >= 1 << 16)
 
 
-def choose_scale(low_uv: float, high_uv: float, step_uv: float | None, bits: int) -> Scale:
+def choose_scale(low_uv: float, high_uv: float, step_uv: float | None, bits: int) -> DigitalScale:
     fitting = [(unit, size_uv) for unit, size_uv in _UNITS if max(-low_uv, high_uv) / size_uv < 9e6]
     if not fitting or not low_uv <= high_uv:
         raise RunnerError(f"Values from {low_uv:g} to {high_uv:g} µV do not fit in an EDF file.", "Check the unit.")
@@ -66,7 +66,7 @@ def choose_scale(low_uv: float, high_uv: float, step_uv: float | None, bits: int
         low = _rounded(low_uv / size_uv, -1)
         high = _rounded(high_uv / size_uv, +1) if high_uv > low_uv else _rounded(low + 2, +1)
         step = (high - low) / (2 * half - 1)
-        return Scale((low, high), (-half, half - 1), unit, step * size_uv, (low + half * step) * size_uv)
+        return DigitalScale((low, high), (-half, half - 1), unit, step * size_uv, (low + half * step) * size_uv)
 
     # The ends are written in 8 characters, so widen the range to counts whose values have a short form.
     first = round(low_uv / step_uv)
@@ -76,7 +76,7 @@ def choose_scale(low_uv: float, high_uv: float, step_uv: float | None, bits: int
     last = _neatest(range(last, last + room + 1), step_uv)
     shift = 0 if -half <= first and last < half else first + half
     physical = _rounded(first * step_uv), _rounded(last * step_uv)
-    return Scale(physical, (first - shift, last - shift), unit, step_uv, shift * step_uv)
+    return DigitalScale(physical, (first - shift, last - shift), unit, step_uv, shift * step_uv)
 
 
 def stored_label(label: str) -> str:

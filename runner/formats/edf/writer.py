@@ -17,7 +17,7 @@ from runner.core.files import explain_os_error
 from runner.core.recording import LOST_SAMPLES, Event
 from runner.formats.edf.header import read_header
 from runner.formats.edf.layout import (
-    Scale,
+    DigitalScale,
     choose_record,
     choose_scale,
     needs_bdf,
@@ -53,7 +53,7 @@ class WrittenEdf:
 @dataclass(frozen=True)
 class _Layout:
     names: tuple[str, ...]
-    scales: list[Scale]
+    scales: list[DigitalScale]
     is_bdf: bool
     per_record: int
     record_s: float

@@ -18,7 +18,7 @@ from runner.formats.contents import Contents
 from runner.formats.gaps import lost_stretches, spread, without_holes
 from runner.formats.options import is_rate
 from runner.formats.text.dialect import text_encoding
-from runner.formats.text.table import Table, read_table
+from runner.formats.text.table import TextTable, read_table
 from runner.formats.text.timing import counted_places, stated_rate, timed_places
 
 Role = Literal["signal", "time", "counter", "marker", "interpolated", "other"]
@@ -75,7 +75,7 @@ def read_text(path: Path, rate_hz: float | None = None) -> Contents:
     return Contents(flavour, without_holes(recording), names_are_guessed=flavour == "Emotiv text")
 
 
-def _flavour(table: Table) -> tuple[str, Sequence[str] | None]:
+def _flavour(table: TextTable) -> tuple[str, Sequence[str] | None]:
     """Which program wrote the table, and the names of its columns."""
     names, width = table.names, len(table.values)
     folded = {name.casefold() for name in names or ()}
@@ -100,7 +100,7 @@ def _flavour(table: Table) -> tuple[str, Sequence[str] | None]:
     return "text table", names
 
 
-def _columns(table: Table, names: Sequence[str] | None, flavour: str) -> list[_Column]:
+def _columns(table: TextTable, names: Sequence[str] | None, flavour: str) -> list[_Column]:
     numeric = [bool(np.isfinite(values).sum() > len(table.words.get(i, ()))) for i, values in enumerate(table.values)]
     if names is None:
         indices = [index for index, is_numeric in enumerate(numeric) if is_numeric]
@@ -147,7 +147,7 @@ def _usual_spelling(name: str) -> str:
     return name
 
 
-def _check_cells(table: Table, signals: Sequence[_Column], path: Path) -> None:
+def _check_cells(table: TextTable, signals: Sequence[_Column], path: Path) -> None:
     for column in signals:
         for row, word in table.words.get(column.index, {}).items():
             raise InputError(
@@ -158,7 +158,7 @@ def _check_cells(table: Table, signals: Sequence[_Column], path: Path) -> None:
 
 
 def _timing(
-    table: Table, columns: Sequence[_Column], flavour: str, given_hz: float | None, path: Path
+    table: TextTable, columns: Sequence[_Column], flavour: str, given_hz: float | None, path: Path
 ) -> tuple[float, IntArray]:
     """The rate, and each row's place once gaps are filled."""
     first = {column.role: column for column in reversed(columns)}
@@ -179,7 +179,7 @@ def _timing(
     return rate_hz, places
 
 
-def _markers(table: Table, column: _Column, places: IntArray, rate_hz: float) -> list[Event]:
+def _markers(table: TextTable, column: _Column, places: IntArray, rate_hz: float) -> list[Event]:
     """One event for each run of rows with one marker. A long run is a label that lasts."""
     values = table.values[column.index]
     labels = {row: f"{values[row]:.12g}" for row in np.flatnonzero(np.nan_to_num(values)).tolist()}

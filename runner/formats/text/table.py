@@ -33,7 +33,7 @@ _OTHER_UNITS = re.compile(r"|[mµμu]?s|sec|seconds?|hz|g|-|n/a|counts?|units?|[
 
 
 @dataclass
-class Table:
+class TextTable:
     preamble: str
     """All that stands above the numbers."""
     names: list[str] | None
@@ -61,7 +61,7 @@ def is_table(head: bytes) -> bool:
     return numeric >= max(_FEWEST_SAMPLES, len(rows) // 2)
 
 
-def read_table(path: Path, encoding: str) -> Table:
+def read_table(path: Path, encoding: str) -> TextTable:
     with path.open(encoding=encoding, errors="replace") as file:
         lines = _filled(file)
         first = list(islice(lines, _SNIFFED_LINES))
@@ -82,7 +82,9 @@ def read_table(path: Path, encoding: str) -> Table:
         start = _first_sample(rows, usual, dialect)
         above = [text for _, text in first[:start]]
         names, units = _header(above, usual, dialect)
-        table = Table("".join(above), names, units, np.empty((max(usual, len(names or ())), 0)), np.empty(0, np.int64))
+        table = TextTable(
+            "".join(above), names, units, np.empty((max(usual, len(names or ())), 0)), np.empty(0, np.int64)
+        )
         _fill(table, _rows(chain(first[start:], lines), table, usual, dialect, path), dialect)
     while _TOTAL.fullmatch(table.words.get(0, {}).get(last := len(table.lines) - 1, "")):
         table.warnings.append(f"Line {table.lines[last]} is a spreadsheet's total, and was left out.")
@@ -129,7 +131,7 @@ def _header(above: Sequence[str], usual: int, dialect: Dialect) -> tuple[list[st
 
 
 def _rows(
-    lines: Iterable[Line], table: Table, usual: int, dialect: Dialect, path: Path
+    lines: Iterable[Line], table: TextTable, usual: int, dialect: Dialect, path: Path
 ) -> Iterator[tuple[int, list[str]]]:
     """The rows of samples. Only the last may be short, as a crash leaves it."""
     width = len(table.values)
@@ -155,7 +157,7 @@ def _rows(
         table.warnings.append(f"The last row, on line {short[0]}, is cut short and was left out.")
 
 
-def _fill(table: Table, rows: Iterator[tuple[int, list[str]]], dialect: Dialect) -> None:
+def _fill(table: TextTable, rows: Iterator[tuple[int, list[str]]], dialect: Dialect) -> None:
     width = len(table.values)
     blocks, lines, done = [table.values], [table.lines], 0
     while batch := list(islice(rows, max(1, _BATCH_CELLS // width))):

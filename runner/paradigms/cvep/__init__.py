@@ -13,7 +13,7 @@ from runner.scoring.decoder import Decoder, Setup
 from runner.scoring.paradigm import Fault, Paradigm, label_key
 
 if TYPE_CHECKING:
-    from runner.scoring.trial_set import Study
+    from runner.scoring.trial_set import TrialSet
     from runner.scoring.validation import Evaluation
 
 _RECONVOLUTION = (
@@ -93,21 +93,23 @@ class Cvep(Paradigm):
             return all(counts[label] for label in setup.labels)
         return len(labels) >= 2
 
-    def evaluate(self, study: "Study") -> "Evaluation":
+    def evaluate(self, trial_set: "TrialSet") -> "Evaluation":
         from runner.paradigms.cvep.evaluation import evaluate_reconvolution, evaluate_templates
         from runner.scoring.validation import plan_folds
 
-        evaluate = evaluate_templates if study.setup.method == "template" else evaluate_reconvolution
-        return evaluate(study, plan_folds(self, study))
+        evaluate = evaluate_templates if trial_set.setup.method == "template" else evaluate_reconvolution
+        return evaluate(trial_set, plan_folds(self, trial_set))
 
-    def details(self, study: "Study", evaluation: "Evaluation") -> dict[str, Any]:
+    def details(self, trial_set: "TrialSet", evaluation: "Evaluation") -> dict[str, Any]:
         from runner.paradigms.cvep.response import flash_response
 
         details: dict[str, Any] = {}
         if any(answer.time_s is not None for answer in evaluation.answers.values()):
-            times_s = [answer.time_s or study.trials[i].event.duration_s for i, answer in evaluation.answers.items()]
+            times_s = [
+                answer.time_s or trial_set.trials[i].event.duration_s for i, answer in evaluation.answers.items()
+            ]
             details["mean_time_s"] = round(mean(times_s), 3)
-        if response := flash_response(study):
+        if response := flash_response(trial_set):
             details["response"] = response
         return details
 

@@ -28,7 +28,7 @@ _SHRINKAGE = 0.01
 
 
 @dataclass(frozen=True)
-class Stretch:
+class CodeStretch:
     """Filtered signal while one code was shown."""
 
     signal: FloatArray
@@ -53,7 +53,7 @@ class ResponseModel:
         return np.asarray(np.sum(terms, axis=0))
 
 
-def fit_response(trials: Sequence[Stretch], bit_rate_hz: float, rate_hz: float) -> ResponseModel:
+def fit_response(trials: Sequence[CodeStretch], bit_rate_hz: float, rate_hz: float) -> ResponseModel:
     stretches = [part for trial in trials for part in _parts(trial, rate_hz)]
     weights = _weights([stretch.signal for stretch in stretches])
     spatial = _spatial_filters(stretches, weights, bit_rate_hz, rate_hz)
@@ -75,12 +75,12 @@ def fit_response(trials: Sequence[Stretch], bit_rate_hz: float, rate_hz: float) 
     return ResponseModel(spatial, whitener.reshape(ORDER + 1, -1, whitener.shape[1]), kernels)
 
 
-def _parts(trial: Stretch, rate_hz: float) -> list[Stretch]:
+def _parts(trial: CodeStretch, rate_hz: float) -> list[CodeStretch]:
     """A long trial in parts, so that an artefact costs only its own."""
     samples = len(trial.signal) - ORDER
     step = -(-samples // int(np.ceil(samples / (_STRETCH_S * rate_hz))))
     return [
-        Stretch(trial.signal[first : first + step + ORDER], trial.code, trial.start_s + first / rate_hz)
+        CodeStretch(trial.signal[first : first + step + ORDER], trial.code, trial.start_s + first / rate_hz)
         for first in range(0, samples, step)
     ]
 
@@ -94,7 +94,12 @@ def _weights(signals: Sequence[FloatArray]) -> FloatArray:
 
 
 def _by_code(
-    stretches: Sequence[Stretch], weights: FloatArray, bit_rate_hz: float, rate_hz: float, trains: int, signal_lags: int
+    stretches: Sequence[CodeStretch],
+    weights: FloatArray,
+    bit_rate_hz: float,
+    rate_hz: float,
+    trains: int,
+    signal_lags: int,
 ) -> tuple[Lagged, Lagged]:
     """The events, and the signal beside them. Stretches with the same events are first summed, which saves time."""
     lags = round(KERNEL_S * rate_hz)
@@ -113,7 +118,7 @@ def _by_code(
 
 
 def _spatial_filters(
-    stretches: Sequence[Stretch], weights: FloatArray, bit_rate_hz: float, rate_hz: float
+    stretches: Sequence[CodeStretch], weights: FloatArray, bit_rate_hz: float, rate_hz: float
 ) -> FloatArray:
     """Uncorrelated sources of variance 1. Of many channels, those that the code explains best (by CCA)."""
     spatial = np.eye(stretches[0].signal.shape[1])
@@ -130,7 +135,7 @@ def _spatial_filters(
     return np.asarray(spatial @ _inverse_root(_covariance(sources, weights)))
 
 
-def _covariance(stretches: Sequence[Stretch], weights: FloatArray) -> FloatArray:
+def _covariance(stretches: Sequence[CodeStretch], weights: FloatArray) -> FloatArray:
     total = np.tensordot(weights, [stretch.signal.T @ stretch.signal for stretch in stretches], 1)
     return np.asarray(total / sum(len(stretch.signal) for stretch in stretches))
 

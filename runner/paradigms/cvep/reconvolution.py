@@ -9,7 +9,7 @@ from scipy.signal import sosfilt
 from runner.core.arrays import FloatArray
 from runner.dsp.filters import butter_sos, notch_sos
 from runner.paradigms.cvep.decoder import CodeDecoder
-from runner.paradigms.cvep.fitting import ORDER, ResponseModel, Stretch, fit_response
+from runner.paradigms.cvep.fitting import ORDER, CodeStretch, ResponseModel, fit_response
 from runner.paradigms.cvep.likelihood import expected_responses, posterior
 from runner.paradigms.cvep.options import SHORTEST_WINDOW_S, CvepOptions
 from runner.scoring.cued import STEP_S
@@ -45,7 +45,7 @@ class Reconvolution(CodeDecoder):
 
     def fit_at(self, epochs: Sequence[FloatArray], labels: Sequence[str], starts_s: Sequence[float]) -> None:
         trials = [
-            Stretch(signal, self._codes[label], start_s)
+            CodeStretch(signal, self._codes[label], start_s)
             for signal, label, start_s in zip(self._filtered(epochs), labels, starts_s, strict=True)
         ]
         self._model = fit_response(trials, self._bit_rate_hz, self._rate_hz)

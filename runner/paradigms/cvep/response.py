@@ -8,7 +8,7 @@ from runner.dsp.filters import band_pass
 from runner.paradigms.cvep.evaluation import training_epoch
 from runner.paradigms.cvep.events import event_trains
 from runner.paradigms.cvep.moments import Lagged, lagged_products
-from runner.scoring.trial_set import Study
+from runner.scoring.trial_set import TrialSet
 
 _LENGTH_S = 0.4
 _SKIPPED_S = 0.5
@@ -19,17 +19,17 @@ _MOST_TRIALS = 100
 _RIDGE = 0.02
 
 
-def flash_response(study: Study) -> dict[str, Any] | None:
+def flash_response(trial_set: TrialSet) -> dict[str, Any] | None:
     """The least-squares response to one lit bit, in µV, on the channel where the codes explain the most."""
-    setup, bit_rate_hz = study.setup, study.setup.settings.bit_rate_hz
+    setup, bit_rate_hz = trial_set.setup, trial_set.setup.settings.bit_rate_hz
     if not bit_rate_hz or not setup.settings.codes:
         return None
     step = max(1, round(setup.rate_hz / _RATE_HZ))
     rate_hz = setup.rate_hz / step
     lags = round(_LENGTH_S * rate_hz)
     lights, signals = [], []
-    for trial in study.trials[:_MOST_TRIALS]:
-        filtered = band_pass(training_epoch(study, trial), setup.rate_hz, *_BAND_HZ, order=2)
+    for trial in trial_set.trials[:_MOST_TRIALS]:
+        filtered = band_pass(training_epoch(trial_set, trial), setup.rate_hz, *_BAND_HZ, order=2)
         skipped = min(round(_SKIPPED_S * setup.rate_hz), (filtered.shape[1] - setup.lead_samples) // 2) - lags * step
         signal = filtered[:, setup.lead_samples + skipped :: step].T
         from_s = (trial.start + skipped) / setup.rate_hz - trial.event.onset_s

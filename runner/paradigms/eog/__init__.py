@@ -13,7 +13,7 @@ from runner.scoring.live import LiveDecoder
 from runner.scoring.paradigm import Fault, Paradigm
 
 if TYPE_CHECKING:
-    from runner.scoring.trial_set import Study
+    from runner.scoring.trial_set import TrialSet
     from runner.scoring.validation import Evaluation
 
 
@@ -63,25 +63,25 @@ class Eog(Paradigm):
     def can_train(self, setup: Setup, labels: Sequence[str]) -> bool:
         return has_both_sides(labels)
 
-    def evaluate(self, study: "Study") -> "Evaluation":
+    def evaluate(self, trial_set: "TrialSet") -> "Evaluation":
         from runner.paradigms.eog.evaluation import evaluate_stream
 
-        return evaluate_stream(self, study)
+        return evaluate_stream(self, trial_set)
 
-    def details(self, study: "Study", evaluation: "Evaluation") -> dict[str, Any]:
+    def details(self, trial_set: "TrialSet", evaluation: "Evaluation") -> dict[str, Any]:
         from runner.paradigms.eog import figures
         from runner.paradigms.eog.evaluation import calibrations, plan_calibrations
 
-        details = figures.tallies(study, evaluation.answers)
+        details = figures.tallies(trial_set, evaluation.answers)
         is_live = evaluation.validation == "live"
         if is_live:
             details["unasked"] = figures.unasked(
-                study, figures.heard_live(study, evaluation.answers), evaluation.answers
+                trial_set, figures.heard_live(trial_set, evaluation.answers), evaluation.answers
             )
         # A live test may have used a calibration that is not among these runs.
-        if not is_live or any(trial.event.role == "calibrate" for trial in study.trials):
+        if not is_live or any(trial.event.role == "calibrate" for trial in trial_set.trials):
             with suppress(InputError):
-                fits = calibrations(study, plan_calibrations(self, study))
+                fits = calibrations(trial_set, plan_calibrations(self, trial_set))
                 details["calibrations"] = [{"good": fit.quality.good, "message": fit.quality.message} for fit in fits]
                 details["traces"] = figures.traces(fits[-1])
         return details

@@ -13,7 +13,7 @@ from runner.paradigms.eog.profile import AFTER_S
 from runner.paradigms.eog.shape import ShapeDetector
 from runner.scoring.decoder import Setup
 from runner.scoring.live import Calibration
-from runner.scoring.trial_set import Study, Trial
+from runner.scoring.trial_set import Trial, TrialSet
 
 _CLEAR = 8.0
 """A look half as large then still stands out of the noise."""
@@ -28,8 +28,8 @@ class Fit:
     looks: Looks
 
     @classmethod
-    def to(cls, study: Study, trials: Sequence[Trial]) -> "Fit":
-        return cls(study.setup, find_looks(study, [trial for trial in trials if side_of(trial.label)]))
+    def to(cls, trial_set: TrialSet, trials: Sequence[Trial]) -> "Fit":
+        return cls(trial_set.setup, find_looks(trial_set, [trial for trial in trials if side_of(trial.label)]))
 
     @property
     def channels(self) -> tuple[str, ...]:

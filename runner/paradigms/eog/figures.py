@@ -11,7 +11,7 @@ from runner.paradigms.eog.conditioning import horizontal
 from runner.paradigms.eog.labels import SIDES, is_blink, side_of
 from runner.paradigms.eog.looks import LEAD_S
 from runner.scoring.decoder import Answer
-from runner.scoring.trial_set import Study
+from runner.scoring.trial_set import TrialSet
 
 _TRACE_S = (-0.2, 1.8)
 _TRACE_RATE_HZ = 40.0
@@ -19,7 +19,7 @@ _MOST_TRACES = 5
 _CALIBRATION_REPLY_S = 0.6
 
 
-class Stretch(NamedTuple):
+class ListenedStretch(NamedTuple):
     """Samples of one run to which a calibrated detector listened."""
 
     run: int
@@ -27,8 +27,8 @@ class Stretch(NamedTuple):
     stop: int
 
 
-def tallies(study: Study, answers: Mapping[int, Answer]) -> dict[str, Any]:
-    pairs = [(study.trials[index].label, answer.label) for index, answer in answers.items()]
+def tallies(trial_set: TrialSet, answers: Mapping[int, Answer]) -> dict[str, Any]:
+    pairs = [(trial_set.trials[index].label, answer.label) for index, answer in answers.items()]
     looks = [(label, answer) for label, answer in pairs if side_of(label)]
     correct, missed = sum(label == answer for label, answer in looks), sum(answer is None for _, answer in looks)
     figures: dict[str, Any] = {
@@ -39,16 +39,18 @@ def tallies(study: Study, answers: Mapping[int, Answer]) -> dict[str, Any]:
     return figures
 
 
-def unasked(study: Study, heard: Sequence[tuple[Stretch, list[int]]], answers: Mapping[int, Answer]) -> dict[str, Any]:
+def unasked(
+    trial_set: TrialSet, heard: Sequence[tuple[ListenedStretch, list[int]]], answers: Mapping[int, Answer]
+) -> dict[str, Any]:
     """The commands, given by their samples, that came while none was asked for, and for how long that was.
 
     A command is asked for from a look's cue until it is answered. Free control, bad signal and pauses are left out.
     """
-    rate_hz = study.setup.rate_hz
-    scored = {(study.trials[index].run, study.trials[index].event.onset_s): index for index in answers}
+    rate_hz = trial_set.setup.rate_hz
+    scored = {(trial_set.trials[index].run, trial_set.trials[index].event.onset_s): index for index in answers}
     commands = samples = 0
     for stretch, fired in heard:
-        run = study.runs[stretch.run]
+        run = trial_set.runs[stretch.run]
         idle = np.zeros(run.samples + 1, dtype=bool)
         idle[stretch.start + 1 : stretch.stop + 1] = True
         for event in run.events:
@@ -58,7 +60,7 @@ def unasked(study: Study, heard: Sequence[tuple[Stretch, list[int]]], answers: M
             end_s = event.end_s + (_CALIBRATION_REPLY_S if event.role == "calibrate" else 0.0)
             if (index := scored.get((stretch.run, event.onset_s))) is not None:
                 time_s = answers[index].time_s if answers[index].label else None
-                end_s = study.trials[index].stop / rate_hz if time_s is None else event.onset_s + time_s
+                end_s = trial_set.trials[index].stop / rate_hz if time_s is None else event.onset_s + time_s
             idle[max(0, round(event.onset_s * rate_hz)) : round(end_s * rate_hz) + 1] = False
         commands += int(idle[[sample for sample in fired if sample <= run.samples]].sum())
         samples += int(idle.sum())
@@ -70,13 +72,13 @@ def unasked(study: Study, heard: Sequence[tuple[Stretch, list[int]]], answers: M
     }
 
 
-def heard_live(study: Study, answers: Mapping[int, Answer]) -> list[tuple[Stretch, list[int]]]:
+def heard_live(trial_set: TrialSet, answers: Mapping[int, Answer]) -> list[tuple[ListenedStretch, list[int]]]:
     """In each run with live answers, its stored commands from the end of its first calibration on."""
     heard = []
-    for number in dict.fromkeys(study.trials[index].run for index in answers):
-        run = study.runs[number]
-        trials = [study.trials[index] for index in sorted(answers) if study.trials[index].run == number]
-        marked = [trial for trial in study.trials if trial.run == number and trial.event.role == "calibrate"]
+    for number in dict.fromkeys(trial_set.trials[index].run for index in answers):
+        run = trial_set.runs[number]
+        trials = [trial_set.trials[index] for index in sorted(answers) if trial_set.trials[index].run == number]
+        marked = [trial for trial in trial_set.trials if trial.run == number and trial.event.role == "calibrate"]
         start = max((trial.stop for trial in marked if trial.stop <= trials[0].start), default=0)
         times_s = [event.onset_s for event in run.events if event.label == COMMAND]
         times_s += [
@@ -84,7 +86,7 @@ def heard_live(study: Study, answers: Mapping[int, Answer]) -> list[tuple[Stretc
             for trial in trials
             if is_blink(trial.label) and side_of(trial.event.answer or "")
         ]
-        heard.append((Stretch(number, start, run.samples), [round(time_s * run.rate_hz) for time_s in times_s]))
+        heard.append((ListenedStretch(number, start, run.samples), [round(time_s * run.rate_hz) for time_s in times_s]))
     return heard
 
 

@@ -12,7 +12,7 @@ _UNREST_S = 0.9
 
 
 @dataclass(frozen=True)
-class Step:
+class GazeStep:
     time_s: float
     uv: float
     is_look: bool
@@ -28,9 +28,9 @@ class Gaze:
         self._away_uv = self._back_uv = 0.0
         self._left_s = self._calm_s = float("-inf")
         self._has_fired = False
-        self._blink: Step | None = None
+        self._blink: GazeStep | None = None
 
-    def is_command(self, step: Step) -> bool:
+    def is_command(self, step: GazeStep) -> bool:
         if self._is_blink(step):
             return False
         away_s, was_calm = step.time_s - self._left_s, step.time_s >= self._calm_s
@@ -58,7 +58,7 @@ class Gaze:
         self._left_s, self._has_fired = step.time_s, step.is_look
         return step.is_look
 
-    def _is_blink(self, step: Step) -> bool:
+    def _is_blink(self, step: GazeStep) -> bool:
         """A step that is no look and is soon undone, or the step that undoes it. Neither moves the eyes."""
         blink = self._blink
         if blink and step.time_s - blink.time_s < _BLINK_S and -_LARGER < step.uv / blink.uv < 0:

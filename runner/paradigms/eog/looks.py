@@ -9,7 +9,7 @@ import numpy as np
 from runner.core.arrays import FloatArray
 from runner.paradigms.eog.conditioning import Conditioner, horizontal, steps
 from runner.paradigms.eog.labels import SIDES, side_of
-from runner.scoring.trial_set import Study, Trial, cut
+from runner.scoring.trial_set import Trial, TrialSet, cut
 
 LEAD_S = 2.5
 _LATE_S = 0.2
@@ -65,10 +65,10 @@ class Looks:
         return min(map(self.step_uv, SIDES)) / (self.noise_uv + 1e-9)
 
 
-def find_looks(study: Study, trials: Sequence[Trial]) -> Looks:
+def find_looks(trial_set: TrialSet, trials: Sequence[Trial]) -> Looks:
     """Neither polarity nor electrode names are assumed: each channel and each pair is tried."""
-    rate_hz = study.setup.rate_hz
-    whole = [_read(study, trial) for trial in trials]
+    rate_hz = trial_set.setup.rate_hz
+    whole = [_read(trial_set, trial) for trial in trials]
     cued = slice(round(LEAD_S * rate_hz), None)
     sizes = np.median([np.abs(steps(look.slow[:, : look.cue_end], rate_hz)[:, cued]).max(axis=1) for look in whole], 0)
     rows = sorted(int(row) for row in np.argsort(-sizes)[:_MOST_CHANNELS])
@@ -76,14 +76,14 @@ def find_looks(study: Study, trials: Sequence[Trial]) -> Looks:
     return max((_on_rows(whole, choice, rate_hz) for choice in choices), key=_merit)
 
 
-def _read(study: Study, trial: Trial) -> Look:
-    rate_hz, run = study.setup.rate_hz, study.runs[trial.run]
+def _read(trial_set: TrialSet, trial: Trial) -> Look:
+    rate_hz, run = trial_set.setup.rate_hz, trial_set.runs[trial.run]
     start = round((trial.event.onset_s - LEAD_S) * rate_hz)
     cue_end = max(trial.stop, round(trial.event.end_s * rate_hz)) + round(_LATE_S * rate_hz) - start
     samples = cue_end + round(_TAIL_S * rate_hz)
     raw = cut(run.data, start, start + samples)
     raw = np.pad(raw, ((0, 0), (0, samples - raw.shape[1])), "edge")
-    return Look(side_of(trial.label) or "", raw, *Conditioner(study.setup)(raw), cue_end, 0, 0.0)
+    return Look(side_of(trial.label) or "", raw, *Conditioner(trial_set.setup)(raw), cue_end, 0, 0.0)
 
 
 def _on_rows(whole: Sequence[Look], rows: tuple[int, ...], rate_hz: float) -> Looks:

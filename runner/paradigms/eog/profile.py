@@ -19,7 +19,7 @@ _COMMON_MODE = 1.5
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Likeness:
     doubt: float
     """0 for the calibrated shape, and 1 where it is no look any more."""
     is_over: bool
@@ -50,11 +50,11 @@ class Profile:
         self._usual_misfit_uv = float(np.median([self._misfit_uv(e.slow[:, w], e.step_uv) for e, w in windows]))
         self._usual_muscle_uv = float(np.median([self._muscle_uv(e.fast[:, w])[1] for e, w in windows]))
 
-    def judge(self, slow: FloatArray, fast: FloatArray, step_uv: float) -> Verdict:
+    def judge(self, slow: FloatArray, fast: FloatArray, step_uv: float) -> Likeness:
         """From (channels, `before` + `after`) samples around a step of this signed size."""
         size_uv, is_pair = abs(step_uv), len(slow) == 2
         if is_pair and self._common_step_uv(slow) > _COMMON_MODE * size_uv:
-            return Verdict(doubt=np.inf, is_over=True)
+            return Likeness(doubt=np.inf, is_over=True)
         # What noise alone would give is forgiven, so that a weak look on a noisy rig still counts.
         misfit = _excess(self._misfit_uv(slow, step_uv), 1.5 * self._usual_misfit_uv) / size_uv
         earlier_uv, later_uv = self._muscle_uv(fast)
@@ -63,7 +63,7 @@ class Profile:
         doubt = np.hypot(misfit / _MISFIT, muscle / _MUSCLE) / (2 if is_pair else 1)
         signal = horizontal(slow) / step_uv
         shortfall = self._shape[-1] - (signal[-1] - signal[self.before - self._rise])
-        return Verdict(doubt=float(doubt) if np.isfinite(fast).all() else np.inf, is_over=bool(shortfall > 0.5))
+        return Likeness(doubt=float(doubt) if np.isfinite(fast).all() else np.inf, is_over=bool(shortfall > 0.5))
 
     def _unit_shape(self, look: Look) -> FloatArray:
         signal = horizontal(look.slow)

@@ -6,7 +6,7 @@ from scipy.ndimage import maximum_filter1d
 from runner.core.arrays import FloatArray
 from runner.paradigms.eog.conditioning import STEP_S, Conditioner, horizontal, steps
 from runner.paradigms.eog.detector import Command
-from runner.paradigms.eog.gaze import Gaze, Step
+from runner.paradigms.eog.gaze import Gaze, GazeStep
 from runner.paradigms.eog.looks import Looks
 from runner.paradigms.eog.profile import Profile
 from runner.scoring.decoder import Setup
@@ -54,7 +54,7 @@ class ShapeDetector:
             verdict = self._profile.judge(self._slow[:, window], self._fast[:, window], step_uv)
             side, usual_uv = self._sides[1 if step_uv > 0 else -1]
             is_look = bool(np.hypot(verdict.doubt, np.log(abs(step_uv) / usual_uv) / np.log(_GAIN)) < 1)
-            if self._gaze.is_command(Step(sample / self._rate_hz, step_uv, is_look, verdict.is_over)):
+            if self._gaze.is_command(GazeStep(sample / self._rate_hz, step_uv, is_look, verdict.is_over)):
                 commands.append(Command(side, sample + after))
         return commands
 

@@ -14,7 +14,7 @@ from runner.paradigms.eog.labels import FEWEST_LOOKS, has_both_sides, side_of
 from runner.scoring.alignment import at_rate
 from runner.scoring.live import Calibration, Decision
 from runner.scoring.paradigm import Paradigm
-from runner.scoring.trial_set import prepare_study
+from runner.scoring.trial_set import prepare_trial_set
 
 RUN_UP_S = 0.6
 """A new detector starts this long before the last calibration cue, when the eyes were in the middle. It thus knows
@@ -44,20 +44,20 @@ class LookDecoder:
         if not recordings:
             return Calibration(False, "There are no calibration trials.")
         try:
-            study = prepare_study(self._paradigm, [self._as_stream(run) for run in recordings], self._settings)
+            trial_set = prepare_trial_set(self._paradigm, [self._as_stream(run) for run in recordings], self._settings)
         except InputError as error:
             return Calibration(False, f"{error.cause} {error.fix}".strip())
-        if not has_both_sides([trial.label for trial in study.trials]):
+        if not has_both_sides([trial.label for trial in trial_set.trials]):
             return Calibration(False, f"Calibration needs {FEWEST_LOOKS} usable looks to each side. Calibrate again.")
-        fit = Fit.to(study, study.trials)
+        fit = Fit.to(trial_set, trial_set.trials)
         self._rows = [self._channels.index(name) for name in fit.channels]
         # A calibration of this run ends about now. For a saved one, any start is as good as another.
-        since_s = study.runs[-1].duration_s - study.trials[-1].event.onset_s + RUN_UP_S
+        since_s = trial_set.runs[-1].duration_s - trial_set.trials[-1].event.onset_s + RUN_UP_S
         heard = min(self._recent.shape[1], max(0, round(since_s * self._rate_hz)))
         self._detector = fit.detector(self._pushed - heard)
         if heard:
             self._detector.push(self._recent[self._rows, -heard:])
-        return replace(fit.quality, message=" ".join([fit.quality.message, *study.warnings]))
+        return replace(fit.quality, message=" ".join([fit.quality.message, *trial_set.warnings]))
 
     def push(self, samples: FloatArray) -> list[Decision]:
         if samples.shape[1] == 0:

@@ -11,7 +11,7 @@ from runner.scoring.features import hindmost_rows
 from runner.scoring.paradigm import Fault, label_key
 
 if TYPE_CHECKING:
-    from runner.scoring.trial_set import Study
+    from runner.scoring.trial_set import TrialSet
     from runner.scoring.validation import Evaluation
 
 OPEN, CLOSED = "eyes_open", "eyes_closed"
@@ -75,14 +75,14 @@ class Eyes(Bands):
         """The eyes take a moment to obey, and alpha to build up."""
         return 2.0 if trial_s >= 5.9 else super().default_start_s(settings, trial_s)
 
-    def details(self, study: "Study", evaluation: "Evaluation") -> dict[str, Any]:
+    def details(self, trial_set: "TrialSet", evaluation: "Evaluation") -> dict[str, Any]:
         from runner.paradigms.eyes.alpha import describe_alpha
 
         opened, closed = (
-            [study.window(trial) for trial in study.trials if trial.label == label]
-            for label in _open_and_closed(study.setup.labels)
+            [trial_set.window(trial) for trial in trial_set.trials if trial.label == label]
+            for label in _open_and_closed(trial_set.setup.labels)
         )
-        return {"alpha": describe_alpha(opened, closed, study.setup)} if opened and closed else {}
+        return {"alpha": describe_alpha(opened, closed, trial_set.setup)} if opened and closed else {}
 
 
 PARADIGM = Eyes()

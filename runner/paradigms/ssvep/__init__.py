@@ -17,7 +17,7 @@ from runner.scoring.decoder import Decoder, Setup
 from runner.scoring.paradigm import Fault, Paradigm, label_key
 
 if TYPE_CHECKING:
-    from runner.scoring.trial_set import Study
+    from runner.scoring.trial_set import TrialSet
     from runner.scoring.validation import Evaluation
 
 _REST = ("rest", "resting", "idle", "relax", "nostimulus", "nostim", "noflicker", "0hz")
@@ -112,12 +112,12 @@ class Ssvep(Paradigm):
     def needs_calibration(self, method: str | None) -> bool:
         return method in ("svm", "trca")
 
-    def details(self, study: "Study", evaluation: "Evaluation") -> dict[str, Any]:
+    def details(self, trial_set: "TrialSet", evaluation: "Evaluation") -> dict[str, Any]:
         if evaluation.method == "ratio":
             from runner.paradigms.ssvep.ratio import count_detections
 
             with suppress(InputError):
-                return {"detections": count_detections(self, study)}
+                return {"detections": count_detections(self, trial_set)}
         return {}
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from runner.core.arrays import FloatArray, IntArray
-from runner.paradigms.ssvep.lines import LineMeter, Window
+from runner.paradigms.ssvep.lines import LineMeter, PreparedWindow
 from runner.paradigms.ssvep.response import learn_response, typical_response
 from runner.paradigms.ssvep.whitening import UsualNoise
 from runner.scoring.decoder import Answer, Decoder, Setup
@@ -64,7 +64,7 @@ class WhitenedDecoder(Decoder):
         answer = likeliest((*self._targets.labels, ""), self._log_odds(window))
         return answer if answer.label and (answer.confidence or 0) >= _SURE else None
 
-    def _log_odds(self, window: Window) -> FloatArray:
+    def _log_odds(self, window: PreparedWindow) -> FloatArray:
         """Of each target and, last, of none."""
         errors = self._meter.rate_errors(window.seconds) if self._rate_error is None else self._rate_error
         lines = self._meter.measure(self._meter.whitened(window, self._usual), errors)
@@ -86,7 +86,7 @@ class WhitenedDecoder(Decoder):
                 fit += self._response.log_ratios(lines, seconds)[:, shown[trial]]
         return errors[[np.argmax(fit)]]
 
-    def _covariances(self, window: Window) -> FloatArray:
+    def _covariances(self, window: PreparedWindow) -> FloatArray:
         """The rhythms between the lines: alpha, for one, is larger at rest."""
         return cross_spectra(window.remainder, self._meter.rate_hz, _RHYTHM_EDGES_HZ, list(self._meter.lines_hz)).real
 

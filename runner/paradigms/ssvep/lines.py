@@ -20,7 +20,7 @@ _ENOUGH_RATE_HZ = 240.0
 
 
 @dataclass(frozen=True, eq=False)
-class Window:
+class PreparedWindow:
     signal: FloatArray
     remainder: FloatArray
     """The signal less every target's lines."""
@@ -42,7 +42,7 @@ class LineMeter:
     def rate_errors(self, seconds: float) -> FloatArray:
         return rate_errors(self._setup, seconds, float(self.lines_hz.max()))
 
-    def window(self, epoch: FloatArray, is_trained: bool) -> Window:
+    def window(self, epoch: FloatArray, is_trained: bool) -> PreparedWindow:
         signal = detrend(without_hum(epoch[self.rows], self._setup.rate_hz, self._hums_hz))
         if self._thinning > 1:
             from scipy.signal import resample_poly
@@ -56,7 +56,7 @@ class LineMeter:
         noise = measure_noise(
             signal, remainder, len(lines_hz), choose_memory(channels, None if is_trained else samples)
         )
-        return Window(signal, remainder, noise, samples / self.rate_hz)
+        return PreparedWindow(signal, remainder, noise, samples / self.rate_hz)
 
     def _peaks_hz(self, signal: FloatArray) -> tuple[float, ...]:
         """Where the lines are. If the rate is in doubt, one that stands far above the background shows it."""
@@ -80,7 +80,7 @@ class LineMeter:
         is_near = np.any(np.abs(hz[:, np.newaxis] - self.lines_hz) <= 0.006 * self.lines_hz + hz[1], axis=1)
         return int(np.argmax(sizes[:, is_near].max(axis=1) / (np.median(sizes, axis=1) + 1e-30)))
 
-    def whitened(self, window: Window, usual: UsualNoise | None) -> FloatArray:
+    def whitened(self, window: PreparedWindow, usual: UsualNoise | None) -> FloatArray:
         noise = usual.blend(window.noise, window.seconds) if usual else window.noise
         return whiten(window.signal, window.remainder, noise, self.rate_hz)
 

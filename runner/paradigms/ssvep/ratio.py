@@ -10,7 +10,7 @@ from runner.dsp.spectra import Spectrum, welch
 from runner.paradigms.ssvep.targets import given_thresholds, targets_of
 from runner.scoring.decoder import Answer, Decoder, Setup
 from runner.scoring.paradigm import Paradigm
-from runner.scoring.trial_set import Study
+from runner.scoring.trial_set import TrialSet
 from runner.scoring.validation import fit_fold, plan_folds
 
 _UNTRAINED_THRESHOLD = 1.5
@@ -49,16 +49,16 @@ class RatioDecoder(Decoder):
         return [float(band_ratio(spectrum, hz).mean()) for hz in self._targets.frequencies_hz]
 
 
-def count_detections(paradigm: Paradigm, study: Study) -> dict[str, Any]:
+def count_detections(paradigm: Paradigm, trial_set: TrialSet) -> dict[str, Any]:
     """The study's own count: of each trial it asked, for each target, whether that one was shown."""
     right: list[bool] = []
     thresholds = []
-    for fold in plan_folds(paradigm, study).folds:
-        decoder = fit_fold(paradigm, study, fold)
+    for fold in plan_folds(paradigm, trial_set).folds:
+        decoder = fit_fold(paradigm, trial_set, fold)
         assert isinstance(decoder, RatioDecoder)
         thresholds.append(decoder.thresholds)
-        for trial in (study.trials[index] for index in fold.test):
-            margins = decoder.margins(study.epoch(trial))
+        for trial in (trial_set.trials[index] for index in fold.test):
+            margins = decoder.margins(trial_set.epoch(trial))
             right += [(margin > 1) == (label == trial.label) for label, margin in margins.items()]
     means = {label: float(np.mean([fold[label] for fold in thresholds])) for label in thresholds[0]}
     return {"questions": len(right), "correct": sum(right), "thresholds": means}

@@ -26,7 +26,7 @@ class SsvepOptions(Options):
 
 
 @dataclass(frozen=True)
-class Line:
+class SpectralLine:
     target: int
     harmonic: int
     hz: float
@@ -38,7 +38,7 @@ class Targets:
     frequencies_hz: tuple[float, ...]
     rest: str | None
     """The class with no flicker, if there is one."""
-    lines: tuple[Line, ...]
+    lines: tuple[SpectralLine, ...]
     """The first three harmonics of each, less those on the mains or too high."""
 
     @property
@@ -70,11 +70,11 @@ def targets_of(setup: Setup) -> Targets:
                 f"`{label}` flickers at {hz:g} Hz, which {setup.rate_hz:g} samples a second cannot hold.",
                 "A target must lie below half the sampling rate.",
             )
-        lines.append(Line(target, 1, hz))
+        lines.append(SpectralLine(target, 1, hz))
         for harmonic in (2, 3):
             on_mains = any(abs(harmonic * hz - mains_hz) < _NEAR_MAINS_HZ for mains_hz in setup.mains_candidates_hz)
             if not on_mains and harmonic * hz < min(_HIGHEST_HARMONIC_HZ, 0.47 * setup.rate_hz):
-                lines.append(Line(target, harmonic, harmonic * hz))
+                lines.append(SpectralLine(target, harmonic, harmonic * hz))
     rest = next((label for label in setup.labels if label not in flickering), None)
     return Targets(tuple(flickering), tuple(flickering.values()), rest, tuple(lines))
 

@@ -16,7 +16,7 @@ _ROWS_SEARCHED = 30
 
 
 @dataclass(frozen=True)
-class Table:
+class TrialTable:
     header: dict[str, Node]
     """By `column_key`."""
     rows: list[dict[str, Node]]
@@ -27,7 +27,7 @@ def column_key(name: str) -> str:
     return re.sub(r"[\s_-]+", "_", name.strip().casefold())
 
 
-def parse_table(text: str, file: str, wanted: Collection[str], faults: list[Fault]) -> Table:
+def parse_table(text: str, file: str, wanted: Collection[str], faults: list[Fault]) -> TrialTable:
     """`wanted` holds the keys of the columns that the protocol can use; they tell the header from a title."""
     separator, header_line = _find_header(text, file, wanted)
     rows = _rows(text, file, separator)
@@ -37,7 +37,7 @@ def parse_table(text: str, file: str, wanted: Collection[str], faults: list[Faul
     for key, cell in zip(keys, names, strict=True):
         if key and header.setdefault(key, cell) is not cell and key in wanted:
             faults.append(cell.fault(f"There are two columns `{cell.value}`.", "Delete or rename one."))
-    table = Table(header, [])
+    table = TrialTable(header, [])
     for row in rows:
         if [column_key(str(cell.value or "")) for cell in row] == keys:
             continue

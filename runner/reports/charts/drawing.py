@@ -17,7 +17,7 @@ from matplotlib.ticker import MaxNLocator
 
 from runner.reports.summary.terminal import one_line
 from runner.results.chart import Chart
-from runner.results.groups import Group
+from runner.results.groups import ResultGroup
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#333333", "#999933")
@@ -73,7 +73,7 @@ def draw_chart(chart: Chart, simulated: bool, with_png: bool, is_wide: bool = Fa
         return _picture(figure, axes, (chart.name, chart.title, chart.caption), simulated, with_png)
 
 
-def draw_group(group: Group, names: Sequence[str], name: str, with_png: bool) -> Picture:
+def draw_group(group: ResultGroup, names: Sequence[str], name: str, with_png: bool) -> Picture:
     """Each subject's accuracy and interval, beside chance and the group's mean."""
     scores = [score for _, score in group.scored]
     x = np.arange(len(scores))

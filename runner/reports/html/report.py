@@ -13,7 +13,7 @@ from runner.core.version import __version__
 from runner.reports.charts.drawing import Picture, draw_group
 from runner.reports.html.methods import methods_paragraph
 from runner.reports.html.section import Section, make_section
-from runner.reports.summary.tables import Sheet, exclusion_lines, key_spread, make_sheet, once_each, row_names
+from runner.reports.summary.tables import Summary, exclusion_lines, key_spread, make_summary, once_each, row_names
 from runner.results import wording
 from runner.results.groups import group_results
 from runner.results.result import Result
@@ -40,7 +40,7 @@ class _Chapter:
     title: str
     description: str
     simulated: bool
-    sheet: Sheet
+    summary: Summary
     headline: str
     methods: str
     entries: list[tuple[Result, Section]]
@@ -113,7 +113,7 @@ def _chapters(
             task + f" (version {fingerprint})" * bool(has_versions),
             next((procedure.title for procedure in procedures if procedure.title), ""),
             simulated,
-            make_sheet(own, across_fingerprints),
+            make_summary(own, across_fingerprints),
             _headline(own),
             methods_paragraph(own, procedures, subjects),
             own_entries,

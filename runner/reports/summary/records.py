@@ -10,7 +10,7 @@ from typing import Any
 from runner.core.errors import RunnerError
 from runner.reports.summary.tables import once_each
 from runner.reports.summary.terminal import one_line
-from runner.results.groups import Group, group_results
+from runner.results.groups import ResultGroup, group_results
 from runner.results.key_presses import KeyPresses
 from runner.results.result import Result
 from runner.scoring.score import Score
@@ -107,7 +107,7 @@ def _entry(result: Result, score: Score) -> Record:
     return entry
 
 
-def _group(group: Group) -> Record:
+def _group(group: ResultGroup) -> Record:
     def spread(figure: str) -> Record:
         values = asdict(group.spread(lambda score: getattr(score, figure)))
         return {name: value for name, value in values.items() if name != "subjects"}

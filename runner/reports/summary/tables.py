@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from runner.core.quantities import format_duration
 from runner.results.details import detail_lines
-from runner.results.groups import Group, Spread, group_results
+from runner.results.groups import ResultGroup, Spread, group_results
 from runner.results.key_presses import KeyPresses
 from runner.results.result import Result
 from runner.results.wording import counted, interval, listed, milliseconds, p_value, percent, spread_of
@@ -38,13 +38,13 @@ class Table:
 
 
 @dataclass(frozen=True)
-class Sheet:
+class Summary:
     tables: tuple[Table, ...]
     lists: dict[str, list[str]]
     """By heading: what was only recorded, what failed, and every exclusion."""
 
 
-def make_sheet(results: Sequence[Result], across_fingerprints: bool = False) -> Sheet:
+def make_summary(results: Sequence[Result], across_fingerprints: bool = False) -> Summary:
     groups = group_results(results, across_fingerprints)
     tables = [score_table(group, is_versioned(group.first, results) and not across_fingerprints) for group in groups]
     firsts = once_each(results)
@@ -60,7 +60,7 @@ def make_sheet(results: Sequence[Result], across_fingerprints: bool = False) -> 
         "Not scored": [f"{result.title}: {result.reason}" for result in unscored if result.faults],
         "Excluded": [f"{result.title}, {line}" for result in firsts for line in exclusion_lines(result)],
     }
-    return Sheet(tuple(tables), {heading: lines for heading, lines in lists.items() if lines})
+    return Summary(tuple(tables), {heading: lines for heading, lines in lists.items() if lines})
 
 
 def once_each(results: Sequence[Result]) -> list[Result]:
@@ -90,7 +90,7 @@ def figure_cells(score: Score) -> tuple[str, ...]:
     )
 
 
-def score_table(group: Group, with_version: bool = False) -> Table:
+def score_table(group: ResultGroup, with_version: bool = False) -> Table:
     results = [result for result, _ in group.scored]
     names = row_names(results)
     rows: list[Row] = []
@@ -167,13 +167,13 @@ def _visit_legend(results: Sequence[Result]) -> Iterator[str]:
         yield f"v is the visit.{once * (1 < len(subjects) < len(results))}"
 
 
-def _footer(group: Group) -> Iterator[str]:
+def _footer(group: ResultGroup) -> Iterator[str]:
     accuracy, rate = group.spread(), group.spread(lambda score: score.itr_bits_per_min)
     if accuracy.subjects > 1:
         yield f"Mean of {accuracy.subjects} subjects: {spread_of(accuracy, 100, '%')}, {rate.mean:.1f} bit/min"
 
 
-def _notes(group: Group, names: Sequence[str]) -> Iterator[str]:
+def _notes(group: ResultGroup, names: Sequence[str]) -> Iterator[str]:
     yield from _visit_legend([result for result, _ in group.scored])
     if group.first.exploratory:
         yield "Exploratory: the protocol names another method or other settings."
@@ -182,7 +182,7 @@ def _notes(group: Group, names: Sequence[str]) -> Iterator[str]:
     yield from _shared((name, _remarks(group, score)) for name, (_, score) in zip(names, group.scored, strict=True))
 
 
-def _remarks(group: Group, score: Score) -> Iterator[str]:
+def _remarks(group: ResultGroup, score: Score) -> Iterator[str]:
     if len(group.methods) > 1 or len(group.validations) > 1:
         yield f"Scored by {score.method}, {score.validation}."
     if score.split_s:

@@ -6,16 +6,17 @@ from collections.abc import Iterator, Sequence
 
 from rich.cells import cell_len
 
-from runner.reports.summary.tables import Sheet, Table
+from runner.reports.summary.tables import Summary, Table
 
 WIDTH = 80
 
 
-def format_sheet(sheet: Sheet, width: int = WIDTH) -> str:
+def format_summary(summary: Summary, width: int = WIDTH) -> str:
     """Plain text with no markup, and no newline at its end."""
-    blocks = ["\n".join(_table_lines(table, width)) for table in sheet.tables]
+    blocks = ["\n".join(_table_lines(table, width)) for table in summary.tables]
     blocks += [
-        "\n".join([heading, *(_wrapped(line, width, "  ") for line in lines)]) for heading, lines in sheet.lists.items()
+        "\n".join([heading, *(_wrapped(line, width, "  ") for line in lines)])
+        for heading, lines in summary.lists.items()
     ]
     return "\n\n".join(blocks) or "There are no results yet."
 

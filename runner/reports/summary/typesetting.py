@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from runner.reports.summary.tables import Sheet, Table
+from runner.reports.summary.tables import Summary, Table
 from runner.reports.summary.terminal import one_line
 
 _MARKDOWN_SIGNS = re.compile(r"[\\`*\[\]|~$#!&@]|<(?![.\d])|^[-+>]|(?<![^\W_])_|_(?![^\W_])|:(?=//)")
@@ -29,23 +29,23 @@ _LATEX = str.maketrans(
 )
 
 
-def format_markdown(sheet: Sheet) -> str:
+def format_markdown(summary: Summary) -> str:
     blocks = []
-    for table in sheet.tables:
+    for table in summary.tables:
         rows: list[Sequence[str]] = [table.columns, ["--:" if numeric else ":--" for numeric in table.is_numeric]]
         for row in table.rows:
             rows.append(["&emsp;" * row.is_part + _markdown(row.cells[0]), *row.cells[1:]])
         blocks += [f"**{_markdown(table.title)}**", "\n".join(f"| {' | '.join(row)} |" for row in rows)]
         blocks += [*(f"{_markdown(line)}." for line in table.footer), _bullets(table.notes)]
-    for heading, lines in sheet.lists.items():
+    for heading, lines in summary.lists.items():
         blocks += [f"**{heading}**", _bullets(lines)]
     return "\n\n".join(filter(None, blocks))
 
 
-def format_latex(sheet: Sheet) -> str:
+def format_latex(summary: Summary) -> str:
     blocks = ["% Needs \\usepackage{booktabs,longtable}."]
-    blocks += ["\n".join(_latex_table(table)) for table in sheet.tables]
-    for heading, lines in sheet.lists.items():
+    blocks += ["\n".join(_latex_table(table)) for table in summary.tables]
+    for heading, lines in summary.lists.items():
         items = "".join(f"  \\item {_latex(line)}\n" for line in lines)
         blocks.append(f"\\noindent\\textbf{{{heading}}}\n\\begin{{itemize}}\n{items}\\end{{itemize}}")
     return "\n\n".join(blocks)

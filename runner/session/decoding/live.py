@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from runner.acquisition.live_signal import SignalTap
+from runner.acquisition.live_signal import LiveSignal
 from runner.core.arrays import FloatArray
 from runner.core.channels import pick_channels
 from runner.core.errors import RunnerError
@@ -17,7 +17,7 @@ from runner.formats.gaps import hold_last_value
 from runner.scoring.live import Calibration, make_live_decoder
 from runner.session.agenda import is_decoded
 from runner.session.attempt import Attempt
-from runner.session.decoding.worker import Answered, DecodingWorker, Window
+from runner.session.decoding.worker import Answered, DecodingWorker, TrialWindow
 
 
 @dataclass(frozen=True)
@@ -41,25 +41,30 @@ class CalibrationSet:
     """The attempts of the latest fit."""
 
 
-def decoded_rows(settings: ScoreSettings, tap: SignalTap) -> list[int]:
-    return pick_channels(settings.channels, tap.channels) if settings.channels else tap.signal_rows
+def decoded_rows(settings: ScoreSettings, live_signal: LiveSignal) -> list[int]:
+    return pick_channels(settings.channels, live_signal.channels) if settings.channels else live_signal.signal_rows
 
 
 class LiveDecoding:
     def __init__(
-        self, settings: ScoreSettings, tap: SignalTap, mains_hz: float | None, first: CalibrationSet, threaded: bool
+        self,
+        settings: ScoreSettings,
+        live_signal: LiveSignal,
+        mains_hz: float | None,
+        first: CalibrationSet,
+        threaded: bool,
     ) -> None:
-        self._tap, self._mains_hz, self._set = tap, mains_hz, first
-        self._rows = decoded_rows(settings, tap)
+        self._live_signal, self._mains_hz, self._set = live_signal, mains_hz, first
+        self._rows = decoded_rows(settings, live_signal)
         self._last = np.zeros(len(self._rows))
-        channels = tuple(tap.channels[row] for row in self._rows)
-        decoder = make_live_decoder(settings, channels, tap.rate_hz, mains_hz)
+        channels = tuple(live_signal.channels[row] for row in self._rows)
+        decoder = make_live_decoder(settings, channels, live_signal.rate_hz, mains_hz)
         self._results: queue.SimpleQueue[Result] = queue.SimpleQueue()
-        self._worker = DecodingWorker(decoder, channels, tap.rate_hz, self._results.put)
+        self._worker = DecodingWorker(decoder, channels, live_signal.rate_hz, self._results.put)
         self._thread = ThreadPoolExecutor(1, "decoding") if threaded else None
         self._failed = False
         # The decoder's stream starts a little before now, so that its filters have settled by the first trial.
-        recent, end = tap.latest(10)
+        recent, end = live_signal.latest(10)
         self._origin = end - recent.shape[1]
         if recent.size:
             self.push(recent)
@@ -82,8 +87,8 @@ class LiveDecoding:
         self._run(lambda: self._worker.keep_samples(keeping))
         if step.role:
             onset = attempt.onset - self._origin
-            end = round(onset + step.duration_s * self._tap.rate_hz) if step.duration_s else None
-            window = Window(attempt.number, step.role, round(onset), end, step.until == "decision")
+            end = round(onset + step.duration_s * self._live_signal.rate_hz) if step.duration_s else None
+            window = TrialWindow(attempt.number, step.role, round(onset), end, step.until == "decision")
             self._run(lambda: self._worker.open(window))
 
     def ended(self, attempt: Attempt, end: float) -> None:
@@ -103,7 +108,7 @@ class LiveDecoding:
             return False
         chosen.fitted = numbers
         trials = [(a.step.label, a.span[0] - self._origin, a.span[1] - self._origin) for a in good if a.span]
-        rate_hz = self._tap.rate_hz
+        rate_hz = self._live_signal.rate_hz
         self._run(lambda: self._results.put(self._worker.calibrate(chosen.earlier, trials, rate_hz, self._mains_hz)))
         return True
 

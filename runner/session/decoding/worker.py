@@ -23,7 +23,7 @@ class Answered:
 
 
 @dataclass
-class Window:
+class TrialWindow:
     attempt: int
     purpose: Literal["test", "calibrate"]
     onset: int
@@ -41,7 +41,7 @@ class DecodingWorker:
         self._decoder, self._channels, self._post = decoder, channels, post
         self._lead = round(_LEAD_S * rate_hz)
         self._pushed = 0
-        self._windows: deque[Window] = deque()
+        self._windows: deque[TrialWindow] = deque()
         self._kept: deque[FloatArray] = deque()
         self._kept_from = 0
         self._keeping = False
@@ -50,7 +50,7 @@ class DecodingWorker:
         """While a calibration is being collected."""
         self._keeping = keeping
 
-    def open(self, window: Window) -> None:
+    def open(self, window: TrialWindow) -> None:
         self._windows.append(window)
         self._advance()
 
@@ -109,7 +109,7 @@ class DecodingWorker:
         elif window.purpose == "test":
             self._answer(window, decision)
 
-    def _answer(self, window: Window, decision: Decision | None) -> None:
+    def _answer(self, window: TrialWindow, decision: Decision | None) -> None:
         window.answered = True
         label, confidence = (decision.label, decision.confidence) if decision else (MISSED, None)
         self._post(Answered(window.attempt, label, confidence))

@@ -11,7 +11,7 @@ from runner.storage.journal.run_folder import DISPLAY, EVENTS
 
 
 @dataclass
-class Showing:
+class PastAttempt:
     """An attempt whose main phase reached the screen."""
 
     step: int
@@ -28,7 +28,7 @@ class Showing:
 
 @dataclass
 class History:
-    showings: dict[int, Showing] = field(default_factory=dict)
+    showings: dict[int, PastAttempt] = field(default_factory=dict)
     """By attempt."""
     notes: list[entries.Noted] = field(default_factory=list)
     commands: list[entries.Decided] = field(default_factory=list)
@@ -51,7 +51,7 @@ class History:
             case entries.ScreenFound() | entries.ScreenOpened():
                 self.screen = entry.screen
             case entries.PhaseBegan(phase="main"):
-                self.showings.setdefault(entry.attempt, Showing(entry.step, entry.t, entry.t))
+                self.showings.setdefault(entry.attempt, PastAttempt(entry.step, entry.t, entry.t))
             case entries.PhaseEnded(phase="main") if showing and not showing.has_ended:
                 showing.last_ns, showing.has_ended = entry.t, True
                 self.frames += entry.frames

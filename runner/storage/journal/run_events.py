@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from runner.core.clock import NS_PER_S
 from runner.core.recording import COMMAND, LOST_SAMPLES, PAUSE, Event
 from runner.protocols.plan import Plan, Step
-from runner.storage.journal.history import History, Showing
+from runner.storage.journal.history import History, PastAttempt
 from runner.storage.journal.survey import Survey
 
 
@@ -29,7 +29,12 @@ def place_events(history: History, plan: Plan, survey: Survey, delay_s: float) -
 
 
 def _trial(
-    showing: Showing, step: Step, seconds: Callable[[int], float], length_s: float, lost: list[Event], delay_s: float
+    showing: PastAttempt,
+    step: Step,
+    seconds: Callable[[int], float],
+    length_s: float,
+    lost: list[Event],
+    delay_s: float,
 ) -> Event:
     onset_s, end_s = seconds(showing.onset_ns), seconds(showing.last_ns)
     status = showing.status

@@ -47,7 +47,7 @@ class StreamHeader(Stored):
 
 
 @dataclass(frozen=True, eq=False)
-class Block:
+class SampleBlock:
     """Consecutive samples."""
 
     position: int
@@ -70,7 +70,7 @@ class WallTime:
     wall_ns: int
 
 
-Record = StreamHeader | Block | WallTime
+Record = StreamHeader | SampleBlock | WallTime
 
 
 def encode(record: Record) -> bytes:
@@ -102,7 +102,7 @@ class SamplesReader:
         self._buffer = bytearray()
         self._end = 0
 
-    def read(self) -> Iterator[Block | WallTime]:
+    def read(self) -> Iterator[SampleBlock | WallTime]:
         """The records that were added since the last call."""
         if not self.path.exists():
             return
@@ -135,7 +135,7 @@ class SamplesReader:
         del buffer[:-1]
         return None
 
-    def _decode(self, kind: bytes, body: bytes) -> Block | WallTime | None:
+    def _decode(self, kind: bytes, body: bytes) -> SampleBlock | WallTime | None:
         try:
             if kind == b"H" and self.header is None:
                 self.header = StreamHeader.model_validate_json(body)
@@ -147,7 +147,7 @@ class SamplesReader:
             pass
         return None
 
-    def _decode_block(self, body: bytes, header: StreamHeader) -> Block | None:
+    def _decode_block(self, body: bytes, header: StreamHeader) -> SampleBlock | None:
         position, time_ns, samples, starts_segment, has_counters = _BLOCK.unpack_from(body)
         if position < self._end or samples == 0:
             return None
@@ -156,7 +156,7 @@ class SamplesReader:
         scaled = values.reshape(len(header.channels), samples).astype(np.float64) * header.gain
         scaled[np.abs(scaled) > _ABSURD_UV] = np.nan
         self._end = position + samples
-        return Block(position, scaled, time_ns, starts_segment, counters)
+        return SampleBlock(position, scaled, time_ns, starts_segment, counters)
 
 
 class GapFiller:
@@ -169,7 +169,7 @@ class GapFiller:
         self.gaps: list[tuple[int, int]] = []
         self._last: FloatArray | None = None
 
-    def fill(self, block: Block) -> Iterator[FloatArray]:
+    def fill(self, block: SampleBlock) -> Iterator[FloatArray]:
         if missing := block.position - self.end:
             self.gaps.append((self.end, block.position))
             after = block.values[:, :1]

@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from runner.core.arrays import FloatArray
-from runner.core.clock_fit import Timeline
+from runner.core.clock_fit import ClockMap
 from runner.storage.bids.run_writer import finite_range
-from runner.storage.journal.samples import Block, GapFiller, SamplesReader, StreamHeader
+from runner.storage.journal.samples import GapFiller, SampleBlock, SamplesReader, StreamHeader
 
 _BLOCKS_AT_ONCE = 512
 
@@ -18,7 +18,7 @@ _BLOCKS_AT_ONCE = 512
 class Survey:
     header: StreamHeader
     samples: int
-    timeline: Timeline
+    timeline: ClockMap
     gaps: list[tuple[int, int]]
     low_uv: FloatArray
     high_uv: FloatArray
@@ -29,7 +29,7 @@ class Survey:
 def survey(path: Path) -> Survey | None:
     """None if the journal holds no sample."""
     reader = SamplesReader(path)
-    timeline: Timeline | None = None
+    timeline: ClockMap | None = None
     gaps, end = [], 0
     batch: list[FloatArray] = []
     extremes: list[FloatArray] = []
@@ -43,8 +43,8 @@ def survey(path: Path) -> Survey | None:
         batch.clear()
 
     for block in reader.read():
-        if isinstance(block, Block) and reader.header:
-            timeline = timeline or Timeline(reader.header.device.rate_hz)
+        if isinstance(block, SampleBlock) and reader.header:
+            timeline = timeline or ClockMap(reader.header.device.rate_hz)
             timeline.add(block.end - 1, block.time_ns, block.starts_segment)
             if block.position > end:
                 gaps.append((end, block.position))
@@ -65,5 +65,5 @@ def stream(path: Path) -> Iterator[FloatArray]:
     """Every sample in order, with the lost ones filled."""
     filler = GapFiller()
     for block in SamplesReader(path).read():
-        if isinstance(block, Block):
+        if isinstance(block, SampleBlock):
             yield from filler.fill(block)

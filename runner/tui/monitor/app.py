@@ -44,9 +44,9 @@ def open_monitor(
         source = ReplaySource(recording, clock or RealClock())
         yield MonitorScreen(Scope(source, rig.mains_hz or recording.mains_hz, chain))
         return
-    from runner.session.monitoring import Watch
+    from runner.session.monitoring import MonitoredSignal
 
-    with closing(Watch(rig, clock, dataset.settings().calibrations.get(rig.device))) as watch:
+    with closing(MonitoredSignal(rig, clock, dataset.settings().calibrations.get(rig.device))) as watch:
         watch.open()
         takes = Takes(watch, dataset, person)
         yield MonitorScreen(Scope(LiveSource(watch, rig.device), rig.mains_hz, chain), takes)

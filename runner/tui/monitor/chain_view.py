@@ -19,7 +19,7 @@ from runner.tui.monitor.tuning import (
 )
 from runner.tui.widgets.braille import BrailleCanvas
 from runner.tui.widgets.dialogs import Ask
-from runner.tui.widgets.plot import Axes, Line, LinePlot
+from runner.tui.widgets.plot import Axes, LinePlot, PlotLine
 from runner.tui.widgets.traces import Traces
 
 
@@ -123,4 +123,4 @@ class ChainSignals(Panel):
         on_an_offset = 0 < high - low < 0.1 * max(-low, high)
         y_range = None if on_an_offset else (-top if low < 0 else 0.0, top)
         times_s = np.arange(1.0 - len(output), 1.0) / source.rate_hz
-        after.show([Line(times_s, output)], Axes("s", "", (-before.window_s, 0), y_range))
+        after.show([PlotLine(times_s, output)], Axes("s", "", (-before.window_s, 0), y_range))

@@ -10,13 +10,13 @@ from runner.storage.dataset import Dataset
 from runner.storage.subjects import Subject
 
 if TYPE_CHECKING:
-    from runner.session.monitoring import Watch
+    from runner.session.monitoring import MonitoredSignal
 
 
 class Takes:
     """The recordings of one sitting at the monitor."""
 
-    def __init__(self, watch: "Watch", dataset: Dataset, subject: Subject | None = None) -> None:
+    def __init__(self, watch: "MonitoredSignal", dataset: Dataset, subject: Subject | None = None) -> None:
         self.dataset, self.subject = dataset, subject
         self.saved: list[StoredRun] = []
         self.is_saving = False
@@ -30,15 +30,15 @@ class Takes:
     def status(self) -> str:
         if self._start is None or self.subject is None:
             return ""
-        tap = self._watch.tap
-        return f"● REC {self.subject.code} {format_duration((tap.end - self._start) / tap.rate_hz)}"
+        live_signal = self._watch.live_signal
+        return f"● REC {self.subject.code} {format_duration((live_signal.end - self._start) / live_signal.rate_hz)}"
 
     def start(self, subject: Subject) -> None:
         try:
             self._watch.start_recording(self.dataset, subject)
         except OSError as error:
             raise explain_os_error(error) from error
-        self.subject, self._start = subject, self._watch.tap.end
+        self.subject, self._start = subject, self._watch.live_signal.end
 
     def stop(self) -> StoredRun:
         self._start = None

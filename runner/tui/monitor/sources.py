@@ -12,7 +12,7 @@ from runner.core.recording import ChannelKind, Recording
 from runner.session.view import Alarm
 
 if TYPE_CHECKING:
-    from runner.session.monitoring import Watch
+    from runner.session.monitoring import MonitoredSignal
 
 HISTORY_S = 30.0
 
@@ -59,36 +59,36 @@ class Source(ABC):
 class LiveSource(Source):
     """A pause holds the picture only: the recorder, and any recording, go on."""
 
-    def __init__(self, watch: "Watch", spec: str) -> None:
-        device = watch.tap.header.device
+    def __init__(self, watch: "MonitoredSignal", spec: str) -> None:
+        device = watch.live_signal.header.device
         self.watch = watch
         self.name = f"{spec} (simulated)" if device.simulated else spec
-        self.channels, self.kinds = watch.tap.channels, watch.tap.kinds
-        self.range_uv = watch.tap.header.range_uv
+        self.channels, self.kinds = watch.live_signal.channels, watch.live_signal.kinds
+        self.range_uv = watch.live_signal.header.range_uv
         self.warnings = device.warnings
         self._held: tuple[FloatArray, int] | None = None
 
     @property
     def rate_hz(self) -> float:
-        return self.watch.tap.rate_hz
+        return self.watch.live_signal.rate_hz
 
     @property
     def end(self) -> int:
-        return self._held[1] if self._held else self.watch.tap.end
+        return self._held[1] if self._held else self.watch.live_signal.end
 
     def advance(self) -> None:
         self.watch.update()
 
     def latest(self, samples: int) -> FloatArray:
-        data, _ = self._held or self.watch.tap.latest(min((samples + 1) / self.rate_hz, HISTORY_S))
+        data, _ = self._held or self.watch.live_signal.latest(min((samples + 1) / self.rate_hz, HISTORY_S))
         return data[:, max(data.shape[1] - samples, 0) :]
 
     def toggle_pause(self) -> None:
         super().toggle_pause()
-        self._held = self.watch.tap.latest(HISTORY_S) if self.paused else None
+        self._held = self.watch.live_signal.latest(HISTORY_S) if self.paused else None
 
     def status(self) -> str:
-        return f"{'‖ held · ' if self.paused else ''}{self.rate_hz:.1f} Hz · {self.watch.tap.lost_samples} lost"
+        return f"{'‖ held · ' if self.paused else ''}{self.rate_hz:.1f} Hz · {self.watch.live_signal.lost_samples} lost"
 
     def alarms(self) -> Sequence[Alarm]:
         return self.watch.alarms

@@ -13,7 +13,7 @@ from runner.dsp.spectra import BANDS_HZ, Spectrum, welch
 from runner.dsp.trends import SEGMENT_S, band_amplitude, sliding_spectra
 from runner.tui.monitor.panel import Ceiling, Panel, caption, figure, titled, unit_of
 from runner.tui.monitor.scope import Scope
-from runner.tui.widgets.plot import Axes, Line, LinePlot
+from runner.tui.widgets.plot import Axes, LinePlot, PlotLine
 
 Measure = Literal["amplitude", "power", "decibels"]
 MEASURES: tuple[Measure, ...] = ("amplitude", "power", "decibels")
@@ -75,7 +75,7 @@ class Spectra(Scaled):
         inside = (hz >= 3) & (hz <= _HIGHEST_HZ)
         for plot, title, line, power in zip(plots, titles, sizes, spectrum.power[:, inside], strict=False):
             caption(plot, title, f"peak {hz[inside][power.argmax()]:.1f} Hz" if power.max() > 1e-12 else "flat")
-            plot.show([Line(hz, line)], axes)
+            plot.show([PlotLine(hz, line)], axes)
 
     def _sizes(self, spectrum: Spectrum) -> FloatArray:
         if self.measure == "amplitude":
@@ -102,7 +102,7 @@ class Trend(Scaled):
                 break
             (low_hz, high_hz), (ages_s, spectrum) = BANDS_HZ[name], spectra
             sizes = band_amplitude(spectrum, low_hz, high_hz)
-            lines.append(Line(-ages_s, sizes, name))
+            lines.append(PlotLine(-ages_s, sizes, name))
             figures = "".join(f"{figure(size):>8}" for size in (sizes[-1], sizes.mean(), sizes.max()))
             table.append(Content.assemble((f"{name} {low_hz:g}–{high_hz:g} Hz".ljust(15), ink), (figures, "bold")))
         top = self.ceiling.over(max((float(line.y.max()) for line in lines), default=0.0))

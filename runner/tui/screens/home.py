@@ -24,7 +24,7 @@ from runner.tui.widgets.page import Page, panel
 if TYPE_CHECKING:
     from runner.results.result import Result
     from runner.session.resuming import Interrupted
-    from runner.tui.home_actions import Errands
+    from runner.tui.home_actions import HomeActions
     from runner.tui.session_app import SessionApp
 
 _WELCOME = """\
@@ -187,44 +187,44 @@ class Home(Page[None]):
         return bool(needs.get(action, True))
 
     def action_new(self) -> None:
-        self._send_on(lambda errands: errands.new_session())
+        self._send_on(lambda actions: actions.new_session())
 
     def action_revisit(self) -> None:
         if record := self._record:
-            self._send_on(lambda errands: errands.new_session(record.subject.code))
+            self._send_on(lambda actions: actions.new_session(record.subject.code))
 
     def action_resume(self) -> None:
-        self._send_on(lambda errands: errands.resume(self._interrupted))
+        self._send_on(lambda actions: actions.resume(self._interrupted))
 
     def action_results(self) -> None:
         if run := self._stored_run:
-            self._send_on(lambda errands: errands.show_results(run))
+            self._send_on(lambda actions: actions.show_results(run))
 
     def action_amend(self) -> None:
         if run := self._stored_run:
-            self._send_on(lambda errands: errands.amend(run))
+            self._send_on(lambda actions: actions.amend(run))
 
     def action_withdraw(self) -> None:
         if record := self._record:
-            self._send_on(lambda errands: errands.withdraw(record))
+            self._send_on(lambda actions: actions.withdraw(record))
 
     def action_monitor(self) -> None:
-        self._send_on(lambda errands: errands.monitor())
+        self._send_on(lambda actions: actions.monitor())
 
     def action_open(self) -> None:
-        self._send_on(lambda errands: errands.open_dataset())
+        self._send_on(lambda actions: actions.open_dataset())
 
     @work
-    async def _send_on(self, errand: "Callable[[Errands], Awaitable[None]]") -> None:
-        from runner.tui.home_actions import Errands
+    async def _send_on(self, errand: "Callable[[HomeActions], Awaitable[None]]") -> None:
+        from runner.tui.home_actions import HomeActions
 
         if self._is_on_errand:
             return
-        self._is_on_errand, errands = True, Errands(self._host, self._turn)
+        self._is_on_errand, actions = True, HomeActions(self._host, self._turn)
         try:
-            await errand(errands)
+            await errand(actions)
         except (RunnerError, OSError) as error:
             await self.app.push_screen_wait(Notice.of(explained(error)))
         self._is_on_errand = False
-        self._list(errands.subject_concerned)
+        self._list(actions.subject_concerned)
         self._look_for_interruptions()

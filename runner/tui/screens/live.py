@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING, TypeVar
 from textual.binding import Binding
 
 from runner.session.request import RunRequest
-from runner.session.view import SessionView
+from runner.session.view import RunView
 from runner.tui import wording
 from runner.tui.widgets.dialogs import Notice
 from runner.tui.widgets.page import Page
 from runner.tui.widgets.traces import Traces
 
 if TYPE_CHECKING:
-    from runner.session.run import Session
+    from runner.session.run import Run
 
 Result = TypeVar("Result")
 
@@ -33,15 +33,15 @@ class LivePage(Page[Result]):
 
     AUTO_FOCUS = ""
 
-    def __init__(self, session: "Session", request: RunRequest) -> None:
+    def __init__(self, session: "Run", request: RunRequest) -> None:
         super().__init__()
         self.session, self.request = session, request
         self.view = session.view()
-        tap = session.tap
-        self._rows = tap.signal_rows or list(range(len(tap.channels)))
-        self.channels = [tap.channels[row] for row in self._rows]
+        live_signal = session.live_signal
+        self._rows = live_signal.signal_rows or list(range(len(live_signal.channels)))
+        self.channels = [live_signal.channels[row] for row in self._rows]
 
-    def follow(self, view: SessionView) -> None:
+    def follow(self, view: RunView) -> None:
         raise NotImplementedError
 
     def on_mount(self) -> None:
@@ -56,11 +56,11 @@ class LivePage(Page[Result]):
         if self.view.stage != before.stage:
             self.refresh_bindings()
         if self.is_active:
-            traces, tap = self.query_one(Traces), self.session.tap
+            traces, live_signal = self.query_one(Traces), self.session.live_signal
             traces.window_s = min(max(traces.size.width // _COLUMNS_PER_S, 3), 8)
-            data, end = tap.latest(traces.window_s)
-            markers = [((end - marker.position) / tap.rate_hz, marker.label) for marker in self.view.markers]
-            traces.show(data[self._rows], tap.rate_hz, self.channels, markers)
+            data, end = live_signal.latest(traces.window_s)
+            markers = [((end - marker.position) / live_signal.rate_hz, marker.label) for marker in self.view.markers]
+            traces.show(data[self._rows], live_signal.rate_hz, self.channels, markers)
         self.follow(self.view)
 
     def action_log(self) -> None:

@@ -11,7 +11,7 @@ from textual.content import Content
 from textual.widgets import Static
 
 from runner.session.agenda import takes_confirm
-from runner.session.view import SessionView, Stage
+from runner.session.view import RunView, Stage
 from runner.storage.journal.entries import Action
 from runner.tui import wording
 from runner.tui.screens import run_text
@@ -72,18 +72,18 @@ class RunPage(LivePage[None]):
         with Horizontal(id="run-middle"):
             yield Traces("Traces", classes="panel")
             with Vertical(id="run-side"):
-                yield panel("Live score", id="tally")
+                yield panel("Live score", id="live-score")
                 yield panel("Signal", id="health")
         yield panel("Log", id="log")
 
     def on_mount(self) -> None:
-        self.query_one("#tally").display = any(step.role == "test" for step in self.request.plan.steps)
+        self.query_one("#live-score").display = any(step.role == "test" for step in self.request.plan.steps)
         self.query_one("#now").border_subtitle = Content(self.request.plan.name)
         self._alarms: set[str] = set()
         self._step = self.view.step
         self._least_rows = 0
 
-    def follow(self, view: SessionView) -> None:
+    def follow(self, view: RunView) -> None:
         if view.stage == "done":
             self.leave(None)
             return
@@ -99,12 +99,12 @@ class RunPage(LivePage[None]):
             self.query_one(Timeline).show(place.index)
         self._show_doing(view)
         self.put("#progress", run_text.progress(view))
-        self.put("#tally", run_text.live_score(view))
+        self.put("#live-score", run_text.live_score(view))
         self.put("#health", Content("\n").join(run_text.health(view)))
         log = self.session.log[-max(self.query_one("#log").size.height, 1) :]
         self.put("#log", "\n".join(map(wording.one_line, log)))
 
-    def _show_stage(self, view: SessionView) -> None:
+    def _show_stage(self, view: RunView) -> None:
         title, colour = _STAGES[view.stage]
         if view.alarms:
             title, colour = f"✗ ALARM · {title[2:]}", "error"
@@ -113,7 +113,7 @@ class RunPage(LivePage[None]):
             now.border_title = title
             now.set_classes(f"panel -{colour}")
 
-    def _show_sketch(self, view: SessionView) -> None:
+    def _show_sketch(self, view: RunView) -> None:
         step, is_showing = view.step, view.stage in ("running", "waiting")
         stimuli, words = [], ""
         if step and is_showing and step.kind == "trial" and view.phase in ("cue", "main", "feedback"):
@@ -125,7 +125,7 @@ class RunPage(LivePage[None]):
             words = str(math.ceil(view.phase_left_s or 1))
         self.query_one(Sketch).show(stimuli, words, view.feedback)
 
-    def _show_doing(self, view: SessionView) -> None:
+    def _show_doing(self, view: RunView) -> None:
         """The panel grows for a long alarm or operator's step."""
         lines, width = run_text.doing(self.request.plan, view), max(self.query_one("#doing").size.width, 1)
         self.put("#doing", Content("\n").join(lines))

@@ -8,7 +8,7 @@ from runner.core.quantities import format_duration
 from runner.protocols.plan import Plan, Step
 from runner.results.wording import counted
 from runner.session.agenda import takes_confirm
-from runner.session.view import SessionView, Stage
+from runner.session.view import RunView, Stage
 from runner.stimuli.describe import describe
 from runner.storage.journal.entries import Phase
 from runner.tui import wording
@@ -20,7 +20,7 @@ WAYS_ON: dict[Stage, str] = {
 }
 
 
-def doing(plan: Plan, view: SessionView) -> list[Content]:
+def doing(plan: Plan, view: RunView) -> list[Content]:
     lines = [Content.assemble((f"{alarm.cause} ", "bold $error"), alarm.fix) for alarm in view.alarms[:2]]
     step = view.step
     if view.stage == "running" and step is None:
@@ -52,7 +52,7 @@ def _subject_sees(plan: Plan, step: Step, phase: Phase | None) -> str:
     return f"{own}, among {len(shown)} targets" if len(shown) > 1 else own or "nothing"
 
 
-def progress(view: SessionView) -> Content:
+def progress(view: RunView) -> Content:
     return Content.assemble(
         (f"{view.trials_done} of {view.trials_total}", "bold"),
         (" trials · ", "$muted"),
@@ -63,22 +63,25 @@ def progress(view: SessionView) -> Content:
     )
 
 
-def live_score(view: SessionView) -> Content:
-    tally = view.tally
-    if not tally.trials:
+def live_score(view: RunView) -> Content:
+    live_score = view.live_score
+    if not live_score.trials:
         return Content.styled("No test trial yet.", "$muted")
     lines = [
-        Content.assemble((f"{tally.correct / tally.trials:.0%}", "bold"), f"  {tally.correct} of {tally.trials} right"),
-        Content(f"{tally.wrong} wrong, {tally.missed} missed"),
+        Content.assemble(
+            (f"{live_score.correct / live_score.trials:.0%}", "bold"),
+            f"  {live_score.correct} of {live_score.trials} right",
+        ),
+        Content(f"{live_score.wrong} wrong, {live_score.missed} missed"),
     ]
-    if tally.last:
-        label, answer = tally.last
+    if live_score.last:
+        label, answer = live_score.last
         sign, colour = ("✓", "$success") if label == answer else ("✗", "$error")
         lines.append(Content.styled(f"{sign} {label} → {answer}", colour))
     return Content("\n").join(lines)
 
 
-def health(view: SessionView) -> list[Content]:
+def health(view: RunView) -> list[Content]:
     lines = []
     for number, what in ((view.lost_samples, "lost sample"), (view.dropped_frames, "dropped frame")):
         sign, colour = ("!", "$warning") if number else ("✓", "$success")

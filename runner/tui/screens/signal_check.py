@@ -10,7 +10,7 @@ from textual.widgets import Static
 
 from runner.results.wording import counted
 from runner.session.request import RunRequest
-from runner.session.view import SessionView
+from runner.session.view import RunView
 from runner.tui import wording
 from runner.tui.screens.live import LIVE_KEYS, LivePage
 from runner.tui.widgets.dialogs import Confirm
@@ -19,7 +19,7 @@ from runner.tui.widgets.page import panel
 from runner.tui.widgets.traces import Traces
 
 if TYPE_CHECKING:
-    from runner.session.run import Session
+    from runner.session.run import Run
 
 _ADVICE_LINES = 3
 
@@ -38,7 +38,7 @@ class SignalCheck(LivePage[bool]):
         *LIVE_KEYS,
     ]
 
-    def __init__(self, session: "Session", request: RunRequest, linger_s: float | None = None) -> None:
+    def __init__(self, session: "Run", request: RunRequest, linger_s: float | None = None) -> None:
         """With `linger_s`, it starts the protocol by itself that long after the first verdicts."""
         super().__init__(session, request)
         self._linger_s = linger_s
@@ -55,7 +55,7 @@ class SignalCheck(LivePage[bool]):
             yield Traces("Traces", classes="panel")
         yield Static(id="readiness")
 
-    def follow(self, view: SessionView) -> None:
+    def follow(self, view: RunView) -> None:
         if view.stage != "check":
             self.leave(True)
             return
@@ -71,9 +71,9 @@ class SignalCheck(LivePage[bool]):
         self.put("#verdicts", Content("\n").join(self._verdicts(view)))
         self.put("#readiness", self._readiness(view))
 
-    def _verdicts(self, view: SessionView) -> list[Content]:
+    def _verdicts(self, view: RunView) -> list[Content]:
         lines = [Content.styled(f"✗ {alarm.cause} {alarm.fix}", "$error") for alarm in view.alarms if alarm.blocks]
-        if not self.session.tap.signal_rows:
+        if not self.session.live_signal.signal_rows:
             lines.append(Content.styled("! No input is named as an electrode, so none is judged.", "$warning"))
         elif not view.quality:
             lines.append(Content.styled("· Listening for a few seconds…", "$muted"))
@@ -97,7 +97,7 @@ class SignalCheck(LivePage[bool]):
             lines.append(Content.assemble(f"{reference:6} ", ("○ reference", "bold $accent")))
         return lines + [Content.styled(wording.one_line(line), "$muted") for line in self.session.log]
 
-    def _readiness(self, view: SessionView) -> Content:
+    def _readiness(self, view: RunView) -> Content:
         if any(alarm.blocks for alarm in view.alarms):
             return Content.styled("✗ The protocol cannot start until the alarm has cleared.", "bold $error")
         if not view.quality:

@@ -4,7 +4,7 @@ import numpy as np
 
 from runner.results.chart import Chart
 from runner.tui.widgets.braille import BrailleCanvas
-from runner.tui.widgets.plot import Axes, Line, LinePlot
+from runner.tui.widgets.plot import Axes, LinePlot, PlotLine
 
 _FILLS = (("█", "success"), ("╳", "error"), ("░", "muted"))
 _WIDEST_BAR = 5
@@ -19,7 +19,7 @@ class ChartView(LinePlot):
         x_range = _around_marks(chart) if chart.name == "spectrum" else None
         axes = Axes(chart.x_unit, chart.y_unit, x_range, chart.y_range, chart.marks, chart.bands, level=chart.level)
         # The counts in the labels would not leave room for the legend.
-        lines = [Line(curve.x, curve.y, curve.label.partition(" (n = ")[0]) for curve in chart.curves]
+        lines = [PlotLine(curve.x, curve.y, curve.label.partition(" (n = ")[0]) for curve in chart.curves]
         self.show(lines, axes)
 
     def draw(self, canvas: BrailleCanvas) -> None:

@@ -16,7 +16,7 @@ _SYMBOLS = "●▲■◆○△□◇"
 
 
 @dataclass(frozen=True, eq=False)
-class Line:
+class PlotLine:
     x: FloatArray
     """Ascending."""
     y: FloatArray
@@ -43,10 +43,10 @@ class Axes:
 class LinePlot(Drawing):
     """Where there are several lines, each bears the symbol that the legend gives it, so colour is never needed."""
 
-    _lines: Sequence[Line] = ()
+    _lines: Sequence[PlotLine] = ()
     _axes = Axes()
 
-    def show(self, lines: Sequence[Line], axes: Axes) -> None:
+    def show(self, lines: Sequence[PlotLine], axes: Axes) -> None:
         self._lines, self._axes = lines, axes
         self.redraw()
 
