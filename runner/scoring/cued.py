@@ -12,7 +12,7 @@ from runner.dsp.filters import bridge_gaps
 from runner.scoring.alignment import at_rate, is_stuck
 from runner.scoring.decoder import Answer, Decoder, Setup
 from runner.scoring.live import Calibration, Decision
-from runner.scoring.paradigm import Paradigm
+from runner.scoring.rules import ScoringRules
 from runner.scoring.statistics import weigh
 from runner.scoring.trial_set import TrialSet, chosen_method, cut, prepare_trial_set
 from runner.scoring.trials import SLACK_S
@@ -28,7 +28,7 @@ class CuedDecoder:
 
     def __init__(
         self,
-        paradigm: Paradigm,
+        paradigm: ScoringRules,
         settings: ScoreSettings,
         channels: tuple[str, ...],
         rate_hz: float,

@@ -14,7 +14,7 @@ from runner.core.score_settings import ScoreSettings
 from runner.scoring.alignment import at_rate, is_stuck, shared_channels, with_channels
 from runner.scoring.copies import find_copies
 from runner.scoring.decoder import Setup
-from runner.scoring.paradigm import Paradigm
+from runner.scoring.rules import ScoringRules
 from runner.scoring.score import Unfit
 from runner.scoring.trials import SLACK_S, Labelled, find_trials, find_windows, is_marked_bad
 
@@ -73,7 +73,7 @@ def cut(data: FloatArray, start: int, stop: int) -> FloatArray:
     return data[:, start:stop] if start >= 0 else np.pad(data[:, : max(stop, 1)], ((0, 0), (-start, 0)), "edge")
 
 
-def chosen_method(paradigm: Paradigm, settings: ScoreSettings) -> str:
+def chosen_method(paradigm: ScoringRules, settings: ScoreSettings) -> str:
     method = (settings.method or paradigm.default_method).casefold()
     if method not in paradigm.method_names:
         raise InputError(
@@ -82,7 +82,7 @@ def chosen_method(paradigm: Paradigm, settings: ScoreSettings) -> str:
     return method
 
 
-def _check_options(paradigm: Paradigm, settings: ScoreSettings) -> None:
+def _check_options(paradigm: ScoringRules, settings: ScoreSettings) -> None:
     try:
         paradigm.options.model_validate(settings.options)
     except ValidationError as error:
@@ -91,7 +91,7 @@ def _check_options(paradigm: Paradigm, settings: ScoreSettings) -> None:
         raise InputError(f"The {paradigm.name} paradigm cannot take this `{key}`.", f"{fault['msg']}.") from error
 
 
-def prepare_trial_set(paradigm: Paradigm, recordings: Sequence[Recording], settings: ScoreSettings) -> TrialSet:
+def prepare_trial_set(paradigm: ScoringRules, recordings: Sequence[Recording], settings: ScoreSettings) -> TrialSet:
     """Nothing that is left out here depends on a trial's label, or on how well it decodes."""
     method = chosen_method(paradigm, settings)
     _check_options(paradigm, settings)
@@ -148,7 +148,7 @@ def prepare_trial_set(paradigm: Paradigm, recordings: Sequence[Recording], setti
 
 
 def _cut_trials(
-    paradigm: Paradigm,
+    paradigm: ScoringRules,
     runs: Sequence[Recording],
     found: Sequence[Labelled],
     start_s: float,

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from runner.core.errors import InputError
 from runner.core.recording import LOST_SAMPLES, Event, Recording
 from runner.core.score_settings import ScoreSettings
-from runner.scoring.paradigm import Paradigm, label_key
+from runner.scoring.rules import ScoringRules, label_key
 
 SLACK_S = 0.05
 """A trial ends on a flip of the screen, so it may be a frame or two shorter than planned."""
@@ -25,7 +25,7 @@ class Labelled:
 
 
 def find_trials(
-    paradigm: Paradigm, recordings: Sequence[Recording], settings: ScoreSettings
+    paradigm: ScoringRules, recordings: Sequence[Recording], settings: ScoreSettings
 ) -> tuple[list[Labelled], list[str]]:
     """The trials in time order, and warnings about annotations that are no class or stand twice."""
     found: list[Labelled] = []
@@ -101,7 +101,7 @@ def is_marked_bad(start_s: float, end_s: float, bad: Sequence[Event], rate_hz: f
 
 
 def find_windows(
-    paradigm: Paradigm, recordings: Sequence[Recording], trials: Sequence[Labelled], settings: ScoreSettings
+    paradigm: ScoringRules, recordings: Sequence[Recording], trials: Sequence[Labelled], settings: ScoreSettings
 ) -> tuple[float, list[float]]:
     """Where all windows start, and where each trial's ends, in seconds from its onset."""
     place = recordings[0].source or None

@@ -7,7 +7,7 @@ from typing import Any
 
 from runner.core.errors import InputError
 from runner.scoring.decoder import Answer, Decoder, Setup
-from runner.scoring.paradigm import Paradigm
+from runner.scoring.rules import ScoringRules
 from runner.scoring.score import BY_BLOCK, BY_BLOCKS, BY_RUN, BY_STRETCHES, BY_TRIALS
 from runner.scoring.trial_set import TrialSet
 
@@ -19,7 +19,7 @@ _FEWEST_PIECES = 4
 
 @dataclass(frozen=True)
 class Fold:
-    """Indices into `Study.trials`."""
+    """Indices into `TrialSet.trials`."""
 
     train: tuple[int, ...]
     test: tuple[int, ...]
@@ -37,7 +37,7 @@ class Evaluation:
     method: str
     validation: str
     answers: dict[int, Answer]
-    """By index into `Study.trials`. Only these trials count."""
+    """By index into `TrialSet.trials`. Only these trials count."""
     warnings: tuple[str, ...] = ()
     details: dict[str, Any] = field(default_factory=dict)
 
@@ -46,7 +46,7 @@ class TooLittleToTrain(InputError):
     """No way of holding trials out leaves enough of every class."""
 
 
-def validate(paradigm: Paradigm, trial_set: TrialSet) -> Evaluation:
+def validate(paradigm: ScoringRules, trial_set: TrialSet) -> Evaluation:
     plan = plan_folds(paradigm, trial_set)
     answers: dict[int, Answer] = {}
     for fold in plan.folds:
@@ -57,7 +57,7 @@ def validate(paradigm: Paradigm, trial_set: TrialSet) -> Evaluation:
     return Evaluation(method, plan.name, answers, plan.warnings)
 
 
-def fit_fold(paradigm: Paradigm, trial_set: TrialSet, fold: Fold) -> Decoder:
+def fit_fold(paradigm: ScoringRules, trial_set: TrialSet, fold: Fold) -> Decoder:
     if not fold.train:
         return paradigm.decoder(untrained_setup(paradigm, trial_set.setup))
     trials = [trial_set.trials[index] for index in fold.train]
@@ -66,11 +66,11 @@ def fit_fold(paradigm: Paradigm, trial_set: TrialSet, fold: Fold) -> Decoder:
     return decoder
 
 
-def untrained_setup(paradigm: Paradigm, setup: Setup) -> Setup:
+def untrained_setup(paradigm: ScoringRules, setup: Setup) -> Setup:
     return replace(setup, method=paradigm.untrained_method(setup.method) or setup.method)
 
 
-def plan_folds(paradigm: Paradigm, trial_set: TrialSet) -> FoldPlan:
+def plan_folds(paradigm: ScoringRules, trial_set: TrialSet) -> FoldPlan:
     """The strictest way to hold trials out that leaves enough to train on."""
     setup, trials = trial_set.setup, trial_set.trials
     counted = tuple(index for index, trial in enumerate(trials) if trial.event.role != "calibrate")

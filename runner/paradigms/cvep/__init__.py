@@ -10,7 +10,8 @@ from runner.core.score_settings import ScoreSettings
 from runner.dsp.codes import is_code
 from runner.paradigms.cvep.options import SHORTEST_WINDOW_S, CvepOptions, cycle_s
 from runner.scoring.decoder import Decoder, Setup
-from runner.scoring.paradigm import Fault, Paradigm, label_key
+from runner.scoring.paradigm import Paradigm
+from runner.scoring.rules import Fault, label_key
 
 if TYPE_CHECKING:
     from runner.scoring.trial_set import TrialSet

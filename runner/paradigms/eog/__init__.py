@@ -10,7 +10,8 @@ from runner.core.score_settings import ScoreSettings
 from runner.paradigms.eog.labels import BLINK, SIDES, has_both_sides, is_blink, side_of
 from runner.scoring.decoder import Decoder, Setup
 from runner.scoring.live import LiveDecoder
-from runner.scoring.paradigm import Fault, Paradigm
+from runner.scoring.paradigm import Paradigm
+from runner.scoring.rules import Fault
 
 if TYPE_CHECKING:
     from runner.scoring.trial_set import TrialSet

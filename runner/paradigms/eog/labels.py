@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from runner.scoring.paradigm import label_key
+from runner.scoring.rules import label_key
 
 SIDES = ("left", "right")
 BLINK = "blink"

@@ -8,7 +8,7 @@ from runner.core.score_settings import ScoreSettings
 from runner.paradigms.bands import DESCRIPTIONS, Bands
 from runner.scoring.decoder import Decoder, Setup
 from runner.scoring.features import hindmost_rows
-from runner.scoring.paradigm import Fault, label_key
+from runner.scoring.rules import Fault, label_key
 
 if TYPE_CHECKING:
     from runner.scoring.trial_set import TrialSet

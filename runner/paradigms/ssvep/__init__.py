@@ -14,7 +14,8 @@ from runner.paradigms.ssvep.targets import (
     target_named,
 )
 from runner.scoring.decoder import Decoder, Setup
-from runner.scoring.paradigm import Fault, Paradigm, label_key
+from runner.scoring.paradigm import Paradigm
+from runner.scoring.rules import Fault, label_key
 
 if TYPE_CHECKING:
     from runner.scoring.trial_set import TrialSet

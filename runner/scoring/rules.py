@@ -1,0 +1,93 @@
+"""The side of a paradigm that cutting, validation and live decoding ask: its classes, windows and methods."""
+
+import re
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Sequence
+
+from runner.core.models import Options
+from runner.core.score_settings import ScoreSettings
+from runner.scoring.decoder import Decoder, Setup
+
+Fault = tuple[str | None, str, str]
+"""The label at fault or None, the cause, the fix."""
+
+
+def label_key(label: str) -> str:
+    """The form in which `Eyes open`, `eyes-open` and `eyes_open` are equal."""
+    return re.sub(r"[\s_]+|(?<=\w)-", "", label.casefold())
+
+
+class NoOptions(Options):
+    """This paradigm has no keys of its own."""
+
+
+class ScoringRules(ABC):
+    name: str
+    method_names: tuple[str, ...]
+    default_method: str
+    classic_method: str
+    options: type[Options] = NoOptions
+    advice: str = "Check the electrodes, and that the subject did the task."
+    """What to check when a result is at chance or a calibration is poor."""
+    labelling: str = "Trials are annotations that name their class."
+    """How this paradigm's trials are labelled, for a user whose file has none."""
+    reads_eog: bool = False
+    """Whether channels typed as EOG are scored beside those of EEG."""
+    lead_s: float = 0.0
+    """The signal from before each window that its decoders want."""
+    shortest_window_s: float = 0.5
+    quiet_label: str | None = None
+    """The class whose trials are right when no answer comes."""
+
+    @abstractmethod
+    def decoder(self, setup: Setup) -> Decoder:
+        """A new decoder for `setup.method`. Its module is imported only now."""
+
+    def recognises(self, labels: Sequence[str]) -> bool:
+        """Whether another program's annotations are plainly this paradigm's."""
+        return False
+
+    def class_of(self, label: str, settings: ScoreSettings) -> str | None:
+        """The class that an annotation stands for, or None if it is none. Spellings of one class are merged later."""
+        if not settings.labels or label in settings.labels:
+            return label
+        return next((known for known in settings.labels if label_key(known) == label_key(label)), None)
+
+    def classes(self, settings: ScoreSettings, found: Sequence[str]) -> tuple[str, ...]:
+        """The classes that may be answered, given those that the trials hold."""
+        return settings.labels or tuple(found)
+
+    def faults(self, settings: ScoreSettings) -> list[Fault]:
+        """Why `settings.labels` cannot be scored."""
+        if len(settings.labels) < 2:
+            held = f"only `{settings.labels[0]}`" if settings.labels else "none"
+            return [(None, f"Scoring needs at least two classes, but there is {held}.", "Add trials of another class.")]
+        return []
+
+    def default_start_s(self, settings: ScoreSettings, trial_s: float) -> float:
+        """Where the window starts in a trial of this length, unless the user says. It ends with the trial.
+
+        Live and uncalibrated, the length is not known and given as 0.
+        """
+        return 0.0
+
+    def piece_s(self, settings: ScoreSettings) -> float | None:
+        """The pieces to cut trials into where a class has only one, or None if they cannot be cut."""
+        return None
+
+    def needs_training(self, method: str, settings: ScoreSettings) -> bool:
+        """Whether the method learns from labelled trials."""
+        return True
+
+    def untrained_method(self, method: str) -> str | None:
+        """What stands in for `method` where there is too little to train on. Its decoder then gets no `fit`."""
+        return None
+
+    def needs_calibration(self, method: str | None) -> bool:
+        return self.untrained_method(method or self.default_method) is None
+
+    def can_train(self, setup: Setup, labels: Sequence[str]) -> bool:
+        """Whether training epochs with these labels are enough for `setup.method`."""
+        counts = Counter(labels)
+        return all(counts[label] >= 2 for label in setup.labels)
