@@ -22,6 +22,16 @@ MISSED = "missed"
 
 
 @dataclass(frozen=True, slots=True)
+class Mark:
+    """A timed event inside a selection, such as one flash of a speller."""
+
+    onset_s: float
+    """From the start of the recording."""
+    items: tuple[str, ...]
+    """What it concerns, such as the keys that were lit."""
+
+
+@dataclass(frozen=True, slots=True)
 class Event:
     """A trial, a marker or a stretch of bad signal. Other programs' files fill only the first three fields."""
 
@@ -43,6 +53,7 @@ class Event:
     correct_key: str | None = None
     cells: Mapping[str, str] = field(default_factory=dict)
     """The row of the protocol's table that the trial came from."""
+    marks: tuple[Mark, ...] = ()
 
     @property
     def end_s(self) -> float:

@@ -90,6 +90,15 @@ class Frames(Stored):
     """At each flip, the luminance from 0 to 1 of the flicker or code that the subject was asked to attend."""
 
 
+class Marked(Stored):
+    """A mark inside a trial's main phase; `t` is the flip that showed it."""
+
+    kind: Literal["marked"] = "marked"
+    t: int
+    attempt: int
+    items: tuple[str, ...]
+
+
 class KeyPressed(Stored):
     """The subject's first valid key of an attempt."""
 
@@ -167,6 +176,15 @@ class Finished(Stored):
 
 
 DisplayReport = (
-    ScreenFound | ScreenOpened | PhaseBegan | PhaseEnded | StepDone | Frames | KeyPressed | OperatorKey | DisplayFault
+    ScreenFound
+    | ScreenOpened
+    | PhaseBegan
+    | PhaseEnded
+    | StepDone
+    | Frames
+    | Marked
+    | KeyPressed
+    | OperatorKey
+    | DisplayFault
 )
 Entry = Annotated[DisplayReport | Queued | Judged | Settled | Decided | Noted | Finished, Field(discriminator="kind")]
