@@ -1,15 +1,24 @@
-"""Electrode names, which match in any letter case and under their older aliases."""
+"""Channel names: which are EEG, and electrodes, which match in any letter case and under their older aliases."""
 
 import math
 import re
 from collections.abc import Sequence
 
 from runner.core.errors import InputError
+from runner.core.recording import ChannelKind
 
 _ALIASES = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}
 # Clinical files write `EEG O1-Ref`, and PhysioNet writes `Oz..`.
 _DECORATION = re.compile(r"^(?:eeg|eog)\s+(?=\S)|-ref$|\.+$")
 _ELECTRODE = re.compile(r"(n|fp|af|f|ft|fc|t|c|tp|cp|p|po|o|i|a|m)(z|[1-9]|10)")
+_TRIGGER = re.compile(r"status|sti(?:m\w*|[ _]?\d+)?|(?:dig )?d?trig\w*(?: ?\d+)?|markers?(?: channel| ?\d+)?|events?")
+_NOT_BRAIN = re.compile(
+    # These count anywhere in a name, as in `chinEMG`. The rest must start a word.
+    r"e[ckm]g|photo|diode|light|trig|marker|status|gyro|counter|stamp"
+    r"|(?<![a-z])(?:resp|temp(?!oral)|gsr|eda|ppg|pleth|spo2|sao2|pulse|ergo|acc|audio|misc|digital|analog"
+    r"|time|clock|sync|index|packet|package|sequence|sample[\W_]*(?:n|id|count|$)"
+    r"|battery|interpolate|validation|quality|impedance|cq|eq|not used|other|ref_eeg)"
+)
 # Each row's place on the midline, and the angle from the nose at which it meets the rim.
 _ROWS = {
     **{"n": (1.25, 18), "fp": (1.0, 18), "af": (0.75, 36), "f": (0.5, 54), "ft": (0.25, 72), "fc": (0.25, 72)},
@@ -27,6 +36,16 @@ def channel_key(name: str) -> str:
 def is_electrode(name: str) -> bool:
     """Whether the name is a place of the 10-10 system."""
     return _ELECTRODE.fullmatch(channel_key(name)) is not None
+
+
+def channel_kind(name: str) -> ChannelKind:
+    """What the name says that an input is, whether it is recorded or read. An unknown name, such as `AUX`, is EEG."""
+    folded = name.strip().casefold()
+    if _TRIGGER.fullmatch(folded):
+        return "TRIG"
+    if _NOT_BRAIN.search(folded):
+        return "MISC"
+    return "EOG" if "eog" in folded else "EEG"
 
 
 def find_channel(name: str, available: Sequence[str]) -> int | None:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from runner.core.channels import channel_key, find_channel, is_electrode, pick_channels
+from runner.core.channels import channel_key, channel_kind, find_channel, is_electrode, pick_channels
 from runner.core.errors import InputError
 from runner.core.recording import ChannelKind
 from runner.formats.contents import Contents
@@ -15,11 +15,6 @@ _MICROVOLTS_PER = {"nv": 1e-3, "uv": 1.0, "μv": 1.0, "mv": 1e3, "v": 1e6}
 _MICROVOLTS_PER |= {"nanovolt": 1e-3, "microvolt": 1.0, "millivolt": 1e3, "volt": 1e6}
 _UNKNOWN_UNITS = ("", "n/a", "na", "?", "au", "a.u.", "count", "counts", "adc", "none", "unknown")
 _GENERIC = re.compile(r"(?:eeg|exg)?[\W_]*(?:ch|chan|channel|input|in|signal|column|col|misc|value)?[\W_]*\d*")
-_TRIGGER = re.compile(r"status|sti(?:m\w*|[ _]?\d+)?|(?:dig )?d?trig\w*(?: ?\d+)?|markers?(?: channel|\d+)?|events?")
-_NOT_BRAIN = re.compile(
-    r"(?<![a-z])(?:e[ckm]g|resp|temp|gsr|eda|ppg|pleth|spo2|sao2|pulse|ergo|gyro|acc|battery|counter|interpolate"
-    r"|cq|eq|sync|time|marker|hardwaremarker|photo|audio|digital|analog|packet|package|not used|other|ref_eeg)"
-)
 
 
 def input_names(count: int) -> tuple[str, ...]:
@@ -50,14 +45,10 @@ def guess_kinds(names: Sequence[str], units: Sequence[str] | None = None) -> tup
     states_voltages = any(microvolts_per(unit) for unit in units)
 
     def kind(name: str, unit: str) -> ChannelKind:
-        folded = name.strip().casefold()
-        if _TRIGGER.fullmatch(folded):
-            return "TRIG"
-        if states_voltages and not microvolts_per(unit) and unit.strip().casefold() not in _UNKNOWN_UNITS:
-            return "MISC"
-        if "eog" in folded:
-            return "EOG"
-        return "MISC" if _NOT_BRAIN.search(folded) or (has_electrodes and is_generic(name)) else "EEG"
+        by_name = channel_kind(name)
+        is_other_unit = states_voltages and not microvolts_per(unit) and unit.strip().casefold() not in _UNKNOWN_UNITS
+        is_spare = has_electrodes and is_generic(name)
+        return "MISC" if by_name != "TRIG" and (is_other_unit or is_spare) else by_name
 
     return tuple(kind(name, unit) for name, unit in zip(names, units, strict=True))
 
@@ -96,7 +87,7 @@ def apply_channels(contents: Contents, wanted: Sequence[str]) -> Contents:
         return _choose(contents, names, wanted)
     rows = range(len(names))
     kinds = tuple(
-        _scored_kind(new[row]) if row in new else "MISC" if row in inputs else recording.kind(row) for row in rows
+        channel_kind(new[row]) if row in new else "MISC" if row in inputs else recording.kind(row) for row in rows
     )
     channels = tuple(new.get(row, names[row]) for row in rows)
     return replace(contents, recording=replace(recording, channels=channels, kinds=kinds))
@@ -104,12 +95,13 @@ def apply_channels(contents: Contents, wanted: Sequence[str]) -> Contents:
 
 def _may_rename(name: str, all_are_given: bool) -> bool:
     """A name that says where the electrode was is never replaced in silence."""
-    says_where = "eog" in name.casefold() or any(is_electrode(part) for part in name.split("-"))
+    says_where = channel_kind(name) == "EOG" or any(is_electrode(part) for part in name.split("-"))
     return is_generic(name) or (all_are_given and not says_where)
 
 
 def _scored_kind(name: str) -> ChannelKind:
-    return "EOG" if "eog" in name.casefold() else "EEG"
+    """A channel that the user chose is scored, whatever the file calls it."""
+    return "EOG" if channel_kind(name) == "EOG" else "EEG"
 
 
 def _choose(contents: Contents, names: Sequence[str], wanted: Sequence[str]) -> Contents:

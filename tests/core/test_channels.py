@@ -1,6 +1,6 @@
 import pytest
 
-from runner.core.channels import channel_key, electrode_place, pick_channels, split_channels
+from runner.core.channels import channel_key, channel_kind, electrode_place, pick_channels, split_channels
 from runner.core.errors import InputError
 
 
@@ -23,3 +23,16 @@ def test_odd_electrodes_lie_on_the_left():
     assert electrode_place("C3") == pytest.approx((-0.5, 0))
     assert electrode_place("Oz") == pytest.approx((0, -1))
     assert electrode_place("photodiode") is None
+
+
+@pytest.mark.parametrize(
+    ("kind", "names"),
+    [
+        ("EEG", "Oz,EEG O1-Ref,Right AUX,input3,Temporal left,EXG Channel 0,Occipital"),
+        ("EOG", "EOG,hEOG,EOG left,saccade EOG"),
+        ("MISC", "EKG,ECG,chinEMG,Resp,GSR,photodiode,AccX,Timestamp,unix_time,COUNTER,Sample Index,CQ_O1,Temp"),
+        ("TRIG", "Status,Trigger,STI 014,Marker0"),
+    ],
+)
+def test_a_name_says_whether_an_input_is_eeg(kind, names):
+    assert {name: channel_kind(name) for name in names.split(",")} == dict.fromkeys(names.split(","), kind)
