@@ -40,6 +40,10 @@ Label = Annotated[
     list[str] | None,
     typer.Option("--label", metavar="PATTERN=NAME", help="Name markers or files, as in 1=30Hz or 'z*_2_4=T2'."),
 ]
+Markers = Annotated[
+    str | None,
+    typer.Option("--markers", metavar="COLUMN", help="The column that holds the labels, by name or by number from 1."),
+]
 Window = Annotated[
     str | None,
     typer.Option("--window", metavar="START:END", help="Seconds from each trial's onset; gives markers a length."),

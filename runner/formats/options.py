@@ -21,6 +21,8 @@ class ReadOptions:
     """(pattern, label) for markers or file names; the first match wins."""
     window_s: tuple[float, float] | None = None
     """A marker with no duration lasts until this window's end."""
+    markers: str | None = None
+    """The column or channel that holds the labels, by name or by number from 1."""
 
     def __post_init__(self) -> None:
         if self.rate_hz is not None and not is_rate(self.rate_hz):
@@ -33,12 +35,14 @@ class ReadOptions:
         channels: str | None = None,
         labels: Sequence[str] | None = None,
         window: str | None = None,
+        markers: str | None = None,
     ) -> "ReadOptions":
         return cls(
             rate,
             None if channels is None else split_channels(channels),
             tuple(parse_label(text) for text in labels or ()),
             None if window is None else parse_window(window),
+            markers,
         )
 
 
