@@ -1,4 +1,7 @@
+import errno
 import os
+import sys
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -42,3 +45,33 @@ def eegrun(capsys, tmp_path, monkeypatch):
         return SimpleNamespace(status=status, out=out, err=err)
 
     return run
+
+
+@pytest.fixture
+def held_open(monkeypatch):
+    """`with held_open(path):` holds a file as Excel does. Where the system has no such rule, Windows' is imitated."""
+    monkeypatch.setattr("runner.core.files.sleep", lambda seconds: None)
+
+    def refusing(act, held):
+        def call(*paths, **folders):
+            folder = folders.get("dir_fd")
+            for path in paths:
+                with suppress(FileNotFoundError):
+                    found = os.lstat(path, dir_fd=folder)
+                    victims = [held] if act.__name__ == "unlink" else [held, *held.parents]
+                    if any(os.path.samestat(found, victim.lstat()) for victim in victims):
+                        names = [os.fspath(name) for name in paths]
+                        raise PermissionError(errno.EACCES, "Access is denied", names[0], None, *names[1:])
+            return act(*paths, **folders)
+
+        return call
+
+    @contextmanager
+    def hold(path):
+        with path.open("rb"), pytest.MonkeyPatch.context() as patch:
+            if sys.platform != "win32":
+                for name in ("replace", "rename", "unlink"):
+                    patch.setattr(os, name, refusing(getattr(os, name), path.resolve()))
+            yield
+
+    return hold

@@ -1,12 +1,14 @@
-"""Every call that differs between Linux, macOS and Windows. Only the Linux branches are tested."""
+"""Every call that differs between Linux, macOS and Windows. Windows' branches are tested under Wine."""
 
 import io
 import os
 import signal
+import stat
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Any
 
 
@@ -83,6 +85,23 @@ def leave_lost_terminal() -> bool:
             except OSError:
                 os.dup2(nowhere.fileno(), descriptor)
     return True
+
+
+def is_link(path: Path) -> bool:
+    """A symbolic link, or one of Windows' junctions."""
+    if sys.platform == "win32":
+        with suppress(OSError):
+            return path.lstat().st_reparse_tag in (stat.IO_REPARSE_TAG_SYMLINK, stat.IO_REPARSE_TAG_MOUNT_POINT)
+    return path.is_symlink()
+
+
+def make_deletable(paths: Iterable[Path]) -> None:
+    """Windows deletes nothing that is marked read-only, as sync tools mark their folders."""
+    if sys.platform == "win32":
+        for path in paths:
+            with suppress(OSError):
+                if not is_link(path):
+                    path.chmod(stat.S_IWRITE)
 
 
 def usable_cores() -> int:
