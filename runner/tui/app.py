@@ -33,9 +33,9 @@ class RunApp(SessionApp[RunnerError]):
     async def _conduct(self) -> None:
         from runner.tui.run_flow import guiding
 
-        async with guiding(self) as guide:
+        async with guiding(self) as flow:
             try:
-                await guide.conduct(self._request, auto=self._auto)
+                await flow.conduct(self._request, auto=self._auto)
             except RunnerError as error:
                 self.exit(error)
             else:

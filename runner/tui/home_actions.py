@@ -55,8 +55,8 @@ class HomeActions:
             if not await self._ask(Confirm("Make a new dataset here?", text)):
                 return
             await self._change(partial(self._dataset.save_settings, self._dataset.settings()))
-        async with guiding(self._app) as guide:
-            await NewSession(guide, subject_code).go()
+        async with guiding(self._app) as flow:
+            await NewSession(flow, subject_code).go()
 
     async def resume(self, runs: "Sequence[Interrupted]") -> None:
         from runner.tui.run_flow import guiding
@@ -65,11 +65,11 @@ class HomeActions:
         rows = [f"{run.started.astimezone():%Y-%m-%d %H:%M}  {wording.interruption(run)}" for run in runs]
         text = "It goes on from the first trial that was not finished, and its parts are scored together."
         if (index := await self._ask(Choose("Resume which run?", text, rows))) is not None:
-            async with guiding(self._app) as guide:
-                request = await guide.resumption(runs[index])
+            async with guiding(self._app) as flow:
+                request = await flow.resumption(runs[index])
                 while request:
                     try:
-                        await guide.conduct(request)
+                        await flow.conduct(request)
                         return
                     except RunnerError as error:
                         # An amplifier that was unplugged may have come back on another port.
@@ -88,11 +88,11 @@ class HomeActions:
         from runner.tui.screens.rig import RigPage, remembered_rig
 
         page = RigPage(remembered_rig(self._dataset.settings()), Content("Which amplifier shall the monitor show?"))
-        async with guiding(self._app) as guide:
+        async with guiding(self._app) as flow:
             if rig := await self._ask(page):
-                guide.busy.say(f"Connecting to {rig.device}…")
+                flow.busy.say(f"Connecting to {rig.device}…")
                 await self._ask(await carry_out(partial(self._app.hold, open_monitor(rig, self._dataset))))
-                guide.busy.say("")
+                flow.busy.say("")
                 await carry_out(self._app.release)
 
     async def open_dataset(self) -> None:

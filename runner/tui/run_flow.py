@@ -1,4 +1,4 @@
-"""The way through one protocol: open the session, check the signal, run, and show the results."""
+"""The way through one protocol: open the run, check the signal, run, and show the results."""
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
@@ -6,30 +6,22 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from runner.core.errors import RunnerError
-from runner.protocols.plan import Plan
-from runner.protocols.planner import make_plan
-from runner.protocols.protocol import Protocol
 from runner.session.request import RunRequest
 from runner.session.resuming import Interrupted, interrupted_runs, resume_request
-from runner.session.run_options import new_seed
-from runner.session.start_up import is_simulated
+from runner.session.screening import must_be_asked, with_answers
+from runner.session.session import repeated
 from runner.session.view import RunEnd
 from runner.tui.background import carry_out, look_up
 from runner.tui.screens.busy import Busy
 from runner.tui.screens.results import Next, ResultsPage
 from runner.tui.screens.run import RunPage
 from runner.tui.screens.signal_check import SignalCheck
-from runner.tui.screens.subject import ScreeningPage, screened
+from runner.tui.screens.subject import ScreeningPage
 from runner.tui.session_app import SessionApp
 from runner.tui.widgets.dialogs import Choose, Notice
 
 _AUTO_CHECK_S = 1.0
 _AUTO_RESULTS_S = 1.5
-
-
-def fresh_plan(protocol: Protocol, subject_code: str) -> Plan:
-    return make_plan(protocol, new_seed(), subject_code)
 
 
 class RunFlow:
@@ -39,7 +31,7 @@ class RunFlow:
         self.app, self.busy = app, busy
 
     async def conduct(self, request: RunRequest, queued: tuple[str, ...] = (), auto: bool = False) -> Next | None:
-        """`on` or `stop`; None if the run was called off. Raises a `RunnerError` if the session cannot be opened."""
+        """`on` or `stop`; None if the run was called off. Raises a `RunnerError` if the run cannot be opened."""
         upcoming: RunRequest | None = await self._cleared(request)
         while upcoming:
             request, outcome = upcoming, await self._record(upcoming, auto)
@@ -51,8 +43,7 @@ class RunFlow:
             page = ResultsPage(request.dataset, outcome.run, is_fresh=True, queued=queued, linger_s=linger_s)
             choice = await self.app.push_screen_wait(page)
             if choice == "again":
-                plan = fresh_plan(request.protocol, request.subject.code) if request.protocol else request.plan
-                upcoming = replace(request, plan=plan, resumption=None)
+                upcoming = repeated(request)
             elif choice == "resume":
                 runs = await look_up(partial(interrupted_runs, request.dataset))
                 found = next((run for run in runs if run.key == outcome.run.key), None)
@@ -73,28 +64,20 @@ class RunFlow:
 
     async def _cleared(self, request: RunRequest) -> RunRequest | None:
         """The request, with consent and screening if the subject's record lacks them."""
-        simulated = is_simulated(request.rig.device)
-        on_record = request.subject.screening(simulated)
-        if on_record.consent if on_record else not request.plan.flickers:
+        if not must_be_asked(request):
             return request
-        if (screening := await self.app.push_screen_wait(ScreeningPage(request.subject))) is None:
-            return None
-        if not screening.consent and on_record is None:
-            raise RunnerError("The subject does not consent, so nothing was recorded or stored.")
-        subject = screened(request.subject, screening, simulated)
-        # Saved even if the run is refused: nobody is asked twice, and --screened can never overrule a yes.
-        await carry_out(partial(request.dataset.save_subject, subject))
-        return replace(request, subject=subject)
+        screening = await self.app.push_screen_wait(ScreeningPage(request.subject))
+        return None if screening is None else await carry_out(partial(with_answers, request, screening))
 
     async def _record(self, request: RunRequest, auto: bool) -> RunEnd | None:
         """None if the operator left at the signal check."""
         self.busy.say(f"Connecting to {request.rig.device}…")
-        session = await carry_out(partial(self.app.hold, self.app.session_for(request)))
-        check = SignalCheck(session, request, _AUTO_CHECK_S if auto else None)
+        run = await carry_out(partial(self.app.hold, self.app.run_for(request)))
+        check = SignalCheck(run, request, _AUTO_CHECK_S if auto else None)
         is_started = await self.app.push_screen_wait(check)
         self.busy.say("")
         if is_started:
-            await self.app.push_screen_wait(RunPage(session, request))
+            await self.app.push_screen_wait(RunPage(run, request))
         await carry_out(self.app.release)
         return self.app.outcome if is_started else None
 

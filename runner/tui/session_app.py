@@ -30,7 +30,7 @@ class SessionApp(BaseApp[Result]):
     def __init__(self, dataset: Dataset) -> None:
         super().__init__(_remembered_theme(dataset))
         self.dataset = dataset
-        self.session: Run | None = None
+        self.current_run: Run | None = None
         self.outcome: RunEnd | None = None
         """That of the latest session."""
         self.was_cut_short = False
@@ -52,21 +52,21 @@ class SessionApp(BaseApp[Result]):
             self._held.close()
 
     @contextmanager
-    def session_for(self, request: "RunRequest") -> Iterator["Run"]:
+    def run_for(self, request: "RunRequest") -> Iterator["Run"]:
         from runner.session.run import Run
 
-        session = Run(request)
-        session.open()
-        self.session = session
+        run = Run(request)
+        run.open()
+        self.current_run = run
         try:
-            yield session
+            yield run
         finally:
-            self.outcome, self.session = session.close(), None
+            self.outcome, self.current_run = run.close(), None
 
     def pause(self) -> None:
         # Whatever the stage: the last view may be older than a key that has just resumed the run.
-        if session := self.session:
-            session.act("pause")
+        if run := self.current_run:
+            run.act("pause")
 
     async def on_event(self, event: events.Event) -> None:
         # Before any dialog or text box can take the key. Esc and a quick second key arrive as alt and that key.
@@ -84,7 +84,7 @@ class SessionApp(BaseApp[Result]):
             try:
                 result = super().serve()
             finally:
-                self._has_ended, self.was_cut_short = True, self.session is not None
+                self._has_ended, self.was_cut_short = True, self.current_run is not None
                 self.release()
         if self.return_code:
             raise RunnerError("The console has failed, as shown above.", "All that was recorded is saved.")

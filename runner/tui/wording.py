@@ -1,6 +1,5 @@
 """Plans, steps and signal quality in the operator's words. Every state has a sign as well as a colour."""
 
-import re
 from collections.abc import Mapping
 from itertools import groupby
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import TYPE_CHECKING
 from textual.content import Content
 
 from runner.core.quantities import format_duration
+from runner.core.text import one_line as one_line
 
 if TYPE_CHECKING:
     from runner.dsp.quality import Quality
@@ -17,7 +17,6 @@ if TYPE_CHECKING:
     from runner.session.resuming import Interrupted
     from runner.storage.subjects import Subject
 
-_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 STEPS = ("Subject", "Rig", "Protocols", "Signal", "Run", "Results")
 
 
@@ -28,11 +27,6 @@ def trail(present: str) -> Content:
         for step in STEPS
     )
     return Content.styled(" › ", "not bold $muted").join(steps)
-
-
-def one_line(text: str) -> str:
-    """With no control character left to reach the terminal."""
-    return " ".join(_CONTROLS.sub(" ", text).split())
 
 
 def quality_sign(quality: "Quality | None") -> tuple[str, str]:

@@ -90,7 +90,7 @@ async def test_a_newcomer_gets_from_nothing_to_two_saved_runs(dataset, hurried):
 
 @driven
 async def test_a_known_subject_is_recognised_and_their_yes_bars_flicker(dataset, monkeypatch):
-    monkeypatch.setattr("runner.tui.menu.shipped_paths", dict)
+    monkeypatch.setattr("runner.session.offers.shipped_paths", dict)
     write_protocols("eog", "plain", "ssvep")
     for name, old, new in ("eog", "steps", "channels: [F7]\nsteps"), ("ssvep", "blank", "flicker, frequency: 13"):
         Path(f"{name}.yaml").write_text(BRIEF.format(name=name).replace(old, new), encoding="utf-8")

@@ -14,6 +14,7 @@ from textual.content import Content
 from textual.widgets import OptionList, Static
 
 from runner.core.errors import RunnerError
+from runner.core.text import one_line
 from runner.storage.bids.stored_run import StoredRun
 from runner.storage.dataset import Dataset
 from runner.tui import overview, wording
@@ -123,7 +124,7 @@ class Home(Page[None]):
     def _report(self, *faults: RunnerError) -> None:
         """Add faults to the banner, and bring it up to date."""
         self._faults += [fault for fault in faults if str(fault) not in map(str, self._faults)]
-        lines = [Content.styled(f"✗ {wording.one_line(str(fault))}", "$error") for fault in self._faults[:2]]
+        lines = [Content.styled(f"✗ {one_line(str(fault))}", "$error") for fault in self._faults[:2]]
         for run in self._interrupted[:1]:
             others = f", and {len(self._interrupted) - 1} more" * (len(self._interrupted) > 1)
             lines.append(Content.styled(f"! Interrupted: {wording.interruption(run)}{others}. Press r.", "$warning"))

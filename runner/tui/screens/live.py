@@ -33,11 +33,11 @@ class LivePage(Page[Result]):
 
     AUTO_FOCUS = ""
 
-    def __init__(self, session: "Run", request: RunRequest) -> None:
+    def __init__(self, run: "Run", request: RunRequest) -> None:
         super().__init__()
-        self.session, self.request = session, request
-        self.view = session.view()
-        live_signal = session.live_signal
+        self.run, self.request = run, request
+        self.view = run.view()
+        live_signal = run.live_signal
         self._rows = live_signal.signal_rows or list(range(len(live_signal.channels)))
         self.channels = [live_signal.channels[row] for row in self._rows]
 
@@ -45,18 +45,18 @@ class LivePage(Page[Result]):
         raise NotImplementedError
 
     def on_mount(self) -> None:
-        self.put("#status", wording.subject_badge(self.request.subject.code, self.session.simulated))
+        self.put("#status", wording.subject_badge(self.request.subject.code, self.run.simulated))
         self.call_later(self.poll)
         self.set_interval(1 / FRAMES_PER_S, self.poll)
 
     def poll(self) -> None:
         if not (self.is_attached and self in self.app.screen_stack):
             return  # The timer outlives the page's widgets by a moment.
-        before, self.view = self.view, self.session.view()
+        before, self.view = self.view, self.run.view()
         if self.view.stage != before.stage:
             self.refresh_bindings()
         if self.is_active:
-            traces, live_signal = self.query_one(Traces), self.session.live_signal
+            traces, live_signal = self.query_one(Traces), self.run.live_signal
             traces.window_s = min(max(traces.size.width // _COLUMNS_PER_S, 3), 8)
             data, end = live_signal.latest(traces.window_s)
             markers = [((end - marker.position) / live_signal.rate_hz, marker.label) for marker in self.view.markers]
@@ -64,7 +64,7 @@ class LivePage(Page[Result]):
         self.follow(self.view)
 
     def action_log(self) -> None:
-        self.app.push_screen(Notice("Log, latest first", "\n".join(reversed(self.session.log)) or "Nothing yet."))
+        self.app.push_screen(Notice("Log, latest first", "\n".join(reversed(self.run.log)) or "Nothing yet."))
 
     def action_zoom(self, steps: int) -> None:
         self.query_one(Traces).zoom(steps)

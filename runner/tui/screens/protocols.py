@@ -1,7 +1,6 @@
 """The choice of protocols, which are queued as one session."""
 
 from collections import Counter
-from collections.abc import Sequence
 from functools import partial
 from typing import ClassVar
 
@@ -12,14 +11,14 @@ from textual.containers import Horizontal, VerticalScroll
 from textual.content import Content
 from textual.widgets import OptionList, Static
 
-from runner.core.errors import InputError, RunnerError
+from runner.core.errors import RunnerError
 from runner.core.quantities import format_duration
+from runner.core.text import one_line
 from runner.results.wording import counted
-from runner.storage.journal.run_folder import Rig
-from runner.storage.subjects import Subject
+from runner.session.offers import Offer, protocol_sources
+from runner.session.session import Session
 from runner.tui import wording
 from runner.tui.background import look_up
-from runner.tui.menu import Offer, protocol_sources
 from runner.tui.widgets.dialogs import Ask, Choose, Notice
 from runner.tui.widgets.page import Page
 
@@ -42,10 +41,10 @@ class ProtocolsPage(Page[list[Offer] | None]):
         Binding("escape", "back", "back", tooltip="Go back to the rig."),
     ]
 
-    def __init__(self, subject: Subject, rig: Rig, simulated: bool, queued: Sequence[Offer]) -> None:
+    def __init__(self, session: Session) -> None:
         super().__init__()
-        self._subject, self._rig, self._simulated = subject, rig, simulated
-        self._offers = {offer.source: Offer(offer.source, offer.settings) for offer in queued}
+        self._session, self._rig = session, session.rig
+        self._offers = {offer.source: Offer(offer.source, offer.settings) for offer in session.queue}
         self._queue = list(self._offers)
         self._sources = protocol_sources(tuple(self._queue))
         self._queue = [source for source in self._queue if source in self._sources]
@@ -90,11 +89,8 @@ class ProtocolsPage(Page[list[Offer] | None]):
         return self._sources[self.query_one(OptionList).highlighted or 0]
 
     def _objection(self, offer: Offer) -> str:
-        try:
-            self._subject.require_cleared(bool(offer.plan and offer.plan.flickers), self._simulated)
-        except InputError as error:
-            return error.cause
-        return offer.fault or (offer.misfit and f"{offer.misfit} Esc goes back to the rig.")
+        misfit = offer.misfit and f"{offer.misfit} Esc goes back to the rig."
+        return self._session.objection(offer) or offer.fault or misfit
 
     def _row(self, source: str) -> Content:
         offer = self._offer(source)
@@ -129,7 +125,7 @@ class ProtocolsPage(Page[list[Offer] | None]):
             "Flicker": "yes" if plan.flickers else "no",
             "Scored": f"as {plan.score.paradigm}" if plan.score else "no, only recorded",
         }
-        description = f"{wording.one_line(plan.description)}\n".lstrip()
+        description = f"{one_line(plan.description)}\n".lstrip()
         lines += [Content.styled(plan.title or plan.name, "bold"), Content(description)]
         lines += [Content.assemble((name.ljust(12), "$muted"), value) for name, value in facts.items()]
         if values := _parameters(offer):

@@ -10,6 +10,7 @@ from textual.containers import Horizontal, Vertical
 from textual.content import Content
 from textual.widgets import Static
 
+from runner.core.text import one_line
 from runner.session.agenda import takes_confirm
 from runner.session.view import RunView, Stage
 from runner.storage.journal.entries import Action
@@ -101,8 +102,8 @@ class RunPage(LivePage[None]):
         self.put("#progress", run_text.progress(view))
         self.put("#live-score", run_text.live_score(view))
         self.put("#health", Content("\n").join(run_text.health(view)))
-        log = self.session.log[-max(self.query_one("#log").size.height, 1) :]
-        self.put("#log", "\n".join(map(wording.one_line, log)))
+        log = self.run.log[-max(self.query_one("#log").size.height, 1) :]
+        self.put("#log", "\n".join(map(one_line, log)))
 
     def _show_stage(self, view: RunView) -> None:
         title, colour = _STAGES[view.stage]
@@ -149,30 +150,30 @@ class RunPage(LivePage[None]):
         self.poll()
 
     def action_act(self, action: Action) -> None:
-        self.session.act(action)
+        self.run.act(action)
 
     def action_redo(self) -> None:
-        self.session.act("pause")
+        self.run.act("pause")
         question = Choose("Redo what?", "The earlier attempt stays in the recording, and is not scored.", list(_REDO))
         actions = list(_REDO.values())
-        self.app.push_screen(question, lambda index: None if index is None else self.session.act(actions[index]))
+        self.app.push_screen(question, lambda index: None if index is None else self.run.act(actions[index]))
 
     def action_skip(self) -> None:
         step = self.view.step if self.view.stage in ("running", "waiting") else None
         if step and step.kind != "trial":
-            self.session.act("skip")
+            self.run.act("skip")
             return
-        self.session.act("pause")
+        self.run.act("pause")
         question = Confirm("Skip a step?", "The step that would come next, after this pause, is left out for good.")
-        self.app.push_screen(question, lambda agreed: self.session.act("skip") if agreed else None)
+        self.app.push_screen(question, lambda agreed: self.run.act("skip") if agreed else None)
 
     def action_note(self) -> None:
         # A space in the note must not be the key that should have stopped a flicker.
-        self.session.act("pause")
+        self.run.act("pause")
         question = Ask("Note", "The run is paused. The note is stored with this moment of the recording.")
-        self.app.push_screen(question, lambda text: self.session.note(text) if text else None)
+        self.app.push_screen(question, lambda text: self.run.note(text) if text else None)
 
     def action_abort(self) -> None:
-        self.session.act("pause")
+        self.run.act("pause")
         question = Confirm("End this run?", "All that was recorded is saved, and its trials are scored.", danger=True)
-        self.app.push_screen(question, lambda agreed: self.session.act("abort") if agreed else None)
+        self.app.push_screen(question, lambda agreed: self.run.act("abort") if agreed else None)

@@ -5,6 +5,7 @@ import math
 from textual.content import Content
 
 from runner.core.quantities import format_duration
+from runner.core.text import one_line
 from runner.protocols.plan import Plan, Step
 from runner.results.wording import counted
 from runner.session.agenda import takes_confirm
@@ -27,7 +28,7 @@ def doing(plan: Plan, view: RunView) -> list[Content]:
         return [*lines, Content.styled("One moment…", "$muted")]
     if view.stage != "running" or step is None:
         is_said = any(alarm.cause in view.prompt for alarm in view.alarms)
-        lines += [] if is_said else [Content.styled(wording.one_line(view.prompt), "bold")]
+        lines += [] if is_said else [Content.styled(one_line(view.prompt), "bold")]
         is_blocked = any(alarm.blocks for alarm in view.alarms)
         way_on = "Once that is mended, Enter goes on." if is_blocked else WAYS_ON.get(view.stage, "")
         return [*lines, Content(way_on)]
@@ -43,7 +44,7 @@ def doing(plan: Plan, view: RunView) -> list[Content]:
 
 def _subject_sees(plan: Plan, step: Step, phase: Phase | None) -> str:
     if step.kind != "trial":
-        return f"“{wording.one_line(step.text)}”" if step.text else "a break"
+        return f"“{one_line(step.text)}”" if step.text else "a break"
     if phase != "main":
         phases = {"countdown": "a countdown", "cue": f"the cue for {step.label}", "feedback": "the answer"}
         return phases.get(phase or "", "a gap")

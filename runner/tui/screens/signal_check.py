@@ -8,6 +8,7 @@ from textual.containers import Container
 from textual.content import Content
 from textual.widgets import Static
 
+from runner.core.text import one_line
 from runner.results.wording import counted
 from runner.session.request import RunRequest
 from runner.session.view import RunView
@@ -47,7 +48,7 @@ class SignalCheck(LivePage[bool]):
         return wording.trail("Signal")
 
     def body(self) -> ComposeResult:
-        plan, placement = self.request.plan, wording.one_line(self.session.placement)
+        plan, placement = self.request.plan, one_line(self.run.placement)
         yield panel(plan.title or plan.name, placement or f"Electrodes: {plan.channels}.", id="placement")
         with Container(id="check-grid"):
             yield HeadMap("Electrodes", classes="panel")
@@ -73,7 +74,7 @@ class SignalCheck(LivePage[bool]):
 
     def _verdicts(self, view: RunView) -> list[Content]:
         lines = [Content.styled(f"✗ {alarm.cause} {alarm.fix}", "$error") for alarm in view.alarms if alarm.blocks]
-        if not self.session.live_signal.signal_rows:
+        if not self.run.live_signal.signal_rows:
             lines.append(Content.styled("! No input is named as an electrode, so none is judged.", "$warning"))
         elif not view.quality:
             lines.append(Content.styled("· Listening for a few seconds…", "$muted"))
@@ -95,7 +96,7 @@ class SignalCheck(LivePage[bool]):
                 lines.append(Content(quality.advice))
         if reference := self.request.rig.reference:
             lines.append(Content.assemble(f"{reference:6} ", ("○ reference", "bold $accent")))
-        return lines + [Content.styled(wording.one_line(line), "$muted") for line in self.session.log]
+        return lines + [Content.styled(one_line(line), "$muted") for line in self.run.log]
 
     def _readiness(self, view: RunView) -> Content:
         if any(alarm.blocks for alarm in view.alarms):
@@ -118,7 +119,7 @@ class SignalCheck(LivePage[bool]):
         self.if_agreed(question, self.start)
 
     def start(self) -> None:
-        self.session.act("confirm")
+        self.run.act("confirm")
 
     def action_cancel(self) -> None:
         question = Confirm("Leave without running the protocol?", "No run is added to the dataset.")

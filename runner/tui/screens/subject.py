@@ -1,6 +1,5 @@
 """Who the subject is, their consent and screening, and who runs the session."""
 
-from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
@@ -12,6 +11,7 @@ from textual.widgets import Input
 
 from runner.core.errors import RunnerError
 from runner.results.wording import counted
+from runner.session.screening import Enrolment, withdrawn_yeses
 from runner.storage.dataset import Dataset
 from runner.storage.subjects import SCREENING_QUESTIONS, Screening, Subject
 from runner.tui import wording
@@ -26,21 +26,6 @@ _TRAITS = {
     "vision": ("normal", "corrected", "impaired"),
 }
 _OLDEST = 120
-
-
-@dataclass(frozen=True)
-class Enrolment:
-    subject: Subject
-    screening: Screening
-    """Today's answers, which `subject` does not hold yet."""
-    operator: str = ""
-    room_notes: str = ""
-
-
-def screened(subject: Subject, screening: Screening, simulated: bool) -> Subject:
-    """The subject with today's answers. Those given for a simulation clear nobody, but a yes always counts."""
-    is_clear = screening.consent and not screening.bars_flicker
-    return subject.with_screening(screening.model_copy(update={"simulated": simulated and is_clear}))
 
 
 def _questions(screening: Screening | None = None) -> Vertical:
@@ -172,8 +157,7 @@ class SubjectPage(FormPage[Enrolment]):
     def action_submit(self) -> None:
         if not self._identify() or self._subject is None:
             return
-        earlier = self._subject.screening()
-        lifted = [key for key, yes in (earlier.answers if earlier else {}).items() if yes and self.chosen(key) is False]
+        lifted = withdrawn_yeses(self._subject, {key: self.chosen(key) for key in SCREENING_QUESTIONS})
         if not lifted:
             super().action_submit()
             return
