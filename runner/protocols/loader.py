@@ -8,11 +8,11 @@ from runner.core.channels import channel_key
 from runner.protocols.conditions import Conditions
 from runner.protocols.language import Channels, Document, UseStep, Wording
 from runner.protocols.limits import MOST_STEPS
-from runner.protocols.locations import find_protocol, shipped_paths
+from runner.protocols.locations import find_protocol, shipped_folder, shipped_paths
 from runner.protocols.parameters import ParameterScope, parse_settings, read_parameters, references_in, setting_nodes
 from runner.protocols.plan import ChannelNeed
 from runner.protocols.protocol import Item, Protocol, SharedParts, count_steps
-from runner.protocols.reading.faults import Fault, FaultyInput
+from runner.protocols.reading.faults import Fault, FaultyInput, Place
 from runner.protocols.reading.nodes import Node
 from runner.protocols.reading.text_file import is_file, read_text
 from runner.protocols.reading.validation import keys_of, respell_keys, validate
@@ -50,9 +50,20 @@ def read_protocol(name_or_path: str | Path, settings: Mapping[str, str] | None =
         raise FaultyInput(*parts.faults, root.at("steps").fault(cause, "Use fewer repeats."))
     if not count and not parts.faults:
         parts.report(root.at("steps"), "No step is left to run.", "Add one, or check `repeat` and `when`.")
+    for outside in files_outside(protocol):
+        cause = f"It reads {outside}, which lies outside its own folder."
+        fix = "What it reads is stored with each run. Make sure that this is meant, or copy the file beside it."
+        parts.warnings.append(Fault(Place(str(path)), cause, fix))
     if not protocol.has_score or references_in(root.at("score")):
         return protocol
     return replace(protocol, score=read_score(root.at("score"), protocol.steps, parts))
+
+
+def files_outside(protocol: Protocol) -> list[Path]:
+    """The tables, media and other protocols that it reads from beyond its folder, through a link too."""
+    inside = (protocol.path.resolve().parent, shipped_folder().resolve())
+    read = dict.fromkeys([*protocol.parts.paths, *map(Path, protocol.parts.files.values())])
+    return [path for path in read if not any(map(path.is_relative_to, inside))]
 
 
 def _read(

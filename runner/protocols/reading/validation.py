@@ -12,6 +12,7 @@ from pydantic_core import ErrorDetails
 from runner.core import plugins
 from runner.core.errors import InputError, suggest
 from runner.core.quantities import parse_number
+from runner.protocols.limits import LONGEST_TEXT
 from runner.protocols.reading.faults import MOST_FAULTS_SHOWN, Fault
 from runner.protocols.reading.guesses import meant_by, other_way
 from runner.protocols.reading.nodes import Node
@@ -47,6 +48,9 @@ def validate(node: Node, model: type[Model], faults: list[Fault], elsewhere: Seq
     if len(faults) > MOST_FAULTS_SHOWN:
         return None
     node = respell_keys(node, keys_of(model), faults)
+    if too_long := _too_long_texts(node):
+        faults += too_long
+        return None
     data = node.plain()
     try:
         built, errors = _attempt(model, data)
@@ -59,6 +63,15 @@ def validate(node: Node, model: type[Model], faults: list[Fault], elsewhere: Seq
             spoiled = {error["loc"][0] for error in errors if error["loc"]}
             built, _ = _attempt(model, {key: value for key, value in data.items() if key not in spoiled})
     return built
+
+
+def _too_long_texts(node: Node) -> list[Fault]:
+    fix = f"Keep it under {LONGEST_TEXT:,}, and spread the rest over several steps."
+    return [
+        child.fault(f"This text has {len(child.value):,} characters, which no screen can show.", fix)
+        for key, child in node.entries.items()
+        if isinstance(child.value, str) and len(child.value) > LONGEST_TEXT and key != "description"
+    ]
 
 
 def keys_of(model: type[BaseModel]) -> list[str]:
