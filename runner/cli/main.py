@@ -3,12 +3,15 @@
 import gc
 import os
 import sys
+from contextlib import redirect_stderr, redirect_stdout
 from importlib import import_module
 from typing import Annotated
 
 import typer
 
 from runner.core.errors import RunnerError
+from runner.core.system import completion_words, prepare_terminal
+from runner.core.text import HarmlessOutput
 from runner.core.version import __version__
 
 COMMANDS = {
@@ -67,10 +70,12 @@ def build_app(words: list[str]) -> typer.Typer:
 
 
 def main(arguments: list[str] | None = None) -> int:
-    from runner.core.system import completion_words, prepare_terminal
-
     prepare_terminal()
-    words = sys.argv[1:] if arguments is None else arguments
+    with redirect_stdout(HarmlessOutput(sys.stdout)), redirect_stderr(HarmlessOutput(sys.stderr)):
+        return _carry_out(sys.argv[1:] if arguments is None else arguments)
+
+
+def _carry_out(words: list[str]) -> int:
     try:
         build_app(words + completion_words())(words, prog_name="eegrun")
     except SystemExit as stop:

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from runner.core.errors import InputError
+from runner.core.text import CONTROLS
 
 MOST_FAULTS_SHOWN = 100
 _LONGEST_QUOTE = 160
@@ -25,7 +26,8 @@ class Place:
     def quote(self) -> str:
         start = max(0, self.column - _LONGEST_QUOTE // 2) if len(self.text) > _LONGEST_QUOTE else 0
         end = start + _LONGEST_QUOTE
-        return f"  {self.line} | {'…' * (start > 0)}{self.text[start:end].rstrip()}{'…' * (end < len(self.text))}"
+        before, after = "…" if start else "", "…" if end < len(self.text) else ""
+        return f"  {self.line} | {before}{self.text[start:end].rstrip()}{after}"
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,8 +39,7 @@ class Fault:
     def __str__(self) -> str:
         head = f"{self.place}: {self.cause}" if self.place else self.cause
         quote = self.place.quote() if self.place and self.place.line else ""
-        # A file's control characters must not reach the terminal.
-        return "\n".join(_printable(line) for line in (head, quote, self.fix) if line)
+        return "\n".join(CONTROLS.sub("?", line) for line in (head, quote, self.fix) if line)
 
 
 class FaultyInput(InputError):
@@ -48,7 +49,7 @@ class FaultyInput(InputError):
         self.faults = in_file_order(faults)
         texts = [str(fault) for fault in self.faults[:MOST_FAULTS_SHOWN]]
         if len(self.faults) > MOST_FAULTS_SHOWN:
-            texts.append("There are more faults. Mend these first.")
+            texts.append("There are more faults. Fix these first.")
         super().__init__("\n\n".join(texts))
 
 
@@ -57,7 +58,3 @@ def in_file_order(faults: Iterable[Fault]) -> list[Fault]:
     located = {fault: fault.place or Place("") for fault in faults}
     files = {file: rank for rank, file in enumerate(dict.fromkeys(place.file for place in located.values()))}
     return sorted(located, key=lambda fault: (files[located[fault].file], located[fault].line, located[fault].column))
-
-
-def _printable(text: str) -> str:
-    return "".join("?" if (ord(sign) < 32 and sign not in "\t\n") or 127 <= ord(sign) < 160 else sign for sign in text)
