@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 
 from runner.checks.findings import Finding, Locator, Weight
+from runner.core import plugins
 from runner.core.score_settings import ScoreSettings
 from runner.protocols.plan import Step
 from runner.protocols.reading.faults import Fault
@@ -40,7 +41,7 @@ def check_targets(
                 yield Finding(Weight.FAULT, Fault(place, clash, "Move one of them by 0.5 Hz or more."))
                 break
             seen.setdefault(hz, label)
-    if settings and settings.paradigm in ("ssvep", "cvep"):
+    if settings and plugins.load("paradigm", settings.paradigm).needs_targets:
         yield from _one_target_each(settings, refresh_hz, where)
     for step in where.first_trials:
         if len(step.shown) > 1 and step.label == step.shown[0]:

@@ -91,7 +91,7 @@ def make_analysis(
     if split is not None:
         changes["split_s"] = _split_s(split)
     if codes is not None:
-        from runner.paradigms.cvep.code_file import read_codes
+        from runner.protocols.code_file import read_codes
 
         changes["codes"] = read_codes(codes)
     if bit_rate is not None:

@@ -23,6 +23,7 @@ def command(
     bit_rate: shared.BitRate = None,
     rate: shared.Rate = None,
     label: shared.Label = None,
+    markers: shared.Markers = None,
     mains: shared.Mains = None,
     option: flags.Option = None,
     classic: flags.Classic = False,
@@ -39,7 +40,7 @@ def command(
     from runner.results.files import score_paths
 
     form = chosen_format(json=json, csv=csv, markdown=markdown, latex=latex)
-    reading = ReadOptions.from_flags(rate, channels, label, window)
+    reading = ReadOptions.from_flags(rate, channels, label, window, markers)
     analysis = flags.make_analysis(
         paradigm=paradigm,
         method=method,

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from runner.core.wording import counted, interval, milliseconds, percent
 from runner.results.result import Result
-from runner.results.wording import counted, interval, milliseconds, percent
 
 _MOST_EXCLUDED = 0.2
 _FEWEST_CORRECT_KEYS = 0.7

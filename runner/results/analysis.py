@@ -1,7 +1,7 @@
 """How the user asks for runs to be scored, where that is not as their protocol says."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from pydantic import ValidationError
@@ -52,12 +52,21 @@ class Analysis:
 
         if self.paradigm:
             return self.paradigm, ""
-        if "codes" in self.changes:
-            return "cvep", "--codes"
+        names = plugins.names("paradigm")
+        if "codes" in self.changes and (coded := next((name for name in names if load_paradigm(name).takes_codes), "")):
+            return coded, "--codes"
         if guessed := guess_paradigm(labels):
             return guessed, "the labels"
-        owners = [name for name in plugins.names("paradigm") if self.method and self.applies_to(name)]
+        owners = [name for name in names if self.method and self.applies_to(name)]
         return (owners[0], "--method") if len(owners) == 1 else (None, "")
+
+    def settings_to_keep(self, labels: Sequence[str]) -> ScoreSettings | None:
+        """What is stored with an imported file that has these labels, so that it is scored later with no flag."""
+        paradigm, _ = self.paradigm_for(labels)
+        if paradigm is None:
+            return None
+        lacks_codes = load_paradigm(paradigm).takes_codes and "codes" not in self.changes
+        return replace(self, paradigm=paradigm, method=self.method or (CLASSIC if lacks_codes else None)).settings(None)
 
     def applies_to(self, paradigm: str) -> bool:
         """Whether the paradigm has the method and the options that are asked for."""

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from runner.core.errors import InputError, suggest
+from runner.core.wording import in_order
 from runner.results.result import Part, Result
-from runner.results.wording import in_order
 from runner.scoring.score import Score, TrialOutcome
 
 ELECTRODE = "electrode"

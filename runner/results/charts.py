@@ -2,33 +2,28 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from typing import Any
 
 import numpy as np
 
+from runner.core.chart import Chart, Curve
 from runner.core.errors import RunnerError
 from runner.core.recording import MISSED, Recording
 from runner.results.breakdown import parts_of, repeat_names
-from runner.results.calibration import calibration_details
-from runner.results.chart import Chart, Curve
 from runner.results.key_presses import timed_presses
 from runner.results.result import Result
 from runner.results.signal_charts import response_charts, spectrum_charts
-from runner.scoring.score import Score
+from runner.scoring.paradigm import Paradigm
 
 _MOST_CONDITIONS = 8
-_SAME_TIME_S = 0.5
 
 
 def charts_of(result: Result, recordings: Sequence[Recording] | None = None) -> list[Chart]:
     """The most telling chart first. It reads the runs unless they are given, and so may take a second or two."""
     if recordings is None:
         recordings = list(readable_runs(result).values())
-    details = result.score.details if result.score else calibration_details(result.settings, recordings)
-    charts = [*_paradigm_charts(details, result.score), *_live_times(result), *_reaction_times(result, recordings)]
-    spectra = spectrum_charts(result, recordings) if "traces" not in details else []
-    averages = list(response_charts(result, recordings)) if result.settings is None else []
-    return [*charts, *spectra, *averages, *_series_charts(result)]
+    charts = [*_paradigm_charts(result, recordings), *_reaction_times(result, recordings)]
+    averages = response_charts(result, recordings) if not result.paradigm or result.paradigm.shows_averages else ()
+    return [*charts, *spectrum_charts(result, recordings), *averages, *_series_charts(result)]
 
 
 def readable_runs(result: Result) -> dict[int, Recording]:
@@ -40,38 +35,19 @@ def readable_runs(result: Result) -> dict[int, Recording]:
     return recordings
 
 
-def _paradigm_charts(details: dict[str, Any], score: Score | None) -> Iterator[Chart]:
-    if response := details.get("response"):
-        uv = np.array(response["uv"], dtype=np.float64)
-        curve = Curve(response["channel"], np.arange(len(uv)) / response["rate_hz"], uv)
-        caption = f"The least-squares response to one lit bit at {curve.label}, where the codes explain the most."
-        labels = ("response", "Response to a flash", caption, "Time from the flash", "Voltage")
-        yield Chart(*labels, (curve,), "s", "µV", level=(0.0, ""))
-    if score and (points := details.get("accuracy_by_time")):
-        times_s, shares = np.array([(point["time_s"], point["accuracy"]) for point in points], dtype=np.float64).T
-        caption = "Held-out trials, decoded offline from only the start of each."
-        labels = ("accuracy-by-time", "Accuracy against time", caption, "Signal used", "Accuracy")
-        curve = Curve(score.method, times_s, 100 * shares)
-        yield Chart(*labels, (curve,), "s", "%", "points", level=(100 * score.chance, "chance"), y_range=(0.0, 100.0))
-    if traces := details.get("traces"):
-        curves = []
-        for side in ("left", "right"):
-            if len(looks := np.array(traces.get(side, []), dtype=np.float64)):
-                times_s = traces["start_s"] + np.arange(looks.shape[1]) / traces["rate_hz"]
-                curves.append(Curve(f"{side} (n = {len(looks)})", times_s, looks.mean(axis=0), singles=tuple(looks)))
-        caption = f"Each look of the last calibration, and their mean in bold, at {traces['channel']}."
-        yield Chart(
-            "calibration", "Calibration looks", caption, "Time from the cue", "Voltage", tuple(curves), "s", "µV"
-        )
+def _paradigm_charts(result: Result, recordings: Sequence[Recording]) -> Iterator[Chart]:
+    if result.settings and (paradigm := result.paradigm):
+        details = result.score.details if result.score else paradigm.calibration_details(recordings, result.settings)
+        yield from paradigm.charts(details, result.score)
+        yield from _live_times(result, paradigm)
 
 
-def _live_times(result: Result) -> Iterator[Chart]:
+def _live_times(result: Result, paradigm: Paradigm) -> Iterator[Chart]:
     """For trials that stopped at their decision, which leave too little signal to decode again at every length."""
     outcomes = result.score.outcomes if result.score and result.is_live else ()
     timed = [outcome for outcome in outcomes if outcome.decision_time_s is not None and outcome.answer != MISSED]
     times_s = np.array([outcome.decision_time_s for outcome in timed], dtype=np.float64)
-    paradigm = result.score and result.score.paradigm
-    if len(timed) > 1 and paradigm != "eog" and (paradigm == "cvep" or np.ptp(times_s) > _SAME_TIME_S):
+    if len(timed) > 1 and paradigm.shows_decision_times(times_s.tolist()):
         grid_s = np.linspace(0.0, 1.05 * times_s.max(), 200, dtype=np.float64)
         came = times_s[:, np.newaxis] <= grid_s
         is_correct = np.array([outcome.is_correct for outcome in timed])
@@ -111,5 +87,7 @@ def _series_charts(result: Result) -> Iterator[Chart]:
             Curve(fate, x, np.array([getattr(part.score, fate) for part in parts], dtype=np.float64))
             for fate in ("correct", "wrong", "missed")
         )
-        caption = f"Correct, wrong and missed trials in each {name}{', counted on across runs' * is_renumbered}."
+        caption = (
+            f"Correct, wrong and missed trials in each {name}{', counted on across runs' if is_renumbered else ''}."
+        )
         yield Chart("series", f"Trials per {name}", caption, name.capitalize(), "Trials", curves, style="bars")

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from runner.core import plugins
-from runner.results.wording import percent
+from runner.core.wording import percent
 from runner.scoring.score import Score
 
 _MOST_CHANNELS = 8

@@ -28,6 +28,13 @@ class Spread:
         means = [fmean(own) for own in by_subject.values()]
         return cls(len(means), fmean(means), stdev(means) if len(means) > 1 else None, min(means), max(means))
 
+    def in_words(self, scale: float, unit: str, digits: int = 1) -> str:
+        """`87.8% (SD 9.1, range 70.3 to 98.4)`."""
+        mean, sd, lowest, highest = (
+            f"{scale * value:.{digits}f}" for value in (self.mean, self.sd or 0.0, self.lowest, self.highest)
+        )
+        return f"{mean}{unit} (SD {sd}, range {lowest} to {highest})"
+
 
 @dataclass(frozen=True)
 class ResultGroup:

@@ -11,7 +11,6 @@ from runner.core.models import Stored
 from runner.core.recording import Event, Recording
 from runner.core.score_settings import ScoreSettings
 from runner.results.analysis import Analysis, load_paradigm
-from runner.results.calibration import poor_calibration
 from runner.results.exclusions import ExcludedTrial, find_excluded
 from runner.results.key_presses import KeyPresses, count_key_presses
 from runner.results.pooling import Pool
@@ -75,7 +74,10 @@ class PoolJob:
 
             with collected(faults, self.pool.runs[-1].signal_path):
                 last = recordings[max(recordings)]
-                electrodes, calibration = poor_electrodes(last), poor_calibration(self.settings, last)
+                electrodes, calibration = poor_electrodes(last), ""
+                if self.settings:
+                    paradigm = load_paradigm(self.settings.paradigm)
+                    calibration = paradigm.calibration_fault(paradigm.calibration_details([last], self.settings))
                 findings = findings.model_copy(update={"poor_electrodes": electrodes, "poor_calibration": calibration})
         return findings, tuple(faults)
 

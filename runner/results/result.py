@@ -1,14 +1,20 @@
 """What is known of one subject's runs of one task."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from runner.core.errors import RunnerError
+from runner.core.errors import InputError, RunnerError
 from runner.core.score_settings import ScoreSettings
+from runner.results.analysis import load_paradigm
 from runner.results.exclusions import ExcludedTrial
 from runner.results.key_presses import KeyPresses
 from runner.scoring.score import Score
 from runner.storage.bids.stored_run import StoredRun
+
+if TYPE_CHECKING:
+    from runner.scoring.paradigm import Paradigm
 
 
 @dataclass(frozen=True)
@@ -50,11 +56,23 @@ class Result:
     """Where the last run only calibrated: what is wrong with that calibration."""
     parts: tuple[Part, ...] = ()
     notices: tuple[tuple[str, str], ...] = ()
-    """What was assumed or mended in reading the files: the file if it is about one, and the text."""
+    """What was assumed or fixed in reading the files: the file if it is about one, and the text."""
+
+    @property
+    def paradigm(self) -> "Paradigm | None":
+        """None where the protocol only records, or the plug-in that it names is not installed here."""
+        with suppress(InputError):
+            return load_paradigm(self.settings.paradigm) if self.settings else None
+        return None
 
     @property
     def is_live(self) -> bool:
         return self.score is not None and self.score.validation == "live"
+
+    @property
+    def sentences(self) -> list[str]:
+        """What the paradigm says of the score's details."""
+        return list(paradigm.sentences(self.score)) if self.score and (paradigm := self.paradigm) else []
 
     @property
     def visits(self) -> tuple[int, ...]:
@@ -74,4 +92,4 @@ class Result:
     @property
     def title(self) -> str:
         visit = f", visit {self.visit}" if self.visit != 1 else ""
-        return f"Subject {self.subject}{visit}, {self.task}{' (simulated)' * self.simulated}"
+        return f"Subject {self.subject}{visit}, {self.task}{' (simulated)' if self.simulated else ''}"

@@ -3,27 +3,25 @@
 Their electrodes are chosen by place, and never by how good the picture looks.
 """
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from runner.core.arrays import FloatArray
-from runner.core.channels import channel_key, find_channel
+from runner.core.channels import find_channel
+from runner.core.chart import Chart, Curve, SpectrumRequest
 from runner.core.recording import Event, Recording
+from runner.core.wording import in_order, listed
 from runner.dsp.filters import band_pass, bridge_gaps
-from runner.dsp.spectra import BANDS_HZ, welch
-from runner.paradigms.ssvep.targets import frequency_hz
+from runner.dsp.spectra import welch
 from runner.results.analysis import load_paradigm
-from runner.results.chart import Chart, Curve
 from runner.results.result import Result
-from runner.results.wording import in_order, listed
 from runner.scoring.alignment import is_stuck
+from runner.scoring.paradigm import ALPHA_BAND
 from runner.scoring.trials import is_marked_bad
 
 _MOST_CONDITIONS = 8
-_OVER_VISUAL_CORTEX = re.compile(r"(o|po|i)(z|\d+)")
 _SHORTEST_S = 1.0
 _RESPONSE_S = (-0.2, 0.8)
 _RESPONSE_BAND_HZ = (0.5, 30.0)
@@ -34,25 +32,22 @@ _FEWEST_AVERAGED = 3
 Trial = tuple[Recording, Event]
 
 
-def spectrum_charts(result: Result, recordings: Sequence[Recording]) -> list[Chart]:
-    channels, paradigm = _channels(result, recordings), result.settings and result.settings.paradigm
-    motor = [channels[row] for name in ("C3", "C4") if (row := find_channel(name, channels)) is not None]
-    if paradigm == "bands" and len(motor) == 2:
-        # The two hands differ in which side changes, which a mean over both would hide.
-        sides = ((name, _spectrum(result, recordings, [name])) for name in motor)
-        return [replace(one, name=f"spectrum-{name}", title=f"Spectrum at {name}") for name, one in sides if one]
-    if paradigm in ("ssvep", "eyes", "cvep"):
-        channels = [name for name in channels if _OVER_VISUAL_CORTEX.fullmatch(channel_key(name))] or channels
-    return [chart] if channels and (chart := _spectrum(result, recordings, channels)) else []
+def spectrum_charts(result: Result, recordings: Sequence[Recording]) -> Iterator[Chart]:
+    if not (channels := tuple(_channels(result, recordings))):
+        return
+    requests = [SpectrumRequest(channels, bands=(ALPHA_BAND,))]
+    if result.settings and (paradigm := result.paradigm):
+        requests = list(paradigm.spectra(channels, result.settings, result.score))
+    for request in requests:
+        if chart := _spectrum(result, recordings, request):
+            place = listed(request.channels)
+            yield replace(chart, name=f"spectrum-{place}", title=f"Spectrum at {place}") if len(requests) > 1 else chart
 
 
-def _spectrum(result: Result, recordings: Sequence[Recording], channels: Sequence[str]) -> Chart | None:
-    score, paradigm = result.score, result.settings and result.settings.paradigm
-    targets_hz = []
-    if score and result.settings and paradigm == "ssvep":
-        targets_hz = sorted(filter(None, (frequency_hz(label, result.settings) for label in score.labels)))
+def _spectrum(result: Result, recordings: Sequence[Recording], request: SpectrumRequest) -> Chart | None:
+    score, channels, targets_hz = result.score, request.channels, request.targets_hz
     conditions = _conditions(result, recordings)
-    if len(conditions) > _MOST_CONDITIONS or paradigm == "cvep":
+    if len(conditions) > _MOST_CONDITIONS or not request.by_condition:
         conditions = {"all trials": [trial for trials in conditions.values() for trial in trials]}
     if is_whole := not any(conditions.values()):
         conditions = {"whole run": [(run, Event(0.0, run.duration_s, "")) for run in recordings]}
@@ -69,25 +64,23 @@ def _spectrum(result: Result, recordings: Sequence[Recording], channels: Sequenc
             curves.append(Curve(label if is_whole else f"{label} (n = {len(powers)})", grid_hz, *_mean(decibels)))
     marks = [(hz, f"{hz:g}") for hz in targets_hz]
     marks += [(2 * hz, f"2×{hz:g}") for hz in targets_hz if 2 * hz < top_hz and 2 * hz not in targets_hz]
-    if peak_hz := _alpha_peak_hz(result, channels):
-        marks.append((peak_hz, f"peak {peak_hz:.1f} Hz"))
+    marks += request.marks
     over = "" if is_whole else ", as the mean ± standard error over trials"
     caption = f"Welch spectra at {_places(channels)}, in dB above 1 µV²/Hz{over}."
-    caption += " Dotted lines mark the targets and their second harmonics." * bool(targets_hz)
-    bands = ((*BANDS_HZ["alpha"], "alpha"),) if paradigm in (None, "eyes", "bands") else ()
+    caption += " Dotted lines mark the targets and their second harmonics." if targets_hz else ""
     title = "Spectrum per condition" if len(curves) > 1 else "Spectrum"
-    chart = Chart("spectrum", title, caption, "Frequency", "Power", (*curves,), "Hz", "dB", "lines", (*marks,), bands)
-    return chart if curves else None
+    chart = Chart("spectrum", title, caption, "Frequency", "Power", (*curves,), "Hz", "dB")
+    return replace(chart, marks=tuple(marks), bands=request.bands) if curves else None
 
 
 def response_charts(result: Result, recordings: Sequence[Recording]) -> Iterator[Chart]:
-    """For a protocol that only records, at up to two electrodes."""
+    """At up to two electrodes."""
     channels, conditions = _channels(result, recordings), _conditions(result, recordings)
     usual = [channels[row] for name in _RESPONSE_ELECTRODES if (row := find_channel(name, channels)) is not None]
     conditions = {label: trials for label, trials in conditions.items() if len(trials) >= _FEWEST_AVERAGED}
     commonest = sorted(conditions, key=lambda label: -len(conditions[label]))[:_MOST_CONDITIONS]
     times_s = np.arange(*_RESPONSE_S, 0.004, dtype=np.float64)
-    for name in (usual or channels)[: 2 * bool(conditions)]:
+    for name in (usual or channels)[:2] if conditions else ():
         filtered = {
             run: band_pass(bridge_gaps(_signal(run, [name])), run.rate_hz, *_RESPONSE_BAND_HZ, order=2)[0]
             for run in recordings
@@ -100,8 +93,8 @@ def response_charts(result: Result, recordings: Sequence[Recording]) -> Iterator
             if len(kept) >= _FEWEST_AVERAGED:
                 curves.append(Curve(f"{label} (n = {len(kept)})", times_s, *_mean(np.array(kept))))
         caption = (
-            f"Mean ± standard error at {name}, filtered to {_RESPONSE_BAND_HZ[0]:g}–{_RESPONSE_BAND_HZ[1]:g} Hz, less "
-            f"the mean before the onset. Trials that swing by over {_LARGEST_SWING_UV:g} µV are left out."
+            f"Mean ± standard error at {name}, filtered to {_RESPONSE_BAND_HZ[0]:g}–{_RESPONSE_BAND_HZ[1]:g} Hz, with "
+            f"the mean before the onset subtracted. Trials that swing by over {_LARGEST_SWING_UV:g} µV are left out."
         )
         if curves:
             labels = (f"average-{name}", f"Averaged response at {name}", caption, "Time from onset", "Voltage")
@@ -168,12 +161,6 @@ def _epoch(signal: FloatArray, rate_hz: float, times_s: FloatArray) -> FloatArra
 
 def _mean(rows: FloatArray) -> tuple[FloatArray, FloatArray | None]:
     return rows.mean(axis=0), rows.std(axis=0, ddof=1) / np.sqrt(len(rows)) if len(rows) > 1 else None
-
-
-def _alpha_peak_hz(result: Result, channels: Sequence[str]) -> float | None:
-    alpha = result.score.details.get("alpha", {}) if result.score else {}
-    peaks_hz = [alpha[name]["peak_hz"] for name in channels if name in alpha and alpha[name]["peak_hz"]]
-    return float(np.median(peaks_hz)) if peaks_hz else None
 
 
 def _places(channels: Sequence[str]) -> str:

@@ -1,55 +1,5 @@
-"""How figures are written, the same in every table and sentence."""
+"""Moved to `runner.core.wording`."""
 
-import re
-from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING
+from runner.core.wording import counted, listed, percent
 
-if TYPE_CHECKING:
-    from runner.results.groups import Spread
-
-
-def percent(share: float, digits: int = 1) -> str:
-    return f"{100 * share:.{digits}f}%"
-
-
-def interval(ci95: tuple[float, float]) -> str:
-    return f"{100 * ci95[0]:.0f}–{100 * ci95[1]:.0f}%"
-
-
-def p_value(p: float) -> str:
-    return "<.001" if p < 0.001 else ">.999" if p > 0.999 else f"{p:.3f}".removeprefix("0")
-
-
-def milliseconds(seconds: float | None) -> str:
-    return "–" if seconds is None else f"{1000 * seconds:.0f} ms"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
-
-
-def listed(words: Sequence[str]) -> str:
-    """`a, b and c`."""
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
-
-
-def spread_of(spread: "Spread", scale: float, unit: str, digits: int = 1) -> str:
-    """`87.8% (SD 9.1, range 70.3 to 98.4)`."""
-    mean, sd, lowest, highest = (
-        f"{scale * value:.{digits}f}" for value in (spread.mean, spread.sd or 0.0, spread.lowest, spread.highest)
-    )
-    return f"{mean}{unit} (SD {sd}, range {lowest} to {highest})"
-
-
-def span(values: Sequence[float], digits: int, joint: str = " to ") -> str:
-    """`5`, or `4.9 to 5.1`."""
-    return joint.join(dict.fromkeys(f"{round(value, digits):.12g}" for value in (min(values), max(values))))
-
-
-def in_order(labels: Iterable[str]) -> list[str]:
-    """`8Hz` before `13Hz`. A run meets its labels in shuffled order, but all subjects' figures should look alike."""
-
-    def key(label: str) -> list[tuple[str, float]]:
-        return [(text, float(digits or -1)) for text, digits in re.findall(r"(\D*)(\d*(?:\.\d+)?)", label.casefold())]
-
-    return sorted(labels, key=key)
+__all__ = ["counted", "listed", "percent"]

@@ -8,7 +8,7 @@ from textual.content import Content
 
 from runner.core.errors import RunnerError
 from runner.core.quantities import format_duration
-from runner.results.wording import counted, interval, percent
+from runner.core.wording import counted, interval, percent
 from runner.storage.bids.names import bids_label
 from runner.storage.bids.stored_run import StoredRun
 from runner.storage.dataset import Dataset

@@ -1,10 +1,13 @@
 """Any labelled states that differ in their rhythms, such as rest and arithmetic, or imagined left and right."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
+from runner.core.channels import find_channel
+from runner.core.chart import SpectrumRequest
 from runner.core.score_settings import ScoreSettings
 from runner.scoring.decoder import Decoder, Setup
-from runner.scoring.paradigm import Paradigm
+from runner.scoring.paradigm import ALPHA_BAND, Paradigm
+from runner.scoring.score import Score
 
 DESCRIPTIONS = {
     "spectral": "the channels' cross-spectra in nine bands from 1 to 45 Hz, in the tangent space, into a shrinkage "
@@ -54,6 +57,18 @@ class Bands(Paradigm):
     def can_train(self, setup: Setup, labels: Sequence[str]) -> bool:
         """One trial of each class will do, as a long one is many pieces."""
         return set(labels) >= set(setup.labels)
+
+    def spectra(
+        self, channels: tuple[str, ...], settings: ScoreSettings, score: Score | None
+    ) -> Iterable[SpectrumRequest]:
+        """The two hands differ in which side changes, which a mean over both would hide."""
+        motor = [channels[row] for name in ("C3", "C4") if (row := find_channel(name, channels)) is not None]
+        if len(motor) < 2:
+            return super().spectra(channels, settings, score)
+        return [SpectrumRequest((name,), bands=(ALPHA_BAND,)) for name in motor]
+
+    def libraries(self, settings: ScoreSettings, score: Score) -> Iterable[str]:
+        return ["scikit-learn"] if score.method in ("tangent", "mlp") else []
 
 
 PARADIGM = Bands()

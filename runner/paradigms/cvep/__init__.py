@@ -1,17 +1,21 @@
 """Code-modulated visual evoked potentials: which of several flickering codes the subject attends to."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from statistics import mean
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
+from runner.core.chart import Chart, DetailTable, SpectrumRequest
 from runner.core.score_settings import ScoreSettings
 from runner.dsp.codes import is_code
+from runner.paradigms.cvep import presentation
 from runner.paradigms.cvep.options import SHORTEST_WINDOW_S, CvepOptions, cycle_s
+from runner.paradigms.electrodes import over_visual_cortex
 from runner.scoring.decoder import Decoder, Setup
 from runner.scoring.paradigm import Paradigm
 from runner.scoring.rules import Fault, label_key
+from runner.scoring.score import Score
 
 if TYPE_CHECKING:
     from runner.scoring.trial_set import TrialSet
@@ -45,6 +49,9 @@ class Cvep(Paradigm):
     labelling = "Each trial is an annotation that starts on its code's first bit, with the label that the code has."
     lead_s = 1.0
     shortest_window_s = SHORTEST_WINDOW_S
+    needs_targets = True
+    takes_codes = True
+    shows_averages = False
 
     def decoder(self, setup: Setup) -> Decoder:
         from runner.paradigms.cvep.reconvolution import Reconvolution
@@ -113,6 +120,24 @@ class Cvep(Paradigm):
         if response := flash_response(trial_set):
             details["response"] = response
         return details
+
+    def sentences(self, score: Score) -> Iterable[str]:
+        return presentation.sentences(score.details)
+
+    def tables(self, score: Score) -> Iterable[DetailTable]:
+        return presentation.tables(score.details)
+
+    def charts(self, details: dict[str, Any], score: Score | None) -> Iterable[Chart]:
+        return presentation.charts(score) if score else ()
+
+    def spectra(
+        self, channels: tuple[str, ...], settings: ScoreSettings, score: Score | None
+    ) -> Iterable[SpectrumRequest]:
+        """Codes share one spectrum, so a curve for each would show nothing more."""
+        return [SpectrumRequest(over_visual_cortex(channels), by_condition=False)]
+
+    def shows_decision_times(self, times_s: Sequence[float]) -> bool:
+        return True
 
     def _is_classic(self, settings: ScoreSettings) -> bool:
         return (settings.method or "").casefold() == self.classic_method

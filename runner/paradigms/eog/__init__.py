@@ -1,17 +1,22 @@
 """Electro-oculography: looks to the left and right as commands, found in the stream with no knowledge of the cue."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
-from runner.core.errors import InputError
+from runner.core.chart import Chart, SpectrumRequest
+from runner.core.errors import InputError, RunnerError
+from runner.core.recording import Recording
 from runner.core.score_settings import ScoreSettings
+from runner.paradigms.eog import presentation
 from runner.paradigms.eog.labels import BLINK, SIDES, has_both_sides, is_blink, side_of
 from runner.scoring.decoder import Decoder, Setup
 from runner.scoring.live import LiveDecoder
 from runner.scoring.paradigm import Paradigm
 from runner.scoring.rules import Fault
+from runner.scoring.score import Score
 
 if TYPE_CHECKING:
     from runner.scoring.trial_set import TrialSet
@@ -38,6 +43,8 @@ class Eog(Paradigm):
     reads_eog = True
     shortest_window_s = 0.3
     quiet_label = BLINK
+    shows_averages = False
+    calibration_advice = "Record one first, with: eegrun run eog-calibration. Or let the protocol calibrate by itself."
 
     def decoder(self, setup: Setup) -> Decoder:
         raise TypeError("EOG is decoded from the stream, by `evaluate` and `live`, and not from cut trials")
@@ -93,6 +100,37 @@ class Eog(Paradigm):
         from runner.paradigms.eog.stream import LookDecoder
 
         return LookDecoder(self, settings, channels, rate_hz, mains_hz)
+
+    def calibration_details(self, recordings: Sequence[Recording], settings: ScoreSettings) -> dict[str, Any]:
+        from runner.scoring.scorer import score_recordings
+
+        with suppress(RunnerError):
+            runs = [
+                replace(run, events=tuple(e for e in run.events if e.role == "calibrate" or e.is_bad))
+                for run in recordings
+            ]
+            return score_recordings(runs, settings).details
+        return {}
+
+    def calibration_fault(self, details: dict[str, Any]) -> str:
+        calibrations = details.get("calibrations")
+        return calibrations[-1]["message"] if calibrations and not calibrations[-1]["good"] else ""
+
+    def sentences(self, score: Score) -> Iterable[str]:
+        return presentation.sentences(score)
+
+    def charts(self, details: dict[str, Any], score: Score | None) -> Iterable[Chart]:
+        return presentation.charts(details)
+
+    def spectra(
+        self, channels: tuple[str, ...], settings: ScoreSettings, score: Score | None
+    ) -> Iterable[SpectrumRequest]:
+        """A look is a step, of which a spectrum says nothing."""
+        return ()
+
+    def shows_decision_times(self, times_s: Sequence[float]) -> bool:
+        """They are the subject's reaction times, and say nothing of the decoder."""
+        return False
 
 
 PARADIGM = Eog()

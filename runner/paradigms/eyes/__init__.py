@@ -1,14 +1,18 @@
 """Eyes open against closed: the quickest proof that a rig records a brain."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
+from runner.core.chart import DetailTable, SpectrumRequest
 from runner.core.score_settings import ScoreSettings
 from runner.paradigms.bands import DESCRIPTIONS, Bands
+from runner.paradigms.electrodes import over_visual_cortex
+from runner.paradigms.eyes import presentation
 from runner.scoring.decoder import Decoder, Setup
 from runner.scoring.features import hindmost_rows
 from runner.scoring.rules import Fault, label_key
+from runner.scoring.score import Score
 
 if TYPE_CHECKING:
     from runner.scoring.trial_set import TrialSet
@@ -41,6 +45,7 @@ class Eyes(Bands):
         "subject heard the tones and was relaxed. Some people have little alpha."
     )
     labelling = f"Labels are `{OPEN}` and `{CLOSED}`."
+    shows_averages = False
 
     def decoder(self, setup: Setup) -> Decoder:
         if setup.method == "alpha":
@@ -83,6 +88,17 @@ class Eyes(Bands):
             for label in _open_and_closed(trial_set.setup.labels)
         )
         return {"alpha": describe_alpha(opened, closed, trial_set.setup)} if opened and closed else {}
+
+    def sentences(self, score: Score) -> Iterable[str]:
+        return presentation.sentences(score.details.get("alpha", {}))
+
+    def tables(self, score: Score) -> Iterable[DetailTable]:
+        return presentation.tables(score.details.get("alpha", {}))
+
+    def spectra(
+        self, channels: tuple[str, ...], settings: ScoreSettings, score: Score | None
+    ) -> Iterable[SpectrumRequest]:
+        return [presentation.spectrum(over_visual_cortex(channels), score.details.get("alpha", {}) if score else {})]
 
 
 PARADIGM = Eyes()

@@ -1,11 +1,14 @@
 """Steady-state visual evoked potentials: which flickering target is looked at, if any."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
+from runner.core.chart import SpectrumRequest
 from runner.core.errors import InputError, suggest
 from runner.core.score_settings import ScoreSettings
+from runner.core.wording import percent
+from runner.paradigms.electrodes import over_visual_cortex
 from runner.paradigms.ssvep.targets import (
     SsvepOptions,
     frequency_hz,
@@ -16,6 +19,7 @@ from runner.paradigms.ssvep.targets import (
 from runner.scoring.decoder import Decoder, Setup
 from runner.scoring.paradigm import Paradigm
 from runner.scoring.rules import Fault, label_key
+from runner.scoring.score import Score
 
 if TYPE_CHECKING:
     from runner.scoring.trial_set import TrialSet
@@ -50,6 +54,8 @@ class Ssvep(Paradigm):
         "the target, and that it really flickers at its frequency (`eegrun doctor` measures that)."
     )
     labelling = "Labels are frequencies, such as `13Hz`, and `rest`."
+    needs_targets = True
+    shows_averages = False
 
     def decoder(self, setup: Setup) -> Decoder:
         if setup.method in ("fusion", "wcca"):
@@ -120,6 +126,23 @@ class Ssvep(Paradigm):
             with suppress(InputError):
                 return {"detections": count_detections(self, trial_set)}
         return {}
+
+    def sentences(self, score: Score) -> Iterable[str]:
+        if found := score.details.get("detections"):
+            share = percent(found["correct"] / max(found["questions"], 1))
+            right = f"{found['correct']} of {found['questions']} right ({share})"
+            thresholds = ", ".join(f"{label} {value:.3f}" for label, value in found["thresholds"].items())
+            yield f"Yes-or-no questions: {right}; thresholds {thresholds}."
+
+    def spectra(
+        self, channels: tuple[str, ...], settings: ScoreSettings, score: Score | None
+    ) -> Iterable[SpectrumRequest]:
+        targets_hz = filter(None, (frequency_hz(label, settings) for label in (score.labels if score else ())))
+        return [SpectrumRequest(over_visual_cortex(channels), targets_hz=tuple(sorted(targets_hz)))]
+
+    def libraries(self, settings: ScoreSettings, score: Score) -> Iterable[str]:
+        has_rest = not all(frequency_hz(label, settings) for label in score.labels)
+        return ["scikit-learn"] if score.method == "svm" or (score.method == "fusion" and has_rest) else []
 
 
 PARADIGM = Ssvep()

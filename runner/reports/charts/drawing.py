@@ -15,8 +15,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from runner.core.chart import Chart
 from runner.reports.summary.terminal import one_line
-from runner.results.chart import Chart
 from runner.results.groups import ResultGroup
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.

@@ -6,10 +6,10 @@ from importlib import metadata
 from statistics import fmean, median
 
 from runner.core.version import __version__
+from runner.core.wording import counted, in_order, listed, span
 from runner.results.analysis import load_paradigm
 from runner.results.procedure import Procedure
 from runner.results.result import Result
-from runner.results.wording import counted, in_order, listed, span
 from runner.scoring.score import Score
 from runner.scoring.statistics import SIGNIFICANT, SIGNIFICANT_ACROSS_FOLDS
 from runner.storage.subjects import Subject

@@ -8,13 +8,13 @@ from importlib.resources import files
 
 from jinja2 import Environment, StrictUndefined
 
+from runner.core import wording
 from runner.core.errors import RunnerError
 from runner.core.version import __version__
 from runner.reports.charts.drawing import Picture, draw_group
 from runner.reports.html.methods import methods_paragraph
 from runner.reports.html.section import Section, make_section
 from runner.reports.summary.tables import Summary, exclusion_lines, key_spread, make_summary, once_each, row_names
-from runner.results import wording
 from runner.results.groups import group_results
 from runner.results.result import Result
 from runner.results.workers import Progress, run_all

@@ -7,11 +7,11 @@ import numpy as np
 
 from runner.core.quantities import format_duration
 from runner.core.recording import Recording
+from runner.core.wording import percent
 from runner.dsp.quality import WINDOW_S
 from runner.reports.summary.tables import Row, Table
 from runner.results.journals import RunJournal
 from runner.results.signal_quality import count_faults, qualities_by_electrode
-from runner.results.wording import percent
 from runner.storage.bids.stored_run import StoredRun
 
 _UNKNOWN = "–"

@@ -6,15 +6,14 @@ from typing import TYPE_CHECKING
 
 from runner.core.errors import RunnerError
 from runner.core.recording import MISSED
+from runner.core.wording import in_order
 from runner.reports.html.run_tables import LogLine, ReadRun, log_lines, quality_table, timing_table
 from runner.reports.summary.tables import Row, Table
 from runner.results.charts import charts_of, readable_runs
-from runner.results.details import share_of
 from runner.results.journals import read_journal
 from runner.results.pool_scoring import collected
 from runner.results.procedure import Procedure
 from runner.results.result import Result
-from runner.results.wording import in_order
 from runner.scoring.score import Score
 
 if TYPE_CHECKING:
@@ -59,7 +58,7 @@ def make_section(result: Result, with_png: bool) -> Section:
         ]
         section.procedures = [Procedure.of(each.run, each.recording, each.journal) for each in runs]
         section.timing, section.log = timing_table(runs), log_lines(runs)
-        section.small_tables = [*_electrode_tables(result.score), *filter(None, [quality_table(runs)])]
+        section.small_tables = [*_detail_tables(result), *filter(None, [quality_table(runs)])]
         charts = charts_of(result, [each.recording for each in runs])
         # Figures stand two abreast. Of an odd number, the spectrum gains most from a row of its own.
         alone = max(charts, key=lambda chart: chart.name == "spectrum") if len(charts) % 2 else None
@@ -68,17 +67,6 @@ def make_section(result: Result, with_png: bool) -> Section:
     return section
 
 
-def _electrode_tables(score: Score | None) -> Iterator[Table]:
-    details = score.details if score else {}
-    if alpha := details.get("alpha"):
-        rows = (
-            Row((name, f"{own['peak_hz']:.1f}" if own["peak_hz"] else "none", f"{own['closed_to_open']:.2f}"))
-            for name, own in alpha.items()
-        )
-        yield Table("Alpha rhythm", ("electrode", "peak, Hz", "power, closed over open"), tuple(rows))
-    if electrodes := details.get("per_electrode"):
-        rows = (
-            Row((name, share_of(own["per_cycle"]), share_of(own["by_vote"])))
-            for name, own in (electrodes | {"all together": details}).items()
-        )
-        yield Table("Accuracy per electrode", ("electrode", "per cycle", "by vote"), tuple(rows))
+def _detail_tables(result: Result) -> Iterator[Table]:
+    for table in paradigm.tables(result.score) if result.score and (paradigm := result.paradigm) else ():
+        yield Table(table.title, table.columns, tuple(map(Row, table.rows)))

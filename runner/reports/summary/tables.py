@@ -4,11 +4,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from runner.core.quantities import format_duration
-from runner.results.details import detail_lines
+from runner.core.wording import counted, interval, listed, milliseconds, p_value, percent
 from runner.results.groups import ResultGroup, Spread, group_results
 from runner.results.key_presses import KeyPresses
 from runner.results.result import Result
-from runner.results.wording import counted, interval, listed, milliseconds, p_value, percent, spread_of
 from runner.scoring.score import Score
 
 FIGURES = ("correct", "wrong", "missed", "accuracy", "95% CI", "chance", "p", "bit/min", "verdict")
@@ -122,7 +121,7 @@ def keys_table(results: Sequence[Result], with_version: bool = False) -> Table:
         ("correct keys", key_spread(results, "share_correct"), 100, "%", 1),
     ):
         if spread and spread.subjects > 1:
-            footer.append(f"Mean of {spread.subjects} subjects, {what}: {spread_of(spread, scale, unit, digits)}")
+            footer.append(f"Mean of {spread.subjects} subjects, {what}: {spread.in_words(scale, unit, digits)}")
     title = _title(results[0], with_version, "key presses", ["simulated"] * results[0].simulated)
     columns = ("subject", "trials", "pressed", "correct", "share correct", "median reaction time")
     return Table(title, columns, tuple(rows), tuple(footer), tuple(_visit_legend(results)))
@@ -170,7 +169,7 @@ def _visit_legend(results: Sequence[Result]) -> Iterator[str]:
 def _footer(group: ResultGroup) -> Iterator[str]:
     accuracy, rate = group.spread(), group.spread(lambda score: score.itr_bits_per_min)
     if accuracy.subjects > 1:
-        yield f"Mean of {accuracy.subjects} subjects: {spread_of(accuracy, 100, '%')}, {rate.mean:.1f} bit/min"
+        yield f"Mean of {accuracy.subjects} subjects: {accuracy.in_words(100, '%')}, {rate.mean:.1f} bit/min"
 
 
 def _notes(group: ResultGroup, names: Sequence[str]) -> Iterator[str]:
@@ -179,15 +178,15 @@ def _notes(group: ResultGroup, names: Sequence[str]) -> Iterator[str]:
         yield "Exploratory: the protocol names another method or other settings."
     if len(group.fingerprints) > 1:
         yield f"Pools versions of the task that differ: {listed(group.fingerprints)}."
-    yield from _shared((name, _remarks(group, score)) for name, (_, score) in zip(names, group.scored, strict=True))
+    yield from _shared((name, _remarks(group, *scored)) for name, scored in zip(names, group.scored, strict=True))
 
 
-def _remarks(group: ResultGroup, score: Score) -> Iterator[str]:
+def _remarks(group: ResultGroup, result: Result, score: Score) -> Iterator[str]:
     if len(group.methods) > 1 or len(group.validations) > 1:
         yield f"Scored by {score.method}, {score.validation}."
     if score.split_s:
         yield f"Counts are pieces of {score.split_s:.3g} s, from {counted(score.independent_trials, 'trial')}."
-    yield from detail_lines(score)
+    yield from result.sentences
     yield from score.warnings
     if score.advice:
         yield f"{score.verdict.capitalize()}. {score.advice}" if score.verdict == "at chance" else score.advice

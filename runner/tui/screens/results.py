@@ -12,15 +12,14 @@ from textual.containers import Horizontal, ScrollableContainer, VerticalScroll
 from textual.content import Content
 from textual.widgets import Static
 
+from runner.core.chart import Chart
 from runner.core.errors import RunnerError
 from runner.core.recording import MISSED
+from runner.core.wording import percent
 from runner.results.advice import repeat_verdict
-from runner.results.chart import Chart
 from runner.results.charts import charts_of
 from runner.results.dataset import result_of_run
-from runner.results.details import detail_lines
 from runner.results.result import Result
-from runner.results.wording import percent
 from runner.scoring.score import Score
 from runner.storage.bids.stored_run import StoredRun
 from runner.storage.dataset import Dataset
@@ -112,7 +111,7 @@ class ResultsPage(Page[Next]):
         if score is None:
             return lines + [Content(reason) for reason in verdict.reasons]
         method = f"Method {score.method}, {score.validation}; {score.itr_bits_per_min:.1f} bits a minute."
-        quiet = (method, *detail_lines(score), *self._run.facts.warnings)
+        quiet = (method, *result.sentences, *self._run.facts.warnings)
         return [*lines, _gauge(score), *map(Content, verdict.reasons), *(Content.styled(q, "$muted") for q in quiet)]
 
     def _show_charts(self) -> None:

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from runner.core.errors import InputError
-from runner.paradigms.cvep.code_file import parse_codes, read_codes
+from runner.protocols.code_file import parse_codes, read_codes
 
 CODES = {"T1": "0110100", "T2": "0011010"}
 

@@ -7,7 +7,7 @@ from runner.core.errors import InputError
 from runner.core.recording import Event
 from runner.dsp.codes import gold_codes
 from runner.formats import read_recording
-from runner.paradigms.cvep.code_file import read_codes
+from runner.protocols.code_file import read_codes
 from runner.scoring.live import make_live_decoder
 from runner.scoring.scorer import score_recordings
 from tests.paradigms.cvep.subject import CODES, record, settings
