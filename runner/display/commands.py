@@ -17,6 +17,8 @@ class DisplaySetup(Stored):
     """Draw a corner patch that follows the attended stimulus."""
     serves_operator: bool = False
     """Show operator steps and notices in the window even with two screens, as there is no TUI."""
+    cleared: bool = False
+    """Whoever sees the window may see flashes. If not, the display stops before a fourth flash in one second."""
 
 
 class Open(Stored):

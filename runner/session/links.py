@@ -94,7 +94,7 @@ class SteppedRecorder:
 
 
 class SteppedDisplay:
-    def __init__(self, folder: Path, plan: Plan, clock: Clock) -> None:
+    def __init__(self, folder: Path, plan: Plan, clock: Clock, cleared: bool = True) -> None:
         from runner.display.null import NullDisplay
 
         self._journal = EventsWriter(folder / DISPLAY, keep_synced=False)

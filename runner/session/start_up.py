@@ -34,6 +34,15 @@ def is_simulated(spec: str) -> bool:
     return bool(plugins.load("device", spec.partition(":")[0].strip().lower()).simulated)
 
 
+def is_cleared(request: RunRequest) -> bool:
+    """Whether the subject's record allows flicker."""
+    try:
+        request.subject.require_cleared(True, is_simulated(request.rig.device))
+    except InputError:
+        return False
+    return True
+
+
 def check_request(request: RunRequest) -> None:
     """What can be refused with nothing opened or written."""
     simulated, rig, plan = is_simulated(request.rig.device), request.rig, request.plan

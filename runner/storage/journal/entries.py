@@ -15,6 +15,7 @@ Action = Literal[
     "confirm", "pause", "resume", "redo_trial", "redo_block", "skip", "mark_bad", "recalibrate", "reset", "abort"
 ]
 Ending = Literal["complete", "aborted", "interrupted"]
+StopReason = Literal["flashes", "keyboard", "graphics"]
 
 
 class Screen(Stored):
@@ -67,6 +68,8 @@ class PhaseEnded(Stored):
     dropped: int = 0
     spoiled: bool = False
     """The dropped frames changed the stimulus."""
+    reason: str = ""
+    """What spoiled it, if not dropped frames."""
     cut: bool = False
     """A pause or the end of the display stopped it, and no later phase of the attempt follows."""
 
@@ -112,6 +115,14 @@ class OperatorKey(Stored):
     kind: Literal["operator_key"] = "operator_key"
     t: int
     action: Action
+
+
+class DisplayStopped(Stored):
+    """The display has blanked by itself, as after Esc, and plays nothing until the run goes on."""
+
+    kind: Literal["display_stopped"] = "display_stopped"
+    t: int
+    reason: StopReason
 
 
 class DisplayFault(Stored):
@@ -185,6 +196,7 @@ DisplayReport = (
     | Marked
     | KeyPressed
     | OperatorKey
+    | DisplayStopped
     | DisplayFault
 )
 Entry = Annotated[DisplayReport | Queued | Judged | Settled | Decided | Noted | Finished, Field(discriminator="kind")]
