@@ -10,7 +10,8 @@ from runner.core.channels import find_channel, is_electrode
 from runner.core.errors import InputError, RunnerError
 from runner.core.stream import DeviceInfo
 from runner.devices.device import DeviceContext, Found
-from runner.devices.lsl import EMOTIV_STREAM, LslStream
+from runner.devices.lsl.search import EMOTIV_STREAM
+from runner.devices.lsl.stream import LslStream
 from runner.formats.channel_names import EPOC_CHANNELS
 
 _WRAPS = (128, 129, 256)

@@ -5,7 +5,7 @@ import pytest
 from serial.tools import list_ports
 from serial.tools.list_ports_common import ListPortInfo
 
-from runner.devices.lsl import NO_SEARCH
+from runner.devices.lsl.stream import NO_SEARCH
 from runner.devices.openeeg import OpenEEG
 
 

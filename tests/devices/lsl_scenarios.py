@@ -9,10 +9,12 @@ import numpy as np
 import pytest
 
 from runner.core.errors import InputError, RunnerError
-from runner.devices import discovery, lsl
+from runner.devices import discovery
 from runner.devices.device import DeviceLost, make_device
-from runner.devices.lsl_library import load_pylsl
-from runner.devices.lsl_markers import MarkerOutlet
+from runner.devices.lsl import stream as lsl
+from runner.devices.lsl.library import load_pylsl
+from runner.devices.lsl.markers import MarkerOutlet
+from runner.devices.lsl.search import EMOTIV_STREAM
 from runner.formats.channel_names import EPOC_CHANNELS
 
 pytestmark = pytest.mark.skipif(
@@ -158,7 +160,7 @@ def test_emotiv_keeps_the_electrodes_and_counts_losses_by_its_counter(monkeypatc
         make_device("emotiv").open()
     monkeypatch.setattr(lsl, "_SEARCHES", 3)
     labels = ("Timestamp", "Counter", "Interpolate", *EPOC_CHANNELS, "HardwareMarker", "Markers")
-    with Sender(lsl.EMOTIV_STREAM, labels, row=lambda n: [1e9, n % 128, 0, *[4200 + n] * 14, 0, 0]) as sender:
+    with Sender(EMOTIV_STREAM, labels, row=lambda n: [1e9, n % 128, 0, *[4200 + n] * 14, 0, 0]) as sender:
         assert "emotiv" in [found.spec for found in discovery.discover()]
         device = make_device("emotiv")
         info = device.open()

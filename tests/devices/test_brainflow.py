@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from runner.core.errors import InputError, RunnerError
-from runner.devices import brainflow
+from runner.devices.brainflow import board as brainflow
 from runner.devices.device import DeviceLost, make_device
 
 board_shim = pytest.importorskip("brainflow.board_shim", reason="needs the `brainflow` extra")

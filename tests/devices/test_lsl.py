@@ -9,7 +9,7 @@ import pytest
 
 from runner.core.errors import InputError
 from runner.devices.device import make_device
-from runner.devices.lsl_markers import MarkerOutlet
+from runner.devices.lsl.markers import MarkerOutlet
 
 OWN_NETWORK = ["unshare", "-rn", "sh", "-c", 'ip link set lo up && exec "$@"', "sh"]
 

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from runner.devices.stamps import StampedStream
+from runner.devices.lsl.stamps import StampedStream
 
 PERIOD_S = 1 / 256
 

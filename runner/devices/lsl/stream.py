@@ -12,11 +12,11 @@ from runner.core.clock import NS_PER_S, to_ns
 from runner.core.errors import InputError, RunnerError
 from runner.core.stream import Chunk, DeviceInfo
 from runner.devices.device import Device, DeviceContext, DeviceLost, Found
-from runner.devices.lsl_library import load_pylsl
-from runner.devices.stamps import COUNTER_WRAP, StampedStream
+from runner.devices.lsl.library import load_pylsl
+from runner.devices.lsl.search import answers_to, description_of, identity, sampled_streams, spec_of
+from runner.devices.lsl.stamps import COUNTER_WRAP, StampedStream
 from runner.formats.channel_names import distinct_names, stream_scale
 
-EMOTIV_STREAM = "EmotivDataStream-EEG"
 NO_SEARCH = "EEGRUN_NO_NETWORK_SEARCH"
 """The environment variable that keeps `discover` off the network."""
 
@@ -47,8 +47,8 @@ class LslStream(Device):
     def discover(cls) -> list[Found]:
         if os.environ.get(NO_SEARCH):
             return []
-        streams = _sampled_streams(load_pylsl("Searching for LSL streams"), _SEARCH_S)
-        return [Found(_spec(stream, streams), _description(stream)) for stream in streams]
+        streams = sampled_streams(load_pylsl("Searching for LSL streams"), _SEARCH_S)
+        return [Found(spec_of(stream, streams), description_of(stream)) for stream in streams]
 
     def open(self) -> DeviceInfo:
         self.close()
@@ -110,7 +110,7 @@ class LslStream(Device):
         return None
 
     def _missing(self, streams: Sequence[Any]) -> RunnerError:
-        others = ", ".join(_spec(stream, streams) for stream in streams)
+        others = ", ".join(spec_of(stream, streams) for stream in streams)
         fix = "Start the program that sends it. Both computers must be on one network, with the firewall open."
         cause = f"No LSL stream `{self.argument}` is on the air." if self.argument else "No LSL stream is on the air."
         return InputError(cause, f"On the air: {others}." if others else fix)
@@ -121,13 +121,13 @@ class LslStream(Device):
             if before and attempt == 0 and "'" not in before.name():  # The quick way ends with the first answer.
                 streams = self._lsl.resolve_byprop("name", before.name(), 1, _SEARCH_S)
             else:
-                streams = _sampled_streams(self._lsl, _SEARCH_S)
-            found = [stream for stream in streams if _answers_to(stream, self.argument)]
+                streams = sampled_streams(self._lsl, _SEARCH_S)
+            found = [stream for stream in streams if answers_to(stream, self.argument)]
             if before:  # Never go on with a namesake on another computer, which is another subject.
-                found = [one for one in found if _identity(one) == _identity(before)]
+                found = [one for one in found if identity(one) == identity(before)]
                 found = [one for one in found if one.source_id() == before.source_id()] or found
             if len(found) > 1:
-                choices = ", ".join(_spec(stream, streams) for stream in found)
+                choices = ", ".join(spec_of(stream, streams) for stream in found)
                 raise InputError(f"{len(found)} LSL streams fit `lsl:{self.argument}`.", f"Choose from: {choices}.")
             if found:
                 return found[0]
@@ -195,43 +195,6 @@ class LslStream(Device):
             replace(chunk, time_ns=now_ns - to_ns(max(age_s, 0.0) if _EARLIEST_S < age_s < _OLDEST_S else 0.0))
             for chunk, age_s in zip(chunks, ages_s, strict=True)
         ]
-
-
-def _sampled_streams(lsl: Any, wait_s: float) -> list[Any]:
-    """The streams of numbers, less those of markers, once each."""
-    streams = {stream.uid(): stream for stream in lsl.resolve_streams(wait_s)}.values()
-    sampled = [one for one in streams if one.channel_format() != lsl.cf_string and "marker" not in one.type().lower()]
-    return sorted(sampled, key=lambda one: (one.type().upper() != "EEG", one.name(), one.source_id()))
-
-
-def _identity(stream: Any) -> tuple[str, ...]:
-    return stream.name(), stream.hostname(), stream.type()
-
-
-def _qualifiers(stream: Any) -> list[str]:
-    return [word for word in (stream.source_id(), stream.hostname(), stream.type(), stream.uid()) if word]
-
-
-def _answers_to(stream: Any, argument: str) -> bool:
-    if not argument:
-        return bool(stream.type().upper() == "EEG")
-    names = [stream.name(), *(f"{stream.name()}@{word}" for word in _qualifiers(stream))]
-    return argument.casefold() in (name.strip().casefold() for name in names)
-
-
-def _spec(stream: Any, streams: Sequence[Any]) -> str:
-    """The shortest SPEC that means this stream alone."""
-    for suffix in ("", *(f"@{word}" for word in _qualifiers(stream))):
-        if sum(_answers_to(other, stream.name() + suffix) for other in streams) == 1:
-            break
-    return f"emotiv{suffix.replace('@', ':', 1)}" if stream.name() == EMOTIV_STREAM else f"lsl:{stream.name()}{suffix}"
-
-
-def _description(stream: Any) -> str:
-    rate = f"{stream.nominal_srate():g} Hz" if stream.nominal_srate() else "no stated rate"
-    return (
-        f"LSL stream: {stream.type() or 'untyped'}, {stream.channel_count()} channels, {rate}, on {stream.hostname()}"
-    )
 
 
 def _channels(described: Any) -> tuple[list[str], list[str]]:
