@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from runner.core.arrays import FloatArray
+from runner.core.clock import NS_PER_S
 from runner.core.clock_fit import ClockFit
 from runner.core.recording import ChannelKind
 from runner.storage.journal.samples import GapFiller, SampleBlock, SamplesReader, StreamHeader
@@ -17,7 +18,8 @@ _KEPT_S = 30
 class LiveSignal:
     """One thread calls `update`; any thread may call `latest`. Positions count lost samples too."""
 
-    def __init__(self, path: Path, header: StreamHeader) -> None:
+    def __init__(self, path: Path, header: StreamHeader, delay_s: float = 0.0) -> None:
+        self._delay_ns = delay_s * NS_PER_S
         self.header = header
         self.channels: tuple[str, ...] = header.channels
         self.kinds: tuple[ChannelKind, ...] = header.kinds
@@ -65,9 +67,9 @@ class LiveSignal:
             return self._ring.take(np.arange(self.end - count, self.end), axis=1, mode="wrap"), self.end
 
     def position_at(self, time_ns: float) -> float:
-        """For a recent moment."""
+        """Of the light of a recent flip, with the rig's measured delay, as the saved run has it."""
         line = self._fit.line()
-        return max(line.position_at(time_ns), 0.0) if line else 0.0
+        return max(line.position_at(time_ns + self._delay_ns), 0.0) if line else 0.0
 
     def lost_between(self, start: float, end: float) -> int | None:
         """The samples lost between two positions; None until the later one has arrived."""

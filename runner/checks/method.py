@@ -3,11 +3,11 @@
 import math
 from collections import Counter
 from collections.abc import Iterator
-from itertools import groupby
 
 from runner.checks.findings import Finding, Locator, Weight
 from runner.checks.targets import TARGET_KEYS
 from runner.core import plugins
+from runner.core.roles import calibration_folds, counted, needs_decoder
 from runner.core.score_settings import ScoreSettings
 from runner.protocols.plan import Plan, Step
 from runner.protocols.reading.faults import Fault
@@ -20,29 +20,34 @@ _SLACK_S = 1e-6
 
 def check_method(plan: Plan, settings: ScoreSettings | None, where: Locator) -> Iterator[Finding]:
     if settings is None:
-        live = next((step for step in plan.trials if _is_live(step)), None)
+        live = next((step for step in plan.trials if _awaits_answer(step)), None)
         if live and not (where.protocol and where.protocol.has_score):
             cause = "These trials are decoded live, and nothing says how."
             fix = "Add `score: {paradigm: …}` at the end of the protocol."
             yield Finding(Weight.ERROR, Fault(where.step(live, "free" if live.free else "role"), cause, fix))
         return
     paradigm: Paradigm = plugins.load("paradigm", settings.paradigm)
-    scored = [step for step in plan.trials if step.label in settings.labels and not step.free]
+    counting = [step for step in counted(plan.trials) if step.label in settings.labels]
+    decoded = [step for step in plan.trials if step.role and not step.free]
+    scored = [*counting, *(step for step in decoded if step.label in settings.labels)]
     yield from _window(paradigm, settings, scored, where)
     if where.trials_in_doubt:
         return
-    if stray := next((step for step in plan.trials if step.role and step.label not in settings.labels), None):
+    strays = (step for step in decoded if step.label not in settings.labels)
+    if stray := next((step for step in strays if step.role != "practice" or _awaits_answer(step)), None):
         cause = f"`{stray.label}` has `role: {stray.role}`, but is not among the labels that are scored."
         yield Finding(Weight.ERROR, Fault(where.score("labels"), cause, "Add it here, or take its role away."))
-    if scored or not any(step.free for step in plan.trials):
+    if settings.labels or not any(step.free for step in plan.trials):
         yield from _classes(paradigm, settings, where)
     if paradigm.needs_calibration(settings.method):
         yield from _calibrations(paradigm, settings, where)
-    yield from _enough_trials(settings, [step for step in scored if step.role != "calibrate"], where)
+    yield from _enough_trials(settings, counting, where)
 
 
-def _is_live(step: Step) -> bool:
-    return step.role == "test" or step.free
+def _awaits_answer(step: Step) -> bool:
+    """Practice can do without a decoder, unless it ends on its answer or shows it."""
+    shows_answer = step.until == "decision" or bool(step.feedback_s and step.correct_key is None)
+    return needs_decoder(step.role) or (step.role == "practice" and shows_answer)
 
 
 def _classes(paradigm: Paradigm, settings: ScoreSettings, where: Locator) -> Iterator[Finding]:
@@ -60,9 +65,9 @@ def _window(paradigm: Paradigm, settings: ScoreSettings, scored: list[Step], whe
     shortest = min(scored, key=lambda step: step.duration_s or math.inf, default=None)
     if shortest is None or (trial_s := shortest.duration_s) is None:
         return
-    start_s, end_s = settings.window_s or (paradigm.default_start_s(settings, trial_s), trial_s)
+    start_s, end_s = paradigm.window_s(settings) or (paradigm.default_start_s(settings, trial_s), trial_s)
     piece_s = settings.split_s or end_s - start_s
-    if end_s > trial_s + _SLACK_S:
+    if end_s > paradigm.reach_s(settings, trial_s)[1] + _SLACK_S:
         cause = f"The window ends at {end_s:g} s, but some trials last only {trial_s:g} s."
         yield Finding(Weight.ERROR, Fault(where.score("window"), cause, "End it earlier, or lengthen the trials."))
     elif piece_s > end_s - start_s + _SLACK_S:
@@ -76,28 +81,30 @@ def _window(paradigm: Paradigm, settings: ScoreSettings, scored: list[Step], whe
 
 
 def _calibrations(paradigm: Paradigm, settings: ScoreSettings, where: Locator) -> Iterator[Finding]:
-    """A test uses the calibration trials since the test before it."""
-    steps = (step for step in where.plan.trials if step.role or step.free)
-    stretches = [list(stretch) for _, stretch in groupby(steps, _is_live)]
-    if stretches and _is_live(test := stretches[0][0]) and not where.plan.saved_calibration:
-        cause = "No calibration comes before this test, and its method needs one."
-        fix = "Put trials with `role: calibrate` before it, or use an earlier run's with `calibration: saved`."
-        yield Finding(Weight.ERROR, Fault(where.step(test, "free" if test.free else "role"), cause, fix))
+    trials = where.plan.trials
     setup = Setup(settings, settings.method or paradigm.default_method, settings.labels, channels=(), rate_hz=0.0)
-    for stretch in stretches[:-1]:
-        counts = Counter(step.label for step in stretch)
-        if not _is_live(stretch[0]) and not paradigm.can_train(setup, list(counts.elements())):
+    for fold in calibration_folds(step.role for step in trials):
+        test = next((trials[index] for index in fold.test if _awaits_answer(trials[index])), None)
+        counts = Counter(trials[index].label for index in fold.train)
+        if test and not fold.train and not where.plan.saved_calibration:
+            what = "practice" if test.role == "practice" else "test"
+            cause = f"No calibration comes before this {what}, and its method needs one."
+            fix = "Put trials with `role: calibrate` before it, or use an earlier run's with `calibration: saved`."
+            yield Finding(Weight.ERROR, Fault(where.step(test, "free" if test.free else "role"), cause, fix))
+        elif test and fold.train and not paradigm.can_train(setup, list(counts.elements())):
             held = ", ".join(f"{counts[label]} `{label}`" for label in settings.labels[:10])
             cause = f"This calibration ({held}) is too small to train the method on."
-            fault = Fault(where.step(stretch[0], "repeat"), cause, "Calibrate every condition, 5 times or more.")
-            yield Finding(Weight.FAULT, fault)
+            fix = "Calibrate every condition, 5 times or more."
+            yield Finding(Weight.FAULT, Fault(where.step(trials[fold.train[0]], "repeat"), cause, fix))
 
 
 def _enough_trials(settings: ScoreSettings, trials: list[Step], where: Locator) -> Iterator[Finding]:
     counts = Counter(step.label for step in trials)
     if not trials or len(settings.labels) < 2 or _can_beat_chance(counts, settings, 1):
         return
-    cause = f"With {len(trials)} scored trial{'s' * (len(trials) > 1)}, not even a perfect result can beat chance."
+    cause = (
+        f"With {len(trials)} scored trial{'s' if len(trials) > 1 else ''}, not even a perfect result can beat chance."
+    )
     times = next((times for times in range(2, 20) if _can_beat_chance(counts, settings, times)), None)
     fix = "Score trials of every condition, in similar numbers."
     if times:

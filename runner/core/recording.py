@@ -5,10 +5,12 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import TYPE_CHECKING, Literal
 
+from runner.core.roles import Role as Role
+
 if TYPE_CHECKING:
     from runner.core.arrays import FloatArray
 
-Role = Literal["calibrate", "test"]
+Phase = Literal["countdown", "cue", "main", "feedback", "gap"]
 Status = Literal["ok", "spoiled", "redone", "cut"]
 ChannelKind = Literal["EEG", "EOG", "MISC", "TRIG"]
 SIGNAL_KINDS = ("EEG", "EOG")
@@ -60,6 +62,11 @@ class Event:
         return self.onset_s + self.duration_s
 
     @property
+    def last_mark_s(self) -> float:
+        """From the onset; 0 if it has no marks."""
+        return self.marks[-1].onset_s - self.onset_s if self.marks else 0.0
+
+    @property
     def is_bad(self) -> bool:
         """Whether it marks signal to leave out, by MNE's convention."""
         return self.label.upper().startswith("BAD_")
@@ -87,6 +94,8 @@ class Recording:
     source: str = ""
     """The file's path, for messages."""
     warnings: tuple[str, ...] = ()
+    continues: bool = False
+    """It resumes the recording before it, and goes on with that one's calibration."""
 
     @property
     def samples(self) -> int:

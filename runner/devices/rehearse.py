@@ -1,6 +1,5 @@
 """`rehearse:FILE`: each trial is answered with the file's next real trial of the same label."""
 
-import re
 from collections import Counter, defaultdict, deque
 from dataclasses import dataclass
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from runner.core.arrays import FloatArray
 from runner.core.errors import InputError
+from runner.core.labels import label_key
 from runner.core.recording import Event
 from runner.core.stream import DeviceInfo
 from runner.devices.device import DeviceEnded
@@ -18,10 +18,6 @@ from runner.storage.journal.entries import PhaseBegan
 _QUIET_S = 1.0
 _GLIDE_S = 0.15
 _LONGEST_AFTERMATH_S = 3.0
-
-
-def _key(label: str) -> str:
-    return re.sub(r"[\s_-]+", "", label.casefold())
 
 
 @dataclass(frozen=True)
@@ -60,7 +56,7 @@ class Rehearsal(Replay):
             # A marker with no duration lasts until the next; so no sample can lie in two trials.
             end = min(start + round(trial.duration_s * rate_hz), limit) if trial.duration_s else limit
             if trial.status == "ok" and 0 <= start < end:
-                takes[_key(trial.label)].append(
+                takes[label_key(trial.label)].append(
                     _Take(start, end, min(limit, end + round(_LONGEST_AFTERMATH_S * rate_hz)))
                 )
         return dict(takes)
@@ -68,7 +64,7 @@ class Rehearsal(Replay):
     def _refuse_what_the_file_lacks(self, plan: Plan) -> None:
         faults = []
         for label, count in Counter(step.label for step in plan.trials).items():
-            takes = self._takes.get(_key(label), deque())
+            takes = self._takes.get(label_key(label), deque())
             longest_s = max(step.duration_s or 0.0 for step in plan.trials if step.label == label)
             fitting = [take for take in takes if take.end - take.start + 1 >= longest_s * self.recording.rate_hz]
             if not takes:
@@ -81,7 +77,9 @@ class Rehearsal(Replay):
                 faults.append(f"It has {len(fitting)} trials of {label}, and the protocol needs {count}.")
             # The first part of a resumed run has used the early ones.
             left = sum(plan.steps[index].label == label for index in self.context.steps or ())
-            self._takes[_key(label)] = deque(fitting if self.context.steps is None else fitting[len(fitting) - left :])
+            self._takes[label_key(label)] = deque(
+                fitting if self.context.steps is None else fitting[len(fitting) - left :]
+            )
         if faults:
             cause = "\n  ".join(["This file cannot stand in for the subject.", *faults])
             raise InputError(cause, "Fit the protocol to the file, or choose another file.", self.argument)
@@ -99,7 +97,7 @@ class Rehearsal(Replay):
     def _goal(self) -> FloatArray:
         """The level at which the next trial will probably start, so that it starts with no jump."""
         steps = self.context.plan.steps[self._next_step :] if self.context.plan else ()
-        label = next((_key(step.label) for step in steps if step.kind == "trial"), "")
+        label = next((label_key(step.label) for step in steps if step.kind == "trial"), "")
         start = takes[0].start if (takes := self._takes.get(label)) else 0
         reach = round(0.05 * self.recording.rate_hz) + 1
         return np.asarray(np.nan_to_num(self.stretch(max(start - reach, 0), start + reach)).mean(axis=1, keepdims=True))
@@ -122,7 +120,7 @@ class Rehearsal(Replay):
                 step = self.context.plan.steps[entry.step]
                 if step.kind != "trial":
                     continue
-                if not (takes := self._takes[_key(step.label)]):
+                if not (takes := self._takes[label_key(step.label)]):
                     raise DeviceEnded(
                         f"A trial of {step.label} came again, and the file has none left that is unused.",
                         "Rehearse with --speed, where no frame is dropped, or with fewer trials.",

@@ -81,13 +81,14 @@ def _trial_faults(trial: WrittenTrial, node: Node) -> Iterator[Fault]:
     if step.duration is None and step.until in ("duration", "decision") and not refused - {"label"}:
         fix = "Add `duration: 2s`, or wait for the subject with `until: key`."
         yield Fault(node.place, "These trials have no `duration`.", fix)
-    if step.until == "decision" and step.role != "test" and "role" not in refused:
+    is_answered = step.role in ("test", "practice") or "role" in refused
+    if step.until == "decision" and not is_answered:
         yield node.at("until").fault("Only a test is decoded live, so no decision will come.", "Add `role: test`.")
-    if step.feedback.high_s and step.role != "test" and "correct_key" not in node.entries and "role" not in refused:
+    if step.feedback.high_s and not is_answered and "correct_key" not in node.entries:
         fix = "Add `role: test` to show the decoder's answer, or `correct_key` to judge the subject's key."
         yield node.at("feedback").fault("There is no answer to show as feedback.", fix)
     if step.free and step.role:
-        yield node.at("role").fault("A free trial is not scored, so it has no role.", "Delete `role` or `free`.")
+        yield node.at("role").fault("A free trial is not scored, so it has no other role.", "Delete `role` or `free`.")
     if trial.correct_key == NO_KEY and step.duration is None and step.until == "key" and not refused:
         cause = "This trial waits for a key that the subject must not press."
         yield node.at("correct_key", trial.label).fault(cause, "Add a `duration`, after which it ends by itself.")

@@ -2,11 +2,11 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, model_validator
 
 from runner.core.models import Options
 from runner.core.quantities import Seconds
-from runner.core.recording import Role
+from runner.core.roles import Role
 from runner.protocols.values import NO_PAUSE, Answer, Duration, Key, Pause, Several, Window
 
 Order = Literal["listed", "shuffle", "balanced", "counterbalance"]
@@ -106,7 +106,7 @@ class Scoring(Options):
     channels: Several[str] | None = None
     """The electrodes to score; by default every named EEG channel."""
     window: Window | None = None
-    """The part of each trial to score, from its onset, as in `1s..5s` or `1s..end`."""
+    """The part of each trial to score, from its onset, as in `1s..5s`, `1s..end` or `-100ms..800ms`."""
     split: Annotated[Seconds, Field(gt=0)] | None = None
     """Cut each trial into pieces of this length, and score each."""
     labels: Several[str] = ()
@@ -176,7 +176,8 @@ class Presentation(WrittenStep):
     together: bool = False
     """Show all of the step's conditions at once. The label says which one to attend."""
     role: Role | None = None
-    """`calibrate` trains the live decoder and never counts towards accuracy. `test` is decoded live."""
+    """`calibrate` trains the live decoder. `test` is decoded live and counts towards accuracy. `practice` is decoded
+    too, if a decoder is ready, and never counts. `free` is the same as `free: true`."""
     free: bool = False
     """Live decisions move the cursor, and the trial is not scored."""
     keys: Several[Key] = ()
@@ -187,6 +188,13 @@ class Presentation(WrittenStep):
     """The chains that drive bars and tones during the stimulus."""
     tone: bool | None = None
     """Whether a tone marks each trial. By default it does, unless the step has sounds, keys or chains."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _free_in_one_spelling(cls, keys: Any) -> Any:
+        """So that both spellings have the same fingerprint."""
+        is_free = isinstance(keys, dict) and keys.get("role") == "free"
+        return keys | {"role": None, "free": True} if is_free else keys
 
 
 class TrialsStep(Presentation):

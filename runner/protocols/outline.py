@@ -1,4 +1,4 @@
-"""What makes two runs the same experiment: the resolved protocol less its texts.
+"""What makes two runs the same experiment: the resolved protocol without its texts.
 
 Values at their default are left out, so that a key added by a later version changes no fingerprint.
 """

@@ -3,8 +3,11 @@
 from collections.abc import Iterator
 from typing import Any, Literal
 
+from pydantic import model_validator
+
 from runner.core.models import Stored
-from runner.core.recording import Role
+from runner.core.recording import Phase
+from runner.core.roles import Role, counts
 from runner.core.score_settings import ScoreSettings
 from runner.dsp.chain import ChainSpec
 from runner.protocols.stimulus import AnyStimulus, Stimulus
@@ -52,13 +55,41 @@ class Step(Stored):
     correct_key: str | None = None
     chains: tuple[str, ...] = ()
     """The chains that drive feedback during the main phase."""
-    free: bool = False
-    """Live decisions move the cursor, and the trial is not scored."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _free_as_role(cls, fields: Any) -> Any:
+        """The plans of 0.1.0 have `free` beside the role."""
+        return fields | {"role": "free"} if isinstance(fields, dict) and fields.get("free") else fields
+
+    @property
+    def free(self) -> bool:
+        """Live decisions move the cursor, and the trial is not scored."""
+        return self.role == "free"
+
+    @property
+    def phases(self) -> dict[Phase, float | None]:
+        """Those that it passes through, in order, each with its longest duration."""
+        lengths_s: dict[Phase, float | None] = {
+            "countdown": self.countdown_s,
+            "cue": self.cue_s,
+            "main": self.duration_s,
+            "feedback": self.feedback_s,
+            "gap": self.gap_s,
+        }
+        return {phase: length_s for phase, length_s in lengths_s.items() if length_s or phase == "main"}
+
+    @property
+    def takes_confirm(self) -> bool:
+        """Whether the operator ends it. They may stand in for a subject who is reading, but never answer a trial."""
+        if self.until == "key":
+            return self.kind != "trial"
+        return self.until == "operator" or self.duration_s is None or self.free
 
     @property
     def longest_s(self) -> float:
         """The step's length, with no time counted for waiting on a person."""
-        return self.countdown_s + self.cue_s + (self.duration_s or 0.0) + self.feedback_s + self.gap_s
+        return sum(length_s or 0.0 for length_s in self.phases.values())
 
 
 class ChannelNeed(Stored):
@@ -93,7 +124,7 @@ class Plan(Stored):
     sources: dict[str, str] = {}
     """The text of the protocol, first, and of each protocol and table that it uses, by file name."""
     outline: dict[str, Any] = {}
-    """The resolved protocol less its texts, as JSON values; the same for every seed and subject. Runs are pooled
+    """The resolved protocol without its texts, as JSON values; the same for every seed and subject. Runs are pooled
     only where it is equal."""
 
     @property
@@ -126,7 +157,7 @@ class Plan(Stored):
         """`score`, with the frequencies and codes that a screen of this rate shows."""
         if self.score is None:
             return None
-        labels = self.score.labels or tuple(dict.fromkeys(step.label for step in self.trials if not step.free))
+        labels = self.score.labels or self._classes(refresh_hz)
         targets = [
             (label, target)
             for label in labels
@@ -140,3 +171,13 @@ class Plan(Stored):
             "bit_rate_hz": next((target.bit_rate_hz for _, target in targets if target.bit_rate_hz), None),
         }
         return self.score.model_copy(update=facts)
+
+    def _classes(self, refresh_hz: float) -> tuple[str, ...]:
+        """The labels that may train or count. A plan that has none chooses among the targets that it shows."""
+        labels = [step.label for step in self.trials if step.role == "calibrate" or counts(step.role)] or [
+            label
+            for step in self.trials
+            for label in step.shown
+            if any(stimulus.target(refresh_hz) for stimulus in self.conditions.get(label, ()))
+        ]
+        return tuple(dict.fromkeys(labels))

@@ -106,7 +106,7 @@ class _Expansion:
             self._append(
                 kind="trial",
                 label=trial.label,
-                role=step.role,
+                role="free" if step.free else step.role,
                 block=self.blocks,
                 groups=groups,
                 origin=block.origin,
@@ -117,7 +117,6 @@ class _Expansion:
                 keys=keys,
                 correct_key=trial.correct_key,
                 chains=chains if step.together else trial.chains,
-                free=step.free,
                 tone=not quiet if step.tone is None else step.tone,
                 **self._times(step),
             )

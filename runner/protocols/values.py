@@ -34,7 +34,7 @@ class Span(NamedTuple):
         return f"{self.low_s:.9g}s" if self.low_s == self.high_s else f"{self.low_s:.9g}s..{self.high_s:.9g}s"
 
 
-def parse_span(value: object) -> Span:
+def parse_span(value: object, *, may_be_negative: bool = False) -> Span:
     """`2s`, or `2s..3s`. In `200..400ms` the unit serves both ends."""
     if isinstance(value, list | dict):
         raise ValueError("This is not a duration. Write 2s, or a range as 2s..3s.")
@@ -42,9 +42,9 @@ def parse_span(value: object) -> Span:
     if len(ends) == 2 and (unit := _UNIT.search(ends[1])) and ends[0][-1:].isdigit() and ":" not in ends[0]:
         ends[0] += unit[0]
     low_s, high_s = map(parse_seconds, ends if len(ends) == 2 and all(ends) else [value, value])
-    if low_s < 0:
+    if low_s < 0 and not may_be_negative:
         raise ValueError(f"`{value}` is negative. Use a duration of 0 or more.")
-    if high_s > LONGEST_S:
+    if max(high_s, -low_s) > LONGEST_S:
         raise ValueError(f"`{value}` is longer than the limit of {LONGEST_S / 3600:g} hours. Check its unit.")
     if low_s > high_s:
         raise ValueError(f"The range `{value}` runs backwards. Put the shorter end first.")
@@ -52,14 +52,14 @@ def parse_span(value: object) -> Span:
 
 
 def parse_window(value: object) -> Span:
-    """`1s..5s`, `1s..end`, `[1, 5]` or, as on the command line, `1:5`."""
+    """`1s..5s`, `1s..end`, `[1, 5]` or, as on the command line, `1:5`. It may start before the onset."""
     if isinstance(value, list):
         value = "..".join(map(str, value))
     elif isinstance(value, str) and not _RANGE.search(value):
         value = value.replace(":", "..")
     if isinstance(value, str) and (open_ended := re.fullmatch(r"(.+?) ?\.\.\.? ?(?:end)?", value.strip())):
-        return Span(parse_span(open_ended[1]).low_s, math.inf)
-    window = parse_span(value)
+        return Span(parse_span(open_ended[1], may_be_negative=True).low_s, math.inf)
+    window = parse_span(value, may_be_negative=True)
     if window.low_s == window.high_s:
         raise ValueError("A window needs a start and a later end. Write it as 1s..5s, from the trial's onset.")
     return window

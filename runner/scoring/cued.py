@@ -10,11 +10,11 @@ from runner.core.recording import Recording
 from runner.core.score_settings import ScoreSettings
 from runner.dsp.filters import bridge_gaps
 from runner.scoring.alignment import at_rate, is_stuck
-from runner.scoring.decoder import Answer, Decoder, Setup
+from runner.scoring.decoder import Answer, Decoder, Selection, Setup
 from runner.scoring.live import Calibration, Decision
 from runner.scoring.rules import ScoringRules
 from runner.scoring.statistics import weigh
-from runner.scoring.trial_set import TrialSet, chosen_method, cut, prepare_trial_set
+from runner.scoring.trial_set import TrialSet, chosen_method, cut, prepare_trial_set, select
 from runner.scoring.trials import SLACK_S
 from runner.scoring.validation import Fold, fit_fold, untrained_setup, validate
 
@@ -24,7 +24,7 @@ _HISTORY_S = 4.0
 
 
 class CuedDecoder:
-    """A `LiveDecoder` that keeps the samples of the open trial and shows them to the paradigm's decoder."""
+    """A `SelectionDecoder` that keeps the samples of the open trial and shows them to the paradigm's decoder."""
 
     def __init__(
         self,
@@ -35,7 +35,8 @@ class CuedDecoder:
         mains_hz: float | None,
     ) -> None:
         self._paradigm = paradigm
-        self._settings = settings.model_copy(update={"channels": channels, "split_s": None})
+        live = {"channels": channels, "split_s": None, "window_s": paradigm.window_s(settings)}
+        self._settings = settings = settings.model_copy(update=live)
         self._channels = channels
         start_s = settings.window_s[0] if settings.window_s else paradigm.default_start_s(settings, 0.0)
         method, labels = chosen_method(paradigm, settings), paradigm.classes(settings, settings.labels)
@@ -50,6 +51,11 @@ class CuedDecoder:
         self._pushed = 0
         self._onset: int | None = None
         self._next_look: int | None = None
+        self._marks: list[tuple[int, tuple[str, ...]]] = []
+
+    @property
+    def stops_early(self) -> bool:
+        return self._decoder is not None and self._decoder.stops_early
 
     def calibrate(self, recordings: list[Recording]) -> Calibration:
         if not recordings:
@@ -99,8 +105,11 @@ class CuedDecoder:
         return [decision] if decision else []
 
     def begin(self, onset: int, stop_early: bool) -> None:
-        self._onset = onset
+        self._onset, self._marks = onset, []
         self._next_look = self._start(onset) + self._samples(self._paradigm.shortest_window_s) if stop_early else None
+
+    def mark(self, sample: int, items: tuple[str, ...]) -> None:
+        self._marks.append((sample, items))
 
     def finish(self, end: int) -> Decision | None:
         onset, self._onset = self._onset, None
@@ -109,8 +118,8 @@ class CuedDecoder:
         stop = min(end, self._pushed, self._last(onset))
         if stop - self._start(onset) < max(2, self._samples(self._paradigm.shortest_window_s - SLACK_S)):
             return None
-        epoch = self._epoch(onset, stop)
-        return None if epoch is None else _decision(self._decoder.predict(epoch), stop)
+        selection = self._selection(onset, stop)
+        return None if selection is None else _decision(self._decoder.predict_selection(selection), stop)
 
     def _look(self) -> Decision | None:
         if self._onset is None or self._next_look is None or self._decoder is None:
@@ -118,22 +127,26 @@ class CuedDecoder:
         while self._next_look <= min(self._pushed, self._last(self._onset)):
             stop = self._next_look
             self._next_look += max(1, self._samples(STEP_S))
-            epoch = self._epoch(self._onset, stop)
-            if epoch is not None and (decision := _decision(self._decoder.predict_early(epoch), stop)):
+            selection = self._selection(self._onset, stop)
+            if selection and (decision := _decision(self._decoder.predict_selection_early(selection), stop)):
                 self._onset = None
                 return decision
         return None
 
-    def _epoch(self, onset: int, stop: int) -> FloatArray | None:
+    def _selection(self, onset: int, stop: int) -> Selection | None:
         """The trial so far, or None if it holds no signal."""
         self._chunks = [np.concatenate(self._chunks, axis=1)]
         start = self._start(onset) - self._setup.lead_samples - self._first
         epoch = bridge_gaps(cut(self._chunks[0], start, stop - self._first)[self._rows])
-        return None if is_stuck(epoch[:, self._setup.lead_samples :]).all() else epoch
+        if is_stuck(epoch[:, self._setup.lead_samples :]).all():
+            return None
+        # A window's end is rounded, and may be a sample short.
+        whole = [(sample, items) for sample, items in self._marks if sample + self._response() <= stop + 1]
+        return select(epoch, [(sample - self._first - start, items) for sample, items in whole], self._setup.rate_hz)
 
     def _forget(self) -> None:
         """Drop the chunks that no trial can reach any more."""
-        needed = self._pushed - self._samples(_HISTORY_S)
+        needed = self._pushed - self._samples(_HISTORY_S) - self._response()
         if self._onset is not None:
             needed = min(needed, self._onset)
         needed += min(0, self._samples(self._setup.start_s)) - self._setup.lead_samples
@@ -149,7 +162,13 @@ class CuedDecoder:
     def _start(self, onset: int) -> int:
         return onset + self._samples(self._setup.start_s)
 
+    def _response(self) -> int:
+        """For how many samples a window goes on after its last mark."""
+        return self._samples(self._paradigm.reach_s(self._settings, 0.0)[1])
+
     def _last(self, onset: int) -> int:
+        if self._marks and self._paradigm.response_s:
+            return self._marks[-1][0] + self._response()
         window_s = self._settings.window_s
         return onset + self._samples(window_s[1]) if window_s else self._pushed
 

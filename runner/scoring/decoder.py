@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from runner.core.arrays import FloatArray
+from runner.core.recording import Mark
 from runner.core.score_settings import ScoreSettings
 
 
@@ -49,6 +50,15 @@ class Answer:
     """From the trial's onset, if the answer needed less than the whole window."""
 
 
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """A stretch of signal that gets one answer."""
+
+    epoch: FloatArray
+    marks: tuple[Mark, ...] = ()
+    """Those whose own windows the epoch holds, timed from its first sample."""
+
+
 class Decoder(ABC):
     """An epoch is (channels, lead + window samples) of unfiltered, finite µV. Epochs may differ in length."""
 
@@ -63,3 +73,23 @@ class Decoder(ABC):
     def predict_early(self, epoch: FloatArray) -> Answer | None:
         """The answer for a window that is still growing, or None while the evidence is not enough."""
         return None
+
+    # These three are what is called. A decoder that needs the marks replaces them.
+
+    def fit_selections(self, selections: Sequence[Selection], labels: Sequence[str]) -> None:
+        self.fit([selection.epoch for selection in selections], labels)
+
+    def predict_selection(self, selection: Selection) -> Answer:
+        return self.predict(selection.epoch)
+
+    def predict_selection_early(self, selection: Selection) -> Answer | None:
+        return self.predict_early(selection.epoch)
+
+    @property
+    def stops_early(self) -> bool:
+        """Whether it can tell when the evidence is enough."""
+        own = type(self)
+        return (own.predict_early, own.predict_selection_early) != (
+            Decoder.predict_early,
+            Decoder.predict_selection_early,
+        )

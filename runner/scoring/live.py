@@ -1,7 +1,7 @@
 """What a decoder must do to answer during a run. It sees only past samples, and never the cue."""
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 from runner.core import plugins
 from runner.core.arrays import FloatArray
@@ -40,10 +40,26 @@ class LiveDecoder(Protocol):
         """
 
     def begin(self, onset: int, stop_early: bool) -> None:
-        """A trial starts at this sample of the stream, which may lie up to 2 s back or ahead."""
+        """A trial starts at this sample of the stream, which may lie up to 2 s back or ahead.
+
+        Only one is open at a time. Where windows overlap, the next begins when the last has finished, and so may lie
+        a window's length further back.
+        """
 
     def finish(self, end: int) -> Decision | None:
-        """The trial ended at this sample, which has been pushed: answer now if no answer was given, or miss."""
+        """Trial and window ended at this sample, which has been pushed: answer now if none was given, or miss."""
+
+
+@runtime_checkable
+class SelectionDecoder(LiveDecoder, Protocol):
+    """A live decoder that also takes marks, and knows whether it can stop early."""
+
+    @property
+    def stops_early(self) -> bool:
+        """If so, free control takes only the decisions of `push`, and none that `finish` forces."""
+
+    def mark(self, sample: int, items: tuple[str, ...]) -> None:
+        """The open trial has a mark at this sample. Marks come in order."""
 
 
 def make_live_decoder(

@@ -1,21 +1,17 @@
 """The side of a paradigm that cutting, validation and live decoding ask: its classes, windows and methods."""
 
-import re
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Sequence
 
+from runner.core.labels import label_key as label_key
 from runner.core.models import Options
+from runner.core.recording import MISSED
 from runner.core.score_settings import ScoreSettings
 from runner.scoring.decoder import Decoder, Setup
 
 Fault = tuple[str | None, str, str]
 """The label at fault or None, the cause, the fix."""
-
-
-def label_key(label: str) -> str:
-    """The form in which `Eyes open`, `eyes-open` and `eyes_open` are equal."""
-    return re.sub(r"[\s_]+|(?<=\w)-", "", label.casefold())
 
 
 class NoOptions(Options):
@@ -39,6 +35,11 @@ class ScoringRules(ABC):
     shortest_window_s: float = 0.5
     quiet_label: str | None = None
     """The class whose trials are right when no answer comes."""
+    response_s: tuple[float, float] | None = None
+    """The usual window of an evoked response, from a stimulus's onset or from each of its marks.
+
+    With one, windows may outlast their trials and overlap others. Without, a window ends with its trial at the latest.
+    """
 
     @abstractmethod
     def decoder(self, setup: Setup) -> Decoder:
@@ -71,6 +72,21 @@ class ScoringRules(ABC):
         Live and uncalibrated, the length is not known and given as 0.
         """
         return 0.0
+
+    def window_s(self, settings: ScoreSettings) -> tuple[float, float] | None:
+        """The window that is asked for; None leaves it to the trials' lengths."""
+        return settings.window_s or self.response_s
+
+    def reach_s(self, settings: ScoreSettings, trial_s: float, last_mark_s: float = 0.0) -> tuple[float, float]:
+        """From a trial's onset, the stretch that holds both its stimulus and its window."""
+        start_s, end_s = self.window_s(settings) or (0.0, 0.0)
+        return min(start_s, 0.0), max(trial_s, last_mark_s + end_s) if self.response_s else trial_s
+
+    def judged_answer(self, label: str, answer: str | None) -> str:
+        """What an answer to a trial of this label stands for. Silence is right for the quiet class."""
+        if answer is None or answer == MISSED:
+            return label if self.quiet_label and label_key(label) == label_key(self.quiet_label) else MISSED
+        return answer
 
     def piece_s(self, settings: ScoreSettings) -> float | None:
         """The pieces to cut trials into where a class has only one, or None if they cannot be cut."""

@@ -9,7 +9,7 @@ from pydantic import Field
 from runner.core.models import Stored
 from runner.core.recording import MISSED
 
-SCORING_VERSION = 1
+SCORING_VERSION = 2
 """Raised whenever the same recordings would score differently, so that cached scores are computed again."""
 
 Verdict = Literal["above chance", "at chance", "too few trials"]

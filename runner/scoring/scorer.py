@@ -10,6 +10,7 @@ from typing import Any
 from runner.core import plugins
 from runner.core.errors import InputError
 from runner.core.recording import MISSED, Event, Recording
+from runner.core.roles import counts
 from runner.core.score_settings import ScoreSettings
 from runner.scoring.decoder import Answer
 from runner.scoring.paradigm import Paradigm
@@ -68,7 +69,7 @@ def score_live(recordings: Sequence[Recording], settings: ScoreSettings) -> Scor
     seen = [trial.label for trial in found] + [outcome.answer for outcome in outcomes if outcome.answer != MISSED]
     labels = tuple(dict.fromkeys([*paradigm.classes(settings, list(dict.fromkeys(seen))), *seen]))
     method = chosen_method(paradigm, settings)
-    fields: dict[str, Any] = {"channels": settings.channels or (), "window_s": settings.window_s}
+    fields: dict[str, Any] = {"channels": settings.channels or (), "window_s": paradigm.window_s(settings)}
     # The answers stand even where the signal is too damaged for the paradigm's own figures.
     with suppress(InputError):
         trial_set = prepare_trial_set(paradigm, recordings, settings.model_copy(update={"split_s": None}))
@@ -81,7 +82,7 @@ def score_live(recordings: Sequence[Recording], settings: ScoreSettings) -> Scor
 
 
 def _was_answered(event: Event) -> bool:
-    return event.answer is not None and event.role != "calibrate"
+    return event.answer is not None and counts(event.role)
 
 
 def _stored_answer(event: Event) -> Answer:
@@ -98,7 +99,7 @@ def _score(paradigm: Paradigm, trial_set: TrialSet, evaluation: Evaluation, *not
     gap_s = _usual_gap_s(trial_set.runs, found, (setup.settings.window_s or (0.0, 0.0))[1])
     pieces = Counter(trial.whole for trial in trial_set.trials)
     unanswered = sum(t.event.role == "test" and i not in evaluation.answers for i, t in enumerate(trial_set.trials))
-    if overlapping := trial_set.overlaps.keys() & evaluation.answers.keys():
+    if not paradigm.response_s and (overlapping := trial_set.overlaps.keys() & evaluation.answers.keys()):
         cause = f"{len(overlapping)} scored windows overlap others, so the p-value may be too small."
         notes = (*notes, f"{cause} Use a shorter --window.")
     outcomes, ends_s = [], []
@@ -107,6 +108,8 @@ def _score(paradigm: Paradigm, trial_set: TrialSet, evaluation: Evaluation, *not
         length_s = (trial.stop - trial.start) / setup.rate_hz
         used_s = length_s if answer.time_s is None else answer.time_s - setup.start_s
         cost_s = used_s + (setup.start_s + gap_s) / pieces[trial.whole]
+        if paradigm.response_s and trial.event.duration_s:  # the next trial does not wait for the window's end
+            cost_s = min(cost_s, trial.event.duration_s + gap_s)
         outcomes.append(_outcome(paradigm, trial.run, trial.event, trial.label, answer, cost_s))
         ends_s.append(trial.stop / trial_set.runs[trial.run].rate_hz - trial.event.onset_s)
     return _judged(
@@ -126,12 +129,11 @@ def _score(paradigm: Paradigm, trial_set: TrialSet, evaluation: Evaluation, *not
 
 
 def _outcome(paradigm: Paradigm, run: int, event: Event, label: str, answer: Answer, cost_s: float) -> TrialOutcome:
-    unanswered = label if label == paradigm.quiet_label else MISSED
     return TrialOutcome(
         run=run,
         onset_s=event.onset_s,
         label=label,
-        answer=unanswered if answer.label is None else answer.label,
+        answer=paradigm.judged_answer(label, answer.label),
         block=event.block,
         groups=dict(event.groups),
         decision_time_s=answer.time_s,
@@ -143,7 +145,7 @@ def _usual_gap_s(recordings: Sequence[Recording], found: Sequence[Labelled], mar
     """The median time between trials, which a long rest does not sway. A mere marker is taken to last `marker_s`."""
     gaps_s = []
     for run, recording in enumerate(recordings):
-        trials = [trial.event for trial in found if trial.run == run and trial.event.role != "calibrate"]
+        trials = [trial.event for trial in found if trial.run == run and counts(trial.event.role)]
         for first, second in pairwise(trials):
             length_s = first.duration_s if first.duration_s * recording.rate_hz > 1.5 else marker_s
             gaps_s.append(max(0.0, second.onset_s - first.onset_s - length_s))

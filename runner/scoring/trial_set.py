@@ -9,11 +9,12 @@ from pydantic import ValidationError
 
 from runner.core.arrays import FloatArray
 from runner.core.errors import InputError, suggest
-from runner.core.recording import Event, Recording
+from runner.core.recording import Event, Mark, Recording
+from runner.core.roles import Fold, Role, calibration_folds, counts
 from runner.core.score_settings import ScoreSettings
 from runner.scoring.alignment import at_rate, is_stuck, shared_channels, with_channels
 from runner.scoring.copies import find_copies
-from runner.scoring.decoder import Setup
+from runner.scoring.decoder import Selection, Setup
 from runner.scoring.rules import ScoringRules
 from runner.scoring.score import Unfit
 from runner.scoring.trials import SLACK_S, Labelled, find_trials, find_windows, is_marked_bad
@@ -60,12 +61,48 @@ class TrialSet:
             running.append(index)
         return overlaps
 
+    @property
+    def counted(self) -> tuple[int, ...]:
+        """The indices of the trials that count; all others calibrate."""
+        return tuple(index for index, trial in enumerate(self.trials) if counts(trial.event.role))
+
     def window(self, trial: Trial) -> FloatArray:
         return self.runs[trial.run].data[:, trial.start : trial.stop]
 
     def epoch(self, trial: Trial) -> FloatArray:
         """The window with the lead that the decoders want."""
         return cut(self.runs[trial.run].data, trial.start - self.setup.lead_samples, trial.stop)
+
+    def selection(self, trial: Trial) -> Selection:
+        """The epoch with its marks."""
+        rate_hz, first = self.runs[trial.run].rate_hz, trial.start - self.setup.lead_samples
+        marks = [(round(mark.onset_s * rate_hz) - first, mark.items) for mark in trial.event.marks]
+        return select(self.epoch(trial), marks, rate_hz)
+
+    def folds_by_role(self) -> list[Fold]:
+        """Which calibration served which trials. Trials that are not in the set have their say in that too."""
+        pieces: dict[tuple[int, float], list[int]] = {}
+        for index, trial in enumerate(self.trials):
+            pieces.setdefault((trial.run, trial.event.onset_s), []).append(index)
+        roles: list[list[Role | None]] = []
+        indices: list[list[int]] = []
+        for number, run in enumerate(self.runs):
+            events = sorted(run.trials, key=lambda event: event.onset_s)
+            if not (run.continues and roles):
+                roles.append([])
+            roles[-1] += [event.role for event in events]
+            indices += [pieces.pop((number, event.onset_s), []) for event in events]
+
+        def in_set(places: tuple[int, ...]) -> tuple[int, ...]:
+            return tuple(index for place in places for index in indices[place])
+
+        return [Fold(in_set(fold.train), in_set(fold.test)) for fold in calibration_folds(*roles)]
+
+
+def select(epoch: FloatArray, marks: Sequence[tuple[int, tuple[str, ...]]], rate_hz: float) -> Selection:
+    """An epoch with those marks, given by their samples in it, that it holds."""
+    held = (Mark(sample / rate_hz, items) for sample, items in marks if sample < epoch.shape[1])
+    return Selection(epoch, tuple(held))
 
 
 def cut(data: FloatArray, start: int, stop: int) -> FloatArray:
@@ -95,6 +132,7 @@ def prepare_trial_set(paradigm: ScoringRules, recordings: Sequence[Recording], s
     """Nothing that is left out here depends on a trial's label, or on how well it decodes."""
     method = chosen_method(paradigm, settings)
     _check_options(paradigm, settings)
+    settings = settings.model_copy(update={"window_s": paradigm.window_s(settings)})
     found, warnings = find_trials(paradigm, recordings, settings)
     labels = paradigm.classes(settings, list(dict.fromkeys(trial.label for trial in found)))
     place = recordings[0].source or None
@@ -139,7 +177,7 @@ def prepare_trial_set(paradigm: ScoringRules, recordings: Sequence[Recording], s
         paradigm.lead_s,
     )
     trials = tuple(_moved(trial, aligned[trial.run].rate_hz / runs[trial.run].rate_hz) for trial in sound)
-    excluded = sum(trial.event.role != "calibrate" for trial in (*spoiled, *dead))
+    excluded = sum(counts(trial.event.role) for trial in (*spoiled, *dead))
     unfit = tuple(
         Unfit(run=found[whole].run, onset_s=found[whole].event.onset_s, reason=reasons[whole])
         for whole in sorted(reasons.keys() - {trial.whole for trial in sound})

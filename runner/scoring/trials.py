@@ -5,9 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from runner.core.errors import InputError
+from runner.core.labels import label_key
 from runner.core.recording import LOST_SAMPLES, Event, Recording
+from runner.core.roles import counted
 from runner.core.score_settings import ScoreSettings
-from runner.scoring.rules import ScoringRules, label_key
+from runner.scoring.rules import ScoringRules
 
 SLACK_S = 0.05
 """A trial ends on a flip of the screen, so it may be a frame or two shorter than planned."""
@@ -27,23 +29,27 @@ class Labelled:
 def find_trials(
     paradigm: ScoringRules, recordings: Sequence[Recording], settings: ScoreSettings
 ) -> tuple[list[Labelled], list[str]]:
-    """The trials in time order, and warnings about annotations that are no class or stand twice."""
+    """The trials that calibrate or count, in time order, and warnings about the annotations that are ignored."""
     found: list[Labelled] = []
     ignored: Counter[str] = Counter()
     spellings: dict[str, str] = {}
     for run, recording in enumerate(recordings):
-        for event in sorted(recording.trials, key=lambda event: event.onset_s):
+        calibrating = [event for event in recording.trials if event.role == "calibrate"]
+        for event in sorted([*calibrating, *counted(recording.trials)], key=lambda event: event.onset_s):
             if (label := paradigm.class_of(event.label, settings)) is None:
                 ignored[event.label] += 1
             else:
                 label = label if settings.labels else spellings.setdefault(label_key(label), label)
-                found.append(Labelled(run, _less_padding(event, recording), label))
+                found.append(Labelled(run, _without_padding(event, recording), label))
     if not settings.labels and settings.window_s is None and any(_lasts(t.event, recordings[t.run]) for t in found):
-        # Beside trials that have a length, a mark such as `start` is no class.
+        # Beside trials that have a length, a marker such as `start` is no class.
         lasting = {trial.label for trial in found if _lasts(trial.event, recordings[trial.run])}
         ignored.update(trial.event.label for trial in found if trial.label not in lasting)
         found = [trial for trial in found if trial.label in lasting]
     names = name_some(list(ignored))
+    if not found and not ignored and any(recording.trials for recording in recordings):
+        cause = "There are only practice and free trials, and those never count."
+        raise InputError(cause, "Run a protocol with test trials.", recordings[0].source or None)
     if not found:
         raise InputError(
             f"There is no trial of the {paradigm.name} paradigm" + (f"; the labels are {names}." if ignored else "."),
@@ -59,7 +65,7 @@ def find_trials(
 
 def name_some(labels: Sequence[str]) -> str:
     """The first few, for a message."""
-    return ", ".join(f"`{label}`" for label in labels[:_MOST_NAMED]) + ", ..." * (len(labels) > _MOST_NAMED)
+    return ", ".join(f"`{label}`" for label in labels[:_MOST_NAMED]) + (", ..." if len(labels) > _MOST_NAMED else "")
 
 
 def _once_each(trials: Sequence[Labelled]) -> list[Labelled]:
@@ -82,7 +88,7 @@ def _lasts(event: Event, recording: Recording) -> bool:
     return event.duration_s * recording.rate_hz > 1.5
 
 
-def _less_padding(event: Event, recording: Recording) -> Event:
+def _without_padding(event: Event, recording: Recording) -> Event:
     """A trial that is the whole file stops before the padding of the file's last record."""
     if event.onset_s > 0 or event.end_s < recording.duration_s - SLACK_S:
         return event
@@ -113,6 +119,9 @@ def find_windows(
         usual_s = sorted(length_s for length_s in lengths_s if length_s)
         start_s = paradigm.default_start_s(settings, usual_s[len(usual_s) // 2])
         ends_s = [length_s or 0.0 for length_s in lengths_s]
+    elif paradigm.response_s:
+        start_s, end_s = settings.window_s
+        ends_s = [trial.event.last_mark_s + end_s for trial in trials]
     else:
         start_s, end_s = settings.window_s
         ended_early = any(trial.event.answer is not None for trial in trials)

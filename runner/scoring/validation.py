@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from runner.core.errors import InputError
+from runner.core.roles import Fold as Fold
 from runner.scoring.decoder import Answer, Decoder, Setup
 from runner.scoring.rules import ScoringRules
 from runner.scoring.score import BY_BLOCK, BY_BLOCKS, BY_RUN, BY_STRETCHES, BY_TRIALS
@@ -15,14 +16,6 @@ NO_TRAINING = "no training"
 _FOLDS = 5
 _MOST_BLOCKS = 10
 _FEWEST_PIECES = 4
-
-
-@dataclass(frozen=True)
-class Fold:
-    """Indices into `TrialSet.trials`."""
-
-    train: tuple[int, ...]
-    test: tuple[int, ...]
 
 
 @dataclass(frozen=True)
@@ -51,7 +44,7 @@ def validate(paradigm: ScoringRules, trial_set: TrialSet) -> Evaluation:
     answers: dict[int, Answer] = {}
     for fold in plan.folds:
         decoder = fit_fold(paradigm, trial_set, fold)
-        answers |= {index: decoder.predict(trial_set.epoch(trial_set.trials[index])) for index in fold.test}
+        answers |= {i: decoder.predict_selection(trial_set.selection(trial_set.trials[i])) for i in fold.test}
     is_trained = any(fold.train for fold in plan.folds)
     method = trial_set.setup.method if is_trained else untrained_setup(paradigm, trial_set.setup).method
     return Evaluation(method, plan.name, answers, plan.warnings)
@@ -62,7 +55,7 @@ def fit_fold(paradigm: ScoringRules, trial_set: TrialSet, fold: Fold) -> Decoder
         return paradigm.decoder(untrained_setup(paradigm, trial_set.setup))
     trials = [trial_set.trials[index] for index in fold.train]
     decoder = paradigm.decoder(trial_set.setup)
-    decoder.fit([trial_set.epoch(trial) for trial in trials], [trial.label for trial in trials])
+    decoder.fit_selections([trial_set.selection(trial) for trial in trials], [trial.label for trial in trials])
     return decoder
 
 
@@ -73,7 +66,7 @@ def untrained_setup(paradigm: ScoringRules, setup: Setup) -> Setup:
 def plan_folds(paradigm: ScoringRules, trial_set: TrialSet) -> FoldPlan:
     """The strictest way to hold trials out that leaves enough to train on."""
     setup, trials = trial_set.setup, trial_set.trials
-    counted = tuple(index for index, trial in enumerate(trials) if trial.event.role != "calibrate")
+    counted = trial_set.counted
     if not counted:
         raise InputError(
             "There are only calibration trials, and those never count.",
@@ -97,7 +90,7 @@ def plan_folds(paradigm: ScoringRules, trial_set: TrialSet) -> FoldPlan:
             return FoldPlan(name, tuple(folds), _confounds(trial_set, name))
     counts = _whole_trials(trial_set)
     rarest = min(setup.labels, key=lambda label: counts[label])
-    held = f"`{rarest}` has {counts[rarest] or 'no'} usable trial{'s' * (counts[rarest] != 1)}"
+    held = f"`{rarest}` has {counts[rarest] or 'no'} usable trial{'' if counts[rarest] == 1 else 's'}"
     cause = f"There is too little to train `{setup.method}` on: {held}."
     if stand_in is None:
         raise TooLittleToTrain(cause, "Record at least three trials of each class.", trial_set.runs[0].source or None)
@@ -114,19 +107,14 @@ def _fold_apart(trial_set: TrialSet, keys: Sequence[Hashable], test: tuple[int, 
 def _by_calibration(
     trial_set: TrialSet, can_train: Callable[[Sequence[int]], bool], stand_in: str | None
 ) -> FoldPlan | None:
-    """A test uses the calibration trials since the previous test, or else the latest fit."""
+    """A calibration that is too small to train on leaves the fit before it in use, as it does live."""
     tests: dict[tuple[int, ...], list[int]] = {}
     fitted: tuple[int, ...] = ()
-    fresh: list[int] = []
-    for index, trial in enumerate(trial_set.trials):
-        if trial.event.role == "calibrate":
-            fresh.append(index)
-            continue
-        if fresh and can_train(fresh):
-            fitted = tuple(fresh)
-        fresh = []
-        tests.setdefault(fitted, []).append(index)
-    if not fitted:
+    for fold in trial_set.folds_by_role():
+        fitted = fold.train if can_train(fold.train) else fitted
+        if fold.test:
+            tests.setdefault(fitted, []).extend(fold.test)
+    if not any(tests):
         return None
     warnings: tuple[str, ...] = ()
     if early := tests.get(()):

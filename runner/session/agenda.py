@@ -3,35 +3,25 @@
 from collections import Counter, deque
 from collections.abc import Iterable, Sequence
 
+from runner.core.roles import calibration_folds, needs_decoder
 from runner.protocols.plan import Plan, Step
 
 MOST_REQUEUES = 2
 
 
 def is_decoded(step: Step) -> bool:
-    return step.role == "test" or step.free
+    return needs_decoder(step.role)
 
 
 def takes_confirm(step: Step) -> bool:
-    """Whether the operator ends it. They may stand in for a subject who is reading, but never answer a trial."""
-    if step.until == "key":
-        return step.kind != "trial"
-    return step.until == "operator" or step.duration_s is None or step.free
+    return step.takes_confirm
 
 
 def calibration_before(plan: Plan, index: int) -> tuple[Step, ...]:
     """The latest calibration that starts before a step: its trials, what lies between them, and its instruction."""
-    trials: list[int] = []
-    closed = False
-    for step in plan.steps:
-        if step.role == "calibrate" and closed and step.index >= index:
-            break
-        if step.role == "calibrate":
-            trials, closed = [*([] if closed else trials), step.index], False
-        closed = closed or (bool(trials) and is_decoded(step))
-    if not trials or trials[0] >= index:
-        return ()
-    return (*instruction_before(plan, trials[0]), *plan.steps[trials[0] : trials[-1] + 1])
+    started = [fold.train for fold in calibration_folds(step.role for step in plan.steps) if fold.train]
+    trials = next((train for train in reversed(started) if train[0] < index), None)
+    return (*instruction_before(plan, trials[0]), *plan.steps[trials[0] : trials[-1] + 1]) if trials else ()
 
 
 def instruction_before(plan: Plan, index: int) -> tuple[Step, ...]:
@@ -61,5 +51,5 @@ class Agenda:
 
     @property
     def calibrates_next(self) -> bool:
-        """Whether calibration trials come before the next test."""
-        return next((step.role == "calibrate" for step in self.steps if step.role or step.free), False)
+        """Whether calibration trials come before the next that is decoded."""
+        return next((step.role == "calibrate" for step in self.steps if step.role), False)

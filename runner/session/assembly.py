@@ -11,11 +11,9 @@ from runner.checks.rig import RigFacts, check_rig
 from runner.core.clock import Clock
 from runner.core.system import has_screen
 from runner.display.commands import DisplaySetup
-from runner.protocols.plan import Plan
-from runner.session.agenda import is_decoded
 from runner.session.conductor import RunParts
-from runner.session.decoding.earlier_calibration import find_saved, load_calibration
-from runner.session.decoding.live import CalibrationSet, LiveDecoding, decoded_rows
+from runner.session.decoding.earlier_calibration import EarlierCalibration, find_saved, load_calibration
+from runner.session.decoding.live import LiveDecoding, decoded_rows
 from runner.session.feedback import Feedback
 from runner.session.links import (
     DisplayLink,
@@ -57,7 +55,7 @@ def assemble(request: RunRequest, folder: RunFolder, clock: Clock, undo: ExitSta
 
     display = new_display()
     undo.callback(display.close)
-    live_signal = LiveSignal(folder.path / SAMPLES, await_header(recorder, clock))
+    live_signal = LiveSignal(folder.path / SAMPLES, await_header(recorder, clock), stored.calibration.delay_s or 0.0)
     screen = await_screen(display, clock)
     channels, device = tuple(live_signal.channels[row] for row in live_signal.signal_rows), live_signal.header.device
     facts = RigFacts(screen.refresh_hz, device.rate_hz, channels, rig.mains_hz, stepped or rig.led_port is not None)
@@ -67,7 +65,7 @@ def assemble(request: RunRequest, folder: RunFolder, clock: Clock, undo: ExitSta
     Feedback(plan.chains, live_signal)  # so that its libraries are loaded before the run
     publish = None
     if rig.lsl_markers:
-        from runner.devices.lsl_markers import MarkerOutlet
+        from runner.devices.lsl.markers import MarkerOutlet
 
         outlet = MarkerOutlet()
         undo.callback(outlet.close)
@@ -99,16 +97,12 @@ def _remarks(
     ]
 
 
-def _decodes(plan: Plan) -> bool:
-    return any(is_decoded(step) or step.role for step in plan.steps)
-
-
 def _decoding_maker(
     request: RunRequest, folder: RunFolder, live_signal: LiveSignal, screen: Screen
 ) -> Callable[[Screen], LiveDecoding | None]:
     plan, mains_hz = request.plan, request.rig.mains_hz
     settings = plan.score_settings(screen.refresh_hz)
-    if settings is None or not _decodes(plan):
+    if settings is None or not any(step.role for step in plan.steps):
         return lambda screen: None
     channels = [live_signal.channels[row] for row in decoded_rows(settings, live_signal)]
     runs, setup = request.dataset.runs(folder.key.subject, []), folder.setup()
@@ -118,8 +112,8 @@ def _decoding_maker(
         write_document(folder.path / "run.json", setup)
     first = load_calibration(runs, setup.calibration_runs, channels)
     # A trial one, so that a refusal comes now, and its libraries are loaded before the run.
-    LiveDecoding(settings, live_signal, mains_hz, CalibrationSet(), threaded=False)
-    if first.earlier or any(step.role == "calibrate" for step in plan.steps):
+    LiveDecoding(settings, live_signal, mains_hz, EarlierCalibration(), threaded=False)
+    if first.recordings or any(step.role == "calibrate" for step in plan.steps):
         import_module("scipy.signal")  # or the first fit would load it while the subject waits
 
     def make(measured: Screen) -> LiveDecoding:

@@ -1,11 +1,10 @@
 """One playing of a step, as the engine follows it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from runner.core.clock import to_ns
-from runner.core.recording import Status
+from runner.core.recording import Phase, Status
 from runner.protocols.plan import Step
-from runner.storage.journal.entries import Phase
 
 
 @dataclass(eq=False)
@@ -19,10 +18,16 @@ class Attempt:
     span: tuple[float, float] | None = None
     """The positions of a trial's first and last light, once it has ended."""
     onset: float = 0.0
-    frames_spoiled: bool = False
+    marks: list[tuple[float, tuple[str, ...]]] = field(default_factory=list)
+    """The position and the items of each."""
+    reach: tuple[float, float] = (0.0, 0.0)
+    """The positions between which its stimulus and its window lie, once it has ended."""
+    fault: str = ""
+    """What spoils it, beside lost samples."""
     status: Status | None = None
     """None until it is judged."""
     answer: str | None = None
+    """The live one, as the paradigm judges it."""
 
     @property
     def is_trial(self) -> bool:
@@ -34,15 +39,8 @@ class Attempt:
 
     def _lengths_s(self) -> list[float | None]:
         """Of the present phase and those after it."""
-        step = self.step
-        phases = {
-            "countdown": step.countdown_s,
-            "cue": step.cue_s,
-            "main": step.duration_s,
-            "feedback": step.feedback_s,
-            "gap": step.gap_s,
-        }
-        return list(phases.values())[list(phases).index(self.phase or "countdown") :]
+        phases = self.step.phases
+        return list(phases.values())[list(phases).index(self.phase) if self.phase else 0 :]
 
     def phase_end_ns(self) -> int | None:
         """None while it waits for a person, or has not begun."""

@@ -4,12 +4,14 @@ from collections import deque
 from collections.abc import Callable, Iterable
 from typing import Protocol
 
+from runner.core import plugins
 from runner.core.clock import Clock, to_ns
 from runner.core.recording import Status
 from runner.display.commands import Clear, Command, EndMain, Play, ShowAnswer, Steer
 from runner.protocols.plan import Plan, Step
 from runner.scoring.live import Calibration
-from runner.session.agenda import Agenda, calibration_before, takes_confirm
+from runner.scoring.rules import ScoringRules
+from runner.session.agenda import Agenda, calibration_before
 from runner.session.attempt import Attempt
 from runner.storage.journal import entries
 from runner.storage.journal.entries import Entry
@@ -21,6 +23,9 @@ _BREATH_NS = to_ns(1.5)
 
 
 class EngineSignal(Protocol):
+    @property
+    def rate_hz(self) -> float: ...
+
     def position_at(self, time_ns: float) -> float: ...
 
     def lost_between(self, start: float, end: float) -> int | None: ...
@@ -29,9 +34,12 @@ class EngineSignal(Protocol):
 class Decoding(Protocol):
     """Live decoding, which answers through `Engine.decide` and `Engine.calibrated`."""
 
-    def began(self, attempt: Attempt) -> None: ...
+    def began(self, attempt: Attempt) -> bool:
+        """Say whether the trial will be answered."""
 
-    def ended(self, attempt: Attempt, end: float) -> None: ...
+    def marked(self, attempt: Attempt) -> None: ...
+
+    def ended(self, attempt: Attempt) -> None: ...
 
     def fit_if_new(self) -> bool:
         """Start a fit if the calibration trials have changed, and say whether it did."""
@@ -52,6 +60,7 @@ class Engine:
     ) -> None:
         self.plan, self.agenda = plan, Agenda(steps)
         self._clock, self._send, self._journal, self._signal = clock, send, journal, signal
+        self._rules: ScoringRules | None = plugins.load("paradigm", plan.score.paradigm) if plan.score else None
         self.decoding: Decoding | None = None
         self.running = False
         self.playing: deque[Attempt] = deque()
@@ -111,6 +120,10 @@ class Engine:
                 attempt.phase, attempt.phase_ns = report.phase, report.t
                 if report.phase == "main":
                     self._begin_main(attempt, report.t)
+            case entries.Marked() if attempt and attempt.is_trial:
+                attempt.marks.append((self._signal.position_at(report.t), report.items))
+                if self.decoding:
+                    self.decoding.marked(attempt)
             case entries.PhaseEnded(phase="main", cut=False) if attempt:
                 self._end_main(attempt, report)
             case entries.StepDone() if attempt:
@@ -120,29 +133,38 @@ class Engine:
         attempt.onset_ns, attempt.onset = time_ns, self._signal.position_at(time_ns)
         if attempt.is_trial:
             self.trials.append(attempt)
-            if self.decoding:
-                self.decoding.began(attempt)
-                if attempt.step.role == "test":
-                    self._unanswered[attempt.number] = attempt
+            if self.decoding and self.decoding.began(attempt):
+                self._unanswered[attempt.number] = attempt
 
     def _end_main(self, attempt: Attempt, report: entries.PhaseEnded) -> None:
         attempt.span = attempt.onset, self._signal.position_at(report.t)
         if not attempt.is_trial:
             return self.settle(attempt.step)
         self.dropped_frames += report.dropped
-        attempt.frames_spoiled = report.spoiled
+        attempt.fault = "dropped frames" if report.spoiled else ""
         self._unjudged.append(attempt)
+        self._close(attempt, attempt.span[1])
+
+    def _close(self, attempt: Attempt, end: float) -> None:
+        """The stimulus is over, so it is known how far the window reaches."""
+        attempt.reach = onset, _ = attempt.onset, end
+        if self._rules and self.plan.score and not attempt.step.free:
+            rate_hz, last_mark = self._signal.rate_hz, attempt.marks[-1][0] if attempt.marks else onset
+            start_s, end_s = self._rules.reach_s(
+                self.plan.score, (end - onset) / rate_hz, (last_mark - onset) / rate_hz
+            )
+            attempt.reach = onset + start_s * rate_hz, onset + end_s * rate_hz
         if self.decoding:
-            self.decoding.ended(attempt, attempt.span[1])
+            self.decoding.ended(attempt)
 
     def judge(self) -> None:
-        """Give a status to each trial whose samples have arrived."""
+        """Give a status to each trial whose window's samples have arrived."""
         for attempt in list(self._unjudged):
-            lost = self._signal.lost_between(*attempt.span) if attempt.span else None
+            lost = self._signal.lost_between(*attempt.reach)
             if lost is None:
                 continue
             self._unjudged.remove(attempt)
-            fault = f"{lost} lost samples" if lost else "dropped frames" if attempt.frames_spoiled else ""
+            fault = f"{lost} lost samples" if lost else attempt.fault
             if attempt.status is None:
                 self._set_status(attempt, "spoiled" if fault else "ok", fault)
                 if fault:
@@ -161,8 +183,8 @@ class Engine:
             return
         self._journal(entries.Decided(t=self._clock.now_ns(), attempt=number, label=label, confidence=confidence))
         if attempt:
-            attempt.answer = label
-            self._send(ShowAnswer(attempt=attempt.number, label=label))
+            attempt.answer = self._rules.judged_answer(attempt.step.label, label) if self._rules else label
+            self._send(ShowAnswer(attempt=attempt.number, label=attempt.answer))
             if attempt.step.until == "decision":
                 self._send(EndMain(attempt=attempt.number))
         elif self.present and self.present.step.free:
@@ -182,18 +204,21 @@ class Engine:
         self.running = False
         unfinished = [attempt for attempt in self.playing if not attempt.is_past_main]
         self.playing.clear()
+        now = self._signal.position_at(self._clock.now_ns())
+        for attempt in self._unjudged if notice.paused else ():
+            if attempt.span and attempt.reach[1] > max(now, attempt.span[1] + 1):
+                attempt.fault = "a pause"
         for attempt in unfinished:
             if attempt.is_trial and attempt.onset_ns is not None:
                 self._set_status(attempt, attempt.status or "cut")
                 self._unanswered.pop(attempt.number, None)
-                if self.decoding:
-                    self.decoding.ended(attempt, self._signal.position_at(self._clock.now_ns()))
+                self._close(attempt, now)
         self.agenda.put_first([attempt.step for attempt in unfinished])
 
     def confirm(self) -> None:
         """End a step that waits for a person."""
         attempt = self.present
-        if attempt and attempt.phase == "main" and takes_confirm(attempt.step):
+        if attempt and attempt.phase == "main" and attempt.step.takes_confirm:
             self.note("confirm", attempt.step.text)
             self._send(EndMain(attempt=attempt.number))
 

@@ -6,7 +6,7 @@ from datetime import datetime
 
 from runner.core.errors import InputError, RunnerError
 from runner.protocols.plan import Plan
-from runner.session.agenda import calibration_before, instruction_before, is_decoded
+from runner.session.agenda import calibration_before, instruction_before
 from runner.session.request import Resumption, RunRequest
 from runner.storage.bids.names import RunKey
 from runner.storage.dataset import Dataset
@@ -76,9 +76,9 @@ def _survey(dataset: Dataset, folder: RunFolder) -> Interrupted:
 
 def _calibration_in_use(plan: Plan, steps: tuple[int, ...]) -> list[int]:
     """The steps of the calibration that was finished, or half done, when the run stopped."""
-    first = next((plan.steps[index] for index in steps if plan.steps[index].role or plan.steps[index].free), None)
+    first = next((plan.steps[index] for index in steps if plan.steps[index].role), None)
     span = [step.index for step in calibration_before(plan, first.index)] if first else []
-    return span if first and (is_decoded(first) or first.index in span) else []
+    return span if first and (first.role != "calibrate" or first.index in span) else []
 
 
 def resume_request(dataset: Dataset, run: Interrupted, electrodes_moved: bool = False) -> RunRequest:

@@ -56,7 +56,8 @@ def step_place(step: "Step") -> str:
     """Where a trial lies in the protocol."""
     places = [f"{name} {number}" for name, number in step.groups.items()]
     places += [f"block {step.block}"] if step.block else []
-    places += [{"calibrate": "calibration", "test": "live test"}[step.role]] if step.role else []
+    if step.role and not step.free:
+        places.append({"calibrate": "calibration", "test": "live test"}.get(step.role, step.role))
     return " · ".join(places)
 
 

@@ -51,7 +51,7 @@ def evaluate_stream(paradigm: Paradigm, trial_set: TrialSet) -> Evaluation:
 def plan_calibrations(paradigm: Paradigm, trial_set: TrialSet) -> FoldPlan:
     """Which looks calibrate for which trials. None does both, unless the runs hold nothing but a calibration."""
     marked = [index for index, trial in enumerate(trial_set.trials) if trial.event.role == "calibrate"]
-    tests = tuple(index for index, trial in enumerate(trial_set.trials) if trial.event.role != "calibrate")
+    tests = trial_set.counted
     if not tests:
         folds = tuple(Fold(tuple(other for other in marked if other != index), (index,)) for index in marked)
         for fold in folds:

@@ -54,8 +54,7 @@ def unasked(
         idle = np.zeros(run.samples + 1, dtype=bool)
         idle[stretch.start + 1 : stretch.stop + 1] = True
         for event in run.events:
-            is_free = event.is_trial and event.block is not None and event.role is None and not side_of(event.label)
-            if is_blink(event.label) or not (side_of(event.label) or event.is_bad or is_free):
+            if is_blink(event.label) or not (side_of(event.label) or event.is_bad or event.role == "free"):
                 continue
             end_s = event.end_s + (_CALIBRATION_REPLY_S if event.role == "calibrate" else 0.0)
             if (index := scored.get((stretch.run, event.onset_s))) is not None:

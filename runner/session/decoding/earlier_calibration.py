@@ -1,16 +1,26 @@
 """Calibration trials from a subject's earlier runs. They are fitted anew, so no fitted model is ever stored."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from runner.core.channels import find_channel, pick_channels
 from runner.core.errors import InputError
-from runner.core.recording import Event
+from runner.core.recording import Event, Recording
+from runner.core.roles import Role, latest_calibration
 from runner.core.score_settings import ScoreSettings
-from runner.session.decoding.live import CalibrationSet
 from runner.storage.bids.events_table import read_events
 from runner.storage.bids.stored_run import StoredRun
 from runner.storage.bids.tsv import read_tsv
+
+
+@dataclass(frozen=True)
+class EarlierCalibration:
+    """A saved calibration, or that of the first parts of a resumed run."""
+
+    recordings: tuple[Recording, ...] = ()
+    """With only its trials."""
+    is_open: bool = False
+    """This run's first calibration trials would add to it."""
 
 
 def find_saved(
@@ -39,21 +49,23 @@ def find_saved(
     )
 
 
-def load_calibration(runs: Sequence[StoredRun], uids: Sequence[str], channels: Sequence[str]) -> CalibrationSet:
-    """The latest set of calibration trials in these runs, which are given oldest first."""
+def load_calibration(runs: Sequence[StoredRun], uids: Sequence[str], channels: Sequence[str]) -> EarlierCalibration:
+    """The latest calibration in these runs, which are given oldest first."""
     by_uid = {run.facts.uid: run for run in runs}
-    latest = CalibrationSet()
-    for run in (by_uid[uid] for uid in uids if uid in by_uid):
-        trials: list[Event] = []
-        for event in read_events(run.file("events.tsv")):
-            if event.role == "calibrate" and event.status == "ok":
-                if latest.used:
-                    latest, trials = CalibrationSet(), []
-                trials.append(event)
-            latest.used = latest.used or event.role == "test"
-        if trials:
-            recording = run.load()
+    parts = [by_uid[uid] for uid in uids if uid in by_uid]
+    loaded = [run.load() for run in parts]
+    trials: list[tuple[int, Event]] = []
+    roles: list[list[Role | None]] = [[]]
+    for number, (run, recording) in enumerate(zip(parts, loaded, strict=True)):
+        trials += [(number, event) for event in recording.trials]
+        roles[-1] += [event.role for event in recording.trials]
+        if run.facts.ending == "complete":
+            roles.append([])
+    chosen = latest_calibration(*roles)
+    recordings = []
+    for number, (run, recording) in enumerate(zip(parts, loaded, strict=True)):
+        events = tuple(event for part, event in (trials[i] for i in chosen) if part == number and event.status == "ok")
+        if events:
             rows = pick_channels(channels, recording.channels, str(run.signal_path))
-            latest.earlier.append(replace(recording.only(rows), channels=tuple(channels), events=tuple(trials)))
-        latest.used = latest.used or run.facts.ending == "complete"
-    return latest
+            recordings.append(replace(recording.only(rows), channels=tuple(channels), events=events))
+    return EarlierCalibration(tuple(recordings), len(latest_calibration(*roles[:-1], [*roles[-1], "calibrate"])) > 1)

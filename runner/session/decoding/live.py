@@ -1,22 +1,26 @@
-"""Live decoding for every paradigm: which trials calibrate which tests, and the thread that does the work."""
+"""Live decoding for every paradigm: it follows the trials' roles, and has a thread do the work."""
 
+import math
 import queue
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
 from runner.acquisition.live_signal import LiveSignal
+from runner.core import plugins
 from runner.core.arrays import FloatArray
 from runner.core.channels import pick_channels
 from runner.core.errors import RunnerError
-from runner.core.recording import Recording
+from runner.core.recording import Event, Mark
+from runner.core.roles import Role, latest_calibration, needs_decoder
 from runner.core.score_settings import ScoreSettings
 from runner.formats.gaps import hold_last_value
 from runner.scoring.live import Calibration, make_live_decoder
-from runner.session.agenda import is_decoded
+from runner.scoring.rules import ScoringRules
 from runner.session.attempt import Attempt
+from runner.session.decoding.earlier_calibration import EarlierCalibration
 from runner.session.decoding.worker import Answered, DecodingWorker, TrialWindow
 
 
@@ -28,17 +32,8 @@ class DecoderFailed:
 Result = Answered | Calibration | DecoderFailed
 
 
-@dataclass
-class CalibrationSet:
-    """The trials that the next fit uses."""
-
-    earlier: list[Recording] = field(default_factory=list)
-    """From other runs: a saved calibration, or the first part of a resumed run."""
-    attempts: list[Attempt] = field(default_factory=list)
-    used: bool = False
-    """A test has used it, so the next calibration trial starts a new set."""
-    fitted: tuple[int, ...] | None = None
-    """The attempts of the latest fit."""
+_USUAL_TRIAL_S = 4.0
+"""Of a selection in free control, where no trial has shown how long they last."""
 
 
 def decoded_rows(settings: ScoreSettings, live_signal: LiveSignal) -> list[int]:
@@ -51,10 +46,18 @@ class LiveDecoding:
         settings: ScoreSettings,
         live_signal: LiveSignal,
         mains_hz: float | None,
-        first: CalibrationSet,
+        earlier: EarlierCalibration,
         threaded: bool,
     ) -> None:
-        self._live_signal, self._mains_hz, self._set = live_signal, mains_hz, first
+        self._settings, self._live_signal, self._mains_hz = settings, live_signal, mains_hz
+        self._rules: ScoringRules = plugins.load("paradigm", settings.paradigm)
+        self._earlier = earlier
+        """Empty once this run has a calibration that does not add to it."""
+        self._attempts: list[Attempt] = []
+        """Those with a role, from the start of the latest calibration."""
+        self._calibration: list[Attempt] = []
+        self._fitted: tuple[int, ...] | None = None
+        self._trial_s = max((t.duration_s for run in earlier.recordings for t in run.trials), default=_USUAL_TRIAL_S)
         self._rows = decoded_rows(settings, live_signal)
         self._last = np.zeros(len(self._rows))
         channels = tuple(live_signal.channels[row] for row in self._rows)
@@ -77,40 +80,82 @@ class LiveDecoding:
         self._last = chosen[:, -1]
         self._run(lambda: self._worker.push(chosen))
 
-    def began(self, attempt: Attempt) -> None:
-        step = attempt.step
-        if step.role == "calibrate":
-            self._set = CalibrationSet() if self._set.used else self._set
-            self._set.attempts.append(attempt)
-        self._set.used = self._set.used or is_decoded(step)
-        keeping = bool(self._set.attempts) and not self._set.used
+    def began(self, attempt: Attempt) -> bool:
+        step, role = attempt.step, attempt.step.role
+        if role is None:
+            return False
+        self._follow(attempt)
+        keeping = bool(self._calibration) and self._is_open
         self._run(lambda: self._worker.keep_samples(keeping))
-        if step.role:
-            onset = attempt.onset - self._origin
-            end = round(onset + step.duration_s * self._live_signal.rate_hz) if step.duration_s else None
-            window = TrialWindow(attempt.number, step.role, round(onset), end, step.until == "decision")
-            self._run(lambda: self._worker.open(window))
+        is_ready = self._fitted is not None or not self._rules.needs_calibration(self._settings.method)
+        is_answered = role == "test" or (role == "practice" and is_ready and step.label in self._settings.labels)
+        if role != "free":
+            self._trial_s = step.duration_s or self._trial_s
+        onset = attempt.onset - self._origin
+        end = round(onset + self._longest(step.duration_s)) if step.duration_s else None
+        window = TrialWindow(attempt.number, role if is_answered or step.free else None, round(onset), end)
+        window.stop_early = step.free or step.until == "decision"
+        if step.free:
+            window.longest, window.cycle = round(self._longest(self._trial_s)), self._cycle()
+        self._run(lambda: self._worker.open(window))
+        return is_answered
 
-    def ended(self, attempt: Attempt, end: float) -> None:
-        self._run(lambda: self._worker.close(attempt.number, round(end - self._origin)))
+    def _follow(self, attempt: Attempt) -> None:
+        self._attempts.append(attempt)
+        if attempt.step.role == "calibrate":
+            before: list[Role] = ["calibrate"] if self._earlier.is_open else ["test"]
+            first = latest_calibration([*before, *(each.step.role for each in self._attempts)])[0]
+            if first:
+                self._earlier, self._attempts = EarlierCalibration(), self._attempts[first - 1 :]
+            if self._attempts == [attempt]:
+                self._fitted = None
+            self._calibration = [each for each in self._attempts if each.step.role == "calibrate"]
+
+    @property
+    def _is_open(self) -> bool:
+        """Whether no test has used the latest calibration."""
+        is_used = any(needs_decoder(attempt.step.role) for attempt in self._attempts)
+        return not is_used and (bool(self._calibration) or self._earlier.is_open)
+
+    def _longest(self, trial_s: float) -> float:
+        """The samples to the end of such a trial's window, if its last mark came at its very end."""
+        return self._rules.reach_s(self._settings, trial_s, trial_s)[1] * self._live_signal.rate_hz
+
+    def _cycle(self) -> float:
+        """The samples after which all codes start again."""
+        codes, bit_rate_hz = self._settings.codes.values(), self._settings.bit_rate_hz
+        return math.lcm(*map(len, codes)) / bit_rate_hz * self._live_signal.rate_hz if bit_rate_hz else 1.0
+
+    def marked(self, attempt: Attempt) -> None:
+        position, items = attempt.marks[-1]
+        self._run(lambda: self._worker.mark(attempt.number, round(position - self._origin), items))
+
+    def ended(self, attempt: Attempt) -> None:
+        self._run(lambda: self._worker.close(attempt.number, round(attempt.reach[1] - self._origin)))
 
     def replace_calibration(self) -> list[Attempt]:
-        if self._set.used:
+        if not self._is_open:
             return []
-        replaced, self._set = self._set.attempts, CalibrationSet()
+        replaced, self._earlier, self._attempts, self._calibration = self._calibration, EarlierCalibration(), [], []
         return replaced
 
     def fit_if_new(self) -> bool:
-        chosen = self._set
-        good = [attempt for attempt in chosen.attempts if attempt.status == "ok"]
-        numbers = tuple(attempt.number for attempt in good)
-        if self._failed or numbers == chosen.fitted or not (chosen.attempts or chosen.earlier):
+        good = [attempt for attempt in self._calibration if attempt.status == "ok"]
+        numbers, earlier = tuple(attempt.number for attempt in good), list(self._earlier.recordings)
+        if self._failed or numbers == self._fitted or not (self._calibration or earlier):
             return False
-        chosen.fitted = numbers
-        trials = [(a.step.label, a.span[0] - self._origin, a.span[1] - self._origin) for a in good if a.span]
-        rate_hz = self._live_signal.rate_hz
-        self._run(lambda: self._results.put(self._worker.calibrate(chosen.earlier, trials, rate_hz, self._mains_hz)))
+        self._fitted, rate_hz = numbers, self._live_signal.rate_hz
+        trials = [self._event(attempt, rate_hz) for attempt in good]
+        self._run(lambda: self._results.put(self._worker.calibrate(earlier, trials, rate_hz, self._mains_hz)))
         return True
+
+    def _event(self, attempt: Attempt, rate_hz: float) -> Event:
+        """Timed from the start of the decoder's stream."""
+        assert attempt.span
+        onset, end = attempt.span
+        marks = tuple(Mark((position - self._origin) / rate_hz, items) for position, items in attempt.marks)
+        onset_s, duration_s = (onset - self._origin) / rate_hz, (end - onset) / rate_hz
+        return Event(onset_s, duration_s, attempt.step.label, role="calibrate", marks=marks)
 
     def close(self) -> None:
         if self._thread:

@@ -1,9 +1,10 @@
 """A run's history, placed on its samples."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 
 from runner.core.clock import NS_PER_S
-from runner.core.recording import COMMAND, LOST_SAMPLES, PAUSE, Event
+from runner.core.recording import COMMAND, LOST_SAMPLES, PAUSE, Event, Mark
 from runner.protocols.plan import Plan, Step
 from runner.storage.journal.history import History, PastAttempt
 from runner.storage.journal.survey import Survey
@@ -28,6 +29,12 @@ def place_events(history: History, plan: Plan, survey: Survey, delay_s: float) -
     return tuple(sorted((event for event in events if event.onset_s < length_s), key=lambda event: event.onset_s))
 
 
+def with_planned_roles(events: Sequence[Event], plan: Plan) -> tuple[Event, ...]:
+    """0.1.0 wrote no role for a free trial, but its plan tells. The trials of a block share their role."""
+    free = {step.block for step in plan.trials if step.free}
+    return tuple(replace(e, role="free") if e.is_trial and e.role is None and e.block in free else e for e in events)
+
+
 def _trial(
     showing: PastAttempt,
     step: Step,
@@ -44,6 +51,7 @@ def _trial(
     elif status == "ok" and any(gap.onset_s < end_s and gap.end_s > onset_s for gap in lost):
         status = "spoiled"
     decision, key = showing.decision, showing.key
+    marks = (Mark(seconds(time_ns), items) for time_ns, items in showing.marks)
     return Event(
         onset_s,
         max(min(end_s, length_s) - onset_s, 0.0),
@@ -58,6 +66,7 @@ def _trial(
         reaction_time_s=(key.t - showing.onset_ns) / NS_PER_S - delay_s if key else None,
         correct_key=step.correct_key,
         cells=step.cells,
+        marks=tuple(mark for mark in marks if mark.onset_s < length_s),
     )
 
 
