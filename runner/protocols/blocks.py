@@ -88,7 +88,9 @@ def _trial_faults(trial: WrittenTrial, node: Node) -> Iterator[Fault]:
         fix = "Add `role: test` to show the decoder's answer, or `correct_key` to judge the subject's key."
         yield node.at("feedback").fault("There is no answer to show as feedback.", fix)
     if step.free and step.role:
-        yield node.at("role").fault("A free trial is not scored, so it has no other role.", "Delete `role` or `free`.")
+        yield node.at("role").fault(
+            "A free trial is not scored, so it has no role but `free`.", "Delete `role` or `free`."
+        )
     if trial.correct_key == NO_KEY and step.duration is None and step.until == "key" and not refused:
         cause = "This trial waits for a key that the subject must not press."
         yield node.at("correct_key", trial.label).fault(cause, "Add a `duration`, after which it ends by itself.")

@@ -11,6 +11,7 @@ from runner.checks.rig import RigFacts, check_rig
 from runner.core.clock import Clock
 from runner.core.system import has_screen
 from runner.display.commands import DisplaySetup
+from runner.display.flashes.forecast import needs_screening
 from runner.session.conductor import RunParts
 from runner.session.decoding.earlier_calibration import EarlierCalibration, find_saved, load_calibration
 from runner.session.decoding.live import LiveDecoding, decoded_rows
@@ -25,7 +26,7 @@ from runner.session.links import (
 )
 from runner.session.pooling_differences import describe_difference
 from runner.session.request import RunRequest
-from runner.session.start_up import await_header, await_screen, is_simulated
+from runner.session.start_up import await_header, await_screen, is_cleared, is_simulated
 from runner.storage.documents import write_document
 from runner.storage.journal.entries import Screen
 from runner.storage.journal.events import EventsWriter
@@ -39,7 +40,7 @@ _BYTES_PER_SECOND = 8000
 def assemble(request: RunRequest, folder: RunFolder, clock: Clock, undo: ExitStack, log: list[str]) -> RunParts:
     """Start the recorder and the display. `undo` gets what must be closed if anything is refused."""
     rig, plan, stepped = request.rig, request.plan, request.speed is not None
-    simulated = is_simulated(rig.device)
+    simulated, cleared = is_simulated(rig.device), is_cleared(request)
     stored = folder.setup()
     setup = RecorderSetup(rig=rig, folder=folder.path, gain=stored.calibration.gain or 1.0, steps=stored.steps)
     recorder: RecorderLink = SteppedRecorder(setup, clock) if stepped else RecorderProcess(setup)
@@ -47,10 +48,10 @@ def assemble(request: RunRequest, folder: RunFolder, clock: Clock, undo: ExitSta
 
     def new_display() -> DisplayLink:
         if stepped:
-            return SteppedDisplay(folder.path, plan, clock)
+            return SteppedDisplay(folder.path, plan, clock, cleared)
         choices = rig.model_dump(include=set(DisplaySetup.model_fields))
         return DisplayProcess(
-            folder.path, DisplaySetup(**choices, serves_operator=request.unattended), clock, simulated
+            folder.path, DisplaySetup(**choices, serves_operator=request.unattended, cleared=cleared), clock, simulated
         )
 
     display = new_display()
@@ -82,7 +83,7 @@ def _remarks(
     need = plan.longest_s * (_BYTES_PER_SECOND + _BYTES_PER_VALUE * len(live_signal.channels) * live_signal.rate_hz)
     free = shutil.disk_usage(dataset.root).free
     left = len(dataset.unexported()) - 1
-    shows_flicker_unscreened = simulated and plan.flickers and request.speed is None and has_screen()
+    shows_flicker_unscreened = simulated and request.speed is None and has_screen() and needs_screening(plan)
     return [
         "The window will flicker. Nobody who is photosensitive may see it." if shows_flicker_unscreened else None,
         describe_difference(

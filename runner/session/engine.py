@@ -141,7 +141,7 @@ class Engine:
         if not attempt.is_trial:
             return self.settle(attempt.step)
         self.dropped_frames += report.dropped
-        attempt.fault = "dropped frames" if report.spoiled else ""
+        attempt.fault = (report.reason or "dropped frames") if report.spoiled else ""
         self._unjudged.append(attempt)
         self._close(attempt, attempt.span[1])
 
