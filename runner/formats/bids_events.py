@@ -1,9 +1,12 @@
-"""The `events.tsv` that BIDS keeps beside a recording."""
+"""BIDS tables, however a spreadsheet has saved them, and the `events.tsv` beside another program's recording."""
 
 import csv
+import io
 import re
-from dataclasses import replace
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TypeVar
 
 from runner.core.encodings import guess_encoding
 from runner.core.errors import InputError
@@ -11,16 +14,99 @@ from runner.core.quantities import parse_number
 from runner.core.recording import Event
 from runner.formats.contents import Contents
 
+Row = dict[str, str]
+"""Without its missing cells."""
+T = TypeVar("T")
+
+_SEPARATORS = "\t;,|"
 _LABEL_COLUMNS = ("trial_type", "value")
-_MISSING = ("", "n/a")
+
+
+@dataclass(frozen=True)
+class BidsTable:
+    path: Path
+    columns: list[str]
+    rows: dict[int, Row]
+    """By the number of their line."""
+
+    def each(self, parse: Callable[[Row], T]) -> Iterator[T]:
+        """What each row means. A `ValueError` gets the row's place."""
+        for line, row in self.rows.items():
+            try:
+                yield parse(row)
+            except ValueError as error:
+                raise InputError(str(error), "Fix that row.", f"{self.path}:{line}") from error
+
+
+def read_table(path: Path, known: Sequence[str]) -> BidsTable:
+    """`known` names the columns that may be spelt loosely, as `Participant ID`. The first must be there."""
+    data = path.read_bytes()
+    return parse_table(data.decode(guess_encoding(data), "replace"), known, path)
+
+
+def parse_table(text: str, known: Sequence[str], path: Path) -> BidsTable:
+    for separator in _SEPARATORS:
+        lines = iter(_lines(text, separator))
+        for _, header in lines:
+            if known[0] in map(_column_key, header):
+                filled = [(number, cells) for number, cells in lines if any(cells) and cells != header]
+                columns = _column_names(header, [cells for _, cells in filled], known)
+                return BidsTable(path, columns, {number: _row(columns, cells) for number, cells in filled})
+    cause = f"There is no column `{known[0]}`." if text.strip() else "The table is empty."
+    raise InputError(cause, "Save the table with tabs between its columns, and their names on the first line.", path)
+
+
+def _lines(text: str, separator: str) -> list[tuple[int, list[str]]]:
+    for quoting in (csv.QUOTE_MINIMAL, csv.QUOTE_NONE):  # A quote that is never closed is a letter like any other.
+        source = io.StringIO(text, newline=None)
+        reader = csv.reader(source, delimiter=separator, quoting=quoting, skipinitialspace=True, strict=True)
+        try:
+            return [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
+        except csv.Error:
+            continue
+    return []
+
+
+def _column_key(name: str) -> str:
+    return re.sub(r"[\s_-]+", "_", name.casefold())
+
+
+def _column_names(header: list[str], rows: list[list[str]], known: Collection[str]) -> list[str]:
+    """Cells under no name, or under a name that is taken, get a column too, so that nothing typed is lost."""
+    width = max(place for cells in (header, *rows) for place, cell in enumerate(cells, 1) if cell)
+    names: dict[str, None] = {}
+    for place, typed in enumerate([*header, *[""] * width][:width], 1):
+        name = _column_key(typed) if _column_key(typed) in known else typed.removeprefix("'")
+        names[name if name and name not in names else f"{name or 'column'}_{place}"] = None
+    return list(names)
+
+
+def _row(columns: list[str], cells: list[str]) -> Row:
+    """An apostrophe keeps a spreadsheet from taking a cell for a formula."""
+    named = zip(columns, cells, strict=False)
+    return {name: cell.removeprefix("'") for name, cell in named if cell.casefold() not in ("", "n/a")}
+
+
+def cell_number(cell: str) -> float:
+    """A BIDS table marks no thousands, so a comma is a decimal one."""
+    return parse_number(cell.replace(",", "."))
+
+
+def plain_event(row: Row) -> Event | None:
+    """What every program's `events.tsv` says; None for a row with no label or no onset."""
+    label = next((row[name] for name in _LABEL_COLUMNS if name in row), None)
+    if not label or "onset" not in row:
+        return None
+    return Event(cell_number(row["onset"]), max(0.0, cell_number(row.get("duration", "0"))), label)
 
 
 def with_bids_events(contents: Contents, path: Path) -> Contents:
     """The table's trials replace the file's markers, unless those already bear its labels, as in our own runs."""
     table = path.with_name(f"{path.stem.removesuffix('_eeg')}_events.tsv")
-    if not (path.stem.endswith("_eeg") and table.is_file()):
+    if not (path.stem.endswith("_eeg") and table.is_file() and table.stat().st_size):
         return contents
-    recording, listed = contents.recording, _read(table)
+    recording = contents.recording
+    listed = list(filter(None, read_table(table, ("onset", "duration", *_LABEL_COLUMNS)).each(plain_event)))
     if {event.label for event in listed if event.is_trial} <= {event.label for event in recording.events}:
         return contents
     inside = tuple(event for event in listed if 0 <= event.onset_s < recording.duration_s)
@@ -34,30 +120,3 @@ def with_bids_events(contents: Contents, path: Path) -> Contents:
         triggers=(),
         companions=(*contents.companions, table),
     )
-
-
-def _read(table: Path) -> list[Event]:
-    data = table.read_bytes()
-    lines = re.split(r"\r\n|[\r\n]", data.decode(guess_encoding(data), "replace"))
-    events: list[Event] = []
-    columns: list[str] = []
-    for number, line in enumerate(lines, 1):
-        try:
-            # An apostrophe keeps a spreadsheet from taking a cell for a formula.
-            cells = [cell.strip().removeprefix("'") for cell in next(csv.reader([line], delimiter="\t"))]
-            if "onset" not in columns:
-                columns = [cell.casefold() for cell in cells]
-                continue
-            row = {name: cell for name, cell in zip(columns, cells, strict=False) if cell.casefold() not in _MISSING}
-            label = next((row[name] for name in _LABEL_COLUMNS if name in row), None)
-            if label and "onset" in row:
-                events.append(Event(_seconds(row["onset"]), max(0.0, _seconds(row.get("duration", "0"))), label))
-        except (ValueError, csv.Error) as error:
-            raise InputError(str(error), "Mend that row.", f"{table}:{number}") from error
-    if "onset" not in columns and any(lines):
-        raise InputError("There is no column `onset`.", "Save the table with tabs between its columns.", table)
-    return events
-
-
-def _seconds(cell: str) -> float:
-    return parse_number(cell.replace(",", "."))

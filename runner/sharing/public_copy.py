@@ -94,7 +94,7 @@ def _require_free(dataset: Dataset, target: Path) -> None:
 
 
 def _publishable(dataset: Dataset, runs: Sequence[StoredRun], published: Published) -> list[StoredRun]:
-    refusing = {bids_label(s.code) for s in dataset.subjects() if (last := s.screening()) and not last.consent}
+    refusing = {bids_label(s.code) for s in dataset.subjects() if (last := s.screening()) and last.refuses}
     kept = []
     for run in runs:
         if run.facts.simulated:

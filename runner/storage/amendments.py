@@ -1,4 +1,4 @@
-"""Mending mistakes: moving a run to the right subject, or excluding it. Each is logged, and can be undone."""
+"""Fixing mistakes: moving a run to the right subject, or excluding it. Each is logged, and can be undone."""
 
 import os
 import shutil
@@ -120,7 +120,9 @@ def _move(
     old_files, run_dir = run.files, dataset.root / key.visit_dir / "eeg"
     for path in old_files:
         path.replace(path)  # Windows refuses this while a program holds the file, and nothing has changed yet.
-    dataset.save_subject(subject)
+    source = dataset.known_subject(run.key.subject)
+    dataset.save_subject(subject.with_yes_of(source))
+    dataset.save_subject(source.with_yes_of(source))  # A "no" that overruled it may have been the other person's.
     _log(dataset, action, run, key, reason)
     run_dir.mkdir(parents=True, exist_ok=True)
     for path in old_files:

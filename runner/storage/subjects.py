@@ -20,6 +20,12 @@ class Screening(Stored):
     """By key of `SCREENING_QUESTIONS`; empty where the operator vouched for them with `--screened`."""
     simulated: bool = False
     """Given for a simulated run, so it clears no real person."""
+    copied: bool = False
+    """A "yes" that came along with a run from another code or dataset. It says nothing of consent."""
+
+    @property
+    def refuses(self) -> bool:
+        return not self.consent and not self.copied
 
     @property
     def bars_flicker(self) -> bool:
@@ -36,10 +42,29 @@ class Subject(Stored):
     screenings: tuple[Screening, ...] = ()
 
     def screening(self, simulated: bool = False) -> Screening | None:
-        """The latest one that counts for this kind of run."""
+        """The latest one that counts for this kind of run. A copied "yes" stands until the question is asked again."""
         real = [screening for screening in self.screenings if not screening.simulated]
         counted = real or (self.screenings if simulated else ())
-        return counted[-1] if counted else None
+        latest: Screening | None = None
+        for screening in counted:
+            if latest and screening.copied:
+                screening = latest.model_copy(update={"answers": latest.answers | screening.answers})
+            elif latest and latest.bars_flicker:
+                screening = screening.model_copy(update={"answers": latest.answers | screening.answers})
+            latest = screening
+        return latest
+
+    def with_yes_of(self, other: "Subject") -> "Subject":
+        """With every "yes" ever given under the other record, as nobody can know which of the two people gave it."""
+        subject = self
+        for given in other.screenings:
+            yes = {question: True for question, answer in given.answers.items() if answer}
+            standing = subject.screening(given.simulated)
+            if yes and not (standing and yes.items() <= standing.answers.items()):
+                subject = subject.with_screening(
+                    given.model_copy(update={"answers": yes, "consent": False, "copied": True})
+                )
+        return subject
 
     def with_screening(self, screening: Screening) -> "Subject":
         return self.model_copy(update={"screenings": (*self.screenings, screening)})
@@ -47,7 +72,7 @@ class Subject(Stored):
     def require_cleared(self, flickers: bool, simulated: bool) -> None:
         """Refuse a run that the subject's record does not allow."""
         screening = self.screening(simulated)
-        if screening and not screening.consent:
+        if screening and screening.refuses:
             raise InputError(
                 f"Subject {self.code} is on record as not consenting.",
                 "If they have changed their mind, record their consent in the console: eegrun",

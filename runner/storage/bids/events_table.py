@@ -1,13 +1,16 @@
 """Events to `events.tsv` and back."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import count
 from pathlib import Path
 from typing import Any, get_args
+from urllib.parse import quote, unquote
 
-from runner.core.errors import RunnerError
-from runner.core.quantities import parse_number
-from runner.core.recording import Event, Role, Status
-from runner.storage.bids.tsv import Cell, format_tsv, read_tsv
+from runner.core.recording import Event, Mark, Role, Status
+from runner.formats.bids_events import BidsTable, Row, cell_number, read_table
+from runner.storage.bids.tsv import Cell, format_tsv
 
 _GROUP_PREFIX = "round_"
 _CELL_PREFIX = "table_"
@@ -18,7 +21,12 @@ _MEANINGS: dict[str, dict[str, Any]] = {
     "block": {"Description": "The trials of one step of the protocol share a block, from 1."},
     "role": {
         "Description": "The trial's part in live decoding.",
-        "Levels": {"calibrate": "Trains the decoder; never scored.", "test": "Decoded during the run."},
+        "Levels": {
+            "calibrate": "Trains the decoder; never scored.",
+            "test": "Decoded during the run.",
+            "practice": "Lets the subject learn the task; never scored.",
+            "free": "The subject chooses, so no answer is right or wrong; never scored.",
+        },
     },
     "status": {
         "Description": "Only ok trials are scored.",
@@ -34,7 +42,10 @@ _MEANINGS: dict[str, dict[str, Any]] = {
     "response": {"Description": "The subject's first key."},
     "response_time": {"Description": "From the onset until the subject's first key.", "Units": "s"},
     "correct_response": {"Description": "The key that the subject should have pressed."},
+    "selection": {"Description": "A trial and its marks, such as a speller's flashes, share this number, from 1."},
+    "items": {"Description": "What a mark concerns, with spaces between. Inside an item, a space is %20 and % is %25."},
 }
+EVENT_COLUMNS = ("onset", "duration", *_MEANINGS)
 
 
 def _row(event: Event, rate_hz: float) -> dict[str, Cell]:
@@ -56,9 +67,20 @@ def _row(event: Event, rate_hz: float) -> dict[str, Cell]:
     }
 
 
+def _rows(events: Sequence[Event], rate_hz: float) -> Iterator[tuple[float, dict[str, Cell]]]:
+    numbers = count(1)
+    for event in sorted(events, key=lambda event: event.onset_s):
+        selection = next(numbers) if event.marks else None
+        yield event.onset_s, _row(event, rate_hz) | {"selection": selection}
+        for mark in event.marks:
+            items = " ".join(re.sub(r"[%\s\x00-\x1f\x7f]", lambda found: quote(found[0]), item) for item in mark.items)
+            row = _row(Event(mark.onset_s, 0.0, ""), rate_hz)
+            yield mark.onset_s, row | {"status": None, "selection": selection, "items": items}
+
+
 def format_events(events: Sequence[Event], rate_hz: float) -> tuple[str, dict[str, Any]]:
     """The table, and the sidecar that explains its columns."""
-    rows = [_row(event, rate_hz) for event in sorted(events, key=lambda event: event.onset_s)]
+    rows = [row for _, row in sorted(_rows(events, rate_hz), key=lambda pair: pair[0])]
     used = [name for row in rows for name, cell in row.items() if cell is not None]
     columns = list(dict.fromkeys([*_ALWAYS, *used]))
     return format_tsv(columns, rows), {name: _meaning(name) for name in columns[2:]}
@@ -76,19 +98,19 @@ def _choice(text: str | None, choices: Any) -> Any:
     return text and text.lower()
 
 
-def _event(row: dict[str, str]) -> Event:
+def event_of(row: Row) -> Event:
     def number(column: str) -> float | None:
-        return parse_number(row[column]) if column in row else None
+        return cell_number(row[column]) if column in row else None
 
     return Event(
-        parse_number(row.get("onset", "n/a")),
+        cell_number(row.get("onset", "n/a")),
         number("duration") or 0.0,
         row.get("trial_type", ""),
         role=_choice(row.get("role"), Role),
         status=_choice(row.get("status", "ok"), Status),
-        block=int(parse_number(row["block"])) if "block" in row else None,
+        block=int(cell_number(row["block"])) if "block" in row else None,
         groups={
-            name.removeprefix(_GROUP_PREFIX): int(parse_number(cell))
+            name.removeprefix(_GROUP_PREFIX): int(cell_number(cell))
             for name, cell in row.items()
             if name.startswith(_GROUP_PREFIX)
         },
@@ -101,13 +123,17 @@ def _event(row: dict[str, str]) -> Event:
     )
 
 
+def events_in(table: BidsTable) -> tuple[Event, ...]:
+    """By onset, each with its marks. Any other row that has no label means nothing."""
+    pairs = sorted(zip(table.each(event_of), table.rows.values(), strict=True), key=lambda pair: pair[0].onset_s)
+    marks: dict[str | None, list[Mark]] = {}
+    for event, row in pairs:
+        if not event.label and "selection" in row:
+            items = tuple(map(unquote, row["items"].split(" "))) if "items" in row else ()
+            marks.setdefault(row["selection"], []).append(Mark(event.onset_s, items))
+    return tuple(replace(e, marks=tuple(marks.get(row.get("selection"), ()))) for e, row in pairs if e.label)
+
+
 def read_events(path: Path) -> tuple[Event, ...]:
-    events = []
-    for line, row in enumerate(read_tsv(path) if path.exists() else [], 2):
-        try:
-            events.append(_event(row))
-        except ValueError as error:
-            raise RunnerError(
-                str(error), "Mend that row, and keep tabs between the columns.", f"{path}:{line}"
-            ) from error
-    return tuple(events)
+    """What the file says. `StoredRun.events` checks that against the journal."""
+    return events_in(read_table(path, EVENT_COLUMNS))

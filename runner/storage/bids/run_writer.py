@@ -11,10 +11,10 @@ from runner.core.arrays import FloatArray
 from runner.core.files import write_atomically
 from runner.core.recording import BAD_TRIAL, COMMAND, ChannelKind, Event, Recording
 from runner.formats.edf.writer import needs_bdf, stored_rate, write_edf
+from runner.storage.bids.channels_table import StoredChannel, format_channels
 from runner.storage.bids.events_table import format_events
 from runner.storage.bids.names import RunKey
 from runner.storage.bids.stored_run import FACTS_KEY, RunFacts, StoredRun
-from runner.storage.bids.tsv import Cell, format_tsv
 from runner.storage.dataset import Dataset
 from runner.storage.documents import format_json
 
@@ -67,7 +67,7 @@ def write_run(dataset: Dataset, key: RunKey, content: RunContent, facts: RunFact
     shutil.rmtree(draft_dir, ignore_errors=True)
     draft_dir.mkdir(parents=True)
     stretch = content.rate_hz / stored_rate(content.rate_hz)
-    events = [replace(e, onset_s=e.onset_s * stretch, duration_s=e.duration_s * stretch) for e in content.events]
+    events = [_stretched(event, stretch) for event in content.events]
     events += [Event(e.onset_s, e.duration_s, BAD_TRIAL) for e in events if e.is_trial and e.status != "ok"]
     signal_name = "eeg.bdf" if needs_bdf(list(content.low_uv), list(content.high_uv), content.step_uv) else "eeg.edf"
     try:
@@ -87,7 +87,7 @@ def write_run(dataset: Dataset, key: RunKey, content: RunContent, facts: RunFact
         table, meanings = format_events([*events, *filter(None, [written.padding])], written.rate_hz)
         sidecar = _sidecar(content, facts, written.rate_hz, written.samples)
         texts = {
-            "channels.tsv": _format_channels(written.channels, content.kinds),
+            "channels.tsv": format_channels(list(map(StoredChannel, written.channels, content.kinds))),
             "events.tsv": table,
             "events.json": format_json(meanings),
             "eeg.json": format_json(sidecar),
@@ -105,12 +105,9 @@ def write_run(dataset: Dataset, key: RunKey, content: RunContent, facts: RunFact
     return StoredRun(key, sidecar_path, facts, content.mains_hz, content.reference, written.samples / written.rate_hz)
 
 
-def _format_channels(names: tuple[str, ...], kinds: tuple[ChannelKind, ...]) -> str:
-    rows: list[dict[str, Cell]] = [
-        {"name": name, "type": kind, "units": None if kind == "TRIG" else "uV"}
-        for name, kind in zip(names, kinds, strict=True)
-    ]
-    return format_tsv(["name", "type", "units"], rows)
+def _stretched(event: Event, factor: float) -> Event:
+    marks = tuple(replace(mark, onset_s=mark.onset_s * factor) for mark in event.marks)
+    return replace(event, onset_s=event.onset_s * factor, duration_s=event.duration_s * factor, marks=marks)
 
 
 def _sidecar(content: RunContent, facts: RunFacts, rate_hz: float, samples: int) -> dict[str, Any]:

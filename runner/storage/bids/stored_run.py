@@ -6,16 +6,16 @@ from pathlib import Path
 
 from runner.core.errors import RunnerError
 from runner.core.models import Stored
-from runner.core.recording import ChannelKind, Recording
+from runner.core.recording import Event, Recording
 from runner.core.score_settings import ScoreSettings
+from runner.formats.bids_events import read_table
+from runner.storage.bids.channels_table import CHANNEL_COLUMNS, StoredChannel, channel_of
 from runner.storage.bids.events_table import read_events
 from runner.storage.bids.names import RunKey
-from runner.storage.bids.tsv import read_tsv
 from runner.storage.documents import parse_document, read_json
 from runner.storage.journal.entries import Ending, Screen
 
 FACTS_KEY = "EEGRunner"
-_KINDS: dict[str, ChannelKind] = {"EEG": "EEG", "EOG": "EOG", "TRIG": "TRIG"}
 
 
 class RunFacts(Stored):
@@ -95,13 +95,18 @@ class StoredRun:
     def files(self) -> list[Path]:
         return sorted(self.sidecar_path.parent.glob(f"{self.key}_*"))
 
+    def events(self) -> tuple[Event, ...]:
+        return read_events(self.file("events.tsv"))
+
+    def channels(self) -> tuple[StoredChannel, ...]:
+        return tuple(read_table(self.file("channels.tsv"), CHANNEL_COLUMNS).each(channel_of))
+
     def load(self) -> Recording:
         """The samples, with the full events of `events.tsv`."""
         from runner.formats import read_recording
 
-        recording = read_recording(self.signal_path)
-        rows = read_tsv(self.file("channels.tsv"))
-        if len(rows) != len(recording.channels) or not all("name" in row for row in rows):
+        recording, channels = read_recording(self.signal_path), self.channels()
+        if len(channels) != len(recording.channels):
             raise RunnerError(
                 f"It does not name the {len(recording.channels)} channels of the recording.",
                 "Undo any edit of it, or restore it from a backup.",
@@ -109,11 +114,9 @@ class StoredRun:
             )
         return replace(
             recording,
-            channels=tuple(row["name"] for row in rows),
-            kinds=tuple(
-                "MISC" if row.get("status") == "bad" else _KINDS.get(row.get("type", ""), "MISC") for row in rows
-            ),
-            events=read_events(self.file("events.tsv")),
+            channels=tuple(channel.name for channel in channels),
+            kinds=tuple("MISC" if channel.is_bad else channel.kind for channel in channels),
+            events=self.events(),
             mains_hz=self.mains_hz,
             rate_is_measured=self.facts.rate_is_measured,
         )
