@@ -37,6 +37,7 @@ def command(
     rate: options.Rate = None,
     channels: options.Channels = None,
     label: options.Label = None,
+    markers: options.Markers = None,
     window: options.Window = None,
     method: flags.Method = None,
     split: flags.Split = None,
@@ -47,7 +48,7 @@ def command(
     sessions: options.Sessions = options.DEFAULT_SESSIONS,
 ) -> None:
     """Copy other programs' recordings into the dataset. The flags for scoring are kept with each run."""
-    reading = ReadOptions.from_flags(rate, channels, label, window)
+    reading = ReadOptions.from_flags(rate, channels, label, window, markers)
     analysis = flags.make_analysis(
         paradigm=paradigm or ("cvep" if codes else None),
         method=method,

@@ -11,7 +11,6 @@ from runner.core.errors import RunnerError
 from runner.core.recording import SIGNAL_KINDS
 from runner.protocols.plan import Plan
 from runner.storage.bids.stored_run import StoredRun
-from runner.storage.bids.tsv import read_tsv
 from runner.storage.dataset import Dataset, fingerprint
 from runner.storage.documents import read_json
 
@@ -52,7 +51,7 @@ def describe_difference(
 def _changes_since(
     latest: StoredRun, dataset: Dataset, plan: Plan, channels: Sequence[str], reference: str | None
 ) -> Iterator[str]:
-    before = [row.get("name", "") for row in read_tsv(latest.file("channels.tsv")) if row.get("type") in SIGNAL_KINDS]
+    before = [channel.name for channel in latest.channels() if channel.kind in SIGNAL_KINDS]
     if set(map(channel_key, before)) != set(map(channel_key, channels)):
         yield f"the channels were {', '.join(before)}, are {', '.join(channels)}"
     if channel_key(latest.reference or "") != channel_key(reference or ""):

@@ -59,11 +59,9 @@ class Subject(Stored):
         subject = self
         for given in other.screenings:
             yes = {question: True for question, answer in given.answers.items() if answer}
-            standing = subject.screening(given.simulated)
+            standing = subject.screening()
             if yes and not (standing and yes.items() <= standing.answers.items()):
-                subject = subject.with_screening(
-                    given.model_copy(update={"answers": yes, "consent": False, "copied": True})
-                )
+                subject = subject.with_screening(Screening(at=given.at, consent=False, answers=yes, copied=True))
         return subject
 
     def with_screening(self, screening: Screening) -> "Subject":

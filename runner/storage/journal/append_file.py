@@ -7,6 +7,8 @@ import threading
 from contextlib import suppress
 from pathlib import Path
 
+from runner.core.files import discard, remove_tree
+
 _SYNC_EVERY_S = 0.4
 
 
@@ -27,7 +29,7 @@ def adopt_rescue(path: Path) -> None:
             file.write(rescue.read_bytes())
             file.flush()
             os.fsync(file.fileno())
-        rescue.unlink()
+        remove_tree(rescue)
 
 
 class AppendFile:
@@ -67,7 +69,7 @@ class AppendFile:
             return
         self.error = None
         if self._rescue:
-            self._rescue.unlink(missing_ok=True)
+            discard(self._rescue)
             self._rescue = None
 
     def close(self) -> None:

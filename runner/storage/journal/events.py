@@ -1,4 +1,4 @@
-"""The journals of events and of the display: one JSON object a line, after a line with the version."""
+"""The journals of events and of the display: one checksummed JSON object a line, the version first."""
 
 import json
 from collections.abc import Iterator
@@ -9,6 +9,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from runner.storage.documents import require_version
 from runner.storage.journal.append_file import AppendFile
+from runner.storage.journal.checksums import has_checksum, with_checksum, without_checksum
 from runner.storage.journal.entries import Entry
 
 VERSION = 1
@@ -30,10 +31,10 @@ class EventsWriter:
     def __init__(self, path: Path, keep_synced: bool = True) -> None:
         self.file = AppendFile(path, keep_synced)
         # A restarted display appends to its old journal, whose last line may be torn.
-        self.file.append(b"\n" if path.stat().st_size else b'{"version":%d}\n' % VERSION)
+        self.file.append(b"\n" if path.stat().st_size else with_checksum(b'{"version":%d}' % VERSION) + b"\n")
 
     def write(self, entry: Entry) -> None:
-        self.file.append(entry.model_dump_json().encode() + b"\n")
+        self.file.append(with_checksum(entry.model_dump_json().encode()) + b"\n")
 
     def close(self) -> None:
         self.file.close()
@@ -44,7 +45,9 @@ class EventsReader:
 
     def __init__(self, path: Path) -> None:
         self.path = path
+        self.lost_lines = 0
         self._offset = 0
+        self._has_checksums = False
 
     def read(self) -> Iterator[Entry]:
         """The whole lines that were added since the last call."""
@@ -55,11 +58,16 @@ class EventsReader:
             for line in file:
                 if not line.endswith(b"\n"):
                     return
-                if self._offset == 0:
-                    self._check_version(line)
+                is_first = self._offset == 0
                 self._offset += len(line)
-                if entry := parse_entry(line):
+                self._has_checksums = self._has_checksums or has_checksum(line)
+                text = (without_checksum(line) or b"") if self._has_checksums else line
+                if entry := parse_entry(text):
                     yield entry
+                elif is_first and b'"kind"' not in line:
+                    self._check_version(text)
+                elif line.strip() and not (self._has_checksums and text):  # A later release may add kinds.
+                    self.lost_lines += 1
 
     def _check_version(self, line: bytes) -> None:
         try:

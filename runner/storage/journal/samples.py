@@ -16,8 +16,10 @@ from runner.core.recording import SIGNAL_KINDS, ChannelKind
 from runner.core.stream import DeviceInfo
 from runner.storage.documents import require_version
 from runner.storage.journal.append_file import AppendFile
+from runner.storage.journal.checksums import corrected
 
 VERSION = 1
+_START = b"eegrun samples %d\n" % VERSION
 _FIRST_LINE = re.compile(rb"eegrun samples (\d{1,6})\n")
 _SYNC = b"\xee\x67"
 _HEAD = struct.Struct("<2scII")  # sync, kind, the body's length, the body's CRC; then the CRC of these
@@ -88,7 +90,7 @@ def encode(record: Record) -> bytes:
 
 def start_samples_journal(path: Path, header: StreamHeader, keep_synced: bool = True) -> AppendFile:
     file = AppendFile(path, keep_synced)
-    file.append(b"eegrun samples %d\n" % VERSION + encode(header))
+    file.append(_START + encode(header))
     return file
 
 
@@ -98,7 +100,10 @@ class SamplesReader:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.header: StreamHeader | None = None
+        self.is_damaged = False
+        """Some record could not be read, not counting a last one that is cut off."""
         self._offset = 0
+        self._is_in_step = True
         self._buffer = bytearray()
         self._end = 0
 
@@ -111,28 +116,30 @@ class SamplesReader:
             while data := file.read(_READ_BYTES):
                 if self._offset == 0 and (first_line := _FIRST_LINE.match(data)):
                     require_version(int(first_line[1]), VERSION, self.path)
+                self._buffer += data[max(len(_START) - self._offset, 0) :]
                 self._offset += len(data)
-                self._buffer += data
                 while framed := self._take_record():
                     if record := self._decode(*framed):
                         yield record
 
     def _take_record(self) -> tuple[bytes, bytes] | None:
         buffer, body_at = self._buffer, _HEAD.size + _CRC.size
-        while (start := buffer.find(_SYNC)) >= 0:
-            del buffer[:start]
-            if len(buffer) < body_at:
-                return None
-            _, kind, length, body_crc = _HEAD.unpack_from(buffer)
-            if _CRC.unpack_from(buffer, _HEAD.size)[0] == zlib.crc32(buffer[: _HEAD.size]):
+        while len(buffer) >= body_at:
+            head, (head_crc,) = bytes(buffer[: _HEAD.size]), _CRC.unpack_from(buffer, _HEAD.size)
+            # While searching through damage, a correction could make a record of what is none.
+            whole = head if zlib.crc32(head) == head_crc else corrected(head, head_crc) if self._is_in_step else None
+            if whole and whole.startswith(_SYNC):
+                _, kind, length, body_crc = _HEAD.unpack(whole)
                 if len(buffer) < body_at + length:
                     return None
-                body = bytes(buffer[body_at : body_at + length])
-                if zlib.crc32(body) == body_crc:
+                if (body := corrected(bytes(buffer[body_at : body_at + length]), body_crc)) is not None:
                     del buffer[: body_at + length]
+                    self._is_in_step = True
                     return kind, body
-            del buffer[:1]
-        del buffer[:-1]
+            self._is_in_step = False
+            self.is_damaged = self.is_damaged or any(buffer)  # A power cut may leave zeros at the end.
+            start = buffer.find(_SYNC, 1)
+            del buffer[: start if start > 0 else -1]
         return None
 
     def _decode(self, kind: bytes, body: bytes) -> SampleBlock | WallTime | None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from runner.core.arrays import FloatArray
 from runner.core.clock_fit import ClockMap
+from runner.core.errors import RunnerError
 from runner.storage.bids.run_writer import finite_range
 from runner.storage.journal.samples import GapFiller, SampleBlock, SamplesReader, StreamHeader
 
@@ -24,6 +25,7 @@ class Survey:
     high_uv: FloatArray
     not_finite: tuple[str, ...]
     """The channels in which the device sent something that is not a number, or is absurdly large."""
+    is_damaged: bool = False
 
 
 def survey(path: Path) -> Survey | None:
@@ -52,13 +54,16 @@ def survey(path: Path) -> Survey | None:
                 fold()
             batch.append(block.values)
             end = block.end
+    if timeline is None and reader.is_damaged:
+        cause = "Its start is damaged, so its samples cannot be read."
+        raise RunnerError(cause, "Restore this file from a backup, or from the sync tool's history.", path)
     if timeline is None or reader.header is None:
         return None
     fold()
     timeline.finish()
     low_uv, high_uv = np.nan_to_num(extremes[0]).T
     not_finite = tuple(name for name, good in zip(reader.header.channels, finite, strict=True) if not good)
-    return Survey(reader.header, end, timeline, gaps, low_uv, high_uv, not_finite)
+    return Survey(reader.header, end, timeline, gaps, low_uv, high_uv, not_finite, reader.is_damaged)
 
 
 def stream(path: Path) -> Iterator[FloatArray]:
