@@ -35,12 +35,12 @@ def frame_costs_ms(targets: list[Flashing]) -> np.ndarray:
     conditions = {str(index): (target,) for index, target in enumerate(targets)}
     step = Step(index=0, kind="trial", label="0", shown=tuple(conditions))
     plan = Plan(name="drawing", seed=0, conditions=conditions, steps=(step,))
-    stage = ShownPhase(ShownAttempt(0, step, plan.stimuli_of(step)), "main", None, 60.0)
+    shown = ShownPhase(ShownAttempt(0, step, plan.stimuli_of(step)), "main", None, 60.0)
     painter, scenes = blank_painter(Sprites({})), Scenes({})
     costs_ms = []
     for frame in range(FRAMES + 1):
         start_s = time.perf_counter()
-        scenes.draw(painter, stage, Moment(frame / 60, frame))
+        scenes.draw(painter, shown, Moment(frame / 60, frame))
         painter.paint()
         costs_ms.append(1e3 * (time.perf_counter() - start_s))
         time.sleep(0.002)  # as between real frames, other work gets the core and its caches

@@ -15,6 +15,7 @@ from runner.cli import options
 from runner.core.channels import split_channels
 from runner.core.errors import InputError
 from runner.core.quantities import format_duration, parse_hertz
+from runner.core.roles import needs_decoder
 from runner.protocols.loader import parse_settings, read_protocol
 from runner.protocols.plan import Plan
 from runner.protocols.planner import make_plan
@@ -44,10 +45,10 @@ def command(
             plan = make_plan(protocol, seed=0)
             summary = _check(file, protocol, plan, _with_device(rig, device, wanted, plan) if device else rig)
         except InputError as error:
-            print("\n" * (number > 0) + str(error), file=sys.stderr, flush=True)
+            print(("\n" if number else "") + str(error), file=sys.stderr, flush=True)
             failed += 1
         else:
-            print("\n" * (number > 0) + summary, flush=True)
+            print(("\n" if number else "") + summary, flush=True)
     if failed:
         raise typer.Exit(InputError.exit_status)
 
@@ -102,7 +103,7 @@ def _length(plan: Plan) -> str:
     early = any(step.duration_s is not None and step.until != "duration" for step in plan.steps)
     waits = sum(step.duration_s is None for step in plan.steps)
     waiting = f", and {waits} {'step that waits' if waits == 1 else 'steps that wait'} for a person" if waits else ""
-    return f"{'at most ' * early}{format_duration(plan.longest_s)}{waiting}"
+    return f"{'at most ' if early else ''}{format_duration(plan.longest_s)}{waiting}"
 
 
 def _trials(plan: Plan) -> list[str]:
@@ -119,7 +120,7 @@ def _trials(plan: Plan) -> list[str]:
 def _score(plan: Plan) -> str:
     if plan.score is None:
         return "none: it only records"
-    live = ", decoded live" if any(step.role == "test" or step.free for step in plan.trials) else ""
+    live = ", decoded live" if any(needs_decoder(step.role) for step in plan.trials) else ""
     return f"{plan.score.paradigm}, by {plan.score.method or 'its default method'}{live}"
 
 

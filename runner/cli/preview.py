@@ -89,7 +89,7 @@ def _save(plan: Plan, steps: range, folder: Path) -> None:
     with progress("Saving pictures") as advance:
         for done, _ in enumerate(save_pictures(plan, scenes, sprites, folder), 1):
             advance(done, len(scenes))
-    count = f"{len(scenes)} picture{'s' * (len(scenes) > 1)}"
+    count = f"{len(scenes)} picture{'s' if len(scenes) > 1 else ''}"
     _say(f"Saved {count} in {folder.resolve()}" if scenes else "These steps show nothing on the screen.")
 
 

@@ -127,9 +127,9 @@ class Display:
         sequencer, slot = self._sequencer, self._pacer.next_slot()
         if slot.due_ns >= self._settled_ns:
             sequencer.prepare(slot)
-        ended, began = (None, None) if sequencer.stage is sequencer.shown else (sequencer.shown, sequencer.stage)
-        if sequencer.stage:
-            self._scenes.draw(self._painter, sequencer.stage, sequencer.moment)
+        ended, began = (None, None) if sequencer.drawn is sequencer.shown else (sequencer.shown, sequencer.drawn)
+        if sequencer.drawn:
+            self._scenes.draw(self._painter, sequencer.drawn, sequencer.moment)
         elif not sequencer.is_cut:  # blanking does not wait for words to be set
             self._scenes.draw_notice(self._painter, sequencer.notice, self._is_small)
         if self._serves_operator and not sequencer.is_cut:
@@ -139,8 +139,8 @@ class Display:
         self._pacer.wait(slot)
         self._window.present(areas)
         flip = self._pacer.flipped(onset=began is not None)
-        if self._pacer.has_lost_vsync and sequencer.stage and sequencer.stage.is_trial:
-            sequencer.stage.has_failed |= any(stimulus.needs_screen for stimulus in sequencer.stage.attempt.stimuli)
+        if self._pacer.has_lost_vsync and sequencer.drawn and sequencer.drawn.is_trial:
+            sequencer.drawn.has_failed |= any(stimulus.needs_screen for stimulus in sequencer.drawn.attempt.stimuli)
         try:
             if ended:
                 self._backend.end(ended, flip.t_ns)

@@ -29,15 +29,19 @@ class OperatorKeys:
 
     def legend(self, now_ns: int) -> str:
         """The keys that do something now. A trial's stimulus is left alone."""
-        stage = self._sequencer.stage
-        if stage and stage.is_trial and not stage.attempt.step.free:
+        shown = self._sequencer.drawn
+        if shown and shown.is_trial and not shown.attempt.step.free:
             return ""
         if self._is_armed(now_ns):
             return "Press Q again to end the session"
         if self._is_free:
             keys = ["Enter: finish", "Backspace: reset", "Esc: pause"]
         elif self._has_notice:
-            keys = ["Enter: go on", *["R: calibrate again"] * self._can_recalibrate, "Q twice: end the session"]
+            keys = [
+                "Enter: go on",
+                *(["R: calibrate again"] if self._can_recalibrate else []),
+                "Q twice: end the session",
+            ]
         else:
             keys = ["Enter: go on", "Esc: pause", "Q twice: end the session"] if self._step_waits else []
         return "   ·   ".join(keys)
@@ -56,13 +60,13 @@ class OperatorKeys:
 
     @property
     def _step_waits(self) -> bool:
-        stage = self._sequencer.stage
-        if stage is None or stage.phase != "main":
+        shown = self._sequencer.drawn
+        if shown is None or shown.phase != "main":
             return False
-        step = stage.attempt.step
-        return step.until == "operator" or step.kind == "operator" or step.free
+        step = shown.attempt.step
+        return step.takes_confirm and step.until != "key"  # there, Enter is the subject's
 
     @property
     def _is_free(self) -> bool:
-        stage = self._sequencer.stage
-        return stage is not None and stage.is_trial and stage.attempt.step.free
+        shown = self._sequencer.drawn
+        return shown is not None and shown.is_trial and shown.attempt.step.free

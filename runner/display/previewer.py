@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 from runner.core.clock import NS_PER_S
 from runner.display.commands import Clear, Command, EndMain, Live, Open, Play, ShowAnswer, Steer
+from runner.display.timing.attempt import ShownAttempt
 from runner.protocols.plan import Plan, Step
-from runner.stimuli.bar import Bar
 from runner.storage.journal.entries import (
     Action,
     DisplayReport,
@@ -77,7 +77,7 @@ class Previewer:
             self._queue(report.step + 1)
         if report.phase == "main":
             self._onset_ns, self._walked = report.t, 0
-            if step.role == "test":
+            if step.role in ("test", "practice"):
                 self.inbox.put(ShowAnswer(attempt=report.attempt, label=step.label))
 
     def _pretend(self, report: Frames) -> None:
@@ -85,8 +85,8 @@ class Previewer:
         elapsed_s = (report.t - self._onset_ns) / NS_PER_S
         if step.chains:
             share = (1 - math.cos(math.tau * elapsed_s / _SWEEP_S)) / 2
-            bars = [each for own in self._plan.stimuli_of(step).values() for each in own if isinstance(each, Bar)]
-            self.inbox.put(Live(values={bar.chain: bar.low + share * (bar.high - bar.low) for bar in bars}))
+            attempt = ShownAttempt(report.attempt, step, self._plan.stimuli_of(step))
+            self.inbox.put(Live(values=attempt.chain_values(share)))
         if step.free and int(elapsed_s) > self._walked:
             self.inbox.put(Steer(label=_WALK[self._walked % len(_WALK)]))
             self._walked += 1

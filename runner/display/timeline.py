@@ -5,9 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 from runner.core.quantities import format_duration
-from runner.display.timing.attempt import phases_of
 from runner.protocols.plan import Plan, Step
-from runner.stimuli.describe import describe
 
 _WIDTH = 100
 _ENDINGS = {"decision": "a decision", "key": "a key", "operator": "the operator"}
@@ -34,7 +32,7 @@ def headline(plan: Plan, step: Step) -> str:
     """What the subject gets in this step."""
     if step.kind != "trial":
         return f"{step.kind}: {_shortened(step.text)}" if step.text else step.kind
-    return f"{step.label}: {', '.join(map(describe, plan.stimuli_of(step).get(step.label, ())))}"
+    return f"{step.label}: {', '.join(each.describe() for each in plan.stimuli_of(step).get(step.label, ()))}"
 
 
 def _what(steps: Sequence[Step]) -> str:
@@ -42,11 +40,11 @@ def _what(steps: Sequence[Step]) -> str:
     if step.kind != "trial":
         length = "" if step.kind == "operator" else f", {_length(steps)}"
         return f"{step.kind}{length}" + (f": {_shortened(step.text)}" if step.text else "")
-    name = {"calibrate": "calibration trial", "test": "test trial", None: "trial"}[step.role]
+    name = {"calibrate": "calibration trial", None: "trial"}.get(step.role, f"{step.role} trial")
     count = f"{len(steps)} {name}s" if len(steps) > 1 else f"{name} {step.label}"
     lengths: dict[str, list[float]] = {}
     for each in steps:
-        for phase, duration_s in phases_of(each):
+        for phase, duration_s in each.phases.items():
             lengths.setdefault(phase, []).append(duration_s or 0.0)
     parts = [
         f"stimulus {_length(steps)}" if phase == "main" else f"{phase} {_span(lengths[phase])}" for phase in lengths

@@ -1,13 +1,21 @@
-"""What a protocol may know of a stimulus. Each kind subclasses `Stimulus`, in a module that imports without pygame."""
+"""All that is ever asked of a stimulus. Each kind subclasses `Stimulus`, in a module that imports without pygame."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, SerializeAsAny
 
 from runner.core import plugins
+from runner.core.arrays import FloatArray
+from runner.core.canvas import Canvas, Moment, Point
 from runner.core.models import Options
+
+# A longer stall may let the LED's watchdog darken it.
+_LED_STALL_S = 0.35
+# A flicker keeps its phase through a dropped frame, and loses about that frame's share of its amplitude.
+_BEARABLE_SHARE = 0.1
 
 
 @dataclass(frozen=True)
@@ -18,6 +26,42 @@ class Target:
     code: str | None = None
     """One cycle of `0` and `1`, as shown from the onset."""
     bit_rate_hz: float | None = None
+
+
+@dataclass(frozen=True)
+class LedWave:
+    frequency: float
+    wave: Literal["sine", "square"] = "sine"
+    phase: float = 0.0
+    """In degrees."""
+    brightness: float = 1.0
+
+
+@dataclass(frozen=True)
+class Playback:
+    source: FloatArray | str
+    """Mono samples from -1 to 1, or one of the stimulus's `files`."""
+    volume: float
+    ear: Literal["both", "left", "right"]
+
+
+@dataclass(frozen=True)
+class FrameDrops:
+    """What went wrong with a trial's frames."""
+
+    refresh_hz: float
+    share: float
+    """Of the refreshes that repeated a frame."""
+    longest_stall_s: float
+    misplaced: Sequence[tuple[Moment, range]]
+    """Each frame that was on the screen at refreshes that it was not drawn for, with their numbers."""
+
+    def wrong_frames(self) -> Iterator[tuple[Moment, Moment]]:
+        """What was shown, and what was due."""
+        for shown, frames in self.misplaced:
+            for frame in frames:
+                elapsed_s = shown.elapsed_s + (frame - shown.frame) / self.refresh_hz
+                yield shown, shown._replace(frame=frame, elapsed_s=elapsed_s)
 
 
 class Stimulus(Options):
@@ -41,6 +85,58 @@ class Stimulus(Options):
     @property
     def needs_led(self) -> bool:
         return False
+
+    @property
+    def stays_in_gap(self) -> bool:
+        """Whether it is still drawn in the gap after its trial."""
+        return False
+
+    @property
+    def cue_centre(self) -> Point:
+        return 0.0, 0.0
+
+    def describe(self) -> str:
+        """A few words on one line, for the operator and the report."""
+        return self.show
+
+    def draw(self, canvas: Canvas, moment: Moment) -> Point:
+        """Draw one frame, and give the size taken around its centre, which a cue encloses."""
+        return 0.0, 0.0
+
+    def light_at(self, moment: Moment) -> float:
+        """From 0 to 1: the light that meets the eye of someone who looks at it."""
+        return 0.0
+
+    def level_at(self, moment: Moment) -> float:
+        """Its light as a share of its own brightest, which the photodiode's patch shows."""
+        return self.light_at(moment)
+
+    def marks_at(self, moment: Moment) -> tuple[str, ...]:
+        """The items that this frame highlights. The first frame that shows them is journaled as a mark."""
+        return ()
+
+    def is_spoiled_by(self, drops: FrameDrops) -> bool:
+        if self.needs_led:
+            return drops.longest_stall_s > _LED_STALL_S
+        target = self.target(drops.refresh_hz)
+        if target and target.code:
+            return any(self.level_at(shown) != self.level_at(due) for shown, due in drops.wrong_frames())
+        return self.flickers and drops.share > _BEARABLE_SHARE
+
+    def playback(self, rate_hz: int) -> Playback | None:
+        """What sounds from the trial's onset."""
+        return None
+
+    def led_wave(self) -> LedWave | None:
+        return None
+
+    def chain_ranges(self) -> dict[str, tuple[float, float]]:
+        """The chains that it follows, each with the lowest and the highest output that it can show."""
+        return {}
+
+    def steered(self, place: tuple[int, int], label: str) -> tuple[int, int] | None:
+        """Where a decision takes the cursor, if this stimulus draws one."""
+        return None
 
     def target(self, refresh_hz: float) -> Target | None:
         return None

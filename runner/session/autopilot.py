@@ -6,7 +6,6 @@ from runner.core.clock import to_ns
 from runner.core.errors import RunnerError
 from runner.display.commands import Press
 from runner.protocols.plan import NO_KEY
-from runner.session.agenda import takes_confirm
 from runner.session.conductor import Conductor
 
 _WAIT_FOR_MENDING_S = 60
@@ -50,7 +49,7 @@ class StandInOperator:
         if not attempt or attempt.phase != "main" or attempt.number == self._confirmed:
             return
         step = attempt.step
-        if not takes_confirm(step) or step.until == "key":
+        if not step.takes_confirm or step.until == "key":
             return
         # A trial with no end is ended from the window, unless nobody is there.
         is_over = self._simulated and not step.duration_s and now_ns - attempt.phase_ns > to_ns(_SIMULATED_FREE_TRIAL_S)

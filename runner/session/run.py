@@ -11,7 +11,6 @@ from runner.acquisition.live_signal import LiveSignal
 from runner.core.clock import NS_PER_S, Clock, RealClock, VirtualClock
 from runner.core.errors import RunnerError
 from runner.core.files import as_runner_error, explain_os_error
-from runner.session.agenda import is_decoded
 from runner.session.assembly import assemble
 from runner.session.autopilot import SimulatedFingers, StandInOperator
 from runner.session.conductor import Conductor
@@ -63,7 +62,7 @@ class Run:
     def open(self, threaded: bool = True) -> None:
         """Check everything and start recording, or raise `RunnerError` and leave no trace.
 
-        Without `threaded`, the caller drives the session with `tick`.
+        Without `threaded`, the caller drives the run with `tick`.
         """
         request = self.request
         check_request(request)
@@ -141,7 +140,7 @@ class Run:
         step = conductor.engine.present.step if conductor.engine.present else None
         if step is None or self.request.speed < _SMOOTH_BELOW or step.longest_s < 1:
             return _FINE_TICK_S
-        is_live = is_decoded(step) or step.chains or step.keys or step.until == "key"
+        is_live = step.role not in (None, "calibrate") or step.chains or step.keys or step.until == "key"
         return _FINE_TICK_S if is_live else _COARSE_TICK_S
 
     def _run(self) -> None:

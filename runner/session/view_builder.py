@@ -2,11 +2,9 @@
 
 from itertools import islice
 
-from runner.core import plugins
 from runner.core.clock import NS_PER_S
 from runner.core.recording import MISSED
-from runner.protocols.plan import Plan
-from runner.session.agenda import takes_confirm
+from runner.core.roles import counts
 from runner.session.attempt import Attempt
 from runner.session.conductor import Conductor
 from runner.session.view import LiveScore, Marker, RunView, Stage
@@ -47,7 +45,7 @@ def view_of(conductor: Conductor) -> RunView:
         dropped_frames=engine.dropped_frames,
         screen=parts.screen,
         alarms=(*conductor.troubles.values(), *conductor.channels.alarms.values()),
-        live_score=_tally(engine.plan, engine.trials),
+        live_score=_live_score(engine.trials),
         markers=tuple(Marker(round(trial.onset), trial.step.label) for trial in engine.trials[-_MARKERS:]),
         quality=conductor.channels.quality,
         feedback=conductor.feedback_values,
@@ -57,7 +55,7 @@ def view_of(conductor: Conductor) -> RunView:
 def _prompt(present: Attempt | None) -> str:
     if present is None or present.step.kind != "trial":
         return present.step.text if present else ""
-    return "Free control; it ends when you confirm." if takes_confirm(present.step) else ""
+    return "Free control; it ends when you confirm." if present.step.takes_confirm else ""
 
 
 def _left_s(present: Attempt | None, now_ns: int) -> float:
@@ -67,11 +65,10 @@ def _left_s(present: Attempt | None, now_ns: int) -> float:
     return present.step.longest_s if end_ns is None else max(end_ns - now_ns, 0) / NS_PER_S
 
 
-def _tally(plan: Plan, trials: list[Attempt]) -> LiveScore:
-    pairs = [(trial.step.label, trial.answer) for trial in trials if trial.answer and trial.status in (None, "ok")]
-    if not pairs or plan.score is None:
+def _live_score(trials: list[Attempt]) -> LiveScore:
+    kept = [trial for trial in trials if trial.status in (None, "ok") and counts(trial.step.role)]
+    pairs = [(trial.step.label, trial.answer) for trial in kept if trial.answer]
+    if not pairs:
         return LiveScore()
-    quiet = getattr(plugins.load("paradigm", plan.score.paradigm), "quiet_label", None)
-    pairs = [(label, label if (label, answer) == (quiet, MISSED) else answer) for label, answer in pairs]
     correct, missed = sum(label == answer for label, answer in pairs), sum(answer == MISSED for _, answer in pairs)
     return LiveScore(correct, len(pairs) - correct - missed, missed, pairs[-1])

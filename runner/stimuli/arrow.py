@@ -24,3 +24,6 @@ class Arrow(Visual):
         turned = [(along * cos - across * sin, along * sin + across * cos) for along, across in _POINTING_RIGHT]
         canvas.polygon([(x + dx * self.size, y + dy * self.size) for dx, dy in turned], self.ink)
         return self.size, self.size
+
+    def describe(self) -> str:
+        return f"arrow pointing {self.direction}"

@@ -1,8 +1,10 @@
 """The base of every stimulus that is heard."""
 
+from abc import abstractmethod
 from typing import Literal
 
-from runner.protocols.stimulus import Stimulus
+from runner.core.arrays import FloatArray
+from runner.protocols.stimulus import Playback, Stimulus
 from runner.stimuli.values import Share
 
 
@@ -15,3 +17,10 @@ class Audible(Stimulus):
     @property
     def needs_screen(self) -> bool:
         return False
+
+    @abstractmethod
+    def sound_source(self, rate_hz: int) -> FloatArray | str:
+        """Mono samples from -1 to 1, or one of its `files`."""
+
+    def playback(self, rate_hz: int) -> Playback:
+        return Playback(self.sound_source(rate_hz), self.volume, self.ear)

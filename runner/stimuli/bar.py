@@ -46,5 +46,11 @@ class Bar(Visual):
             canvas.rectangle((x, bottom + height * self._share(self.goal)), (1.4 * width, _LINE), _GOAL_COLOUR)
         return self.size
 
+    def chain_ranges(self) -> dict[str, tuple[float, float]]:
+        return {self.chain: (self.low, self.high)}
+
     def _share(self, value: float) -> float:
         return 0.0 if math.isnan(value) else min(max((value - self.low) / (self.high - self.low), 0.0), 1.0)
+
+    def describe(self) -> str:
+        return f"bar following {self.chain}"

@@ -13,3 +13,6 @@ class Blank(Stimulus):
     @property
     def needs_screen(self) -> bool:
         return False
+
+    def describe(self) -> str:
+        return "black screen"

@@ -110,3 +110,6 @@ class Code(Flashing):
     def level(self, moment: Moment) -> float:
         cycle = self.cycle
         return float(cycle[moment.frame // self.frames_per_bit(moment.refresh_hz) % len(cycle)] == "1")
+
+    def describe(self) -> str:
+        return f"{len(self.cycle)}-bit code" + (f" shifted by {self.shift}" if self.shift else "")

@@ -4,6 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
+from runner.core.labels import label_key
 from runner.stimuli.arrow import DIRECTIONS
 from runner.stimuli.canvas import Canvas, Moment, Point
 from runner.stimuli.values import Length
@@ -23,8 +24,8 @@ class Cursor(Visual):
     reach: int = Field(default=6, ge=1, le=50)
     """How many steps it can go to either side."""
 
-    def moved(self, place: tuple[int, int], label: str) -> tuple[int, int]:
-        dx, dy = DIRECTIONS.get(label.casefold(), (0, 0))
+    def steered(self, place: tuple[int, int], label: str) -> tuple[int, int]:
+        dx, dy = DIRECTIONS.get(label_key(label), (0, 0))
         x, y = place[0] + dx, place[1] + dy
         return (x, y) if max(abs(x), abs(y)) <= self.reach and abs(self.position[1] + y * self.step) < 0.5 else place
 

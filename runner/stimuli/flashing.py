@@ -30,6 +30,12 @@ class Flashing(Visual):
     def level(self, moment: Moment) -> float:
         """From 0, dark, to 1, at its brightness."""
 
+    def level_at(self, moment: Moment) -> float:
+        return self.level(moment)
+
+    def light_at(self, moment: Moment) -> float:
+        return self.level(moment) * self.brightness
+
     def check_level(self, moment: Moment) -> float:
         """The level of a checkerboard's first check. Its neighbours have the rest."""
         return self.level(moment)

@@ -6,7 +6,7 @@ from typing import Literal
 from pydantic import Field
 
 from runner.core.quantities import Hertz, Number
-from runner.protocols.stimulus import Target
+from runner.protocols.stimulus import LedWave, Target
 from runner.stimuli.canvas import Canvas, Moment, Point
 from runner.stimuli.flashing import Flashing
 
@@ -34,6 +34,9 @@ class Flicker(Flashing):
     @property
     def needs_led(self) -> bool:
         return self.output == "led"
+
+    def led_wave(self) -> LedWave | None:
+        return LedWave(self.frequency, self.wave, self.phase, self.brightness) if self.needs_led else None
 
     def target(self, refresh_hz: float) -> Target:
         return Target(frequency_hz=self.frequency)
@@ -71,3 +74,6 @@ class Flicker(Flashing):
 
     def draw(self, canvas: Canvas, moment: Moment) -> Point:
         return super().draw(canvas, moment) if self.needs_screen else (0.0, 0.0)
+
+    def describe(self) -> str:
+        return f"{self.frequency:g} Hz flicker" + (" on the LED" if self.needs_led else "")

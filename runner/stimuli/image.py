@@ -35,3 +35,6 @@ class Image(Visual):
     def draw(self, canvas: Canvas, moment: Moment) -> Point:
         canvas.image(self.file, self.position, self.size, self.ink)
         return self.size
+
+    def describe(self) -> str:
+        return f"image {self.file}"

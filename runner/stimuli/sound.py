@@ -27,3 +27,9 @@ class Sound(Audible):
             if _SIGNATURE.match(file.read(12)):
                 return None
         return f"{self.file} is not a sound that can be played.", "Save it again as WAV or OGG."
+
+    def describe(self) -> str:
+        return f"sound {self.file}"
+
+    def sound_source(self, rate_hz: int) -> str:
+        return self.file

@@ -18,3 +18,6 @@ class Text(Visual):
 
     def draw(self, canvas: Canvas, moment: Moment) -> Point:
         return canvas.text(self.text, self.position, self.size, self.ink)
+
+    def describe(self) -> str:
+        return f"text “{' '.join(self.text.split())}”"

@@ -4,6 +4,7 @@ from abc import abstractmethod
 
 from runner.protocols.stimulus import Stimulus
 from runner.stimuli.canvas import Canvas, Moment, Point, Rgb, shade
+from runner.stimuli.tracing import Tracing
 from runner.stimuli.values import Colour, Position, Share, rgb
 
 
@@ -19,6 +20,17 @@ class Visual(Stimulus):
     def ink(self) -> Rgb:
         return shade(rgb(self.colour), self.brightness)
 
+    @property
+    def cue_centre(self) -> Point:
+        return self.position
+
     @abstractmethod
     def draw(self, canvas: Canvas, moment: Moment) -> Point:
         """Draw one frame, and give the size taken around `position`, which a cue encloses."""
+
+    def light_at(self, moment: Moment) -> float:
+        tracing = Tracing()
+        return tracing.mean_light(self.draw(tracing, moment))
+
+    def level_at(self, moment: Moment) -> float:
+        return min(self.light_at(moment) / self.brightness, 1.0) if self.brightness else 0.0

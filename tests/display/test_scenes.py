@@ -21,8 +21,8 @@ def words(step, phase="main", elapsed_s=0.0, texts=None, serves_operator=False, 
     attempt = ShownAttempt(0, plan.steps[0], plan.stimuli_of(plan.steps[0]))
     vars(attempt).update(state)
     canvas = Mock(size=(1.6, 1.0))
-    stage = ShownPhase(attempt, phase, dict(attempt.phases_left)[phase], 60)
-    Scenes(texts or {}, serves_operator).draw(canvas, stage, Moment(elapsed_s, held=0.1))
+    shown = ShownPhase(attempt, phase, dict(attempt.phases_left)[phase], 60)
+    Scenes(texts or {}, serves_operator).draw(canvas, shown, Moment(elapsed_s, held=0.1))
     return [call.args[0] for call in canvas.text.call_args_list]
 
 

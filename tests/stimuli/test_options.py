@@ -8,7 +8,6 @@ from pydantic import ValidationError
 
 from runner.core import plugins
 from runner.protocols.plan import Plan
-from runner.stimuli.describe import describe
 from runner.stimuli.fixation import Fixation
 from runner.stimuli.flicker import Flicker
 from runner.stimuli.values import rgb
@@ -33,15 +32,15 @@ def test_each_kind_takes_typed_text_survives_json_and_is_documented(kind):
     plan = Plan(name="a", seed=0, steps=(), conditions={"a": [{"show": kind, **TYPED[kind]}]})
     (stimulus,) = plan.conditions["a"]
     assert Plan.model_validate_json(plan.model_dump_json()).conditions["a"] == (stimulus,)
-    assert describe(stimulus)
-    assert "\n" not in describe(stimulus)
+    assert stimulus.describe()
+    assert "\n" not in stimulus.describe()
     keys = type(stimulus).model_json_schema()["properties"]
     assert [name for name, key in keys.items() if not key.get("description") and name != "show"] == []
 
 
 def test_the_kinds_and_the_null_display_load_no_pygame():
     script = (
-        "import sys, runner.display.null, runner.stimuli.describe; from runner.core import plugins;"
+        "import sys, runner.display.null; from runner.core import plugins;"
         "[plugins.load('stimulus', name) for name in plugins.TABLE['stimulus']]; sys.exit('pygame' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0

@@ -13,9 +13,7 @@ from runner.display.drawing.scenes import Scenes
 from runner.display.drawing.sprites import Sprites
 from runner.display.timing.attempt import STILL_LEVEL, ShownAttempt, ShownPhase
 from runner.protocols.plan import Plan, Step
-from runner.stimuli.bar import Bar
 from runner.stimuli.canvas import Moment
-from runner.stimuli.visual import Visual
 
 SIZE = (1920, 1080)
 
@@ -29,7 +27,7 @@ def distinct_scenes(plan: Plan, steps: Sequence[Step]) -> list[ShownPhase]:
     first: dict[Hashable, ShownPhase] = {}
     for step in steps:
         attempt = ShownAttempt(0, step, plan.stimuli_of(step))
-        visible = tuple(each for each in attempt.stimuli if isinstance(each, Visual) and each.needs_screen)
+        visible = tuple(repr(each) for each in attempt.stimuli if each.needs_screen)
         if visible and step.cue_s:
             first.setdefault((visible, step.label), ShownPhase(attempt, "cue", step.cue_s, 60.0))
         if visible or step.kind in ("instruct", "rest"):
@@ -37,23 +35,23 @@ def distinct_scenes(plan: Plan, steps: Sequence[Step]) -> list[ShownPhase]:
     return list(first.values())
 
 
-def save_pictures(plan: Plan, stages: Sequence[ShownPhase], sprites: Sprites, folder: Path) -> Iterator[Path]:
+def save_pictures(plan: Plan, phases: Sequence[ShownPhase], sprites: Sprites, folder: Path) -> Iterator[Path]:
     """Flickers and codes are shown at their brightest, and bars half full."""
     painter, scenes = blank_painter(sprites), Scenes(plan.texts)
-    for stage in stages:
-        bars = {bar.chain: (bar.low + bar.high) / 2 for bar in stage.attempt.stimuli if isinstance(bar, Bar)}
-        scenes.draw(painter, stage, Moment(held=STILL_LEVEL if stage.phase == "cue" else 1.0, values=bars))
+    for shown in phases:
+        bars = shown.attempt.chain_values(0.5)
+        scenes.draw(painter, shown, Moment(held=STILL_LEVEL if shown.phase == "cue" else 1.0, values=bars))
         painter.paint()
         picture = io.BytesIO()
         pygame.image.save(painter.surface, picture, "png")
-        path = folder / f"{stage.attempt.step.index + 1:0{len(str(len(plan.steps)))}}-{_name(stage)}.png"
+        path = folder / f"{shown.attempt.step.index + 1:0{len(str(len(plan.steps)))}}-{_name(shown)}.png"
         write_atomically(path, picture.getvalue())
         yield path
 
 
-def _name(stage: ShownPhase) -> str:
-    step = stage.attempt.step
-    if stage.phase == "cue":
+def _name(shown: ShownPhase) -> str:
+    step = shown.attempt.step
+    if shown.phase == "cue":
         name = f"cue-{step.label}"
     else:
         name = "together" if len(step.shown) > 1 else step.label or step.kind

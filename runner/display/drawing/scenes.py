@@ -11,8 +11,6 @@ from runner.display.timing.attempt import ShownAttempt, ShownPhase
 from runner.protocols.plan import NO_KEY
 from runner.stimuli.canvas import Canvas, Moment, Point, Rgb, shade
 from runner.stimuli.fixation import Fixation
-from runner.stimuli.flashing import Flashing
-from runner.stimuli.visual import Visual
 
 PHOTODIODE_SIZE = 0.1
 
@@ -38,26 +36,26 @@ class Scenes:
         self._serves_operator = serves_operator
         self._photodiode = photodiode
 
-    def draw(self, canvas: Canvas, stage: ShownPhase, moment: Moment) -> None:
-        attempt = stage.attempt
-        left_s = None if stage.duration_s is None else max(1, math.ceil(stage.duration_s - moment.elapsed_s - 1e-3))
-        if stage.phase == "countdown":
+    def draw(self, canvas: Canvas, shown: ShownPhase, moment: Moment) -> None:
+        attempt = shown.attempt
+        left_s = None if shown.duration_s is None else max(1, math.ceil(shown.duration_s - moment.elapsed_s - 1e-3))
+        if shown.phase == "countdown":
             canvas.text(str(left_s), (0.0, 0.0), 0.16, _TEXT)
-        elif stage.phase == "cue":
+        elif shown.phase == "cue":
             if box := _draw_stimuli(canvas, attempt, moment).get(attempt.step.label):
                 _enclose(canvas, box, _CUE)
             elif len(attempt.by_label) == 1:
                 Fixation().draw(canvas, moment)
-        elif stage.phase == "feedback":
+        elif shown.phase == "feedback":
             self._draw_feedback(canvas, attempt, moment)
-        elif stage.phase == "gap":
+        elif shown.phase == "gap":
             for stimulus in attempt.stimuli:
-                if isinstance(stimulus, Fixation) and stimulus.stay:
+                if stimulus.stays_in_gap:
                     stimulus.draw(canvas, moment)
-        elif stage.is_trial:
+        elif shown.is_trial:
             _draw_stimuli(canvas, attempt, moment)
             if self._photodiode:
-                _draw_patch(canvas, attempt.attended.level(moment) if attempt.attended else 1.0)
+                _draw_patch(canvas, attempt.attended.level_at(moment) if attempt.attended else 1.0)
         else:
             self._draw_words(canvas, attempt, left_s)
 
@@ -121,10 +119,9 @@ def _draw_stimuli(canvas: Canvas, attempt: ShownAttempt, moment: Moment) -> dict
     boxes: dict[str, Box] = {}
     for label, stimuli in attempt.by_label.items():
         for stimulus in stimuli:
-            if isinstance(stimulus, Visual):
-                size = stimulus.draw(canvas, moment)
-                if moment.held is not None and size[0] and (label not in boxes or isinstance(stimulus, Flashing)):
-                    boxes[label] = (stimulus.position, size)
+            size = stimulus.draw(canvas, moment)
+            if moment.held is not None and size[0] and (label not in boxes or stimulus.flickers):
+                boxes[label] = (stimulus.cue_centre, size)
     return boxes
 
 

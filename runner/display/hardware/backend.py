@@ -14,10 +14,8 @@ from runner.display.hardware.triggers import Triggers
 from runner.display.hardware.window import SdlWindow, Window
 from runner.display.timing.attempt import ShownPhase
 from runner.protocols.plan import Plan
-from runner.stimuli.flashing import Flashing
-from runner.stimuli.flicker import Flicker
-from runner.stimuli.image import Image
-from runner.stimuli.text import Text
+from runner.stimuli.canvas import Moment
+from runner.stimuli.tracing import Tracing
 from runner.storage.journal.entries import Screen
 
 
@@ -37,24 +35,24 @@ class Backend:
         warnings = self.window.screen.warnings + self.speaker.warnings + self.warnings
         return self.window.screen.model_copy(update={"sound": self.speaker.works, "warnings": warnings})
 
-    def end(self, stage: ShownPhase, now_ns: int) -> None:
-        """The flip that ended this stage has just returned."""
-        if stage.is_trial:
+    def end(self, shown: ShownPhase, now_ns: int) -> None:
+        """The flip that ended this phase has just returned."""
+        if shown.is_trial:
             if self.led:
                 self.led.stop()
             self.speaker.stop(now_ns)
 
-    def begin(self, stage: ShownPhase, now_ns: int) -> None:
-        attempt = stage.attempt
-        if stage.is_trial:
+    def begin(self, shown: ShownPhase, now_ns: int) -> None:
+        attempt = shown.attempt
+        if shown.is_trial:
             if self.triggers:
                 self.triggers.send(attempt.step.label)
-            for_led = (each for each in (attempt.attended, *attempt.stimuli) if each and each.needs_led)
-            if self.led and isinstance(flicker := next(for_led, None), Flicker):
-                self.led.start(flicker)
+            for_led = (wave for each in (attempt.attended, *attempt.stimuli) if each and (wave := each.led_wave()))
+            if self.led and (wave := next(for_led, None)):
+                self.led.start(wave)
             self.speaker.start(attempt.stimuli, now_ns)
         has_sound = any(stimulus.sounds for stimulus in attempt.stimuli)
-        if stage.phase == attempt.first_phase and attempt.step.tone and not has_sound:
+        if shown.phase == attempt.first_phase and attempt.step.tone and not has_sound:
             self.speaker.mark_change(attempt.step.kind, now_ns)
 
     def tend(self, shown: ShownPhase | None) -> None:
@@ -78,7 +76,7 @@ def open_backend(plan: Plan, setup: DisplaySetup, clock: Clock) -> Iterator[Back
     """Try all that the plan needs, with no window yet, so that a fault shows before the subject is asked anything."""
     if setup.led_port is None and any(stimulus.needs_led for stimulus in plan.all_stimuli()):
         raise InputError("This protocol flickers an LED, and no port is named for it.", "Add --led PORT.")
-    for file in dict.fromkeys(stimulus.file for stimulus in plan.all_stimuli() if isinstance(stimulus, Image)):
+    for file in dict.fromkeys(_traced(plan).subjects("image")):
         load_image(plan.files.get(file, file))
     with ExitStack() as stack:
         window = stack.enter_context(closing(SdlWindow(setup, clock)))
@@ -93,8 +91,13 @@ def open_backend(plan: Plan, setup: DisplaySetup, clock: Clock) -> Iterator[Back
 
 def missing_letters(plan: Plan, sprites: Sprites) -> tuple[str, ...]:
     """A warning, if the plan has words that no font can show."""
-    texts = [*plan.texts.values(), *(step.text for step in plan.steps)]
-    texts += [stimulus.text for stimulus in plan.all_stimuli() if isinstance(stimulus, Text)]
-    texts += [stimulus.caption for stimulus in plan.all_stimuli() if isinstance(stimulus, Flashing)]
+    texts = [*plan.texts.values(), *(step.text for step in plan.steps), *_traced(plan).subjects("text")]
     missing = sprites.fonts.find("".join(texts))
     return (f"No installed font has the characters {missing[:20]}. Install one, such as Noto.",) if missing else ()
+
+
+def _traced(plan: Plan) -> Tracing:
+    tracing = Tracing()
+    for stimulus in plan.all_stimuli():
+        stimulus.draw(tracing, Moment())
+    return tracing

@@ -5,7 +5,7 @@ from contextlib import suppress
 from runner.core.clock import NS_PER_S, Clock
 from runner.core.errors import RunnerError
 from runner.display.hardware.port import Port
-from runner.stimuli.flicker import Flicker
+from runner.protocols.stimulus import LedWave
 
 GREETING = b"EEGRUN-LED 1"
 _BOOT_NS = 4 * NS_PER_S  # opening the port resets an Arduino
@@ -29,7 +29,7 @@ class Led:
             self._port.close()
             raise
 
-    def start(self, flicker: Flicker) -> None:
+    def start(self, flicker: LedWave) -> None:
         wave = "S" if flicker.wave == "sine" else "Q"
         self._answers()  # those so far concern an earlier trial
         self._onset_ns = self._clock.now_ns()

@@ -8,17 +8,15 @@ from pathlib import Path
 import numpy as np
 import pygame
 
+from runner.core.arrays import FloatArray
 from runner.core.clock import NS_PER_S
 from runner.core.errors import InputError, RunnerError
 from runner.protocols.plan import Plan, StepKind
 from runner.protocols.stimulus import Stimulus
-from runner.stimuli.audible import Audible
-from runner.stimuli.sound import Sound
 from runner.stimuli.tone import Tone
 
 RATE_HZ = 48_000
 _BUFFER_SAMPLES = 512
-_RAMP_S = 0.005
 _FADE_MS = 20
 # A sound that is about to end is left to do so: the phase ends on a flip, and the sound began a buffer late.
 _GRACE_S = 0.05
@@ -31,32 +29,30 @@ _SOUNDS_LOST = (
 _SIDES = {"both": (1.0, 1.0), "left": (1.0, 0.0), "right": (0.0, 1.0)}
 
 
-def sine(frequency_hz: float, samples: int, ramp_s: float = 0.0) -> pygame.mixer.Sound:
-    time_s = np.arange(samples) / RATE_HZ
-    wave = np.sin(math.tau * frequency_hz * time_s)
-    if ramp_s:
-        wave *= np.sin(np.minimum(np.minimum(time_s, time_s[::-1]) / ramp_s, 1) * math.pi / 2) ** 2
-    return pygame.mixer.Sound(buffer=np.repeat((32767 * wave).astype(np.int16), 2).tobytes())
-
-
 class Speaker:
     """With no audio device it stays silent, and says so in `warnings`."""
 
     def __init__(self, plan: Plan) -> None:
         self.warnings: tuple[str, ...] = ()
-        self._sounds: dict[Stimulus, pygame.mixer.Sound] = {}
+        self._sounds: dict[str, tuple[pygame.mixer.Sound, float, str]] = {}
+        """By the stimulus's `repr`, as a plug-in's fields may have no hash: the sound, its volume and its ear."""
         self._playing: list[tuple[pygame.mixer.Sound, int]] = []
         self._live: dict[str, tuple[float, pygame.mixer.Channel]] = {}
         self._loop = lru_cache(256)(_loop)
-        audible = dict.fromkeys(stimulus for stimulus in plan.all_stimuli() if isinstance(stimulus, Audible))
+        audible = {key: sound for key, each in _heard(plan.all_stimuli()).items() if (sound := each.playback(RATE_HZ))}
         self.works = self._open(needed=bool(audible))
         if self.works:
             try:
-                self._sounds = {stimulus: _load(stimulus, plan.files) for stimulus in audible}
+                self._sounds = {
+                    key: (_load(each.source, plan.files), each.volume, each.ear) for key, each in audible.items()
+                }
             except RunnerError:
                 self.close()
                 raise
-            self._change_tones = {kind: sine(hz, RATE_HZ // 10, _RAMP_S) for kind, hz in _CHANGE_TONES_HZ.items()}
+            self._change_tones = {
+                kind: _sound_of(Tone(frequency=hz, duration=0.1).sound_source(RATE_HZ))
+                for kind, hz in _CHANGE_TONES_HZ.items()
+            }
 
     def mark_change(self, kind: StepKind, now_ns: int) -> None:
         if self.works and all(end_ns <= now_ns for _, end_ns in self._playing):
@@ -64,9 +60,10 @@ class Speaker:
 
     def start(self, stimuli: Iterable[Stimulus], now_ns: int) -> None:
         self._playing.clear()
-        for stimulus in dict.fromkeys(stimulus for stimulus in stimuli if isinstance(stimulus, Audible)):
-            if sound := self._sounds.get(stimulus):
-                _play(sound, stimulus.volume, stimulus.ear)
+        for key in _heard(stimuli):
+            if key in self._sounds:
+                sound, volume, ear = self._sounds[key]
+                _play(sound, volume, ear)
                 self._playing.append((sound, now_ns + round(sound.get_length() * NS_PER_S)))
 
     def stop(self, now_ns: int) -> None:
@@ -124,16 +121,23 @@ def _loop(frequency_hz: int) -> pygame.mixer.Sound:
     """Whole cycles, so that it repeats with no click."""
     cycles = math.ceil(frequency_hz / 20)
     samples = round(cycles * RATE_HZ / frequency_hz)
-    sound = sine(cycles * RATE_HZ / samples, samples)
+    sound = _sound_of(np.sin(math.tau * cycles * np.arange(samples) / samples))
     sound.set_volume(_LIVE_VOLUME)
     return sound
 
 
-def _load(stimulus: Audible, files: Mapping[str, str]) -> pygame.mixer.Sound:
-    if isinstance(stimulus, Tone):
-        return sine(stimulus.frequency, round(stimulus.duration * RATE_HZ), _RAMP_S)
-    assert isinstance(stimulus, Sound)
-    path = files.get(stimulus.file, stimulus.file)
+def _heard(stimuli: Iterable[Stimulus]) -> dict[str, Stimulus]:
+    return {repr(stimulus): stimulus for stimulus in stimuli if stimulus.sounds}
+
+
+def _sound_of(wave: FloatArray) -> pygame.mixer.Sound:
+    return pygame.mixer.Sound(buffer=np.repeat((32767 * np.clip(wave, -1, 1)).astype(np.int16), 2).tobytes())
+
+
+def _load(source: FloatArray | str, files: Mapping[str, str]) -> pygame.mixer.Sound:
+    if not isinstance(source, str):
+        return _sound_of(source)
+    path = files.get(source, source)
     if not Path(path).is_file():
         raise InputError("The sound is missing.", "Put it back, or correct `file` in the protocol.", path)
     try:

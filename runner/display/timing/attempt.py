@@ -9,23 +9,13 @@ from runner.display.timing.pacing import Flip, Slot
 from runner.protocols.plan import Step
 from runner.protocols.stimulus import Stimulus
 from runner.stimuli.canvas import Moment
-from runner.stimuli.cursor import Cursor
-from runner.stimuli.flashing import Flashing
 from runner.storage.journal.entries import Phase
 
 STILL_LEVEL = 0.06
 
 
-def phases_of(step: Step) -> list[tuple[Phase, float | None]]:
-    """The phases that the step passes through, each with its longest duration."""
-    phases: list[tuple[Phase, float | None]] = [
-        ("countdown", step.countdown_s),
-        ("cue", step.cue_s),
-        ("main", step.duration_s),
-        ("feedback", step.feedback_s),
-        ("gap", step.gap_s),
-    ]
-    return [(phase, duration_s) for phase, duration_s in phases if duration_s or phase == "main"]
+def asks_for_key(step: Step) -> bool:
+    return bool(step.keys or step.until == "key" or step.correct_key)
 
 
 class ShownAttempt:
@@ -34,8 +24,8 @@ class ShownAttempt:
         self.step = step
         self.by_label = by_label
         self.stimuli = [stimulus for stimuli in by_label.values() for stimulus in stimuli]
-        self.attended = next((own for own in by_label.get(step.label, ()) if isinstance(own, Flashing)), None)
-        self.phases_left = deque(phases_of(step))
+        self.attended = next((own for own in by_label.get(step.label, ()) if own.flickers), None)
+        self.phases_left = deque(step.phases.items())
         self.first_phase = self.phases_left[0][0]
         self.onset_ns: int | None = None
         """The flip that began the main phase."""
@@ -48,14 +38,10 @@ class ShownAttempt:
     @property
     def listens(self) -> bool:
         """Whether a key of the subject's is still awaited."""
-        return self._asks_for_key and self.onset_ns is not None and self.key is None
-
-    @property
-    def _asks_for_key(self) -> bool:
-        return bool(self.step.keys or self.step.until == "key" or self.step.correct_key)
+        return asks_for_key(self.step) and self.onset_ns is not None and self.key is None
 
     def accepts(self, key: str) -> bool:
-        return self._asks_for_key and (not self.step.keys or key in self.step.keys)
+        return asks_for_key(self.step) and (not self.step.keys or key in self.step.keys)
 
     def take_key(self, key: str, t_ns: int) -> bool:
         if self.onset_ns is None or not self.listens or not self.accepts(key):
@@ -65,8 +51,13 @@ class ShownAttempt:
         return True
 
     def steer(self, label: str | None) -> None:
-        cursor = next((stimulus for stimulus in self.stimuli if isinstance(stimulus, Cursor)), None)
-        self.cursor = cursor.moved(self.cursor, label) if cursor and label else (0, 0)
+        places = (stimulus.steered(self.cursor, label) for stimulus in self.stimuli) if label else ()
+        self.cursor = next(filter(None, places), (0, 0))
+
+    def chain_values(self, share: float) -> dict[str, float]:
+        """The outputs at which its bars would be filled to this share."""
+        ranges = (item for stimulus in self.stimuli for item in stimulus.chain_ranges().items())
+        return {chain: low + share * (high - low) for chain, (low, high) in ranges}
 
 
 @dataclass(eq=False)

@@ -15,14 +15,14 @@ Report = Callable[[DisplayReport], None]
 
 
 class Sequencer:
-    """For each frame, call `prepare`, draw `stage` at `moment`, flip, and call `flipped`."""
+    """For each frame, call `prepare`, draw `drawn` at `moment`, flip, and call `flipped`."""
 
     def __init__(self, plan: Plan, report: Report, refresh_hz: float) -> None:
         self.refresh_hz = refresh_hz
         self.queue: deque[ShownAttempt] = deque()
         self.shown: ShownPhase | None = None
         """What is on the screen."""
-        self.stage: ShownPhase | None = None
+        self.drawn: ShownPhase | None = None
         """What the frame being drawn shows."""
         self.moment = Moment()
         self.notice = Clear()
@@ -76,12 +76,12 @@ class Sequencer:
 
     def prepare(self, slot: Slot) -> None:
         if self.shown is None or self.is_cut or self.shown.is_over(slot):
-            self.stage = self._next_stage()
-        if self.stage:
-            self.moment = self.stage.moment(slot, self._values)
+            self.drawn = self._next_phase()
+        if self.drawn:
+            self.moment = self.drawn.moment(slot, self._values)
 
     def flipped(self, flip: Flip) -> None:
-        if self.stage is not self.shown:
+        if self.drawn is not self.shown:
             self._change(flip)
         if self._frame_log:
             self._frame_log.count(flip, self.moment)
@@ -94,7 +94,7 @@ class Sequencer:
     def _find(self, number: int) -> ShownAttempt | None:
         return next((attempt for attempt in (self.attempt, *self.queue) if attempt and attempt.number == number), None)
 
-    def _next_stage(self) -> ShownPhase | None:
+    def _next_phase(self) -> ShownPhase | None:
         attempt = self.attempt
         if attempt is None or not attempt.phases_left:
             if not self.queue:
@@ -103,7 +103,7 @@ class Sequencer:
         return ShownPhase(attempt, *attempt.phases_left.popleft(), self.refresh_hz)
 
     def _change(self, flip: Flip) -> None:
-        ended, frame_log, cut, began = self.shown, self._frame_log, self.is_cut, self.stage
+        ended, frame_log, cut, began = self.shown, self._frame_log, self.is_cut, self.drawn
         self.shown, self.is_cut = began, False
         self._frame_log = FrameLog(began, self._report) if began else None
         if ended and frame_log:

@@ -8,9 +8,9 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from runner.core.models import Stored
+from runner.core.recording import Phase as Phase
 from runner.core.recording import Status
 
-Phase = Literal["countdown", "cue", "main", "feedback", "gap"]
 Action = Literal[
     "confirm", "pause", "resume", "redo_trial", "redo_block", "skip", "mark_bad", "recalibrate", "reset", "abort"
 ]

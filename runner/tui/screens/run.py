@@ -11,7 +11,6 @@ from textual.content import Content
 from textual.widgets import Static
 
 from runner.core.text import one_line
-from runner.session.agenda import takes_confirm
 from runner.session.view import RunView, Stage
 from runner.storage.journal.entries import Action
 from runner.tui import wording
@@ -139,7 +138,7 @@ class RunPage(LivePage[None]):
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         stage = self.view.stage
         if parameters == ("confirm",):
-            return stage in run_text.WAYS_ON or bool(self.view.step and takes_confirm(self.view.step))
+            return stage in run_text.WAYS_ON or bool(self.view.step and self.view.step.takes_confirm)
         if parameters == ("recalibrate",):
             return stage in run_text.WAYS_ON and any(step.role == "calibrate" for step in self.request.plan.steps)
         if parameters == ("reset",):

@@ -8,9 +8,7 @@ from runner.core.quantities import format_duration
 from runner.core.text import one_line
 from runner.protocols.plan import Plan, Step
 from runner.results.wording import counted
-from runner.session.agenda import takes_confirm
 from runner.session.view import RunView, Stage
-from runner.stimuli.describe import describe
 from runner.storage.journal.entries import Phase
 from runner.tui import wording
 
@@ -30,10 +28,10 @@ def doing(plan: Plan, view: RunView) -> list[Content]:
         is_said = any(alarm.cause in view.prompt for alarm in view.alarms)
         lines += [] if is_said else [Content.styled(one_line(view.prompt), "bold")]
         is_blocked = any(alarm.blocks for alarm in view.alarms)
-        way_on = "Once that is mended, Enter goes on." if is_blocked else WAYS_ON.get(view.stage, "")
+        way_on = "Once that is fixed, Enter goes on." if is_blocked else WAYS_ON.get(view.stage, "")
         return [*lines, Content(way_on)]
     left = "" if view.phase_left_s is None else f" · {math.ceil(view.phase_left_s)} s"
-    place = "until you press Enter" if step.kind == "trial" and takes_confirm(step) else wording.step_place(step)
+    place = "until you press Enter" if step.kind == "trial" and step.takes_confirm else wording.step_place(step)
     return [
         *lines,
         Content.assemble(("Now   ", "$muted"), (wording.step_name(step), "bold"), (f"  {place}", "$muted")),
@@ -49,7 +47,7 @@ def _subject_sees(plan: Plan, step: Step, phase: Phase | None) -> str:
         phases = {"countdown": "a countdown", "cue": f"the cue for {step.label}", "feedback": "the answer"}
         return phases.get(phase or "", "a gap")
     shown = plan.stimuli_of(step)
-    own = " + ".join(map(describe, shown.get(step.label, ())))
+    own = " + ".join(stimulus.describe() for stimulus in shown.get(step.label, ()))
     return f"{own}, among {len(shown)} targets" if len(shown) > 1 else own or "nothing"
 
 

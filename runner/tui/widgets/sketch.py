@@ -9,7 +9,6 @@ from rich.cells import cell_len
 
 from runner.protocols.stimulus import Stimulus
 from runner.stimuli.canvas import Moment, Point, Rgb
-from runner.stimuli.visual import Visual
 from runner.tui.widgets.braille import BrailleCanvas
 from runner.tui.widgets.drawing import Drawing
 
@@ -27,8 +26,7 @@ class Sketch(Drawing):
         stimuli, words, feedback = self._scene
         # The attended ones come last, so that their ink wins.
         for stimulus, attended in sorted(stimuli, key=lambda pair: pair[1]):
-            if isinstance(stimulus, Visual):
-                stimulus.draw(_Pen(canvas, attended), Moment(held=1.0, values=feedback))
+            stimulus.draw(_Pen(canvas, attended), Moment(held=1.0, values=feedback))
         _Pen(canvas, attended=True).text(words, (0.0, 0.0), 0.0, (255, 255, 255))
 
 

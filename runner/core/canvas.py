@@ -1,0 +1,49 @@
+"""What a kind of stimulus draws on, and what it may know of the frame.
+
+Lengths are in screen heights, from the centre, with y pointing up.
+"""
+
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
+from typing import NamedTuple, Protocol
+
+Point = tuple[float, float]
+Rgb = tuple[int, int, int]
+
+
+class Moment(NamedTuple):
+    """One frame of a trial."""
+
+    elapsed_s: float = 0.0
+    """When the frame is due, from the trial's onset."""
+    frame: int = 0
+    """Refreshes since the onset, dropped ones included."""
+    refresh_hz: float = 60.0
+    held: float | None = None
+    """The level at which targets stand still, as they do for a cue and for feedback."""
+    values: Mapping[str, float] = MappingProxyType({})
+    """The output of the feedback chains, by name."""
+    cursor: tuple[int, int] = (0, 0)
+    """In steps from the start."""
+
+
+class Canvas(Protocol):
+    @property
+    def size(self) -> Point:
+        """The screen's width, and 1."""
+
+    def rectangle(self, centre: Point, size: Point, colour: Rgb) -> None: ...
+
+    def outline(self, centre: Point, size: Point, colour: Rgb, thickness: float) -> None: ...
+
+    def ellipse(self, centre: Point, size: Point, colour: Rgb) -> None: ...
+
+    def polygon(self, corners: Sequence[Point], colour: Rgb) -> None: ...
+
+    def checkerboard(self, centre: Point, size: Point, rows: int, first: Rgb, second: Rgb) -> None: ...
+
+    def text(self, text: str, centre: Point, height: float, colour: Rgb, room: Point | None = None) -> Point:
+        """Wrap the text, shrink it until it fits `room` or else the screen, and give the size that it takes."""
+
+    def image(self, file: str, centre: Point, room: Point, tint: Rgb) -> None:
+        """Fit the picture into `room`, keeping its proportions."""
