@@ -27,6 +27,8 @@ class Analysis:
     changes: dict[str, Any] = field(default_factory=dict)
     """Further fields of `ScoreSettings`. Its `options` are added to the protocol's."""
     mains_hz: float | None = None
+    run_channels: tuple[str, ...] | None = None
+    """The electrodes to score of our own runs. Those of other programs' files are chosen in reading them."""
     offline: bool = False
     """Decode the recordings again, even where they were decoded live."""
 

@@ -1,16 +1,16 @@
-"""From a pool of our own runs to its figures."""
+"""From a pool to its figures, scored in one way."""
 
+import re
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from pathlib import Path
 
+from runner.core import plugins
 from runner.core.errors import InputError, RunnerError
-from runner.core.files import explain_os_error
 from runner.core.models import Stored
 from runner.core.recording import Event, Recording
 from runner.core.score_settings import ScoreSettings
 from runner.results.analysis import Analysis, load_paradigm
+from runner.results.collecting import collected as collected
 from runner.results.exclusions import ExcludedTrial, find_excluded
 from runner.results.key_presses import KeyPresses, count_key_presses
 from runner.results.pooling import Pool
@@ -39,52 +39,63 @@ class PoolJob:
     @classmethod
     def of(cls, pool: Pool, analysis: Analysis) -> "PoolJob":
         own = pool.settings
+        if pool.runs and analysis.run_channels:
+            analysis = replace(analysis, changes=analysis.changes | {"channels": analysis.run_channels})
         settings = analysis.settings(own)
+        if not pool.runs:
+            return cls(pool, settings, analysis.mains_hz, offline=True)
         mains_hz = None if all(run.mains_hz == analysis.mains_hz for run in pool.runs) else analysis.mains_hz
         exploratory = settings != own
         return cls(pool, settings, mains_hz, analysis.offline or exploratory, exploratory)
 
     def __call__(self) -> tuple[Findings, tuple[RunnerError, ...]]:
-        faults: list[RunnerError] = []
-        recordings: dict[int, Recording] = {}
-        for index, run in enumerate(self.pool.runs):
-            with collected(faults, run.signal_path):
-                recording = run.load()
-                recordings[index] = replace(recording, mains_hz=self.mains_hz or recording.mains_hz)
-        events = [event for recording in recordings.values() for event in recording.events]
-        score = None
+        pool, faults = self.pool, list(self.pool.contents[1])
+        recordings = {i: replace(one, mains_hz=self.mains_hz or one.mains_hz) for i, one in pool.contents[0].items()}
         if not recordings:
-            reason = "No run can be read." if faults else "Every run is excluded."
-        elif self.settings is None and self.pool.runs[0].facts.original_sha256:
-            reason = "It was imported with no paradigm. Give its file to: eegrun score --paradigm NAME"
-        else:
-            reason = ""
-            with collected(faults, self.pool.runs[0].signal_path):
-                if not (reason := _nothing_to_score(events, self.settings, self._has_own_paradigm)) and self.settings:
-                    score, reason = self._score(recordings, self.settings)
-            reason = reason if score or reason else faults[-1].cause
+            unread = "No run can be read." if pool.runs else "No file can be read."
+            return Findings(reason=unread if faults else "Every run is excluded."), tuple(faults)
+        events = [event for recording in recordings.values() for event in recording.events]
+        score, reason = None, ""
+        with collected(faults, pool.place):
+            if not (reason := self._why_not(events)) and self.settings:
+                score, reason = self._score(recordings, self.settings)
+        reason = reason if score or reason else faults[-1].cause
         excluded = [
             trial
             for index, recording in recordings.items()
-            for trial in find_excluded(index, recording.events, score, self.pool.runs[index])
+            for trial in find_excluded(index, recording.events, score, pool.runs[index] if pool.runs else None)
         ]
         findings = Findings(score=score, reason=reason, keys=count_key_presses(events), excluded_trials=tuple(excluded))
-        if recordings and score is None:
-            from runner.results.signal_quality import poor_electrodes
-
-            with collected(faults, self.pool.runs[-1].signal_path):
-                last = recordings[max(recordings)]
-                electrodes, calibration = poor_electrodes(last), ""
-                if self.settings:
-                    paradigm = load_paradigm(self.settings.paradigm)
-                    calibration = paradigm.calibration_fault(paradigm.calibration_details([last], self.settings))
-                findings = findings.model_copy(update={"poor_electrodes": electrodes, "poor_calibration": calibration})
+        if score is None and pool.runs:
+            with collected(faults, pool.runs[-1].signal_path):
+                findings = findings.model_copy(update=self._signs_to_repeat(recordings[max(recordings)]))
         return findings, tuple(faults)
 
+    def _why_not(self, events: Sequence[Event]) -> str:
+        """Why there is nothing to score, if so. A file was given in order to be scored, so there that is a fault."""
+        own, settings = self.pool.settings, self.settings
+        if self.pool.files:
+            if settings is None:
+                raise _no_paradigm(events)
+            return ""
+        if settings is None and self._is_imported:
+            return "It was imported with no paradigm. Give its file to: eegrun score --paradigm NAME"
+        is_own = bool(own and settings and own.paradigm == settings.paradigm and not self._is_imported)
+        return _nothing_to_score(events, settings, is_own)
+
     @property
-    def _has_own_paradigm(self) -> bool:
-        own, is_imported = self.pool.settings, self.pool.runs[0].facts.original_sha256 is not None
-        return bool(own and self.settings and own.paradigm == self.settings.paradigm and not is_imported)
+    def _is_imported(self) -> bool:
+        return self.pool.runs[0].facts.original_sha256 is not None
+
+    def _signs_to_repeat(self, last: Recording) -> dict[str, object]:
+        """Where no score vouches for a run."""
+        from runner.results.signal_quality import poor_electrodes
+
+        calibration = ""
+        if self.settings:
+            paradigm = load_paradigm(self.settings.paradigm)
+            calibration = paradigm.calibration_fault(paradigm.calibration_details([last], self.settings))
+        return {"poor_electrodes": poor_electrodes(last), "poor_calibration": calibration}
 
     def _score(self, recordings: dict[int, Recording], settings: ScoreSettings) -> tuple[Score | None, str]:
         from runner.scoring.scorer import score_live, score_recordings
@@ -96,8 +107,10 @@ class PoolJob:
                 self.pool.require_same_stimuli()
                 score = score_recordings(scored, settings)
         except InputError as error:
-            if self.exploratory or any(run.facts.ending == "complete" for run in self.pool.runs):
+            if self.pool.files:
                 raise
+            if self.exploratory or any(run.facts.ending == "complete" for run in self.pool.runs):
+                raise _for_stored_runs(error, self._is_imported) from error
             return None, f"It ended too early to be scored. {error.cause}"
         outcomes = tuple(outcome.model_copy(update={"run": indices[outcome.run]}) for outcome in score.outcomes)
         unfit = tuple(trial.model_copy(update={"run": indices[trial.run]}) for trial in score.unfit)
@@ -107,9 +120,9 @@ class PoolJob:
 def with_calibrations(pool: Pool, recordings: dict[int, Recording]) -> Iterator[tuple[int, Recording]]:
     """The runs that hold trials, by index, each after the calibration trials of any other run that it relied on."""
     for index, recording in recordings.items():
-        if not recording.trials:
+        if pool.runs and not recording.trials:
             continue
-        for uid in pool.runs[index].facts.calibration_runs:
+        for uid in pool.runs[index].facts.calibration_runs if pool.runs else ():
             if earlier := pool.calibrations.get(uid):
                 loaded = earlier.load()
                 yield index, replace(loaded, events=_last_calibration(loaded.events), mains_hz=recording.mains_hz)
@@ -140,16 +153,24 @@ def _nothing_to_score(events: Sequence[Event], settings: ScoreSettings | None, i
     return "" if any(event.status == "ok" for event in counted) else "None of its trials was finished undamaged."
 
 
-@contextmanager
-def collected(faults: list[RunnerError], place: Path) -> Iterator[None]:
-    """Add whatever goes wrong to `faults`, so that one file or subject never stops the others."""
-    try:
-        yield
-    except RunnerError as error:
-        faults.append(error if error.place else type(error)(error.cause, error.fix, place))
-    except OSError as error:
-        faults.append(explain_os_error(error, None if error.filename else place))
-    except MemoryError:
-        faults.append(RunnerError("It does not fit in memory.", "Close other programs, then try again.", place))
-    except Exception as error:
-        faults.append(RunnerError(f"Scoring failed: {error!r}.", "Try another --method, and report this.", place))
+def _no_paradigm(events: Sequence[Event]) -> InputError:
+    from runner.scoring.trials import name_some
+
+    choices = f"--paradigm {'|'.join(plugins.names('paradigm'))}"
+    if labels := list(dict.fromkeys(event.label for event in events if event.is_trial)):
+        return InputError(f"The labels ({name_some(labels)}) do not say which paradigm this is.", f"Give {choices}.")
+    return InputError(
+        "There are no labelled trials, in annotations or in the file's name.",
+        f"Name markers or files with --label PATTERN=NAME, or a column of labels with --markers. Give {choices}.",
+    )
+
+
+def _for_stored_runs(error: InputError, is_imported: bool) -> InputError:
+    """Runs in a dataset keep their labels, so the advice to name them with --label would lead nowhere."""
+    if "--label" not in error.fix:
+        return error
+    kept = [sentence for sentence in re.split(r"(?<=\.) ", error.fix) if "--label" not in sentence]
+    other = "Exclude the run with `eegrun amend`, and import its file again with the labels named."
+    return InputError(
+        error.cause, " ".join([*kept, other if is_imported else "Choose another --paradigm."]), error.place
+    )

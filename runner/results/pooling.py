@@ -1,11 +1,15 @@
-"""Which of a dataset's runs are scored together."""
+"""Which recordings are analysed together."""
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
 
-from runner.core.errors import InputError
+from runner.core.errors import InputError, RunnerError
+from runner.core.recording import Recording
 from runner.core.score_settings import ScoreSettings
+from runner.results.collecting import collected
 from runner.storage.bids.stored_run import StoredRun
 
 _SAME_STIMULUS = 2e-3
@@ -25,20 +29,50 @@ STRICT = Pooling()
 
 @dataclass(frozen=True)
 class Pool:
+    """One subject's recordings of one task: either `runs` of ours or another program's `files`."""
+
     subject: str
     visit: int
     task: str
     fingerprint: str
     simulated: bool
-    runs: tuple[StoredRun, ...]
+    runs: tuple[StoredRun, ...] = ()
     """In the order of recording, but with the parts of a resumed run side by side."""
-    excluded_runs: tuple[StoredRun, ...]
-    calibrations: Mapping[str, StoredRun]
+    excluded_runs: tuple[StoredRun, ...] = ()
+    calibrations: Mapping[str, StoredRun] = field(default_factory=dict)
     """By uid, the runs outside the pool whose calibration some of its runs used."""
+    files: Mapping[Path, Recording] = field(default_factory=dict)
+    """They are read already, since only their contents say what belongs together."""
+    paradigm: str | None = None
+    """That of the files, as named by the user or guessed."""
+    faults: tuple[RunnerError, ...] = ()
+    """Of the files that could not be read."""
+    notices: tuple[tuple[str, str], ...] = ()
+    """As `Result.notices`."""
+
+    def open(self) -> list["Pool"]:
+        """A copy, so that its samples are freed with it."""
+        return [replace(self)]
+
+    @cached_property
+    def contents(self) -> tuple[dict[int, Recording], tuple[RunnerError, ...]]:
+        """The recordings by the index of their run or file, and why any is lacking. They are read on first use."""
+        recordings, faults = dict(enumerate(self.files.values())), list(self.faults)
+        for index, run in enumerate(self.runs):
+            with collected(faults, run.signal_path):
+                recordings[index] = run.load()
+        return recordings, tuple(faults)
+
+    @property
+    def place(self) -> Path:
+        """What a fault of the whole pool names."""
+        return self.runs[0].signal_path if self.runs else next(iter(self.files))
 
     @property
     def settings(self) -> ScoreSettings | None:
         """Those of the first run that has any, with the classes of all."""
+        if self.paradigm:
+            return ScoreSettings(paradigm=self.paradigm)
         each = [run.facts.score for run in self.runs if run.facts.score]
         if not each or all(settings == each[0] for settings in each):
             return each[0] if each else None

@@ -10,8 +10,8 @@ from runner.core.wording import in_order
 from runner.reports.html.run_tables import LogLine, ReadRun, log_lines, quality_table, timing_table
 from runner.reports.summary.tables import Row, Table
 from runner.results.charts import charts_of, readable_runs
+from runner.results.collecting import collected
 from runner.results.journals import read_journal
-from runner.results.pool_scoring import collected
 from runner.results.procedure import Procedure
 from runner.results.result import Result
 from runner.scoring.score import Score
