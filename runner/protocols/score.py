@@ -56,7 +56,10 @@ def _window(scoring: Scoring, node: Node, steps: tuple[Item, ...], parts: Shared
     start_s, end_s = scoring.window
     if math.isinf(end_s):
         scored = [trial.written for trial in trials_in(steps) if trial.label in (scoring.labels or [trial.label])]
-        end_s = min((step.duration.low_s for step in scored if step.duration and not step.free), default=0.0)
+        end_s = min(
+            (step.duration.low_s for step in scored if step.duration and not step.free and step.role != "practice"),
+            default=0.0,
+        )
     if end_s > start_s:
         return start_s, end_s
     if not parts.faults:

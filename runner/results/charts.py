@@ -9,7 +9,7 @@ from runner.core.chart import Chart, Curve
 from runner.core.errors import RunnerError
 from runner.core.recording import MISSED, Recording
 from runner.results.breakdown import parts_of, repeat_names
-from runner.results.key_presses import timed_presses
+from runner.results.key_presses import sound_trials, timed_presses
 from runner.results.result import Result
 from runner.results.signal_charts import response_charts, spectrum_charts
 from runner.scoring.paradigm import Paradigm
@@ -61,7 +61,7 @@ def _live_times(result: Result, paradigm: Paradigm) -> Iterator[Chart]:
 
 
 def _reaction_times(result: Result, recordings: Sequence[Recording]) -> Iterator[Chart]:
-    pressed = timed_presses([e for run in recordings for e in run.trials if e.status == "ok"]) if result.keys else []
+    pressed = timed_presses(sound_trials(recordings)) if result.keys else []
     labels = sorted({event.label for event in pressed})
     sets = {label: [event for event in pressed if event.label == label] for label in labels}
     curves = []

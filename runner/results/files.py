@@ -21,9 +21,7 @@ from runner.storage.bids.stored_run import StoredRun
 from runner.storage.dataset import Dataset, fingerprint
 
 _UNLABELLED = "Passed over, as it has no labelled trial. To count it, name it with --label PATTERN=NAME."
-_NOT_APPLIED = (
-    "Runs in a dataset know their rate and labels, so --rate, --label and --markers were not applied to them."
-)
+_NOT_APPLIED = "Runs in a dataset know their rate and labels, so --rate, --label and --markers were not applied."
 
 
 def score_paths(

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Sequence
 from statistics import median
 
 from runner.core.models import Stored
-from runner.core.recording import Event
+from runner.core.recording import Event, Recording
+from runner.core.roles import counted
 
 
 class KeyPresses(Stored):
@@ -22,9 +23,9 @@ class KeyPresses(Stored):
         return None if self.correct is None else self.correct / self.trials
 
 
-def count_key_presses(events: Iterable[Event]) -> tuple[KeyPresses, ...]:
+def count_key_presses(recordings: Iterable[Recording]) -> tuple[KeyPresses, ...]:
     """The figures of all sound trials and then of each condition, or nothing if the task has no keys."""
-    trials = [event for event in events if event.is_trial and event.status == "ok" and event.role != "calibrate"]
+    trials = sound_trials(recordings)
     keyed = sorted({event.label for event in trials if event.key or event.correct_key})
     if not keyed:
         return ()
@@ -32,6 +33,11 @@ def count_key_presses(events: Iterable[Event]) -> tuple[KeyPresses, ...]:
     has_right = any(event.correct_key for event in trials)
     each = [_count(label, [event for event in trials if event.label == label], has_right) for label in keyed]
     return (_count(None, trials, has_right), *(each if len(each) > 1 else ()))
+
+
+def sound_trials(recordings: Iterable[Recording]) -> list[Event]:
+    """The undamaged trials that count."""
+    return [trial for recording in recordings for trial in counted(recording.trials) if trial.status == "ok"]
 
 
 def timed_presses(trials: Sequence[Event]) -> list[Event]:

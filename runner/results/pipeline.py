@@ -114,7 +114,7 @@ def _result(job: PoolJob, findings: Findings, faults: tuple[RunnerError, ...]) -
         exploratory=job.exploratory,
         excluded_runs=pool.excluded_runs,
         notices=pool.notices,
-        **dict(findings),
+        **vars(findings),
     )
 
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from runner.core import plugins
+from runner.core import plugins, roles
 from runner.core.errors import InputError, RunnerError
 from runner.core.models import Stored
 from runner.core.recording import Event, Recording
@@ -54,10 +54,9 @@ class PoolJob:
         if not recordings:
             unread = "No run can be read." if pool.runs else "No file can be read."
             return Findings(reason=unread if faults else "Every run is excluded."), tuple(faults)
-        events = [event for recording in recordings.values() for event in recording.events]
         score, reason = None, ""
         with collected(faults, pool.place):
-            if not (reason := self._why_not(events)) and self.settings:
+            if not (reason := self._why_not(list(recordings.values()))) and self.settings:
                 score, reason = self._score(recordings, self.settings)
         reason = reason if score or reason else faults[-1].cause
         excluded = [
@@ -65,23 +64,24 @@ class PoolJob:
             for index, recording in recordings.items()
             for trial in find_excluded(index, recording.events, score, pool.runs[index] if pool.runs else None)
         ]
-        findings = Findings(score=score, reason=reason, keys=count_key_presses(events), excluded_trials=tuple(excluded))
+        keys = count_key_presses(recordings.values())
+        findings = Findings(score=score, reason=reason, keys=keys, excluded_trials=tuple(excluded))
         if score is None and pool.runs:
             with collected(faults, pool.runs[-1].signal_path):
                 findings = findings.model_copy(update=self._signs_to_repeat(recordings[max(recordings)]))
         return findings, tuple(faults)
 
-    def _why_not(self, events: Sequence[Event]) -> str:
+    def _why_not(self, recordings: Sequence[Recording]) -> str:
         """Why there is nothing to score, if so. A file was given in order to be scored, so there that is a fault."""
         own, settings = self.pool.settings, self.settings
         if self.pool.files:
             if settings is None:
-                raise _no_paradigm(events)
+                raise _no_paradigm(recordings)
             return ""
         if settings is None and self._is_imported:
             return "It was imported with no paradigm. Give its file to: eegrun score --paradigm NAME"
         is_own = bool(own and settings and own.paradigm == settings.paradigm and not self._is_imported)
-        return _nothing_to_score(events, settings, is_own)
+        return _nothing_to_score(recordings, settings, is_own)
 
     @property
     def _is_imported(self) -> bool:
@@ -131,33 +131,32 @@ def with_calibrations(pool: Pool, recordings: dict[int, Recording]) -> Iterator[
 
 def _last_calibration(events: Sequence[Event]) -> tuple[Event, ...]:
     """The trials that a later run was given, with the marks of bad signal."""
-    calibration = [event for event in events if event.role == "calibrate"]
-    last_s = max((event.onset_s for event in calibration), default=0.0)
-    since_s = max((e.onset_s for e in events if e.role == "test" and e.onset_s < last_s), default=-1.0)
-    return (*(event for event in calibration if event.onset_s > since_s), *(event for event in events if event.is_bad))
-
-
-def _nothing_to_score(events: Sequence[Event], settings: ScoreSettings | None, is_own: bool) -> str:
-    """Why, if so. Labels that do not fit a paradigm other than a protocol's own are left for the scorer to refuse."""
     trials = [event for event in events if event.is_trial]
+    latest = (trials[index] for index in roles.latest_calibration([trial.role for trial in trials]))
+    return (*latest, *(event for event in events if event.is_bad))
+
+
+def _nothing_to_score(recordings: Sequence[Recording], settings: ScoreSettings | None, is_own: bool) -> str:
+    """Why, if so. Labels that do not fit a paradigm other than a protocol's own are left for the scorer to refuse."""
+    trials = [trial for recording in recordings for trial in recording.trials]
     if settings is None:
         return "Its protocol only records." if trials else "It holds no trials."
     if not trials:
         return "It ended before its first trial."
     paradigm = load_paradigm(settings.paradigm)
-    counted = [event for event in trials if event.role != "calibrate"]
+    counted = [trial for recording in recordings for trial in roles.counted(recording.trials)]
     if is_own or any(paradigm.class_of(event.label, settings) for event in trials):
         counted = [event for event in counted if paradigm.class_of(event.label, settings)]
     if not counted:
-        return "It holds no test trials, and calibration trials never count."
+        return "It holds no test trials, and calibration, practice and free trials never count."
     return "" if any(event.status == "ok" for event in counted) else "None of its trials was finished undamaged."
 
 
-def _no_paradigm(events: Sequence[Event]) -> InputError:
+def _no_paradigm(recordings: Sequence[Recording]) -> InputError:
     from runner.scoring.trials import name_some
 
     choices = f"--paradigm {'|'.join(plugins.names('paradigm'))}"
-    if labels := list(dict.fromkeys(event.label for event in events if event.is_trial)):
+    if labels := list(dict.fromkeys(trial.label for recording in recordings for trial in recording.trials)):
         return InputError(f"The labels ({name_some(labels)}) do not say which paradigm this is.", f"Give {choices}.")
     return InputError(
         "There are no labelled trials, in annotations or in the file's name.",

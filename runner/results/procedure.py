@@ -7,6 +7,7 @@ from statistics import median
 
 from runner.core.recording import Recording
 from runner.results.journals import RunJournal
+from runner.results.key_presses import sound_trials
 from runner.stimuli.describe import describe
 from runner.storage.bids.stored_run import StoredRun
 
@@ -17,7 +18,7 @@ class Procedure:
     channels: tuple[str, ...]
     rate_hz: float
     trials: Counter[str]
-    """The sound trials by label, less those that calibrate."""
+    """The sound trials by label, of those that count."""
     calibration_trials: int
     trial_s: tuple[float, ...]
     gap_s: float | None
@@ -32,7 +33,7 @@ class Procedure:
     @classmethod
     def of(cls, run: StoredRun, recording: Recording, journal: RunJournal | None) -> "Procedure":
         sound = [event for event in recording.trials if event.status == "ok"]
-        counted = [event for event in sound if event.role != "calibrate"]
+        counted = sound_trials([recording])
         gaps_s = [max(later.onset_s - earlier.end_s, 0.0) for earlier, later in pairwise(counted)]
         plan = journal and journal.plan
         labels = {event.label for event in sound}
@@ -42,7 +43,7 @@ class Procedure:
             tuple(recording.channels[row] for row in recording.signal_rows),
             recording.rate_hz,
             Counter(event.label for event in counted),
-            len(sound) - len(counted),
+            sum(event.role == "calibrate" for event in sound),
             tuple(event.duration_s for event in counted),
             median(gaps_s) if gaps_s else None,
             plan.title if plan and plan.title != plan.name else "",

@@ -75,6 +75,17 @@ class Result:
         return list(paradigm.sentences(self.score)) if self.score and (paradigm := self.paradigm) else []
 
     @property
+    def description(self) -> str | None:
+        """Of the method that gave the score."""
+        return paradigm.descriptions.get(self.score.method) if self.score and (paradigm := self.paradigm) else None
+
+    @property
+    def libraries(self) -> list[str]:
+        """The packages beside numpy and scipy that gave the score."""
+        paradigm = self.paradigm
+        return list(paradigm.libraries(self.settings, self.score)) if paradigm and self.settings and self.score else []
+
+    @property
     def visits(self) -> tuple[int, ...]:
         return tuple(sorted({self.visit, *(run.key.visit for run in self.runs)}))
 

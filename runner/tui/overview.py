@@ -8,6 +8,7 @@ from textual.content import Content
 
 from runner.core.errors import RunnerError
 from runner.core.quantities import format_duration
+from runner.core.text import one_line
 from runner.core.wording import counted, interval, percent
 from runner.storage.bids.names import bids_label
 from runner.storage.bids.stored_run import StoredRun
@@ -59,13 +60,13 @@ def run_lines(run: StoredRun, results: "Sequence[Result] | None") -> Content:
 
 def _outcome(run: StoredRun, results: "Sequence[Result] | None") -> Content:
     if run.facts.excluded:
-        return Content.styled(f"✗ excluded: {wording.one_line(run.facts.excluded)}", "$error")
+        return Content.styled(f"✗ excluded: {one_line(run.facts.excluded)}", "$error")
     if results is None:
         return Content.styled("scoring…", "$muted")
     result = next((result for result in results if run.key in (other.key for other in result.runs)), None)
     if result is None or result.score is None:
         reason = result and (result.reason or next((fault.cause for fault in result.faults), ""))
-        return Content.styled(wording.one_line(reason or "not scored"), "$muted")
+        return Content.styled(one_line(reason or "not scored"), "$muted")
     score, (sign, colour) = result.score, wording.verdict_sign(result.score)
     pooled = f", over {len(result.runs)} runs" * (len(result.runs) > 1)
     figure = f"{sign} {percent(score.accuracy, 0)} "

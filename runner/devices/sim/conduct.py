@@ -1,4 +1,7 @@
-"""What the simulated subject does when asked: closes its eyes, looks, blinks, changes its state, notices a sound."""
+"""What the simulated subject does when asked: closes its eyes, looks, blinks, changes its state, notices a sound.
+
+It goes by the stimuli, the labels and the instructions, and never by how the run is scored.
+"""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -6,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from runner.core.arrays import FloatArray
+from runner.core.labels import label_key
 from runner.devices.sim.background import MentalState
 from runner.devices.sim.head import Head
 from runner.protocols.plan import Plan, Step
@@ -14,6 +18,8 @@ _LOOK_UV = 110.0
 _BLINK_UV = 130.0
 _BLINK_EVERY_S = 6.0
 _FREE_LOOK_EVERY_S = 3.0
+_SHORTEST_STATE_S = 1.0
+_NO_TASK = ("open", "baseline", "blink")
 _RELAXED = MentalState(alpha=1.5, beta=0.85)
 _BUSY = (MentalState(alpha=0.7, theta=1.6, beta=1.4), MentalState(beta=2.0), MentalState(alpha=0.6, theta=0.6))
 
@@ -28,7 +34,9 @@ class Conduct:
     def __init__(self, plan: Plan | None, head: Head, rate_hz: float, rng: np.random.Generator) -> None:
         self._plan, self._head, self._rate_hz, self._rng = plan, head, rate_hz, rng
         self._counts = Counter(step.label for step in plan.trials) if plan else Counter[str]()
-        self._paradigm = plan.score.paradigm if plan and plan.score else None
+        self._imagines = any("imagin" in step.text.casefold() for step in (plan.steps if plan else ()))
+        self._attends_to_flicker = bool(plan and plan.flickers)
+        self._fed_back = {step.label for step in plan.trials if step.chains} if plan else set()
         self._waves: list[_Wave] = []
         self._eyes_closed = False
         self._next_blink = self._samples(rng.exponential(_BLINK_EVERY_S))
@@ -36,29 +44,42 @@ class Conduct:
         self.state = MentalState()
 
     def begin(self, step: Step, onset: int) -> None:
-        label = step.label.casefold()
+        label = label_key(step.label)
         self._eyes_closed = "closed" in label
         self.state = self._state_for(step)
         if step.free:
             self._next_look = onset + self._samples(1.0)
-        elif self._paradigm == "eog" and label in ("left", "right"):
-            self._look(onset + self._samples(self._rng.uniform(0.2, 0.4)), 1 if label == "left" else -1)
+        elif side := self._side_to_look(step):
+            self._look(onset + self._samples(self._rng.uniform(0.2, 0.4)), side)
         elif label == "blink":
             self._blink(onset + self._samples(self._rng.uniform(0.25, 0.45)))
-        elif self._paradigm is None:
+        elif not self._flickers(step):
             self._notice(onset, is_rare=self._counts[step.label] < 0.5 * max(self._counts.values()))
 
     def end(self) -> None:
         self._next_look = None
         self.state = self.state if self._eyes_closed else MentalState()
 
+    def _flickers(self, step: Step) -> bool:
+        """The response to that comes from its light alone."""
+        shown = self._plan.stimuli_of(step).values() if self._plan else ()
+        return any(stimulus.flickers for stimuli in shown for stimulus in stimuli)
+
+    def _side_to_look(self, step: Step) -> int:
+        """1 for left, -1 for right. A bare side asks for a look, unless a key or an imagined movement is asked for."""
+        label = label_key(step.label)
+        if "look" not in label and (self._imagines or step.keys or step.correct_key or self._flickers(step)):
+            return 0
+        return {"left": 1, "right": -1}.get(label.removeprefix("look"), 0)
+
     def _state_for(self, step: Step) -> MentalState:
-        label = step.label.casefold()
+        label = label_key(step.label)
         if self._eyes_closed:
             return MentalState(alpha=2.8)
-        if step.chains and self._paradigm is None:
+        if self._fed_back == {step.label}:
             return _RELAXED
-        if self._paradigm != "bands":
+        is_brief = step.duration_s is not None and step.duration_s < _SHORTEST_STATE_S
+        if self._attends_to_flicker or is_brief or step.until == "key" or any(word in label for word in _NO_TASK):
             return MentalState()
         # Imagining one hand quietens the motor rhythm on the other side of the head.
         if "left" in label or "right" in label:

@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from runner.core.chart import Chart
-from runner.reports.summary.terminal import one_line
+from runner.core.text import one_line
 from runner.results.groups import ResultGroup
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.

@@ -7,7 +7,6 @@ from statistics import fmean, median
 
 from runner.core.version import __version__
 from runner.core.wording import counted, in_order, listed, span
-from runner.results.analysis import load_paradigm
 from runner.results.procedure import Procedure
 from runner.results.result import Result
 from runner.scoring.score import Score
@@ -15,7 +14,9 @@ from runner.scoring.statistics import SIGNIFICANT, SIGNIFICANT_ACROSS_FOLDS
 from runner.storage.subjects import Subject
 
 _MOST_LISTED = 8
-_ANALYSED_WITH = ("numpy", "scipy", "scikit-learn", "pyriemann")
+_ANALYSED_WITH = ("numpy", "scipy")
+# Runs store the version of each of these that was installed, whether or not it ran.
+_DECODING_LIBRARIES = ("scikit-learn", "pyriemann")
 _VALIDATIONS = {
     "live": "The decisions were made during the run, from past samples only, and are reported as they happened",
     "leave-one-run-out": "Each run was scored offline by a model trained on the subject's other runs",
@@ -34,7 +35,7 @@ def methods_paragraph(results: Sequence[Result], procedures: Sequence[Procedure]
     if not procedures:
         return ""
     design = (*_people(results, subjects), *_recording(procedures), *_task(procedures), *_display(procedures))
-    return " ".join((*design, *_analysis(results, procedures), *_software(procedures)))
+    return " ".join((*design, *_analysis(results, procedures), *_software(results, procedures)))
 
 
 def _distinct(values: Iterable[str | None]) -> list[str]:
@@ -142,12 +143,14 @@ def _display(procedures: Sequence[Procedure]) -> Iterator[str]:
 
 def _analysis(results: Sequence[Result], procedures: Sequence[Procedure]) -> Iterator[str]:
     ways: dict[tuple[bool, bool, str], list[Score]] = {}
+    descriptions: dict[tuple[str, str], str | None] = {}
     for result in results:
         if score := result.score:
+            descriptions[score.paradigm, score.method] = result.description
             ways.setdefault((result.exploratory, result.is_live, score.method), []).append(score)
     for number, ((exploratory, _, method), scores) in enumerate(ways.items()):
         opening = "In an exploratory analysis, trials" if exploratory else "Trials"
-        description = load_paradigm(scores[0].paradigm).descriptions.get(method)
+        description = descriptions.get((scores[0].paradigm, method))
         also = "also " * (number > 0)
         yield f"{opening} were {also}classified by the method “{method}”" + f": {description}" * bool(description) + "."
         yield from _how(scores, {name for each in procedures for name in each.channels})
@@ -194,15 +197,25 @@ def _how(scores: Sequence[Score], recorded: set[str]) -> Iterator[str]:
         yield f"{_VALIDATIONS.get(validation, f'The validation was “{validation}”')}{share}."
 
 
-def _software(procedures: Sequence[Procedure]) -> Iterator[str]:
+def _software(results: Sequence[Result], procedures: Sequence[Procedure]) -> Iterator[str]:
     facts = [each.run.facts for each in procedures if each.run.facts.original_sha256 is None]
-    programs = _distinct(f"{n} {version}" for each in facts for n, version in each.software.items() if n != "system")
+    live = {name for result in results if result.is_live for name in result.libraries}
+    unused = {"system", *(name for name in _DECODING_LIBRARIES if name not in live)}
+    programs = _distinct(f"{n} {version}" for each in facts for n, version in each.software.items() if n not in unused)
     systems = _distinct(each.software.get("system") for each in facts)
     where = f" on {listed(systems)}" * bool(systems)
     recorded = f"Runs were made{where} with {listed(programs)}, and" if programs else "Runs were"
-    present = [f"eeg-runner {__version__}", *(f"{name} {metadata.version(name)}" for name in _ANALYSED_WITH)]
+    offline = _distinct(name for result in results if not result.is_live for name in result.libraries)
+    present = [f"eeg-runner {__version__}", *map(_with_version, _distinct((*_ANALYSED_WITH, *offline)))]
     yield f"{recorded} analysed with {'the same' if set(present) <= set(programs) else listed(present)}."
     if seeds := _distinct(None if each.seed is None else str(each.seed) for each in facts):
         few = len(seeds) <= _MOST_LISTED
         which = f"the seed{'s' * (len(seeds) > 1)} {listed(seeds)}" if few else "the seed listed with each run"
         yield f"Any random order and jitter came from {which}."
+
+
+def _with_version(package: str) -> str:
+    try:
+        return f"{package} {metadata.version(package)}"
+    except metadata.PackageNotFoundError:
+        return package

@@ -8,8 +8,8 @@ from dataclasses import asdict
 from typing import Any
 
 from runner.core.errors import RunnerError
+from runner.core.text import one_line
 from runner.reports.summary.tables import once_each
-from runner.reports.summary.terminal import one_line
 from runner.results.groups import ResultGroup, group_results
 from runner.results.key_presses import KeyPresses
 from runner.results.result import Result

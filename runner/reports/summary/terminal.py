@@ -1,11 +1,11 @@
 """The summary for a terminal."""
 
-import re
 import textwrap
 from collections.abc import Iterator, Sequence
 
 from rich.cells import cell_len
 
+from runner.core.text import one_line
 from runner.reports.summary.tables import Summary, Table
 
 WIDTH = 80
@@ -19,11 +19,6 @@ def format_summary(summary: Summary, width: int = WIDTH) -> str:
         for heading, lines in summary.lists.items()
     ]
     return "\n\n".join(blocks) or "There are no results yet."
-
-
-def one_line(text: str) -> str:
-    """Users' text, less what would break a row or steer a terminal."""
-    return " ".join(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text).split())
 
 
 def _table_lines(table: Table, width: int) -> Iterator[str]:

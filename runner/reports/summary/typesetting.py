@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator, Sequence
 
+from runner.core.text import one_line
 from runner.reports.summary.tables import Summary, Table
-from runner.reports.summary.terminal import one_line
 
 _MARKDOWN_SIGNS = re.compile(r"[\\`*\[\]|~$#!&@]|<(?![.\d])|^[-+>]|(?<![^\W_])_|_(?![^\W_])|:(?=//)")
 _LATEX = str.maketrans(
