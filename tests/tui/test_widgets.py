@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from rich.cells import cell_len
 
-from runner.results.chart import Chart, Curve
+from runner.core.chart import Chart, Curve
 from runner.tui.widgets.braille import BrailleCanvas, envelope
 from runner.tui.widgets.chart_view import ChartView
 from runner.tui.widgets.head_map import HeadMap

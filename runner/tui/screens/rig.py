@@ -12,8 +12,8 @@ from textual.widgets import Input
 
 from runner.core.channels import split_channels
 from runner.core.errors import RunnerError
+from runner.core.wording import counted
 from runner.devices.device import Found, make_device
-from runner.results.wording import counted
 from runner.storage.journal.entries import Screen
 from runner.storage.journal.run_folder import Rig
 from runner.storage.settings import Settings

@@ -9,7 +9,7 @@ from textual.content import Content
 from textual.widgets import Static
 
 from runner.core.text import one_line
-from runner.results.wording import counted
+from runner.core.wording import counted
 from runner.session.request import RunRequest
 from runner.session.view import RunView
 from runner.tui import wording

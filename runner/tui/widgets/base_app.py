@@ -2,6 +2,7 @@
 
 import asyncio
 import sys
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from textwrap import wrap
@@ -10,9 +11,11 @@ from typing import IO, Any, ClassVar, TypeVar
 from textual.app import App
 from textual.binding import Binding, BindingType
 from textual.content import Content
+from textual.filter import LineFilter
 from textual.theme import Theme
 
 from runner.core.system import ending_signals_call, leave_lost_terminal
+from runner.tui.widgets.controls_filter import ControlsFilter
 from runner.tui.widgets.dialogs import Dialog, Notice
 from runner.tui.widgets.key_bar import live_bindings
 
@@ -47,6 +50,7 @@ LIGHT = Theme(
     dark=False,
     variables={"frame": "#b4b6b8", "muted": "#5d6672"},
 )
+_CONTROLS_FILTER = ControlsFilter()
 _HELP_COLUMNS = 68
 _KEY_NAMES = {"escape": "esc", "enter": "enter", "space": "space", "backspace": "backspace", "f1": "F1"}
 
@@ -95,6 +99,9 @@ class BaseApp(App[Result]):
     def _end_if_asked(self) -> None:
         if self._is_ending or leave_lost_terminal():
             self.exit()
+
+    def get_line_filters(self) -> Sequence[LineFilter]:
+        return [*super().get_line_filters(), _CONTROLS_FILTER]
 
     def get_key_display(self, binding: Binding) -> str:
         return binding.key_display or _KEY_NAMES.get(binding.key) or super().get_key_display(binding)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from runner.results.chart import Chart
+from runner.core.chart import Chart
 from runner.tui.widgets.braille import BrailleCanvas
 from runner.tui.widgets.plot import Axes, LinePlot, PlotLine
 
