@@ -79,7 +79,7 @@ class SampleNumberer:
             unexplained -= self._lateness
         # When a buffer overflows, its old samples come first, and the gap lies where the counter then jumps.
         gap_at = 0 if self._broken else next((index for index, piece in enumerate(held) if piece.lost), 0)
-        extra, exact = self._explain(unexplained)
+        extra, exact = self._explain(unexplained, sum(piece.lost for piece in held))
         self._broken, self._asleep_ns = False, 0
         blocks = [self._place(piece, piece.lost, starts_segment=False) for piece in held[:gap_at]]
         for piece in held[gap_at:]:
@@ -90,14 +90,19 @@ class SampleNumberer:
         return blocks
 
     def _has_caught_up(self) -> bool:
-        end = self._end + sum(piece.lost + piece.samples for piece in self._held)
-        return not self._broken and -1 < self._late_by(end, self._held[-1]) < _WRAP_TOLERANCE_S * self._fit.rate_hz
+        last, claimed, rate_hz = self._held[-1], sum(piece.lost for piece in self._held), self._fit.rate_hz
+        late = self._late_by(self._end + claimed + sum(piece.samples for piece in self._held), last)
+        # A corrupt counter jumps back at the next sample. One that counts on after a short loss is right.
+        is_short_loss = claimed < _SUSPICIOUS_S * rate_hz and (last.samples > 1 or not last.lost)
+        return not self._broken and late < _WRAP_TOLERANCE_S * rate_hz and (late > -1 or is_short_loss)
 
-    def _explain(self, samples: float) -> tuple[int, bool]:
-        """The loss beyond the counter's, and whether it is known to the sample."""
+    def _explain(self, samples: float, claimed: int) -> tuple[int, bool]:
+        """The loss beyond what the counter has `claimed`, and whether it is known to the sample."""
         rate_hz = self._fit.rate_hz
         if self._broken:
             return round(samples + self._asleep_ns / NS_PER_S * rate_hz), False
+        if samples < -claimed - _SUSPICIOUS_S * rate_hz / 2:  # They are early anyway, so the first burst was late.
+            return 0, True
         wraps = round(samples / self._wrap) if self._wrap else 0
         if abs(samples) < _SUSPICIOUS_S * rate_hz and wraps >= 0:
             return 0, True

@@ -9,6 +9,8 @@ import serial
 from runner.core.errors import InputError, RunnerError
 from runner.core.system import drop_stale_input
 
+_INPUT_BYTES, _OUTPUT_BYTES = 1 << 18, 1 << 12
+
 
 class SerialPort(serial.Serial):
     """pyserial empties the input as the last step of opening, which loses the first packets. This does so first."""
@@ -31,7 +33,7 @@ class PortInfo:
 
 
 def usb_ports() -> list[PortInfo]:
-    """The serial ports, less the built-in ones that lead nowhere."""
+    """The serial ports, without the built-in ones that lead nowhere."""
     from serial.tools.list_ports import comports
 
     return [
@@ -43,9 +45,13 @@ def usb_ports() -> list[PortInfo]:
 
 def open_port(name: str, baud: int, timeout_s: float, write_timeout_s: float | None = None) -> SerialPort:
     try:
-        return SerialPort(name, baud, timeout=timeout_s, write_timeout=write_timeout_s, exclusive=True)
+        port = SerialPort(name, baud, timeout=timeout_s, write_timeout=write_timeout_s, exclusive=True)
     except (OSError, ValueError) as error:
         raise _explain(name, error) from error
+    # On Windows pyserial asks for 4 kB, which one delivery of an FTDI chip fills.
+    if set_buffer_size := getattr(port, "set_buffer_size", None):
+        set_buffer_size(rx_size=_INPUT_BYTES, tx_size=_OUTPUT_BYTES)
+    return port
 
 
 def _explain(name: str, error: Exception) -> RunnerError:

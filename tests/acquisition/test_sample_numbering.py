@@ -90,3 +90,18 @@ def test_a_radio_link_that_catches_up_slowly_has_lost_nothing():
         (numbers, max(time_s, stall_s + (numbers[0] - 2000) / 512)) for numbers, time_s in on_time(range(2000, 3000))
     ]
     assert deliver(on_time(range(2000)) + slow)[1].tolist() == list(range(3000))
+
+
+@pytest.mark.parametrize(("burst", "loss"), [(3, 0.01), (120, 0.01), (233, 0.0), (233, 0.01)])
+@pytest.mark.parametrize("seed", range(3))
+def test_steady_losses_and_long_bursts_neither_move_a_sample_nor_hold_it_back(seed, burst, loss):
+    chance = np.random.default_rng(seed)
+    sent = np.flatnonzero(chance.random(6000) >= loss)
+    numberer, blocks = SampleNumberer(DeviceInfo(model="test", rate_hz=256, inputs=1, counter_wrap=256)), []
+    for numbers in np.split(sent, range(burst, len(sent), burst)):
+        time_s = numbers[-1] / RATE_HZ + chance.uniform(0.001, 0.012)
+        for part in np.array_split(numbers, 2):  # A read may come in the middle of a burst.
+            blocks += numberer.add([Chunk(part[None] * 1.0, round(time_s * 1e9), part % 256)], round(time_s * 1e9))
+        assert blocks[-1].values[0, -1] == numbers[-1] or numbers[-1] - numbers[-2:][0] > 1
+    assert np.array_equal(np.hstack([np.arange(block.position, block.end) for block in blocks]), sent - sent[0])
+    assert not any(block.starts_segment for block in blocks)
