@@ -35,7 +35,7 @@ class Opened(Stored):
 
 
 class Trouble(Stored):
-    """Something is wrong that may mend; with no cause, it has."""
+    """Something is wrong that may pass; with no cause, it has."""
 
     kind: Literal["trouble"] = "trouble"
     source: Literal["amplifier", "disk"]

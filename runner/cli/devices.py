@@ -11,7 +11,10 @@ from runner.devices import discovery
 from runner.devices.device import Found
 
 _ALWAYS = [Found("sim", "A simulated subject"), Found("sim:noise", "A simulated subject who never responds")]
-_OTHERS = "Bluetooth and Wi-Fi boards are not searched for: give them as brainflow:BOARD, as in brainflow:muse_2."
+_OTHERS = (
+    "Bluetooth and Wi-Fi boards are not searched for: give them as brainflow:BOARD, "
+    "as in brainflow:muse_2 or brainflow:ganglion_native."
+)
 
 
 def command(as_json: options.Json = False) -> None:

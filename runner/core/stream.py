@@ -21,6 +21,10 @@ class DeviceInfo(Stored):
     """The size of one count, where every value is a whole number of them."""
     range_uv: tuple[float, float] | None = None
     """The values at which an input rails."""
+    serial_bytes_per_s: float | None = None
+    """What it sends, where that passes a USB serial port."""
+    other_inputs: tuple[int, ...] = ()
+    """The inputs that the device itself says are no electrodes, whatever their names."""
     simulated: bool = False
     keeps_true_time: bool = True
     """False for a file that is played at a stated rate, which no clock can check."""

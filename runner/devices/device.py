@@ -1,6 +1,7 @@
 """What a source of samples must do."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar
@@ -26,7 +27,7 @@ class DeviceEnded(RunnerError):
 class DeviceContext:
     clock: Clock = field(default_factory=RealClock)
     channels: tuple[str, ...] = ()
-    """The operator's `--channels`. The recorder applies them; only a simulation needs to know."""
+    """The operator's `--channels`. The recorder applies them; few devices need to know."""
     mains_hz: float | None = None
     rate_hz: float | None = None
     """The operator's `--rate`, for a file that states none or a wrong one."""
@@ -35,6 +36,11 @@ class DeviceContext:
     """Where a simulation learns what the display showed."""
     steps: tuple[int, ...] | None = None
     """Those of the plan that a resumed run has left."""
+
+
+def asked_inputs(channels: Sequence[str]) -> list[str]:
+    """The device's own names in `--channels`: `AUX` for `AUX=POz`."""
+    return [name.partition("=")[0].strip() for name in channels]
 
 
 @dataclass(frozen=True)

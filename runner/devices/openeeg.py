@@ -82,6 +82,7 @@ class OpenEEG(Device):
             counter_wrap=self._parser.counter_wrap,
             step_uv=STEP_UV,
             range_uv=RANGE_UV,
+            serial_bytes_per_s=self._parser.packet_bytes * RATE_HZ,
         )
 
     def _detect(self) -> tuple[PacketParser, bytes]:

@@ -10,8 +10,8 @@ from typing import Literal
 
 import numpy as np
 
-from runner.core.arrays import FloatArray
-from runner.core.channels import channel_key
+from runner.core.arrays import BoolArray, FloatArray
+from runner.core.channels import channel_key, channel_kind
 from runner.dsp.filters import bridge_gaps, detrend
 from runner.dsp.spectra import Spectrum, welch
 
@@ -28,6 +28,11 @@ DRIFT_UV = 150.0
 # Looks make steps of some hundred µV near the eyes, and may touch the rails of a cheap amplifier.
 EYE_DRIFT_UV = 800.0
 EYE_RAILED_SHARE = 0.5
+
+CYTON_RAIL_UV = 187_500.0
+GANGLION_RAIL_UV = 15_686.0
+_KNOWN_RAILS_UV = (CYTON_RAIL_UV, GANGLION_RAIL_UV, 1000.0)
+"""With the Muse's. Files and LSL streams state no range."""
 
 _NEAR_EYES = re.compile(r"(nz|fp.|af.+|fz|f[3478]|f9|f10)$|.*eog|.*eye")
 ADVICE: dict[Verdict, str] = {
@@ -80,7 +85,8 @@ def assess(
     hum_uv, hum_hz = _hum(spectrum, mains_hz)
     muscle_uv, below_muscle_uv = _broad_rms(spectrum, 25, 45), _broad_rms(spectrum, 4, 24)
     drift_uv = _drift(data, rate_hz)
-    railed = _railed_share(data, range_uv)
+    at_rail = _at_rail(data, range_uv)
+    railed = at_rail.mean(axis=1)
 
     def judge(row: int) -> tuple[Verdict, str]:
         near_eyes = row < len(channels) and _is_near_eyes(channels[row])
@@ -89,7 +95,7 @@ def assess(
         if railed[row] > (EYE_RAILED_SHARE if near_eyes else RAILED_SHARE):
             return "railed", "railed"
         if spread_uv[row] < FLAT_UV:
-            return "flat", "flat"
+            return ("railed", "railed") if at_rail[row, -1] else ("flat", "flat")
         if hum_uv[row] > max(HUM_UV, 2 * muscle_uv[row]):
             return "hum", f"mains hum at {hum_hz[row]:g} Hz"
         if drift_uv[row] > (EYE_DRIFT_UV if near_eyes else DRIFT_UV):
@@ -116,7 +122,7 @@ def assess(
 
 
 def _is_near_eyes(name: str) -> bool:
-    return "eog" in name.casefold() or _NEAR_EYES.match(channel_key(name)) is not None
+    return channel_kind(name) == "EOG" or _NEAR_EYES.match(channel_key(name)) is not None
 
 
 def _hum(spectrum: Spectrum, mains_hz: float | None) -> tuple[FloatArray, FloatArray]:
@@ -141,11 +147,15 @@ def _drift(data: FloatArray, rate_hz: float) -> FloatArray:
     return np.asarray(np.ptp(np.median(seconds, axis=2), axis=1))
 
 
-def _railed_share(data: FloatArray, range_uv: tuple[float, float] | None) -> FloatArray:
-    """The share of samples at the amplifier's limits, or clipped at limits that it did not state."""
+def _at_rail(data: FloatArray, range_uv: tuple[float, float] | None) -> BoolArray:
+    """The samples at the amplifier's limits, or clipped at limits that it did not state."""
     low, high = data.min(axis=1, keepdims=True), data.max(axis=1, keepdims=True)
     at_limit = ((data == low) | (data == high)) & (high - low > 100)
-    if range_uv is not None:
+    if range_uv is None:
+        for limit in (low, high):
+            is_rail = np.isclose(np.abs(limit), _KNOWN_RAILS_UV, rtol=0.002).any(axis=1, keepdims=True)
+            at_limit |= (data == limit) & is_rail
+    else:
         margin_uv = 0.005 * (range_uv[1] - range_uv[0])
         at_limit |= (data <= range_uv[0] + margin_uv) | (data >= range_uv[1] - margin_uv)
-    return np.asarray(at_limit.mean(axis=1))
+    return np.asarray(at_limit)

@@ -27,3 +27,20 @@ def test_a_new_name_cannot_be_that_of_another_input():
     with pytest.raises(InputError, match="Two inputs would be called Oz"):
         name_inputs(device("Oz", "O1", "O2"), ["O1=Oz"])
     assert name_inputs(device("Oz", "O1", "O2"), ["O1=O2", "O2=O1"])[0] == ("Oz", "O2", "O1")
+
+
+def test_a_timestamp_is_no_eeg_whether_its_name_or_the_device_says_so():
+    assert name_inputs(device("Timestamp", "O1", "Right AUX"), [])[1] == ("MISC", "EEG", "EEG")
+    typed = device("t", "O1", "O2").model_copy(update={"other_inputs": (0,)})
+    assert name_inputs(typed, [])[1] == ("MISC", "EEG", "EEG")
+
+
+def test_names_go_to_the_first_inputs_that_can_be_electrodes():
+    assert name_inputs(device("TimeStamp", "ch1", "ch2"), ["Oz"]) == (
+        ("TimeStamp", "Oz", "ch2"),
+        ("MISC", "EEG", "MISC"),
+    )
+
+
+def test_a_muses_aux_has_one_name_through_either_driver():
+    assert name_inputs(device("TP9", "TP10", "Right AUX"), ["AUX=POz"])[0] == ("TP9", "TP10", "POz")

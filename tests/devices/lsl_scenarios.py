@@ -10,7 +10,7 @@ import pytest
 
 from runner.core.errors import InputError, RunnerError
 from runner.devices import discovery
-from runner.devices.device import DeviceLost, make_device
+from runner.devices.device import DeviceContext, DeviceLost, make_device
 from runner.devices.lsl import stream as lsl
 from runner.devices.lsl.library import load_pylsl
 from runner.devices.lsl.markers import MarkerOutlet
@@ -128,6 +128,24 @@ def test_a_stream_with_no_labels_no_rate_and_unix_time_is_recorded_with_warnings
         chunks = read(device, 10) + device.close()
     assert (info.channels, info.inputs, round(info.rate_hz), len(info.warnings)) == (None, 3, RATE_HZ, 3)
     assert all(before_ns < chunk.time_ns < time.perf_counter_ns() for chunk in chunks)
+
+
+@pytest.mark.parametrize(("wanted", "warnings"), [((), 1), (("AUX=POz",), 1), (("TP9",), 0)])
+def test_a_muses_empty_aux_gets_a_warning_where_it_would_be_scored(wanted, warnings):
+    with Sender("Muse", ("TP9", "Right AUX"), unit="microvolts", row=lambda number: [number % 7, 0]):
+        device = make_device("lsl:Muse", DeviceContext(channels=wanted))
+        info = device.open()
+        device.close()
+    assert ["Nothing seems plugged into Right AUX" in warning for warning in info.warnings] == [True] * warnings
+
+
+def test_an_input_in_seconds_is_no_electrode_and_openbcis_gui_counts_no_losses():
+    with Sender("obci_eeg1", ("t",), unit="seconds", source="openbcigui"):
+        device = make_device("lsl:obci_eeg1")
+        info = device.open()
+        device.close()
+    assert (info.other_inputs, info.counter_wrap) == ((0,), None)
+    assert "uncounted" in info.warnings[0]
 
 
 def test_namesakes_are_listed_and_chosen_by_source(eegrun):

@@ -12,6 +12,7 @@ from tests.formats.encoders import p2_packet, p3_packet
 tty = pytest.importorskip("tty", reason="needs pseudo-terminals")
 
 BURST_BYTES = 62
+USB_TRANSFER_BYTES = 3968
 LATENCY_NS = 16_000_000
 
 
@@ -62,17 +63,25 @@ class Cable:
             if self._ends:
                 os.write(self._ends[0], data)
 
+    def read(self):
+        """What the computer has sent."""
+        with self._lock, contextlib.suppress(OSError):
+            return os.read(self._ends[0], 100) if self._ends else b""
+        return b""
+
 
 class StandIn(Cable):
     """Samples at its true pace from `with` on, also while it is unplugged or `silent`.
 
-    `values(sample, time_ns)` is called when each sample is due, and gives the counts of the first inputs.
+    `values(sample, time_ns)` is called when each sample is due, and gives the counts of the first inputs. With
+    `slow_timer` it delivers as Windows does until the port's Latency Timer is set: 4 kB at a time.
     """
 
-    def __init__(self, path, values=numbered, rate_hz=1800 / 7, protocol="P2", inputs=6):
+    def __init__(self, path, values=numbered, rate_hz=1800 / 7, protocol="P2", inputs=6, slow_timer=False):
         super().__init__(path)
         self.values, self.rate_hz, self.inputs = values, rate_hz, inputs
         self.encode = {"P2": p2_packet, "P3": p3_packet}[protocol]
+        self.burst_bytes, self.latency_ns = (USB_TRANSFER_BYTES, 10**12) if slow_timer else (BURST_BYTES, LATENCY_NS)
         self.silent = False
         self.samples = 0
         self._faults = []
@@ -102,7 +111,7 @@ class StandIn(Cable):
         held, sent_ns = b"", self.start_ns
         while not self._stop.is_set():
             due_ns = self.time_of(self.samples)
-            wake_ns = min(due_ns, sent_ns + LATENCY_NS) if held else due_ns
+            wake_ns = min(due_ns, sent_ns + self.latency_ns) if held else due_ns
             time.sleep(max(0, wake_ns - time.perf_counter_ns()) / 1e9)
             if wake_ns == due_ns:
                 counts = [int(count) for count in self.values(self.samples, due_ns)]
@@ -110,6 +119,6 @@ class StandIn(Cable):
                 if not self.silent:
                     held += self._faults.pop(0)(packet) if self._faults else packet
                 self.samples += 1
-            if len(held) >= BURST_BYTES or wake_ns >= sent_ns + LATENCY_NS:
-                self.write(held[:BURST_BYTES])
-                held, sent_ns = held[BURST_BYTES:], wake_ns
+            if len(held) >= self.burst_bytes or wake_ns >= sent_ns + self.latency_ns:
+                self.write(held[: self.burst_bytes])
+                held, sent_ns = held[self.burst_bytes :], wake_ns

@@ -95,3 +95,14 @@ def test_real_mains_hum_is_found(test_data):
     recording = read_recording(test_data / "samples/text/OpenBCI_GUI-v6-blinks-jawClench-alpha.txt")
     verdicts = assess(recording.data[recording.signal_rows, -750:], recording.rate_hz, None, None)
     assert {quality.summary for quality in verdicts} == {"mains hum at 60 Hz"}
+
+
+@pytest.mark.parametrize("rail_uv", [187_500.02, -187_500.02, 15_686.0, 999.512])
+@pytest.mark.parametrize("name", ["O1", "Fp1"])
+def test_an_input_at_a_known_rail_is_railed_though_no_range_is_stated(rail_uv, name):
+    assert judge(np.full(len(TIME_S), rail_uv), name=name).verdict == "railed"
+    assert judge(np.where(TIME_S < 1.9, eeg(), rail_uv), name=name).verdict == "railed"
+
+
+def test_eeg_on_an_offset_that_is_another_amplifiers_rail_is_good():
+    assert judge(eeg() / 3 + 15_686).verdict == "good"

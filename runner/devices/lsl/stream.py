@@ -8,13 +8,17 @@ from typing import Any
 import numpy as np
 
 from runner.core.arrays import FloatArray, IntArray
-from runner.core.clock import NS_PER_S, to_ns
+from runner.core.channels import channel_kind
+from runner.core.clock import to_ns
 from runner.core.errors import InputError, RunnerError
+from runner.core.recording import SIGNAL_KINDS
 from runner.core.stream import Chunk, DeviceInfo
-from runner.devices.device import Device, DeviceContext, DeviceLost, Found
+from runner.devices import muse, openbci
+from runner.devices.device import Device, DeviceContext, DeviceLost, Found, asked_inputs
 from runner.devices.lsl.library import load_pylsl
 from runner.devices.lsl.search import answers_to, description_of, identity, sampled_streams, spec_of
-from runner.devices.lsl.stamps import COUNTER_WRAP, StampedStream
+from runner.devices.lsl.senders import OpenBciGuiStream, stream_for
+from runner.devices.lsl.stamps import StampedStream, is_on_lsl_clock
 from runner.formats.channel_names import distinct_names, stream_scale
 
 NO_SEARCH = "EEGRUN_NO_NETWORK_SEARCH"
@@ -23,9 +27,11 @@ NO_SEARCH = "EEGRUN_NO_NETWORK_SEARCH"
 _SEARCH_S, _SEARCHES = 1.0, 3
 _ANSWER_S = 3.0
 _WAIT_S, _GATHER_S = 0.03, 0.015
-_PAUSE_S, _SILENCE_S = 0.3, 2.0
-_OLDEST_S = 30.0
-_EARLIEST_S = -1.0
+_PAUSE_S, _SILENCE_S = 0.6, 2.0
+_GUI_WARNING = (
+    "OpenBCI's GUI does not pass on which samples were lost, so losses under 0.2 s go uncounted. "
+    "With brainflow:BOARD each is counted."
+)
 
 
 class LslStream(Device):
@@ -41,7 +47,7 @@ class LslStream(Device):
         self._scales: FloatArray = np.empty(0)
         self._stream = StampedStream()
         self._waiting: list[Chunk] = []
-        self._correction_s = self._heard_s = 0.0
+        self._heard_s = 0.0
 
     @classmethod
     def discover(cls) -> list[Found]:
@@ -55,15 +61,18 @@ class LslStream(Device):
         self._lsl = load_pylsl("An LSL stream")
         source = self._resolve()
         # Recovery would wait for ever for a sender that comes back with another source ID.
-        self._inlet, self._stream = self._lsl.StreamInlet(source, recover=False), StampedStream()
+        self._inlet = self._lsl.StreamInlet(source, recover=False)
+        self._stream = stream_for(source.name(), source.source_id())
         try:
             self._inlet.open_stream(_ANSWER_S)
             described = self._inlet.info(_ANSWER_S)
-            self._correction_s = self._inlet.time_correction(_ANSWER_S)
-            labels, units = _channels(described)
+            self._stream.correction_s = self._inlet.time_correction(_ANSWER_S)
+            labels, units, types = _channels(described)
             self._rows = self._choose_rows(labels)
             self._scales = np.array([stream_scale(units[row]) for row in self._rows])[:, None]
-            rate_hz, warnings = self._first_samples(source.nominal_srate())
+            names = [labels[row] for row in self._rows]
+            aux_row = None if self._source else self._scored_muse_aux(names)
+            rate_hz, warnings = self._first_samples(source.nominal_srate(), aux_row is not None)
         except (RuntimeError, DeviceLost) as error:
             self.close()
             raise RunnerError(
@@ -77,14 +86,20 @@ class LslStream(Device):
         self._source = source
         if not all(units[row] for row in self._rows):
             warnings.append("The stream does not state its unit, so its values are taken as µV.")
-        names = [labels[row] for row in self._rows]
+        if aux_row is not None:
+            signal = np.concatenate([np.empty(0), *(chunk.values[aux_row] for chunk in self._waiting)])
+            warnings += muse.aux_warnings(names[aux_row], signal)
+        if is_gui := isinstance(self._stream, OpenBciGuiStream):
+            warnings.append(_GUI_WARNING)
         return DeviceInfo(
             model=f"LSL {source.name()}",
             rate_hz=rate_hz,
             inputs=len(names),
             channels=distinct_names(names) if any(names) else None,
             manufacturer=described.desc().child("acquisition").child_value("manufacturer") or None,
-            counter_wrap=COUNTER_WRAP,
+            counter_wrap=self._stream.counter_wrap,
+            serial_bytes_per_s=openbci.CYTON_BYTES_PER_S if is_gui else None,
+            other_inputs=tuple(index for index, row in enumerate(self._rows) if _is_other(types[row], units[row])),
             warnings=tuple(warnings),
         )
 
@@ -104,6 +119,12 @@ class LslStream(Device):
 
     def _choose_rows(self, labels: Sequence[str]) -> list[int]:
         return list(range(len(labels)))
+
+    def _scored_muse_aux(self, names: Sequence[str]) -> int | None:
+        asked = asked_inputs(self.context.channels)
+        if "TP9" not in names or (asked and not any(map(muse.is_aux, asked))):
+            return None
+        return next((row for row, name in enumerate(names) if muse.is_aux(name)), None)
 
     def _lost_before(self, samples: FloatArray) -> IntArray | None:
         """The loss before each of (channels, samples), where the stream has a counter."""
@@ -133,16 +154,16 @@ class LslStream(Device):
                 return found[0]
         raise self._missing(streams)
 
-    def _first_samples(self, nominal_hz: float) -> tuple[float, list[str]]:
-        """Wait for samples, and for a second of them if the rate has to be measured."""
+    def _first_samples(self, nominal_hz: float, are_judged: bool) -> tuple[float, list[str]]:
+        """Wait for samples, and for a second of them if they are to be judged or their rate has to be measured."""
         stamps_s: list[float] = []
         start_s = self._heard_s = self._lsl.local_clock()
-        while len(stamps_s) < 2 or not (nominal_hz or stamps_s[-1] - stamps_s[0] >= 1):
+        while len(stamps_s) < 2 or ((are_judged or not nominal_hz) and stamps_s[-1] - stamps_s[0] < 1):
             if self._lsl.local_clock() - start_s > _ANSWER_S:
                 raise DeviceLost("No samples came.")
             stamps_s += self._pull()
         warnings = []
-        if not _EARLIEST_S < self._lsl.local_clock() - stamps_s[-1] - self._correction_s < _OLDEST_S:
+        if not is_on_lsl_clock(self._lsl.local_clock() - stamps_s[-1] - self._stream.correction_s):
             warnings.append("The sender's timestamps are not on LSL's clock, so samples are timed by their arrival.")
         if not nominal_hz:
             nominal_hz = (len(stamps_s) - 1) / (stamps_s[-1] - stamps_s[0])
@@ -151,7 +172,7 @@ class LslStream(Device):
 
     def _pull(self) -> list[float]:
         """Add what has arrived to the waiting chunks, and give its stamps."""
-        samples, stamps_s, is_lost = list[list[float]](), list[float](), False
+        samples, stamps_s, arrivals_s, is_lost = list[list[float]](), list[float](), list[float](), False
         now_s = self._lsl.local_clock
         until_s = now_s() + _WAIT_S
         try:
@@ -160,9 +181,10 @@ class LslStream(Device):
                 until_s = until_s if samples else now_s() + _GATHER_S
                 samples.append(pulled[0])
                 stamps_s.append(pulled[1])
+                arrivals_s.append(now_s())
                 if now_s() > until_s + _WAIT_S:
                     break
-            self._correction_s = self._inlet.time_correction(0.0)
+            self._stream.correction_s = self._inlet.time_correction(0.0)
         except self._lsl.util.TimeoutError:
             pass
         except self._lsl.util.LostError:
@@ -170,7 +192,9 @@ class LslStream(Device):
         if samples:
             self._heard_s, self._watcher = now_s(), None
             values = np.array(samples, float).T
-            chunks = self._stream.add(values[self._rows] * self._scales, np.array(stamps_s), self._lost_before(values))
+            chunks = self._stream.add(
+                values[self._rows] * self._scales, np.array(stamps_s), np.array(arrivals_s), self._lost_before(values)
+            )
             self._waiting += self._on_our_clock(chunks)
         elif is_lost or self._is_replaced():
             fix = "Start it again in the program that sends it. The recording goes on as soon as it is back."
@@ -188,22 +212,24 @@ class LslStream(Device):
         return bool(uids) and self._source.uid() not in uids
 
     def _on_our_clock(self, chunks: list[Chunk]) -> list[Chunk]:
-        """From the sender's clock; by arrival where its stamps cannot be true."""
-        now_ns, now_s = self.context.clock.now_ns(), self._lsl.local_clock()
-        ages_s = [now_s - self._correction_s - chunk.time_ns / NS_PER_S for chunk in chunks]
-        return [
-            replace(chunk, time_ns=now_ns - to_ns(max(age_s, 0.0) if _EARLIEST_S < age_s < _OLDEST_S else 0.0))
-            for chunk, age_s in zip(chunks, ages_s, strict=True)
-        ]
+        # LSL's clock is read first, so that a pause between the two makes a sample late, and never early.
+        ahead_ns = -to_ns(self._lsl.local_clock()) + self.context.clock.now_ns()
+        return [replace(chunk, time_ns=chunk.time_ns + ahead_ns) for chunk in chunks]
 
 
-def _channels(described: Any) -> tuple[list[str], list[str]]:
-    """Labels and units; empty where the stream gives none."""
-    labels, units = [], []
+def _channels(described: Any) -> list[list[str]]:
+    """Labels, units and types; empty where the stream gives none."""
+    channels = []
     channel = described.desc().child("channels").child("channel")
     while not channel.empty():
-        labels.append(channel.child_value("label").strip())
-        units.append(channel.child_value("unit").strip())
+        channels.append(channel)
         channel = channel.next_sibling("channel")
     count = described.channel_count()
-    return (labels, units) if len(labels) == count else ([""] * count, [""] * count)
+    return [
+        [one.child_value(key).strip() for one in channels] if len(channels) == count else [""] * count
+        for key in ("label", "unit", "type")
+    ]
+
+
+def _is_other(stated_type: str, unit: str) -> bool:
+    return channel_kind(stated_type) not in SIGNAL_KINDS or unit.casefold() in ("s", "ms", "seconds", "milliseconds")
