@@ -58,7 +58,7 @@ def command(
     sessions: options.Sessions = options.DEFAULT_SESSIONS,
     as_json: options.Json = False,
 ) -> None:
-    """Say whether this rig is fit to measure, and how to mend it. The exit status is 1 if it is not.
+    """Say whether this rig is fit to measure, and how to fix it. The exit status is 1 if it is not.
 
     A gain or a delay that is measured is saved in the dataset, and applied to the device's later runs.
     """
@@ -134,5 +134,5 @@ def _conclusion(diagnosis: "Diagnosis") -> str:
 
     what = "This computer" if diagnosis.device is None else "This simulated rig" if diagnosis.simulated else "This rig"
     if not diagnosis.fit:
-        return f"{what} is not fit to measure. Mend: {named('unfit')}."
+        return f"{what} is not fit to measure. Fix: {named('unfit')}."
     return f"{what} is fit to measure" + (f", with warnings: {named('warning')}." if named("warning") else ".")

@@ -1,27 +1,26 @@
-"""The amplifier: its true rate, its losses, and the signal on its inputs."""
+"""The amplifier: its true rate, its losses, and how promptly it delivers."""
 
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from runner.core.arrays import FloatArray
-from runner.core.channels import is_electrode
 from runner.core.clock import NS_PER_S, Clock
-from runner.doctor.diagnosis import Check, fail, graded, ok
-from runner.dsp import quality
+from runner.core.stream import DeviceInfo
+from runner.doctor.diagnosis import Check, fail, graded
 from runner.session.monitoring import MonitoredSignal
 from runner.session.view import Alarm
-from runner.storage.journal.run_folder import Rig
 from runner.storage.journal.samples import StreamHeader
 
 SHORTEST_S = 4.0
 _POLL_S = 0.05
 _ODD_RATE = 0.01
 _WRONG_RATE = 0.1
-_BEARABLE_LOSS = 0.001
-_NOTABLE_HUM_UV = 10.0
+_BEARABLE_LOSS = 0.03
+_LONG_WAIT_S = 0.25
+_FTDI_BYTES = 3968
+"""The data in one USB transfer of 4 kB."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +30,7 @@ class Listening:
     rate_hz: float
     lost_samples: int
     alarms: tuple[Alarm, ...]
+    arrivals_ns: tuple[int, ...] = ()
 
     @property
     def seconds(self) -> float:
@@ -40,6 +40,8 @@ class Listening:
 def listen(watch: MonitoredSignal, clock: Clock, seconds: float, advance: Callable[[int, int], None]) -> Listening:
     """Take in the signal for a while, or until an alarm."""
     start_ns, pieces = clock.now_ns(), [np.empty((len(watch.live_signal.channels), 0))]
+    arrivals_ns: list[int] = []
+    watch.live_signal.on_block = lambda block: arrivals_ns.append(block.time_ns)
     while (elapsed_s := (clock.now_ns() - start_ns) / NS_PER_S) < seconds and not watch.alarms:
         advance(int(elapsed_s), round(seconds))
         clock.sleep(_POLL_S)
@@ -50,6 +52,7 @@ def listen(watch: MonitoredSignal, clock: Clock, seconds: float, advance: Callab
         watch.live_signal.rate_hz,
         watch.live_signal.lost_samples,
         watch.alarms,
+        tuple(arrivals_ns),
     )
 
 
@@ -82,50 +85,31 @@ def check_loss(heard: Listening) -> Check:
     if not lost and device.counter_wrap is None and not device.simulated:
         summary += " The device has no counter, so only long gaps would show."
     fix = (
-        "A trial with a lost sample is run again. Close any other program that reads the device, use another cable "
-        "or a port with no hub, or move a radio's receiver nearer."
+        "Short gaps are filled in, but a trial that loses more is run again. Close any other program that reads the "
+        "device, use another cable or a port with no hub, or move a radio's receiver nearer."
     )
     figures: dict[str, float] = {"lost_samples": lost, "samples": samples}
     return graded("loss", summary, fix, figures, warning=lost > 0, unfit=lost / samples > _BEARABLE_LOSS)
 
 
-def check_inputs(heard: Listening, rig: Rig) -> list[Check]:
-    """Hum and signal of the electrodes. Unnamed inputs may be unused ones, so they can only give a warning."""
-    header = heard.header
-    in_use = header.signal_rows
-    rows, mains_hz = in_use or list(range(len(header.kinds))), rig.mains_hz
-    named = bool(in_use) and (bool(rig.channels) or any(map(is_electrode, header.channels)))
-    names, length = [header.channels[row] for row in rows], round(quality.WINDOW_S * heard.rate_hz)
-    windows = np.array_split(heard.data[rows], max(heard.data.shape[1] // length, 1), axis=1)
-    verdicts = [quality.assess(window, heard.rate_hz, header.range_uv, mains_hz, names) for window in windows]
-    by_name = dict(zip(names, zip(*verdicts, strict=True), strict=True))
-    return [_check_hum(by_name, mains_hz, named), _check_signal(by_name, named)]
+def check_delivery(heard: Listening) -> Check:
+    waits_s = np.diff(np.unique(heard.arrivals_ns)) / NS_PER_S
+    longest_s = float(waits_s.max(initial=0.0))
+    summary = f"The longest wait between deliveries was {1000 * longest_s:.0f} ms."
+    fix = (
+        "Markers stay right, but traces and feedback come that much late. "
+        "Close other programs, use a port with no hub, or move a radio's receiver nearer."
+    )
+    if _fills_ftdi_buffer(waits_s, heard.header.device):
+        summary += " The samples come 4 kB at a time, as from an FTDI chip whose Latency Timer is too long."
+        fix = (
+            "Set the port's Latency Timer to 1 ms, then plug it in again. On Windows: Device Manager, Ports, the "
+            "port's Properties, Port Settings, Advanced. Until then, traces and feedback come that much late."
+        )
+    return graded("delivery", summary, fix, {"longest_wait_s": longest_s}, warning=longest_s > _LONG_WAIT_S)
 
 
-def _check_hum(by_name: dict[str, tuple[quality.Quality, ...]], mains_hz: float | None, named: bool) -> Check:
-    usual = {name: sorted(series, key=lambda one: one.hum_uv)[len(series) // 2] for name, series in by_name.items()}
-    name, worst = max(usual.items(), key=lambda item: item[1].hum_uv)
-    is_clear = worst.hum_uv > worst.muscle_uv
-    summary = f"At most {worst.hum_uv:.1f} µV RMS" + (f" at {worst.hum_hz:g} Hz, on {name}." if is_clear else ".")
-    fix = quality.ADVICE["hum"]
-    if is_other := is_clear and mains_hz not in (None, worst.hum_hz):
-        fix = f"The mains here seems to be {worst.hum_hz:g} Hz: give --mains {worst.hum_hz:g}."
-    figures = {"hum_uv": worst.hum_uv} | ({"hum_hz": worst.hum_hz} if is_clear and worst.hum_hz else {})
-    is_notable = is_clear and worst.hum_uv > _NOTABLE_HUM_UV
-    is_unfit = named and is_clear and worst.hum_uv > quality.HUM_UV
-    return graded("hum", summary, fix, figures, warning=is_notable or is_other, unfit=is_unfit)
-
-
-def _check_signal(by_name: dict[str, tuple[quality.Quality, ...]], named: bool) -> Check:
-    poor: dict[quality.Verdict, list[str]] = {}
-    for name, series in by_name.items():
-        verdict = Counter(one.verdict for one in series).most_common(1)[0][0]
-        if verdict not in ("good", "hum"):
-            poor.setdefault(verdict, []).append(name)
-    if not poor:
-        return ok("signal", "No input is flat, railed, drifting or full of muscle.")
-    summary = " ".join(f"{verdict.capitalize()}: {', '.join(names)}." for verdict, names in poor.items())
-    fix = " ".join(quality.ADVICE[verdict] for verdict in poor)
-    if not named:
-        fix = "If these inputs are unused, name the others, as in --channels O1,O2. " + fix
-    return graded("signal", summary, fix, {}, warning=True, unfit=named and bool({"flat", "railed"} & poor.keys()))
+def _fills_ftdi_buffer(waits_s: FloatArray, device: DeviceInfo) -> bool:
+    """Whether most of the time passes in waits that are each as long as the device needs for one buffer."""
+    is_one_buffer = np.abs(waits_s * (device.serial_bytes_per_s or 0.0) / _FTDI_BYTES - 1) < 0.2
+    return bool(waits_s[is_one_buffer].sum() > waits_s.sum() / 2)

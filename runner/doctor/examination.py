@@ -13,7 +13,7 @@ from runner.devices.device import make_device
 from runner.display.commands import DisplaySetup
 from runner.display.hardware.probe import probe_hardware
 from runner.display.hardware.screens import list_screens
-from runner.doctor import amplifier, computer, light, pictures
+from runner.doctor import amplifier, computer, electrodes, light, pictures
 from runner.doctor.diagnosis import Check, Diagnosis, fail, skip, warn
 from runner.doctor.gain import SquareWave, check_gain
 from runner.dsp.filters import bridge_gaps
@@ -105,11 +105,11 @@ class Doctor:
         self._checks.append(amplifier.check_connection(heard))
         if self._checks[-1].verdict == "unfit":
             return
-        self._checks += [amplifier.check_rate(heard), amplifier.check_loss(heard)]
+        self._checks += [amplifier.check_rate(heard), amplifier.check_loss(heard), amplifier.check_delivery(heard)]
         if wave_rows or light_rows:
             self._checks += [skip(name, "No one wears the electrodes in this test.") for name in ("hum", "signal")]
         else:
-            self._checks += amplifier.check_inputs(heard, rig)
+            self._checks += electrodes.check_inputs(heard, rig)
         if wave_rows:
             self._checks.append(check_gain(heard, wave_rows, asked.wave))
         if light_rows:
@@ -120,7 +120,7 @@ class Doctor:
         if self._photodiode:
             self._before_flicker()
             plan = pictures.photodiode_plan(self._asked.frequency_hz)
-            setup = setup.model_copy(update={"photodiode": True})
+            setup = setup.model_copy(update={"photodiode": True, "cleared": True})
         with self._progress("Testing the screen, steps") as advance:
 
             def meanwhile(done: int, total: int) -> None:

@@ -16,6 +16,7 @@ from runner.session.links import DisplayProcess
 from runner.stimuli.flicker import Flicker
 from runner.storage.journal.entries import (
     DisplayFault,
+    DisplayStopped,
     OperatorKey,
     PhaseBegan,
     PhaseEnded,
@@ -93,6 +94,8 @@ def show(plan: Plan, setup: DisplaySetup, meanwhile: Callable[[int, int], None])
                             done += 1
                         case OperatorKey(action="pause" | "abort"):
                             raise RunnerError("The test was stopped from its window.", "Run it again.")
+                        case DisplayStopped():
+                            raise RunnerError("The stimulus window stopped by itself.", "Run it again.")
                         case DisplayFault():
                             raise RunnerError(report.cause, report.fix)
     return showing

@@ -71,7 +71,7 @@ def test_inputs_whose_gains_differ_get_a_warning(eegrun, capture):
 @pytest.mark.parametrize(("number", "said"), [("3", "echo"), ("4", "flat")])
 def test_a_refused_signal_saves_nothing(eegrun, capture, number, said):
     result = eegrun("doctor", "--device", capture, "--calibration-signal", number)
-    assert result.status == 1 and said in result.out and "Mend: gain" in result.out
+    assert result.status == 1 and said in result.out and "Fix: gain" in result.out
     assert not Dataset("sessions").exists
 
 
@@ -142,3 +142,17 @@ def test_a_known_rate_loss_gain_and_delay_are_measured_through_the_real_processe
     assert (checks["vsync"]["verdict"], checks["scaling"]["verdict"]) == ("warning", "ok")
     assert kept.gain == pytest.approx(1.25, rel=0.02)
     assert kept.delay_s == pytest.approx(0.08, abs=0.025)
+
+
+def test_openbcis_own_sample_recording_is_fit_with_a_warning_of_its_hum(eegrun, quiet_computer, test_data):
+    sample = test_data / "samples/text/OpenBCI_GUI-v6-blinks-jawClench-alpha.txt"
+    result = eegrun("doctor", "--device", f"replay:{sample}", "--channels", "Fp1,Fp2,C3,C4,P7,P8,O1,O2", "--json")
+    assert (result.status, checks_of(result)["hum"]["verdict"]) == (0, "warning")
+
+
+@pytest.mark.realtime
+def test_a_port_that_delivers_4_kb_at_a_time_loses_nothing_and_gets_its_fix(eegrun, quiet_computer, tmp_path):
+    with StandIn(tmp_path / "port", slow_timer=True) as amplifier:
+        checks = checks_of(eegrun("doctor", "--device", amplifier.spec, "--seconds", 6, "--json"))
+    assert checks["loss"]["figures"]["lost_samples"] == 0
+    assert "Latency Timer" in checks["delivery"]["fix"]
