@@ -24,6 +24,7 @@ __all__ = ["Event", "Recording", "load_protocol", "read_raw", "read_recording", 
 
 AnyPath = str | PathLike[str]
 Names = str | Sequence[str] | None
+Column = str | int | None
 
 _MNE_KINDS = {"EEG": "eeg", "EOG": "eog", "MISC": "misc", "TRIG": "stim"}
 
@@ -76,21 +77,25 @@ def run(
     return outcome.run.signal_path
 
 
-def read_recording(path: AnyPath, *, rate_hz: float | None = None, channels: Names = None) -> Recording:
+def read_recording(
+    path: AnyPath, *, rate_hz: float | None = None, channels: Names = None, markers: Column = None
+) -> Recording:
     """Any file that `eegrun info` reads. A run of a dataset comes with all of its `events.tsv`."""
     names = _names(channels)
     stored = StoredRun.beside(Path(path))
-    if stored is None or rate_hz:
-        return formats.read_recording(Path(path), formats.ReadOptions(rate_hz, names))
+    if stored is None or rate_hz or markers is not None:
+        return formats.read_recording(Path(path), formats.ReadOptions(rate_hz, names, markers=_column(markers)))
     recording = stored.load()
     return recording.only(pick_channels(names, recording.channels, str(path))) if names else recording
 
 
-def read_raw(path: AnyPath, *, rate_hz: float | None = None, channels: Names = None) -> "RawArray":
+def read_raw(
+    path: AnyPath, *, rate_hz: float | None = None, channels: Names = None, markers: Column = None
+) -> "RawArray":
     """The same as an MNE `Raw`, in volts, with the events as annotations."""
     import mne
 
-    recording = read_recording(path, rate_hz=rate_hz, channels=channels)
+    recording = read_recording(path, rate_hz=rate_hz, channels=channels, markers=markers)
     kinds = [_MNE_KINDS[recording.kind(row)] for row in range(len(recording.channels))]
     info = mne.create_info(list(recording.channels), recording.rate_hz, kinds)
     info["line_freq"] = recording.mains_hz
@@ -113,6 +118,7 @@ def score(
     bit_rate_hz: float | None = None,
     rate_hz: float | None = None,
     labels: Mapping[str, str] | None = None,
+    markers: Column = None,
 ) -> list[dict[str, Any]]:
     """Score files, folders or a dataset in place, and return the `results` of `eegrun score --json`."""
     from runner.paradigms.cvep.code_file import read_codes
@@ -130,7 +136,7 @@ def score(
         "bit_rate_hz": bit_rate_hz,
     }
     analysis = Analysis(paradigm, method, {name: value for name, value in given.items() if value is not None})
-    reading = formats.ReadOptions(rate_hz, _names(channels), tuple((labels or {}).items()), window_s)
+    reading = formats.ReadOptions(rate_hz, _names(channels), tuple((labels or {}).items()), window_s, _column(markers))
     listed = [paths] if isinstance(paths, str | PathLike) else paths
     faults: list[RunnerError] = []
     results = score_paths([Path(path) for path in listed], Request(analysis), reading, faults)
@@ -142,3 +148,7 @@ def score(
 
 def _names(channels: Names) -> tuple[str, ...] | None:
     return split_channels(channels if isinstance(channels, str) else ",".join(channels)) if channels else None
+
+
+def _column(markers: Column) -> str | None:
+    return None if markers is None else str(markers)

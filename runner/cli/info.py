@@ -29,10 +29,11 @@ def command(
     channels: options.Channels = None,
     label: options.Label = None,
     window: options.Window = None,
+    markers: options.Markers = None,
     as_json: options.Json = False,
 ) -> None:
     """Say what a recording holds: its rate, channels, length and events."""
-    reading = ReadOptions.from_flags(rate, channels, label, window)
+    reading = ReadOptions.from_flags(rate, channels, label, window, markers)
     announce_if_large("Reading", file)
     contents = read_contents(file, reading)
     for warning in contents.recording.warnings:
@@ -55,7 +56,7 @@ def _facts(contents: Contents, label: str | None) -> dict[str, Any]:
         "samples": recording.samples,
         "duration": recording.duration_s,
         "started": recording.started and recording.started.isoformat(),
-        "events": _listed(recording.events),
+        "events": _listed(_events(contents)),
         "triggers": _listed(contents.triggers),
         "file_label": label,
         "first_values": {names[row]: [float(f"{value:.13g}") for value in first[row]] for row in rows},
@@ -63,6 +64,15 @@ def _facts(contents: Contents, label: str | None) -> dict[str, Any]:
         "channel_samples": [own[row].samples if row in own else recording.samples for row in rows],
         "warnings": list(recording.warnings),
     }
+
+
+def _events(contents: Contents) -> list[Event]:
+    return sorted(contents.recording.events + contents.joints, key=lambda event: event.onset_s)
+
+
+def _times(joints: Sequence[Event]) -> str:
+    listed = ", ".join(f"{joint.onset_s + joint.duration_s / 2:.2f} s" for joint in joints[:_MOST_LABELS])
+    return listed + (f", and {len(joints) - _MOST_LABELS} more" if len(joints) > _MOST_LABELS else "")
 
 
 def _listed(events: Sequence[Event]) -> list[dict[str, Any]]:
@@ -80,7 +90,9 @@ def _text(contents: Contents, facts: dict[str, Any]) -> str:
         "Length": f"{format_duration(recording.duration_s)} ({recording.samples:,} samples)",
         "Channels": ", ".join(scored) or "none that can be scored",
         "Not scored": ", ".join(name for name in names if name not in scored),
+        "Left out": ", ".join(contents.left_out),
         "Events": _tally(recording.events) or "none",
+        "Joints": _times(contents.joints),
         "Triggers": _tally(contents.triggers),
         "File label": facts["file_label"] or "",
     }

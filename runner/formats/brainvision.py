@@ -14,14 +14,14 @@ from runner.core.recording import Event, Recording
 from runner.formats.channel_names import guess_kinds, microvolts_per
 from runner.formats.contents import Contents
 from runner.formats.gaps import joints_at, without_holes
-from runner.formats.options import is_rate
+from runner.formats.options import ReadOptions, is_rate
 from runner.formats.text.dialect import text_encoding
 
 Sections = dict[str, dict[str, str]]
 
 _MAGIC = re.compile(r"(?m)^[ \t]*Brain ?Vision (?:Data Exchange|Core Data|V-Amp Data) Header", re.IGNORECASE)
 _TYPES = {"int_16": "i2", "uint_16": "u2", "int_32": "i4", "ieee_float_32": "f4"}
-_FIX = "Export the recording again, or mend this line of the header."
+_FIX = "Export the recording again, or fix this line of the header."
 
 
 def is_brainvision(head: bytes) -> bool:
@@ -30,12 +30,12 @@ def is_brainvision(head: bytes) -> bool:
 
 def header_beside(path: Path) -> Path:
     """The header that belongs to a marker or data file; any other path as it is."""
-    if path.suffix.casefold() in (".eeg", ".vmrk", ".dat"):
-        return _find(path.parent, f"{path.stem}.vhdr") or path
+    if path.suffix.casefold() in (".eeg", ".vmrk", ".amrk", ".dat"):
+        return _find(path.parent, f"{path.stem}.vhdr") or _find(path.parent, f"{path.stem}.ahdr") or path
     return path
 
 
-def read_brainvision(path: Path, rate_hz: float | None = None) -> Contents:
+def read_brainvision(path: Path, options: ReadOptions) -> Contents:
     sections = _sections(path)
     common = sections.get("common infos", {})
     if common.get("datatype", "timedomain").casefold() != "timedomain":
@@ -49,10 +49,12 @@ def read_brainvision(path: Path, rate_hz: float | None = None) -> Contents:
     if data_path is None:
         wanted = PureWindowsPath(common.get("datafile") or f"{path.stem}.eeg").name
         raise InputError(f"Its samples are in {wanted}, which is missing.", "Put that file beside this one.", path)
-    data, warnings = _samples(data_path, sections, len(names), path)
+    # A V-Amp's .ahdr leaves out the last channel that it stores, which is no signal.
+    data, warnings = _samples(data_path, sections, len(names) + (path.suffix.casefold() == ".ahdr"), path)
+    data = data[: len(names)]
     data *= np.array(scales)[:, None]
 
-    marker_path = _companion(path, common.get("markerfile", ""), (".vmrk",))
+    marker_path = _companion(path, common.get("markerfile", ""), (".vmrk", ".amrk"))
     if marker_path is None and common.get("markerfile"):
         warnings.append(f"Its markers are in {common['markerfile']}, which is missing.")
     events, segments, started = [], [], None

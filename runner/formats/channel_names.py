@@ -4,10 +4,12 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from runner.core.channels import channel_key, channel_kind, find_channel, is_electrode, pick_channels
 from runner.core.errors import InputError
 from runner.core.recording import ChannelKind
-from runner.formats.contents import Contents
+from runner.formats.contents import Contents, code_labels, marker_runs
 
 EPOC_CHANNELS = ("AF3", "F7", "F3", "FC5", "T7", "P7", "O1", "O2", "P8", "T8", "FC6", "F4", "F8", "AF4")
 
@@ -63,6 +65,34 @@ def distinct_names(names: Sequence[str]) -> tuple[str, ...]:
             free = f"{name or fallback}-{number}"
         taken[channel_key(free)] = free
     return tuple(taken.values())
+
+
+def marker_column(wanted: str, names: Sequence[str], place: str) -> int:
+    """The column that `--markers` means, by its name or else by its number from 1."""
+    if (found := find_channel(wanted, names)) is not None:
+        return found
+    if re.fullmatch(r"[0-9]{1,5}", wanted.strip()) and 1 <= int(wanted) <= len(names):
+        return int(wanted) - 1
+    choices = f", or one of: {', '.join(filter(None, names))}" if any(names) else ""
+    raise InputError(
+        f"--markers {wanted} is not a column of this file.", f"Give a number from 1 to {len(names)}{choices}.", place
+    )
+
+
+def apply_markers(contents: Contents, wanted: str) -> Contents:
+    """Take the markers from one channel, in place of the file's own."""
+    recording = contents.recording
+    row = marker_column(wanted, distinct_names(recording.channels), recording.source)
+    codes = recording.data[row]
+    if recording.channels[row].casefold() == "status" and contents.triggers:
+        markers = list(contents.triggers)  # Without the amplifier's own bits.
+    else:
+        # An EDF stores a code as the nearest of its steps, so 0 may come back as 0.02.
+        codes = np.round(codes) if np.abs(codes - np.round(codes)).max() < 0.1 else np.round(codes, 2)
+        markers = marker_runs(code_labels(codes), np.arange(recording.samples), recording.rate_hz)
+    events = (*markers, *(event for event in recording.events if not event.is_trial))
+    kinds = tuple("TRIG" if other == row else recording.kind(other) for other in range(len(recording.channels)))
+    return replace(contents, recording=replace(recording, events=events, kinds=kinds), triggers=())
 
 
 def apply_channels(contents: Contents, wanted: Sequence[str]) -> Contents:

@@ -10,10 +10,27 @@ from runner.formats.brainvision import header_beside
 from runner.formats.reading import read_head, recognise
 
 # These are taken whatever they hold, so that a damaged one is reported and not passed over.
-_RECORDING_SUFFIXES = {".edf", ".bdf", ".vhdr", ".xdf", ".arc", ".csv", ".bin", ".p2", ".p3"}
-_OTHER_SUFFIXES = {".json", ".md", ".yaml", ".yml", ".vmrk", ".html", ".py", ".m", ".log", ".part"}
+_RECORDING_SUFFIXES = {
+    ".edf",
+    ".bdf",
+    ".vhdr",
+    ".ahdr",
+    ".xdf",
+    ".fif",
+    ".gdf",
+    ".set",
+    ".arc",
+    ".csv",
+    ".bin",
+    ".p2",
+    ".p3",
+}
+# Beside other recordings, these are more likely sounds, codes or results.
+_DOUBTFUL_SUFFIXES = {".wav", ".npy", ".mat"}
+_OTHER_SUFFIXES = {".json", ".md", ".yaml", ".yml", ".vmrk", ".amrk", ".fdt", ".html", ".py", ".m", ".log", ".part"}
 _SIDECAR = re.compile(
     r"(?:.*_)?(?:events|channels|electrodes|scans|sessions|participants|intervalmarker)\.[tc]sv"
+    r"|.*-events\.txt|.*[-_](?:epo|ave|ica|cov|eve|fwd|inv|trans)\.fif"
     r"|(?:readme|license|licence|changes|notes|codes|summary|results|scores)(?:[\W_].*)?(?<!df)(?<!vhdr)"
 )
 _OTHER_FOLDERS = {"sourcedata", "derivatives", "__macosx", "__pycache__"}
@@ -64,9 +81,11 @@ def _walk(folder: Path) -> Iterator[Path]:
         entries = sorted((path for path in folder.iterdir() if path.name[0] not in ".~"), key=_natural_order)
     except OSError as error:
         raise InputError(f"{error.strerror}.", "Make the folder readable, or move it away.", folder) from error
+    files = {path for path in entries if not path.is_dir() and _is_recording(path)}
+    files = {path for path in files if path.suffix.casefold() not in _DOUBTFUL_SUFFIXES} or files
     for path in entries:
         if not path.is_dir():
-            if _is_recording(path):
+            if path in files:
                 yield path
         elif path.name.casefold() not in _OTHER_FOLDERS and not folder.resolve().is_relative_to(path.resolve()):
             yield from _walk(path)

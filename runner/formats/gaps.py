@@ -8,6 +8,9 @@ import numpy as np
 from runner.core.arrays import BoolArray, FloatArray, IntArray
 from runner.core.recording import LOST_SAMPLES, Event, Recording
 
+JOINT = "BAD_joint"
+"""Marks where parts touch between which an unknown time has passed. A gap of known length is `LOST_SAMPLES`."""
+
 _MOST_FILLED_PER_SAMPLE = 4
 _ALWAYS_FILLED = 10_000
 
@@ -28,17 +31,15 @@ def lost_stretches(lost: BoolArray, rate_hz: float) -> tuple[Event, ...]:
 
 def joints_at(samples: Iterable[float], rate_hz: float) -> tuple[Event, ...]:
     """A mark across the start of each part, so that no trial that spans two parts is scored."""
-    return tuple(Event((sample - 1) / rate_hz, 2 / rate_hz, LOST_SAMPLES) for sample in samples)
+    return tuple(Event((sample - 1) / rate_hz, 2 / rate_hz, JOINT) for sample in samples)
 
 
-def positions_after(missing: IntArray) -> IntArray:
-    """Each sample's place, given how many are missing before each but the first.
-
-    Gaps that would dwarf the recording shrink to one sample.
-    """
-    if missing.sum(dtype=float) > _MOST_FILLED_PER_SAMPLE * len(missing) + _ALWAYS_FILLED:
-        missing = np.minimum(missing, 1)
-    return np.concatenate([[0], np.cumsum(missing + 1)]).astype(np.int64)
+def fillable(missing: IntArray) -> BoolArray:
+    """Which of these gaps can be filled, shortest first, before they dwarf the recording."""
+    order = np.argsort(missing, kind="stable")
+    fits = np.empty(len(missing), np.bool_)
+    fits[order] = np.cumsum(missing[order], dtype=float) <= _MOST_FILLED_PER_SAMPLE * len(missing) + _ALWAYS_FILLED
+    return fits
 
 
 def spread(data: FloatArray, positions: IntArray) -> FloatArray:

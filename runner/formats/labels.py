@@ -13,7 +13,14 @@ from runner.core.recording import Event, Recording
 from runner.formats.contents import Contents
 from runner.formats.options import ReadOptions
 
-_FREQUENCY = re.compile(r"(?<![\d.,])(\d{1,2}(?:[.,]\d+)?)[\s_-]*hz(?![a-z])")
+_FREQUENCY = re.compile(
+    r"(?<![\d.,])(?:(\d{1,2})[_-](?=\d+[\s_-]*hz))?(\d{1,2}(?:[.,]\d+)?|(?<=\d[_-])\d+)[\s_-]*hz(?![a-z])"
+)
+# After these, a number counts subjects or runs, or is the end of a date.
+_COUNTED = re.compile(
+    r"(?:[a-z]|(?<![a-z])(?:s|p|sub\w*|ses\w*|run|trial|block|rec\w*|obj|test|day)[\s_-]|(?:\d+[_-]){2})$"
+)
+_FLICKER_HZ = (4, 60)
 _WORD = re.compile(r"(?<![a-z])(?:(?:eyes?[\s_-]*)?(open|closed)|(rest|left|right|blink))(?![a-z])")
 # Klečková's files: condition and subject, target, shift.
 _TARGET = re.compile(r"[a-z]\d+_(\d)_\d+")
@@ -25,11 +32,42 @@ def label_in(name: str) -> str | None:
     name = name.casefold()
     if target := _TARGET.fullmatch(name):
         return f"T{target[1]}"
-    found = {f"{float(number.replace(',', '.')):g}Hz" for number in _FREQUENCY.findall(name)}
+    found = {label for match in _FREQUENCY.finditer(name) for label in _readings(match)}
     found |= {f"eyes_{eyes}" if eyes else word for eyes, word in _WORD.findall(name)}
     if len(found) > 1:
         found.discard("rest")  # As in `rest eyes closed`.
     return found.pop() if len(found) == 1 else None
+
+
+def _readings(match: re.Match[str]) -> list[str]:
+    """`7_5Hz` is 7.5 Hz and `S7_12Hz` is 12 Hz, but `S7_5Hz` may be either."""
+    whole, last = match[1], match[2].replace(",", ".")
+    alone = [f"{float(last):g}Hz"] if float(last) < 100 else []
+    if whole is None or "." in last:
+        return alone
+    joined_hz = float(f"{whole}.{last}")
+    joined = [f"{joined_hz:g}Hz"]
+    # Halves and quarters, and what a 60 Hz screen shows, rounded or cut.
+    is_usual = last in ("5", "50", "25", "75") or (
+        not last.endswith("0") and any(abs(60 / frames - joined_hz) < 10 ** -len(last) for frames in (7, 9, 11, 13, 14))
+    )
+    is_counted = _COUNTED.search(match.string[: match.start()]) is not None or re.fullmatch(r"0\d", whole) is not None
+    if float(last) < _FLICKER_HZ[0] or (float(last) > _FLICKER_HZ[1] and (alone or is_usual)) or whole == "0":
+        return joined + (alone if is_counted and float(last) > 0 else [])
+    if is_counted or not alone:
+        return alone + (joined if is_usual and joined_hz >= _FLICKER_HZ[0] else [])
+    if joined_hz < _FLICKER_HZ[0]:
+        return alone + (joined if len(last) == 1 else [])
+    return joined + ([] if is_usual or len(last) == 1 else alone)
+
+
+def name_doubts(path: Path, options: ReadOptions) -> tuple[str, ...]:
+    """A warning if the file's name can be read two ways, and `--label` does not say which."""
+    for match in _FREQUENCY.finditer(path.stem.casefold()):
+        if len(labels := _readings(match)) > 1 and not _given_to_file(path, options):
+            flag = f"--label '{path.stem}={labels[0]}'"
+            return (f"Its name may mean {' or '.join(labels)}, so it gives no label. Say which, as in {flag}.",)
+    return ()
 
 
 def file_label(path: Path, options: ReadOptions) -> str | None:
@@ -89,7 +127,7 @@ def _lengthened(events: Sequence[Event], recording: Recording, options: ReadOpti
 
 
 def _as_cycles(markers: list[Event], recording: Recording) -> list[Event]:
-    """Markers that last as long as they usually lie apart, less a last one whose cycle the file cuts off."""
+    """Markers that last as long as they usually lie apart, without a last one whose cycle the file cuts off."""
     if not all(_is_point(marker, recording) for marker in markers):
         return markers
     cycle_s = round(median(later.onset_s - earlier.onset_s for earlier, later in pairwise(markers)), 7)

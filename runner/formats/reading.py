@@ -9,22 +9,26 @@ from pathlib import Path
 from runner.core.errors import InputError
 from runner.core.files import explain_os_error
 from runner.core.recording import Event, Recording
+from runner.formats.arrays import is_numpy, is_wav, read_numpy, read_wav
 from runner.formats.bids_events import with_bids_events
 from runner.formats.brainvision import header_beside, is_brainvision, read_brainvision
 from runner.formats.captures import is_archive, is_capture, read_archive, read_capture
-from runner.formats.channel_names import apply_channels, distinct_names
+from runner.formats.channel_names import apply_channels, apply_markers, distinct_names
 from runner.formats.contents import Contents
 from runner.formats.edf.header import is_edf
 from runner.formats.edf.reader import read_edf
-from runner.formats.labels import name_markers, with_trials
+from runner.formats.foreign import foreign_format
+from runner.formats.labels import name_doubts, name_markers, with_trials
 from runner.formats.options import ReadOptions
 from runner.formats.text.dialect import text_encoding
 from runner.formats.text.reader import read_text
 from runner.formats.text.table import is_table
+from runner.formats.through_mne import is_fif, is_gdf, is_matlab, read_fif, read_gdf, read_set_or_matlab
+from runner.formats.volts import in_microvolts
 from runner.formats.xdf import is_xdf, read_xdf
 
-Reader = Callable[[Path, float | None], Contents]
-"""Takes the rate that the user gave, which it uses only if the file states none."""
+Reader = Callable[[Path, ReadOptions], Contents]
+"""Uses the options only for what the file does not say. `read_contents` applies them."""
 
 _HEAD_BYTES = 1 << 16
 _SIMULATED_EDF = re.compile(rb".{88}Startdate \S+ X X SIMULATED ", re.DOTALL)
@@ -33,6 +37,11 @@ _READERS: tuple[tuple[Callable[[bytes], bool], Reader], ...] = (
     (is_edf, read_edf),
     (is_brainvision, read_brainvision),
     (is_xdf, read_xdf),
+    (is_fif, read_fif),
+    (is_gdf, read_gdf),
+    (is_matlab, read_set_or_matlab),
+    (is_numpy, read_numpy),
+    (is_wav, read_wav),
     (is_archive, read_archive),
     (is_table, read_text),
     (is_capture, read_capture),
@@ -54,13 +63,13 @@ def read_contents(path: str | PathLike[str], options: ReadOptions = _AS_IT_IS) -
     """What the file itself holds, corrected by the options."""
     path = header_beside(Path(path))
     try:
-        contents = with_bids_events(_reader_of(path)(path, options.rate_hz), path)
+        contents = with_bids_events(_reader_of(path)(path, options), path)
     except OSError as error:
         explained = explain_os_error(error)
         raise InputError(explained.cause, explained.fix, error.filename or path) from error
     except MemoryError:
         raise InputError("It does not fit in memory.", "Close other programs, or export it in parts.", path) from None
-    warnings = contents.recording.warnings
+    warnings = contents.recording.warnings + name_doubts(path, options)
     if contents.joints:
         warnings += (
             f"The recording was interrupted, first at {contents.joints[0].onset_s:.2f} s. "
@@ -69,8 +78,11 @@ def read_contents(path: str | PathLike[str], options: ReadOptions = _AS_IT_IS) -
     contents = replace(contents, recording=replace(contents.recording, source=str(path), warnings=warnings))
     if options.rate_hz is not None:
         contents = _at_rate(contents, options.rate_hz)
+    if options.markers is not None and not contents.is_table:
+        contents = apply_markers(contents, options.markers)
     if options.channels:
         contents = apply_channels(contents, options.channels)
+    contents = replace(contents, recording=in_microvolts(contents.recording, is_table=contents.is_table))
     return name_markers(contents, options)
 
 
@@ -95,17 +107,20 @@ def _reader_of(path: Path) -> Reader:
     head = read_head(path)
     if not head:
         raise InputError("The file is empty.", "Look for another copy of the recording.", path)
+    if refusal := foreign_format(head, path):
+        raise refusal
     if reader := recognise(head):
         return reader
-    if path.suffix.casefold() in (".eeg", ".vmrk"):
+    if path.suffix.casefold() in (".eeg", ".vmrk", ".amrk"):
         raise InputError("Its BrainVision header is missing.", f"Put {path.stem}.vhdr in the same folder.", path)
+    if path.suffix.casefold() == ".fdt":
+        raise InputError("This is only the samples of an EEGLAB set.", f"Give {path.stem}.set.", path)
     if text_encoding(head) and path.suffix.casefold() not in (".edf", ".bdf", ".vhdr", ".xdf", ".arc"):
         return read_text
-    if head.startswith((b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0")):
-        raise InputError("This is a packed file or a workbook.", "Unpack it, or save the sheet as CSV.", path)
     raise InputError(
         "This is not a recording in a known format, or its start is damaged.",
-        "eegrun reads EDF, BDF, BrainVision (.vhdr), XDF, tables of numbers, and OpenEEG and BrainBay captures.",
+        "eegrun reads EDF, BDF, GDF, BrainVision (.vhdr), XDF, FIF, EEGLAB (.set), WAV, tables and arrays of numbers, "
+        "and OpenEEG and BrainBay captures.",
         path,
     )
 

@@ -7,22 +7,24 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
+from xml.etree import ElementTree
 
 import numpy as np
 
-from runner.core.arrays import FloatArray
 from runner.core.errors import InputError, missing_extra
-from runner.core.recording import Event, Recording
+from runner.core.recording import Recording
+from runner.formats.arrays import reading_as
 from runner.formats.channel_names import guess_kinds, input_names, stream_scale
-from runner.formats.contents import Contents
-from runner.formats.gaps import joints_at, without_holes
-from runner.formats.options import is_rate
+from runner.formats.clocks import Stamps
+from runner.formats.contents import Contents, channel_triggers
+from runner.formats.gaps import joints_at, spread, without_holes
+from runner.formats.options import ReadOptions, is_rate
+from runner.formats.stream_markers import place_markers
+from runner.formats.timeline import Witnesses, weigh
 
 Stream = dict[str, Any]
 
-_STREAM_HEADER, _SAMPLES = 2, 3
-_BREAK_S = 0.5
-_WRONG_RATE = 0.002
+_STREAM_HEADER, _SAMPLES, _FOOTER = 2, 3, 6
 _FIX = "The file is damaged. Look for another copy."
 
 
@@ -30,7 +32,8 @@ def is_xdf(head: bytes) -> bool:
     return head.startswith(b"XDF:")
 
 
-def read_xdf(path: Path, given_hz: float | None = None) -> Contents:
+def read_xdf(path: Path, options: ReadOptions) -> Contents:
+    given_hz = options.rate_hz
     streams, warnings = _load(path)
     sampled = [stream for stream in streams if _is_sampled(stream, given_hz)]
     if not sampled:
@@ -40,10 +43,10 @@ def read_xdf(path: Path, given_hz: float | None = None) -> Contents:
     stream = max(sampled, key=lambda one: (_field(one["info"], "type").casefold() == "eeg", one["time_series"].size))
     if len(sampled) > 1:
         warnings.append(f"Of its {len(sampled)} sampled streams, `{_field(stream['info'], 'name')}` is read.")
+    stamps = np.where(np.abs(stream["time_stamps"]) < 1e15, stream["time_stamps"], np.nan)
+    timeline = weigh(Witnesses(len(stamps), [Stamps(stamps, 1.0)], stated_hz=_nominal_hz(stream), given_hz=given_hz))
     rate_hz = _nominal_hz(stream) or given_hz or 0.0
-    true_hz = float(stream["info"].get("effective_srate") or rate_hz)
-    if given_hz is None and abs(true_hz / rate_hz - 1) > _WRONG_RATE:
-        warnings.append(f"It states {rate_hz:g} Hz, but its timestamps show {true_hz:.2f} Hz. --rate chooses.")
+    warnings += timeline.warnings
 
     with np.errstate(invalid="ignore"):
         data = np.array(stream["time_series"].T, float, order="C")
@@ -53,16 +56,12 @@ def read_xdf(path: Path, given_hz: float | None = None) -> Contents:
     names = [_field(entry, "label") or name for entry, name in zip(described, input_names(len(data)), strict=True)]
     data *= np.array([stream_scale(_field(entry, "unit")) for entry in described])[:, None]
 
-    stamps = np.maximum.accumulate(stream["time_stamps"])
-    found = [
-        event for other in streams if _is_markers(other, stream) for event in _events(other, stamps, rate_hz, true_hz)
-    ]
-    events = tuple(event for event in found if 0 <= event.onset_s <= data.shape[1] / rate_hz)
-    if len(events) < len(found):
-        warnings.append(f"{len(found) - len(events)} of its markers lie outside the samples, and were left out.")
-    recording = Recording(data, rate_hz, tuple(names), events, guess_kinds(names), warnings=tuple(warnings))
-    joints = joints_at([int(start) for start, _ in stream["info"].get("segments", [])[1:]], rate_hz)
-    return Contents("XDF", without_holes(recording), joints=joints)
+    markers = [_markers(other) for other in streams if other is not stream and _is_markers(other)]
+    events = place_markers(markers, stamps, timeline, rate_hz, warnings)
+    kinds = guess_kinds(names, [_field(entry, "unit") for entry in described])
+    data = spread(data, timeline.places)
+    recording = without_holes(Recording(data, rate_hz, tuple(names), events, kinds, warnings=tuple(warnings)))
+    return Contents("XDF", recording, channel_triggers(recording), joints_at(timeline.joints, rate_hz))
 
 
 def _load(path: Path) -> tuple[list[Stream], list[str]]:
@@ -71,15 +70,10 @@ def _load(path: Path) -> tuple[list[Stream], list[str]]:
     except ImportError as error:
         needed = missing_extra("lsl", "Reading XDF")
         raise InputError(needed.cause, needed.fix, path) from error
-    content = path.read_bytes()
-    end, is_whole = _whole_chunks(content, path)
-    try:
-        with _quiet("pyxdf"), np.errstate(all="ignore"):
-            streams, _ = pyxdf.load_xdf(
-                io.BytesIO(content[:end]), jitter_break_threshold_seconds=_BREAK_S, jitter_break_threshold_samples=3
-            )
-    except Exception as error:  # Whatever its parser trips over.
-        raise InputError(f"It cannot be read as XDF: {error!r}.", _FIX, path) from error
+    content, is_whole = _sound_chunks(path.read_bytes(), path)
+    with reading_as("XDF", path), _quiet("pyxdf"), np.errstate(all="ignore"):
+        # Its own smoothing of the stamps would close short gaps.
+        streams, _ = pyxdf.load_xdf(io.BytesIO(content), dejitter_timestamps=False)
     return streams, [] if is_whole else ["The file is cut short or damaged. What is whole of it is read."]
 
 
@@ -94,16 +88,17 @@ def _quiet(name: str) -> Iterator[None]:
         logger.setLevel(level)
 
 
-def _whole_chunks(content: bytes, path: Path) -> tuple[int, bool]:
-    """How much to give pyxdf, and whether that is sound. It allocates whatever a chunk claims, so check that first."""
+def _sound_chunks(content: bytes, path: Path) -> tuple[bytes, bool]:
+    """What to give pyxdf, and whether that is all. It allocates whatever a chunk claims, and trips over a footer."""
+    kept = bytearray(content)
     channels: dict[bytes, int] = {}
     position = len(b"XDF:")
     while position < len(content):
         if content[position] not in (1, 4, 8):
-            return len(content), False  # pyxdf looks for the next sound chunk.
+            return bytes(kept), False  # pyxdf looks for the next sound chunk.
         length, start = _counted(content, position)
         if start + length > len(content):
-            return position, False
+            return bytes(kept[:position]), False
         tag, stream = int.from_bytes(content[start : start + 2], "little"), content[start + 2 : start + 6]
         if tag == _STREAM_HEADER and (
             count := re.search(rb"<channel_count>\s*(\d{1,30})", content[start : start + length])
@@ -114,8 +109,17 @@ def _whole_chunks(content: bytes, path: Path) -> tuple[int, bool]:
             if samples * (channels.get(stream, 0) + 1) > length:
                 claim = f"{samples:,} samples of {channels.get(stream, 0):,} channels"
                 raise InputError(f"A chunk of {length:,} bytes claims an absurd size: {claim}.", _FIX, path)
+        elif tag == _FOOTER and length >= 2 and not _is_sound_footer(content[start + 6 : start + length]):
+            kept[start : start + 2] = b"\xff\xff"  # A chunk of no known kind is passed over.
         position = start + length
-    return position, True
+    return bytes(kept), True
+
+
+def _is_sound_footer(text: bytes) -> bool:
+    try:
+        return (ElementTree.fromstring(text).findtext("sample_count") or "").strip().isdecimal()
+    except (ElementTree.ParseError, ValueError, LookupError):
+        return False
 
 
 def _counted(content: bytes, position: int) -> tuple[int, int]:
@@ -140,20 +144,25 @@ def _nominal_hz(stream: Stream) -> float | None:
 
 def _is_sampled(stream: Stream, given_hz: float | None) -> bool:
     has_numbers = isinstance(stream["time_series"], np.ndarray) and stream["time_series"].size > 0
-    return has_numbers and bool(_nominal_hz(stream) or given_hz)
+    return has_numbers and not _is_typed_markers(stream) and bool(_nominal_hz(stream) or given_hz)
 
 
-def _is_markers(stream: Stream, samples: Stream) -> bool:
+def _is_markers(stream: Stream) -> bool:
     is_text = isinstance(stream["time_series"], list)
     is_rare = _nominal_hz(stream) is None and _field(stream["info"], "channel_count") == "1"
-    return stream is not samples and (is_text or is_rare)
+    return is_text or is_rare or _is_typed_markers(stream)
 
 
-def _events(markers: Stream, stamps: FloatArray, rate_hz: float, true_hz: float) -> Iterator[Event]:
-    """Each marker on the sample that its time points to, so that a wrong rate cannot shift it."""
-    times = np.asarray(markers["time_stamps"])
-    outside_s = times - np.clip(times, stamps[0], stamps[-1])
-    samples = np.interp(times, stamps, np.arange(len(stamps))) + outside_s * true_hz
-    for sample, values in zip(samples.tolist(), markers["time_series"], strict=True):
-        label = "/".join(value if isinstance(value, str) else f"{value:.12g}" for value in values)
-        yield Event(round(sample / rate_hz, 6) + 0.0, 0.0, label)
+def _is_typed_markers(stream: Stream) -> bool:
+    return re.search("marker|event|trigger|stim", _field(stream["info"], "type"), re.IGNORECASE) is not None
+
+
+def _markers(stream: Stream) -> list[tuple[float, str]]:
+    """Times and labels. A stream that really sends at its stated rate is a line, on which only a new code counts."""
+    times, values = np.asarray(stream["time_stamps"]), stream["time_series"]
+    rate_hz = _nominal_hz(stream)
+    if rate_hz and isinstance(values, np.ndarray) and len(times) > 2 and np.median(np.diff(times)) * rate_hz < 1.5:
+        is_new = np.diff(values, axis=0, prepend=0).any(axis=1) & values.any(axis=1)
+        times, values = times[is_new], values[is_new]
+    labels = ("/".join(value if isinstance(value, str) else f"{value:.12g}" for value in row) for row in values)
+    return list(zip(times.tolist(), labels, strict=True))

@@ -67,8 +67,11 @@ class Header:
 def is_edf(head: bytes) -> bool:
     if head.startswith(b"\xffBIOSEMI"):
         return True
+    # Old Emotiv programs write a date as the version. Then the header's own size, which fits its signals, tells.
+    size, count = _text(head[184:192]), _text(head[252:256])
+    fits = size.isdecimal() and count.isdecimal() and int(size) == _BLOCK_BYTES * (int(count) + 1)
     # A table of numbers may start with `0` and spaces too, but it has line ends.
-    return head[:8].replace(b"\0", b" ") == b"0       " and b"\n" not in head[:_BLOCK_BYTES]
+    return (fits or head[:8].replace(b"\0", b" ") == b"0       ") and b"\n" not in head[:_BLOCK_BYTES]
 
 
 def read_header(file: BinaryIO, path: Path) -> Header:

@@ -15,6 +15,7 @@ from runner.formats.channel_names import guess_kinds, microvolts_per
 from runner.formats.contents import Contents, Resampled, code_onsets
 from runner.formats.edf.header import Header, read_header
 from runner.formats.gaps import joints_at
+from runner.formats.options import ReadOptions
 
 _READ_BYTES = 1 << 22
 _MOST_VALUES_PER_BYTE = 200
@@ -23,7 +24,7 @@ _BRAINBAY_RANGE = "BrainBay states ±500 µV for an OpenEEG that spans about ±2
 _BRAINBAY_RATE = " It also states 256 Hz for a true 257.14 Hz, which --rate 257.14 corrects."
 
 
-def read_edf(path: Path, given_hz: float | None = None) -> Contents:
+def read_edf(path: Path, options: ReadOptions) -> Contents:
     with path.open("rb") as file:
         header = read_header(file, path)
         records, warnings = _count_records(header, path)
@@ -65,7 +66,7 @@ def read_edf(path: Path, given_hz: float | None = None) -> Contents:
     ]:
         warnings.append(f"The header gives no range for {', '.join(raw)}, so the values are counts, not µV.")
     if _is_brainbay(header):
-        warnings.append(_BRAINBAY_RANGE if given_hz else _BRAINBAY_RANGE + _BRAINBAY_RATE)
+        warnings.append(_BRAINBAY_RANGE if options.rate_hz else _BRAINBAY_RANGE + _BRAINBAY_RATE)
     events, joints_s = _events(texts, header.record_s, 1 / rate_hz)
     recording = Recording(
         data,

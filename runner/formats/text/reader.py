@@ -1,153 +1,146 @@
-"""What the columns of a text table mean: muse-lsl, the OpenBCI GUI, Emotiv, and tables of anyone's making."""
+"""From a table of numbers, written by any program, to a recording."""
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from itertools import groupby
+from dataclasses import replace
 from pathlib import Path
-from typing import Literal
 
 import numpy as np
 
-from runner.core.arrays import FloatArray, IntArray
-from runner.core.channels import is_electrode
+from runner.core.arrays import IntArray
 from runner.core.errors import InputError
-from runner.core.recording import SIGNAL_KINDS, Event, Recording
-from runner.formats.channel_names import EPOC_CHANNELS, guess_kinds, input_names, microvolts_per
-from runner.formats.contents import Contents
-from runner.formats.gaps import lost_stretches, spread, without_holes
-from runner.formats.options import is_rate
+from runner.core.recording import Event, Recording
+from runner.formats.channel_names import guess_kinds, microvolts_per
+from runner.formats.clocks import Stamps
+from runner.formats.contents import Contents, code_labels, marker_runs
+from runner.formats.gaps import joints_at, lost_stretches, spread, without_holes
+from runner.formats.options import ReadOptions, is_rate
+from runner.formats.text.columns import Column, Role, find_columns, judge_columns
 from runner.formats.text.dialect import text_encoding
+from runner.formats.text.layouts import Layout, find_layout
+from runner.formats.text.looks import why_not_measured
+from runner.formats.text.repeats import copied_from
 from runner.formats.text.table import TextTable, read_table
-from runner.formats.text.timing import counted_places, stated_rate, timed_places
+from runner.formats.text.times import seconds_per, stated_rate
+from runner.formats.timeline import Timeline, Witnesses, weigh
 
-Role = Literal["signal", "time", "counter", "marker", "interpolated", "other"]
-
-_ROLES: dict[Role, re.Pattern[str]] = {
-    "time": re.compile(r"t|(?:lsl_?|unix_?)?time(?:_?stamps?)?(?:[ _](?:s|ms|sec))?|seconds?|sec|ms|čas|zeit"),
-    "counter": re.compile(r"counter|sample ?index|package_num"),
-    "marker": re.compile(
-        r"markers?(?:\d+| channel|valueint|hardware)?|triggers?|stim(?:ulus)?|events?|labels?|class|condition"
-    ),
-    "interpolated": re.compile(r"interpolated?"),
-    "other": re.compile(r"|n|no\.?|#|id|index|row|samples?(?:[ _]?(?:no|number))?|unnamed: 0|date|subject|trial"),
-}
-_UNIT_IN_NAME = re.compile(r"(.+?)\s*(?:[(\[]([^()\[\]]{1,12})[)\]]|[ _/]([uµμm]v))", re.IGNORECASE)
-_EMOTIV_LABELS = re.compile(r'labels:\s*([^,;\t"|\n]+)', re.IGNORECASE)
-_MUSE_HZ, _EPOC_HZ = 256.0, 128.0
-_HELD_LABEL_S = 0.5
 _LONG_INTERPOLATION_S = 0.1
+_SLOWEST_RAW_HZ = 50.0
 
 
-@dataclass(frozen=True)
-class _Column:
-    index: int
-    name: str
-    unit: str
-    role: Role
-
-
-def read_text(path: Path, rate_hz: float | None = None) -> Contents:
+def read_text(path: Path, options: ReadOptions) -> Contents:
     with path.open("rb") as file:
         table = read_table(path, text_encoding(file.read(1 << 16)) or "utf-8")
-    flavour, names = _flavour(table)
-    columns = _columns(table, names, flavour)
-    signals = [column for column in columns if column.role == "signal"]
-    if not signals:
-        raise InputError("No column of this table holds a signal.", "Check the names in its header.", path)
-    _check_cells(table, signals, path)
-    rate_hz, places = _timing(table, columns, flavour, rate_hz, path)
+    return table_contents(table, "text table", path, options)
 
+
+def table_contents(table: TextTable, kind: str, path: Path, options: ReadOptions) -> Contents:
+    """`kind` names the format, if the table has no known layout."""
+    layout, names = find_layout(table, kind)
+    columns = find_columns(table, layout, names, options, str(path))
+    if not _having(columns, "signal", "unsure"):
+        raise InputError("No column of this table holds a signal.", "Check the names in its header.", path)
+    _remove_event_rows(table, columns, layout)
+    timeline, rate_hz = _timeline(table, columns, layout, options.rate_hz, path)
+    if timeline.first:
+        table.keep(np.arange(len(table.lines)) >= timeline.first)
+    judge_columns(table, columns, options.rate_hz or rate_hz, options.channels or ())
+    signals = _checked_signals(table, columns, path)
+
+    places = timeline.places
     data = table.values[[column.index for column in signals]]
     data *= np.array([microvolts_per(column.unit) or 1.0 for column in signals])[:, None]
-    channels = tuple(_usual_spelling(column.name) for column in signals)
-    events = [
-        event for column in columns if column.role == "marker" for event in _markers(table, column, places, rate_hz)
-    ]
-    for column in columns:
-        if column.role == "interpolated" and (made_up := table.values[column.index] > 0).any():
-            table.warnings.append(f"The headset's software made up {made_up.sum():,} samples that were lost.")
-            stretches = lost_stretches(spread(made_up[None] * 1.0, places)[0] == 1, rate_hz)
-            events += [event for event in stretches if event.duration_s >= _LONG_INTERPOLATION_S]
+    channels = tuple(column.name for column in signals)
+    events = _markers(table, columns, layout, places, rate_hz) + _interpolated(table, columns, places, rate_hz)
+    warnings = (*filter(None, [layout.note]), *table.warnings, *timeline.warnings)
     recording = Recording(
-        spread(data, places), rate_hz, channels, tuple(events), guess_kinds(channels), warnings=tuple(table.warnings)
+        spread(data, places), rate_hz, channels, tuple(events), guess_kinds(channels), warnings=warnings
     )
-    return Contents(flavour, without_holes(recording), names_are_guessed=flavour == "Emotiv text")
+    return Contents(
+        layout.name,
+        without_holes(recording),
+        joints=joints_at(timeline.joints, rate_hz),
+        names_are_guessed=layout.is_guess,
+        left_out=tuple(dict.fromkeys(column.name for column in _having(columns, "other") if column.name)),
+        is_table=True,
+    )
 
 
-def _flavour(table: TextTable) -> tuple[str, Sequence[str] | None]:
-    """Which program wrote the table, and the names of its columns."""
-    names, width = table.names, len(table.values)
-    folded = {name.casefold() for name in names or ()}
-    if labels := _EMOTIV_LABELS.search(table.preamble):
-        return "Emotiv CSV", names if "counter" in folded else labels[1].split()
-    if "eeg.counter" in folded:
-        return "Emotiv CSV", [re.sub(r"(?i)^eeg\.", "", name) for name in names or ()]
-    if "exg channel 0" in folded:
-        return "OpenBCI GUI text", names
-    if names is None and re.search("openbci|obci", table.preamble, re.IGNORECASE):
-        stated = re.search(r"number of channels\W+(\d{1,2})", table.preamble, re.IGNORECASE)
-        count = int(stated[1]) if stated else 16 if width > 16 else 8 if width > 10 else 4
-        return "OpenBCI GUI text", ["Sample Index", *(f"EXG Channel {number}" for number in range(count))]
-    if {"tp9", "af7", "af8", "tp10"} <= folded and len(folded) < 10:
-        return "muse-lsl CSV", names
-    if names is None and np.isfinite(table.values).any(axis=1).sum() == len(EPOC_CHANNELS):
+def _having(columns: Sequence[Column], *roles: Role) -> list[Column]:
+    return [column for column in columns if column.role in roles]
+
+
+def _remove_event_rows(table: TextTable, columns: Sequence[Column], layout: Layout) -> None:
+    """Where messages have rows of their own, each goes to the next sample that has none."""
+    if not layout.has_event_rows:
+        return
+    is_sample = np.isfinite(table.values[[column.index for column in _having(columns, "signal")]]).any(axis=0)
+    samples = np.flatnonzero(is_sample)
+    if not len(samples):
+        return
+    for column in _having(columns, "marker"):
+        moved, taken = {}, -1
+        for row, word in sorted(table.words.get(column.index, {}).items()):
+            if re.search(layout.labels, word):
+                taken = min(max(taken + 1, int(np.searchsorted(samples, row))), len(samples) - 1)
+                moved[int(samples[taken])] = word
+        table.words[column.index] = moved
+    table.keep(is_sample)
+
+
+def _remove_copies(table: TextTable, columns: Sequence[Column]) -> list[int]:
+    """Returns the rows before which a copy stood that did not lead up to them."""
+    measured = [
+        column.index
+        for column in _having(columns, "signal", "unsure")
+        if why_not_measured(table.values[column.index], 250) is None
+    ]
+    sources = copied_from(table.values[measured])
+    kept = sources < 0
+    if kept.all():
+        return []
+    first = int(kept.argmin())
+    table.warnings.append(
+        f"{np.sum(~kept):,} rows repeat earlier rows, and were left out. "
+        f"The first is line {table.lines[first]}, a copy of line {table.lines[sources[first]]}."
+    )
+    rows = np.flatnonzero(kept)
+    table.keep(kept)
+    return list((np.flatnonzero((np.diff(rows) > 1) & (sources[rows[1:] - 1] != rows[:-1])) + 1).tolist())
+
+
+def _timeline(
+    table: TextTable, columns: Sequence[Column], layout: Layout, given_hz: float | None, path: Path
+) -> tuple[Timeline, float]:
+    in_column = [float(table.values[column.index, 0]) for column in _having(columns, "rate")]
+    stated_hz = next((hz for hz in (stated_rate(table.preamble), *in_column) if hz and is_rate(hz)), None)
+    seams = _remove_copies(table, columns)
+    clocks = [Stamps(table.values[c.index], seconds_per(c.unit or c.name)) for c in _having(columns, "time")]
+    counters = [table.values[column.index] for column in _having(columns, "counter", "time") if not column.unit]
+    timeline = weigh(
+        Witnesses(len(table.lines), clocks, counters, stated_hz, layout.rates_hz, given_hz, layout.packet, seams)
+    )
+    rate_hz = timeline.rate_hz if timeline.rate_hz and is_rate(timeline.rate_hz) else given_hz
+    if rate_hz is None:
+        raise InputError("This table does not give its sampling rate.", "Give it in Hz, as in --rate 256.", path)
+    if layout.if_slow and rate_hz < _SLOWEST_RAW_HZ:
+        raise InputError(f"This {layout.name} holds no raw EEG: its rate is {rate_hz:.2g} Hz.", layout.if_slow, path)
+    return timeline, rate_hz
+
+
+def _checked_signals(table: TextTable, columns: Sequence[Column], path: Path) -> list[Column]:
+    signals = _having(columns, "signal")
+    reasons: dict[str, list[str]] = {}
+    for column in columns:
+        if column.why_left_out:
+            reasons.setdefault(column.why_left_out, []).append(column.name)
+    listed = "; ".join(f"{', '.join(names)} ({reason})" for reason, names in reasons.items())
+    if not signals:
+        raise InputError(f"No column looks like EEG: {listed}.", "If one is, name it with --channels.", path)
+    if listed:
         table.warnings.append(
-            f"With 14 columns and no header, it is taken for an Emotiv EPOC's: {' '.join(EPOC_CHANNELS)}, at 128 Hz. "
-            "--channels and --rate say otherwise."
+            f"Left out as no EEG: {listed}. --channels takes a column in; --markers reads its labels."
         )
-        return "Emotiv text", None
-    return "text table", names
-
-
-def _columns(table: TextTable, names: Sequence[str] | None, flavour: str) -> list[_Column]:
-    numeric = [bool(np.isfinite(values).sum() > len(table.words.get(i, ()))) for i, values in enumerate(table.values)]
-    if names is None:
-        indices = [index for index, is_numeric in enumerate(numeric) if is_numeric]
-        if flavour == "Emotiv text":
-            return [_Column(index, name, "", "signal") for index, name in zip(indices, EPOC_CHANNELS, strict=False)]
-        clock = []
-        if len(indices) > 1 and [_always_rises(table.values[index]) for index in indices[:2]] == [True, False]:
-            table.warnings.append("The first column always rises, so it is taken for the time and not for a channel.")
-            clock = [_Column(indices.pop(0), "time", "", "time")]
-        return clock + [
-            _Column(i, name, "", "signal") for i, name in zip(indices, input_names(len(indices)), strict=True)
-        ]
-
-    if len(names) == len(numeric) - 1 and numeric[-1] and _always_rises(table.values[0]):
-        names = ["", *names]  # R gives its column of row numbers no header.
-    columns = []
-    for index, name in enumerate(names[: len(numeric)]):
-        unit = table.units[index] if index < len(table.units) else ""
-        if (split := _UNIT_IN_NAME.fullmatch(name)) and flavour != "OpenBCI GUI text":
-            name, unit = split[1], split[2] or split[3]
-        role = next((role for role, pattern in _ROLES.items() if pattern.fullmatch(name.casefold())), None)
-        if role is None and not _is_signal(name, flavour, numeric[index]):
-            role = "other"
-        columns.append(_Column(index, name, unit, role or "signal"))
-    return columns
-
-
-def _is_signal(name: str, flavour: str, is_numeric: bool) -> bool:
-    if flavour == "OpenBCI GUI text":
-        return name.casefold().startswith("exg") or is_electrode(name)
-    return is_electrode(name) or (flavour != "Emotiv CSV" and is_numeric and guess_kinds([name])[0] in SIGNAL_KINDS)
-
-
-def _always_rises(values: FloatArray) -> bool:
-    return len(values) > 10 and bool((np.diff(values) > 0).all())
-
-
-def _usual_spelling(name: str) -> str:
-    """So that a header in another letter case gives the same channels."""
-    if is_electrode(name) and name.isalnum():
-        return name.upper().replace("Z", "z").replace("FP", "Fp")
-    if name.casefold() in ("right aux", "left aux") or name.casefold().startswith("exg channel"):
-        return name.title().replace("Aux", "AUX").replace("Exg", "EXG")
-    return name
-
-
-def _check_cells(table: TextTable, signals: Sequence[_Column], path: Path) -> None:
     for column in signals:
         for row, word in table.words.get(column.index, {}).items():
             raise InputError(
@@ -155,38 +148,27 @@ def _check_cells(table: TextTable, signals: Sequence[_Column], path: Path) -> No
                 "Write it like -12.5 or -12,5, or leave the cell empty if the sample is missing.",
                 f"{path}:{table.lines[row]}",
             )
+    return signals
 
 
-def _timing(
-    table: TextTable, columns: Sequence[_Column], flavour: str, given_hz: float | None, path: Path
-) -> tuple[float, IntArray]:
-    """The rate, and each row's place once gaps are filled."""
-    first = {column.role: column for column in reversed(columns)}
-    timed_hz, places = None, np.arange(len(table.lines))
-    if time := first.get("time"):
-        timed_hz, places = timed_places(table.values[time.index], time.unit or time.name)
-    if counter := first.get("counter"):
-        counted = counted_places(table.values[counter.index])
-        # A counter misses whole turns of itself, which only the time shows.
-        places = places if counted is None or places[-1] > counted[-1] + len(places) // 10 else counted
-    if flavour == "muse-lsl CSV" and (timed_hz is None or abs(timed_hz / _MUSE_HZ - 1) < 0.03):
-        timed_hz = _MUSE_HZ  # Its timestamps are those of Bluetooth packets, and far less steady than its clock.
-    rate_hz = stated_rate(table.preamble) or timed_hz or given_hz or (_EPOC_HZ if flavour == "Emotiv text" else None)
-    if rate_hz is None or not is_rate(rate_hz):
-        if given_hz is None:
-            raise InputError("This table does not give its sampling rate.", "Give it in Hz, as in --rate 256.", path)
-        rate_hz = given_hz
-    return rate_hz, places
+def _markers(
+    table: TextTable, columns: Sequence[Column], layout: Layout, places: IntArray, rate_hz: float
+) -> list[Event]:
+    return [
+        replace(event, label=label)
+        for column in _having(columns, "marker")
+        for event in marker_runs(
+            code_labels(table.values[column.index]) | table.words.get(column.index, {}), places, rate_hz
+        )
+        for label in re.findall(layout.labels, event.label)
+    ]
 
 
-def _markers(table: TextTable, column: _Column, places: IntArray, rate_hz: float) -> list[Event]:
-    """One event for each run of rows with one marker. A long run is a label that lasts."""
-    values = table.values[column.index]
-    labels = {row: f"{values[row]:.12g}" for row in np.flatnonzero(np.nan_to_num(values)).tolist()}
-    labels |= table.words.get(column.index, {})
+def _interpolated(table: TextTable, columns: Sequence[Column], places: IntArray, rate_hz: float) -> list[Event]:
     events = []
-    for (label, _), run in groupby(enumerate(sorted(labels)), key=lambda item: (labels[item[1]], item[1] - item[0])):
-        rows = [row for _, row in run]
-        event = Event(int(places[rows[0]]) / rate_hz, int(places[rows[-1]] + 1 - places[rows[0]]) / rate_hz, label)
-        events.append(event if event.duration_s >= _HELD_LABEL_S and rows[1:] else replace(event, duration_s=0.0))
+    for column in _having(columns, "interpolated"):
+        if (made_up := table.values[column.index] > 0).any():
+            table.warnings.append(f"The headset's software made up {made_up.sum():,} samples that were lost.")
+            stretches = lost_stretches(spread(made_up[None] * 1.0, places)[0] == 1, rate_hz)
+            events += [event for event in stretches if event.duration_s >= _LONG_INTERPOLATION_S]
     return events

@@ -10,7 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from runner.core.arrays import FloatArray, IntArray
+from runner.core.arrays import BoolArray, FloatArray, IntArray
+from runner.core.channels import is_electrode
 from runner.core.errors import InputError
 from runner.formats.channel_names import microvolts_per
 from runner.formats.text.dialect import Dialect, sniff_dialect, text_encoding
@@ -20,11 +21,12 @@ Line = tuple[int, str]
 _SNIFFED_LINES = 120
 _BATCH_CELLS = 200_000
 _FEWEST_SAMPLES = 10
-_MOST_COLUMNS = 1024
+MOST_COLUMNS = 1024
 _LONGEST_LINE = 100_000
 _TOO_WIDE = "Its rows are too long to be samples: they may be channels."
 _SHAPE = "A table needs one row for each sample and one column for each channel."
 _BLANK = re.compile(r'[\s,;|"\0\x1a]*|```.*\s*')
+_LIST = re.compile(r'[" ]*[\[(].*\d.*[\])][", \r\n]*')
 _COMMENT = ("#", "%", "//")
 # With one column there are no neighbours to tell a damaged first sample from a header.
 _FIRST_CELL_OF_ONE_COLUMN = re.compile(r"(?i)-?nan|-?inf\w*|n/a|#[a-z/0]+[!?]|(?:about|approx\.?|ca\.?|[~<>]) ?-?\d.*")
@@ -45,6 +47,15 @@ class TextTable:
     words: dict[int, dict[int, str]] = field(default_factory=dict)
     """The cells that hold text, by column and row."""
     warnings: list[str] = field(default_factory=list)
+
+    def keep(self, kept: BoolArray) -> None:
+        """Remove the other rows."""
+        rows = (np.cumsum(kept) - 1).tolist()
+        self.values, self.lines = self.values[:, kept], self.lines[kept]
+        self.words = {
+            column: {rows[row]: word for row, word in words.items() if kept[row]}
+            for column, words in self.words.items()
+        }
 
 
 def is_table(head: bytes) -> bool:
@@ -77,27 +88,35 @@ def read_table(path: Path, encoding: str) -> TextTable:
         rows = [dialect.cells(text) for _, text in first]
         width = Counter(len(cells) for cells in rows[len(rows) // 2 :]).most_common()
         usual = max(width, key=lambda item: (item[1], item[0]))[0]
-        if usual > _MOST_COLUMNS:
+        if usual > MOST_COLUMNS:
             raise InputError(_TOO_WIDE, _SHAPE, path)
         start = _first_sample(rows, usual, dialect)
+        start, usual = _before_a_late_column(rows, start, usual, dialect)
+        if start < len(rows) and usual > 2 and _is_numbering(rows[start]):
+            start += 1
+            first[start - 1] = first[start - 1][0], "\n"
         above = [text for _, text in first[:start]]
         names, units = _header(above, usual, dialect)
-        table = TextTable(
-            "".join(above), names, units, np.empty((max(usual, len(names or ())), 0)), np.empty(0, np.int64)
-        )
+        named = max(usual, len(names or ()))
+        table = TextTable("".join(above), names, units, np.empty((named + 1, 0)), np.empty(0, np.int64))
         _fill(table, _rows(chain(first[start:], lines), table, usual, dialect, path), dialect)
+    if not np.isfinite(table.values[-1]).any() and named not in table.words:
+        table.values = table.values[:-1]
     while _TOTAL.fullmatch(table.words.get(0, {}).get(last := len(table.lines) - 1, "")):
         table.warnings.append(f"Line {table.lines[last]} is a spreadsheet's total, and was left out.")
-        table.values, table.lines = table.values[:, :last], table.lines[:last]
-        for words in table.words.values():
-            words.pop(last, None)
+        table.keep(np.arange(last + 1) < last)
     if not len(table.lines):
         raise InputError("No row of this table is whole.", "Export the recording again.", path)
     return table
 
 
 def _filled(lines: Iterable[str]) -> Iterator[Line]:
-    return ((number, text) for number, text in enumerate(lines, 1) if not _BLANK.fullmatch(text))
+    """The lines that hold something, without the brackets of a printed list."""
+    for number, text in enumerate(lines, 1):
+        if text.lstrip('" ')[:1] in ("[", "(") and (listed := _LIST.fullmatch(text)):
+            text = re.sub(r"np\.\w+\(|[][()'\"]", "", listed[0]).strip(", \r\n") + "\n"
+        if not _BLANK.fullmatch(text):
+            yield number, text
 
 
 def _first_sample(rows: Sequence[list[str]], usual: int, dialect: Dialect) -> int:
@@ -117,6 +136,21 @@ def _first_sample(rows: Sequence[list[str]], usual: int, dialect: Dialect) -> in
     return len(rows)
 
 
+def _before_a_late_column(rows: Sequence[list[str]], start: int, usual: int, dialect: Dialect) -> tuple[int, int]:
+    """The true start and width, where a header and the first rows lack the last column."""
+    first = start
+    while first and len(rows[first - 1]) == usual - 1 and all(map(dialect.is_number, rows[first - 1])):
+        first -= 1
+    return (first, usual - 1) if 0 < first < start and len(rows[first - 1]) == usual - 1 else (start, usual)
+
+
+def _is_numbering(cells: Sequence[str]) -> bool:
+    """pandas heads columns that have no names with 0, 1, 2."""
+    written = [cell.strip() for cell in cells]
+    written = written if written[0] else written[1:]
+    return written == [str(number) for number in range(len(written))]
+
+
 def _header(above: Sequence[str], usual: int, dialect: Dialect) -> tuple[list[str] | None, list[str]]:
     rows = [[" ".join(cell.split()) for cell in dialect.cells(text.lstrip("#%/ "))] for text in above[-2:]]
     units: list[str] = []
@@ -124,7 +158,9 @@ def _header(above: Sequence[str], usual: int, dialect: Dialect) -> tuple[list[st
         units = [cell.strip("()[] ") for cell in rows.pop()]
     names = rows[-1] if rows else []
     named = sum(bool(name) for name in names)
-    is_setting = any(re.search("[:=]", name) for name in names[:1])
+    # `Rate: 256` is a setting, but OpenViBE's `Time:512Hz` and BioExplorer's `Source 1:O1` are names.
+    is_setting = any(re.search("[:=]", name) and not re.fullmatch(r"(?i)time:[\d.]+hz", name) for name in names[:1])
+    is_setting = is_setting and not any(is_electrode(name.rpartition(":")[2]) for name in names if len(names) == usual)
     # One name short is a table whose first column, as R writes it, or last, after a separator, has none.
     is_header = named >= min(2, usual - 1) and named and len(names) >= usual - 1 and not is_setting
     return (names, units) if is_header else (None, [])
@@ -133,26 +169,36 @@ def _header(above: Sequence[str], usual: int, dialect: Dialect) -> tuple[list[st
 def _rows(
     lines: Iterable[Line], table: TextTable, usual: int, dialect: Dialect, path: Path
 ) -> Iterator[tuple[int, list[str]]]:
-    """The rows of samples. Only the last may be short, as a crash leaves it."""
-    width = len(table.values)
+    """The rows of samples. Only the last may be short, as a crash leaves it. One more column may start late."""
+    width = len(table.values) - 1
     short: tuple[int, list[str]] | None = None
+    late: list[tuple[int, list[str]]] = []
+
+    def refusal(number: int, cells: list[str]) -> InputError:
+        return InputError(
+            f"This row has {len(cells)} values, but the others have {usual + (len(late) > 1)}.",
+            "Fix the row, or leave empty the cells that have no value.",
+            f"{path}:{number}",
+        )
+
     for number, text in lines:
         cells = dialect.cells(text.rstrip("\0\x1a"))
         if len(cells) != usual or text.startswith(_COMMENT):
             is_comment = text.startswith(_COMMENT) and dialect.number(cells[0]) is None
             if is_comment or (usual > 1 and not any(map(dialect.is_number, cells))):
                 continue
-        wrong = short or ((number, cells) if any(cell.strip() for cell in cells[width:]) else None)
-        if wrong:
-            raise InputError(
-                f"This row has {len(wrong[1])} values, but the others have {usual}.",
-                "Mend the row, or leave empty the cells that have no value.",
-                f"{path}:{wrong[0]}",
-            )
-        if len(cells) < usual:
+        if short:
+            raise refusal(*(late[0] if len(late) == 1 else short))
+        if len(cells) > width and any(cell.strip() for cell in cells[width:]):
+            if any(cell.strip() for cell in cells[width + 1 :]) or table.names is None:
+                raise refusal(number, cells)
+            late = [*late[:1], (number, cells)]
+        if len(cells) < (width + 1 if late else usual):
             short = number, cells
         else:
-            yield number, cells[:width]
+            yield number, cells[: width + 1]
+    if len(late) == 1:
+        raise refusal(*late[0])
     if short:
         table.warnings.append(f"The last row, on line {short[0]}, is cut short and was left out.")
 
