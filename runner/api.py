@@ -121,7 +121,7 @@ def score(
     markers: Column = None,
 ) -> list[dict[str, Any]]:
     """Score files, folders or a dataset in place, and return the `results` of `eegrun score --json`."""
-    from runner.paradigms.cvep.code_file import read_codes
+    from runner.protocols.code_file import read_codes
     from runner.reports.summary.records import format_json
     from runner.results.analysis import Analysis
     from runner.results.dataset import Request

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from runner.core import plugins
 from runner.core.errors import InputError
 from runner.core.quantities import parse_hertz
 
@@ -50,7 +51,9 @@ Window = Annotated[
 ]
 Paradigm = Annotated[
     str | None,
-    typer.Option("--paradigm", metavar="NAME", help="eyes, ssvep, cvep, eog or bands; guessed from plain labels."),
+    typer.Option(
+        "--paradigm", metavar="NAME", help=f"{', '.join(plugins.TABLE['paradigm'])}; guessed from plain labels."
+    ),
 ]
 Codes = Annotated[Path | None, typer.Option("--codes", metavar="FILE", help="c-VEP codes, as lines of LABEL 0101...")]
 BitRate = Annotated[float | None, typer.Option("--bit-rate", metavar="N", help="The codes' bits per second.")]

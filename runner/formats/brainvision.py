@@ -74,7 +74,8 @@ def read_brainvision(path: Path, options: ReadOptions) -> Contents:
     return Contents(
         "BrainVision",
         without_holes(recording),
-        joints=joints_at([sample for sample in segments if 0 < sample < data.shape[1]], rate_hz),
+        # Old recorders start a second segment after the first sample, only to give the date.
+        joints=joints_at([sample for sample in segments if 1 < sample < data.shape[1]], rate_hz),
         companions=(data_path, marker_path) if marker_path else (data_path,),
     )
 

@@ -27,7 +27,21 @@ _RECORDING_SUFFIXES = {
 }
 # Beside other recordings, these are more likely sounds, codes or results.
 _DOUBTFUL_SUFFIXES = {".wav", ".npy", ".mat"}
-_OTHER_SUFFIXES = {".json", ".md", ".yaml", ".yml", ".vmrk", ".amrk", ".fdt", ".html", ".py", ".m", ".log", ".part"}
+_OTHER_SUFFIXES = {
+    ".json",
+    ".md",
+    ".yaml",
+    ".yml",
+    ".vmrk",
+    ".amrk",
+    ".fdt",
+    ".html",
+    ".py",
+    ".m",
+    ".log",
+    ".part",
+    ".kept",
+}
 _SIDECAR = re.compile(
     r"(?:.*_)?(?:events|channels|electrodes|scans|sessions|participants|intervalmarker)\.[tc]sv"
     r"|.*-events\.txt|.*[-_](?:epo|ave|ica|cov|eve|fwd|inv|trans)\.fif"

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from runner.core.errors import InputError
 
-_UNPACK = "Unpack it, and give the recording inside."
+_UNPACK = "Unpack it, or save the sheet as CSV."
 _AS_CSV = "Save its samples as a CSV table, with one column for each channel."
 _AS_EDF = "Export it as EDF from the program that wrote it, or open it in MNE and save it as FIF."
 _NO_RECORDING = "Give the file that the recording program saved."

@@ -46,6 +46,9 @@ class ReadOptions:
         )
 
 
+AS_IT_IS = ReadOptions()
+
+
 def is_rate(rate_hz: float) -> bool:
     return RATE_LIMITS_HZ[0] <= rate_hz <= RATE_LIMITS_HZ[1]
 

@@ -19,7 +19,7 @@ from runner.formats.edf.header import is_edf
 from runner.formats.edf.reader import read_edf
 from runner.formats.foreign import foreign_format
 from runner.formats.labels import name_doubts, name_markers, with_trials
-from runner.formats.options import ReadOptions
+from runner.formats.options import AS_IT_IS, ReadOptions
 from runner.formats.text.dialect import text_encoding
 from runner.formats.text.reader import read_text
 from runner.formats.text.table import is_table
@@ -32,7 +32,6 @@ Reader = Callable[[Path, ReadOptions], Contents]
 
 _HEAD_BYTES = 1 << 16
 _SIMULATED_EDF = re.compile(rb".{88}Startdate \S+ X X SIMULATED ", re.DOTALL)
-_AS_IT_IS = ReadOptions()
 _READERS: tuple[tuple[Callable[[bytes], bool], Reader], ...] = (
     (is_edf, read_edf),
     (is_brainvision, read_brainvision),
@@ -48,7 +47,7 @@ _READERS: tuple[tuple[Callable[[bytes], bool], Reader], ...] = (
 )
 
 
-def read_recording(path: str | PathLike[str], options: ReadOptions = _AS_IT_IS) -> Recording:
+def read_recording(path: str | PathLike[str], options: ReadOptions = AS_IT_IS) -> Recording:
     """The file's samples and trials. A file that cannot be read raises `InputError`."""
     return as_recording(read_contents(path, options), options)
 
@@ -59,7 +58,7 @@ def as_recording(contents: Contents, options: ReadOptions) -> Recording:
     return replace(recording, channels=distinct_names(recording.channels))
 
 
-def read_contents(path: str | PathLike[str], options: ReadOptions = _AS_IT_IS) -> Contents:
+def read_contents(path: str | PathLike[str], options: ReadOptions = AS_IT_IS) -> Contents:
     """What the file itself holds, corrected by the options."""
     path = header_beside(Path(path))
     try:

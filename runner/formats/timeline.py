@@ -15,8 +15,8 @@ _WRONG_RATE = 0.002
 _NEAR_USUAL = 0.03
 _NEAR_WHOLE = 2e-4
 _LONGEST_GAP_S = 60.0
-_LINK_DELAY_S = 0.1
-"""A radio link's delay may change by this much for good, with no loss."""
+_STALL_S = 0.1
+"""A link may fall behind by this much with no loss. So a gap must be longer where the counter or the rate denies it."""
 _LEFT_OVER_S = 0.5
 
 
@@ -82,7 +82,7 @@ def weigh(witnesses: Witnesses) -> Timeline:
     count = max(counts, key=lambda one: (one.missing.any(), one.turn > 0), default=nothing)
     expected_hz = witnesses.given_hz or witnesses.stated_hz
     clocks = [clock for stamps in witnesses.clocks if (clock := read_clock(stamps, count.missing, expected_hz))]
-    accounts = [_account(clock, count, witnesses.packet) for clock in clocks]
+    accounts = [_account(clock, count, witnesses) for clock in clocks]
     if not accounts:
         rate_hz = witnesses.stated_hz or witnesses.given_hz or next(iter(witnesses.usual_hz), None)
         timeline = Timeline(rate_hz, np.where(count.restarts, 0, count.missing), count.restarts.copy())
@@ -104,20 +104,22 @@ def weigh(witnesses: Witnesses) -> Timeline:
     return timeline
 
 
-def _account(clock: Clock, count: Count, packet: int) -> _Account:
+def _account(clock: Clock, count: Count, witnesses: Witnesses) -> _Account:
     joined = np.zeros(len(clock.times_s), np.bool_)
     joined[clock.set_back()] = True
     steps_s = np.where(joined[1:], clock.period_s, np.diff(clock.times_s))
     clock = Clock(np.concatenate([[0], np.cumsum(steps_s)]), clock.period_s)
+    keeps_pace = abs(clock.period_s * (witnesses.stated_hz or 1 / clock.period_s) - 1) < _NEAR_USUAL
+    least_s = _STALL_S if count.turn or not keeps_pace else 0.0
     for _ in range(2):  # The gaps sharpen the period, and the period sharpens the gaps.
         missing = np.where(joined, 0, count.missing)
         tolerance_s = clock.tolerance_s(missing)
         overruled = _ruled_out(clock, missing, tolerance_s)
         missing[overruled] = 0
-        shown = _shown(clock, missing, max(tolerance_s, _LINK_DELAY_S if count.turn else 0))
+        shown = _shown(clock, missing, max(tolerance_s, least_s))
         uncounted = 0
         for row, samples in shown.items():
-            unit = count.turn or packet
+            unit = count.turn or witnesses.packet
             whole = round(samples / unit) * unit
             is_whole = whole > 0 and abs(samples - whole) < max(tolerance_s / clock.period_s, min(unit / 2, 6))
             missing[row] += whole if is_whole else round(samples)
@@ -158,7 +160,7 @@ def _best(accounts: Sequence[_Account]) -> tuple[_Account, list[str]]:
     for other in others:
         if other.joined.sum() > best.joined.sum():
             continue
-        margin_s = max(_LINK_DELAY_S, other.tolerance_s)
+        margin_s = max(_STALL_S, other.tolerance_s)
         if _differ(1 / best.clock.period_s, other, 0.01):
             rates = " and ".join(f"{1 / one.clock.period_s:.2f} Hz" for one in (best, other))
             warnings.append(f"Its two clocks disagree: they show {rates}. --rate chooses.")

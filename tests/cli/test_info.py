@@ -11,7 +11,8 @@ def test_every_sample_file_gives_the_values_of_other_readers(eegrun, test_data):
     for name, expected in json.loads((samples / "expected.json").read_text(encoding="utf-8")).items():
         facts = json.loads(eegrun("info", samples / name, "--json").out)
         row = expected["channel"] if expected["channel_names"] is None else facts["channels"].index(expected["channel"])
-        own = facts["channel_rates"][row], facts["channel_samples"][row], len(facts["events"])
+        events = [event for event in facts["events"] if event["label"] != "BAD_joint"]
+        own = facts["channel_rates"][row], facts["channel_samples"][row], len(events)
         assert own == (expected["rate_hz"], expected["sample_count"], expected["event_count"]), name
         assert facts["channels"] == (expected["channel_names"] or facts["channels"][: expected["channel_count"]]), name
         assert list(facts["first_values"].values())[row] == pytest.approx(expected["first_values_uv"], abs=1e-5), name

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from runner.core.errors import InputError
-from runner.core.recording import LOST_SAMPLES, Event
+from runner.core.recording import Event
 from runner.formats import read_recording
 from tests.formats.encoders import brainbay_edf, edf_bytes
 
@@ -71,7 +71,7 @@ def test_annotations_follow_their_samples_across_an_interruption(read):
     texts[3] += "+61\x14ž\x14\0".encode()
     recording = read(edf_bytes(COUNTS, ["O1", "O2"], annotations=texts))
     assert recording.trials == (Event(0.5, 0.25, "a"), Event(0.5, 0.25, "café"), Event(2.5, 0, "ž"))
-    assert [event.label for event in recording.events if event.onset_s < 2 < event.end_s] == [LOST_SAMPLES]
+    assert [event.label for event in recording.events if event.onset_s < 2 < event.end_s] == ["BAD_joint"]
 
 
 @pytest.mark.parametrize(

@@ -166,11 +166,11 @@ def read_xdf(tmp_path):
 
 
 def test_xdf_markers_stay_on_their_samples_despite_a_wrong_rate_and_a_gap(read_xdf):
-    stamps_s = 70 + np.arange(300) / 90 + 20 * (np.arange(300) >= 200)
+    stamps_s = 70 + np.arange(300) / 90 + 90 * (np.arange(300) >= 200)
     recording = read_xdf(xdf_bytes(stamps_s, [(1.0, b"early"), (stamps_s[90], b"a"), (stamps_s[250], b"b")]))
     assert (recording.rate_hz, recording.channels) == (100, ("O1", "O2"))
     assert np.allclose(recording.data, VALUES_UV)
-    assert recording.events == (Event(0.9, 0, "a"), Event(1.99, 0.02, LOST_SAMPLES), Event(2.5, 0, "b"))
+    assert recording.events == (Event(0.9, 0, "a"), Event(1.99, 0.02, "BAD_joint"), Event(2.5, 0, "b"))
     assert "90.00 Hz" in recording.warnings[0]
 
 

@@ -140,7 +140,7 @@ def test_a_bids_table_beside_a_recording_gives_its_trials(read, tmp_path, encodi
 
 
 @pytest.mark.parametrize(
-    ("rows", "message"), [("onset\tvalue\nsoon\t1", "tsv:2: `soon` is not a number"), ("onset;value", "with tabs")]
+    ("rows", "message"), [("onset\tvalue\nsoon\t1", "tsv:2: `soon` is not a number"), ("start\tvalue", "with tabs")]
 )
 def test_a_bids_table_that_cannot_be_read_is_named(read, tmp_path, rows, message):
     (tmp_path / "sub-1_events.tsv").write_text(rows, encoding="utf-8")

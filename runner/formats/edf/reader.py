@@ -15,7 +15,7 @@ from runner.formats.channel_names import guess_kinds, microvolts_per
 from runner.formats.contents import Contents, Resampled, code_onsets
 from runner.formats.edf.header import Header, read_header
 from runner.formats.gaps import joints_at
-from runner.formats.options import ReadOptions
+from runner.formats.options import AS_IT_IS, ReadOptions
 
 _READ_BYTES = 1 << 22
 _MOST_VALUES_PER_BYTE = 200
@@ -24,7 +24,7 @@ _BRAINBAY_RANGE = "BrainBay states ±500 µV for an OpenEEG that spans about ±2
 _BRAINBAY_RATE = " It also states 256 Hz for a true 257.14 Hz, which --rate 257.14 corrects."
 
 
-def read_edf(path: Path, options: ReadOptions) -> Contents:
+def read_edf(path: Path, options: ReadOptions = AS_IT_IS) -> Contents:
     with path.open("rb") as file:
         header = read_header(file, path)
         records, warnings = _count_records(header, path)

@@ -74,7 +74,7 @@ def _remove_event_rows(table: TextTable, columns: Sequence[Column], layout: Layo
     """Where messages have rows of their own, each goes to the next sample that has none."""
     if not layout.has_event_rows:
         return
-    is_sample = np.isfinite(table.values[[column.index for column in _having(columns, "signal")]]).any(axis=0)
+    is_sample = np.isfinite(table.values[[column.index for column in _having(columns, "signal")]]).sum(axis=0) > 0
     samples = np.flatnonzero(is_sample)
     if not len(samples):
         return

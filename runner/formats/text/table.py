@@ -185,7 +185,8 @@ def _rows(
         cells = dialect.cells(text.rstrip("\0\x1a"))
         if len(cells) != usual or text.startswith(_COMMENT):
             is_comment = text.startswith(_COMMENT) and dialect.number(cells[0]) is None
-            if is_comment or (usual > 1 and not any(map(dialect.is_number, cells))):
+            is_message = len(cells) == width and cells[-1].strip()  # In a last column that other rows leave out.
+            if is_comment or (usual > 1 and not is_message and not any(map(dialect.is_number, cells))):
                 continue
         if short:
             raise refusal(*(late[0] if len(late) == 1 else short))
