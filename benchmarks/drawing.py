@@ -7,6 +7,7 @@ import numpy as np
 from runner.display.drawing.pictures import SIZE, blank_painter
 from runner.display.drawing.scenes import Scenes
 from runner.display.drawing.sprites import Sprites
+from runner.display.flashes.guard import FlashGuard
 from runner.display.timing.attempt import ShownAttempt, ShownPhase
 from runner.protocols.plan import Plan, Step
 from runner.stimuli.canvas import Moment
@@ -32,17 +33,22 @@ CASES = {
 
 
 def frame_costs_ms(targets: list[Flashing]) -> np.ndarray:
+    """For each frame, that of drawing it and that of the guard against flashes."""
     conditions = {str(index): (target,) for index, target in enumerate(targets)}
     step = Step(index=0, kind="trial", label="0", shown=tuple(conditions))
     plan = Plan(name="drawing", seed=0, conditions=conditions, steps=(step,))
     shown = ShownPhase(ShownAttempt(0, step, plan.stimuli_of(step)), "main", None, 60.0)
     painter, scenes = blank_painter(Sprites({})), Scenes({})
+    guard = FlashGuard()
     costs_ms = []
     for frame in range(FRAMES + 1):
         start_s = time.perf_counter()
         scenes.draw(painter, shown, Moment(frame / 60, frame))
-        painter.paint()
-        costs_ms.append(1e3 * (time.perf_counter() - start_s))
+        areas = painter.paint()
+        painted_s = time.perf_counter()
+        if areas:
+            guard.objects_to(painter.surface, frame / 60)
+        costs_ms.append((1e3 * (painted_s - start_s), 1e3 * (time.perf_counter() - painted_s)))
         time.sleep(0.002)  # as between real frames, other work gets the core and its caches
     # The first frame also makes the captions, which the display does before the trial.
     return np.array(costs_ms[1:])
@@ -50,10 +56,11 @@ def frame_costs_ms(targets: list[Flashing]) -> np.ndarray:
 
 def main() -> None:
     print(f"{FRAMES} frames at {SIZE[0]}×{SIZE[1]}. A frame at 60 Hz lasts 16.7 ms.\n")
-    print("| scene | median (ms) | 99th percentile (ms) |\n|---|--:|--:|")
+    print("| scene | median (ms) | 99th percentile (ms) | guard, median (ms) |\n|---|--:|--:|--:|")
     for name, targets in CASES.items():
-        median, slow = np.percentile(frame_costs_ms(targets), (50, 99))
-        print(f"| {name} | {median:.2f} | {slow:.2f} |", flush=True)
+        drawing_ms, guard_ms = frame_costs_ms(targets).T
+        median, slow = np.percentile(drawing_ms, (50, 99))
+        print(f"| {name} | {median:.2f} | {slow:.2f} | {np.median(guard_ms):.2f} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -31,5 +31,5 @@ def hear(report):
 inbox.put(Open())
 for attempt in range(task["trials"] + 1):
     inbox.put(Play(attempt=attempt, step=min(attempt, 1)))
-show(plan, DisplaySetup(), inbox, hear)
+show(plan, DisplaySetup(cleared=True), inbox, hear)
 sys.stdin.read()

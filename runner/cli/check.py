@@ -15,7 +15,9 @@ from runner.cli import options
 from runner.core.channels import split_channels
 from runner.core.errors import InputError
 from runner.core.quantities import format_duration, parse_hertz
+from runner.core.recording import SIGNAL_KINDS
 from runner.core.roles import needs_decoder
+from runner.display.flashes.forecast import describe_flashing, first_flashing_step
 from runner.protocols.loader import parse_settings, read_protocol
 from runner.protocols.plan import Plan
 from runner.protocols.planner import make_plan
@@ -72,7 +74,7 @@ def _with_device(rig: RigFacts, spec: str, wanted: tuple[str, ...], plan: Plan) 
         print(f"Note: the inputs of {spec} have no names; add --channels to check them.", file=sys.stderr)
         return replace(rig, rate_hz=info.rate_hz)
     inputs = zip(*name_inputs(info, wanted), strict=True)
-    return replace(rig, rate_hz=info.rate_hz, channels=tuple(name for name, kind in inputs if kind != "MISC"))
+    return replace(rig, rate_hz=info.rate_hz, channels=tuple(name for name, kind in inputs if kind in SIGNAL_KINDS))
 
 
 def _check(file: str, protocol: Protocol, plan: Plan, rig: RigFacts) -> str:
@@ -88,7 +90,7 @@ def _check(file: str, protocol: Protocol, plan: Plan, rig: RigFacts) -> str:
         *_headed("trials", _trials(plan)),
         ("electrodes", str(plan.channels)),
         ("score", _score(plan)),
-        *_headed("flicker", ["yes: screen the subject for photosensitivity first"] * plan.flickers),
+        *_headed("flicker", _flicker(plan)),
         *_headed("parameters", _parameters(protocol)),
     ]
     title = f"{file}: no faults on a {rig.refresh_hz:g} Hz screen.\n  {plan.title}"
@@ -97,6 +99,14 @@ def _check(file: str, protocol: Protocol, plan: Plan, rig: RigFacts) -> str:
 
 def _headed(name: str, lines: list[str]) -> list[tuple[str, str]]:
     return [("" if number else name, line) for number, line in enumerate(lines)]
+
+
+def _flicker(plan: Plan) -> list[str]:
+    verdict = "yes: screen the subject for photosensitivity first"
+    if plan.flickers:
+        return [verdict]
+    step = first_flashing_step(plan)
+    return [verdict, describe_flashing(step)] if step else []
 
 
 def _length(plan: Plan) -> str:

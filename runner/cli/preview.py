@@ -9,9 +9,11 @@ import typer
 from runner.cli import options
 from runner.cli.flicker_warning import warn_of_flicker
 from runner.cli.progress import progress
-from runner.core.errors import InputError
+from runner.core.errors import InputError, RunnerError
 from runner.core.system import has_screen
 from runner.display.commands import DisplaySetup
+from runner.display.flashes.forecast import needs_screening
+from runner.display.stops import STOPS
 from runner.display.timeline import headline, timeline
 from runner.protocols.loader import load_protocol, parse_settings
 from runner.protocols.plan import Plan, Step
@@ -48,6 +50,8 @@ def command(
     elif play and not has_screen():
         _say("There is no screen to play it on. To see the stimuli anyway, add --pictures DIR.")
     elif play:
+        if flashes := needs_screening(plan.model_copy(update={"steps": plan.steps[steps.start : steps.stop]})):
+            warn_of_flicker(not screened, "--pictures DIR shows the stimuli with no flicker.")
         setup = DisplaySetup(
             display=display,
             windowed=windowed,
@@ -55,9 +59,8 @@ def command(
             trigger_port=trigger,
             photodiode=photodiode,
             serves_operator=True,
+            cleared=flashes or screened,
         )
-        if plan.model_copy(update={"steps": plan.steps[steps.start : steps.stop]}).flickers:
-            warn_of_flicker(not screened, "--pictures DIR shows the stimuli with no flicker.")
         _play(plan, steps, setup)
 
 
@@ -106,4 +109,6 @@ def _play(plan: Plan, steps: range, setup: DisplaySetup) -> None:
     _say("In the window: Esc pauses, Enter goes on, Q twice ends the preview.")
     previewer = Previewer(plan, steps, _say, began)
     show(plan, setup, previewer.inbox, previewer.hear)
+    if previewer.met_flashes:
+        raise RunnerError(STOPS["flashes"][0], "If no one who can see it is photosensitive, add --screened.")
     _say(f"Showed {previewer.frames} frames and dropped {previewer.dropped}.")

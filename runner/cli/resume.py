@@ -8,6 +8,7 @@ import typer
 from runner.cli import options, running
 from runner.core.errors import InputError
 from runner.core.system import has_screen, has_terminal
+from runner.display.flashes.forecast import needs_screening
 from runner.session.resuming import interrupted_runs, resume_request
 from runner.session.run_options import vouched_for
 from runner.session.start_up import is_simulated
@@ -50,7 +51,7 @@ def command(
     request = resume_request(dataset, run, bool(moved))
     changes = {"device": device, "display": display, "windowed": windowed or None}
     rig = request.rig.model_copy(update={name: value for name, value in changes.items() if value is not None})
-    if is_simulated(rig.device) and pace is None and request.plan.flickers and has_screen():
+    if is_simulated(rig.device) and pace is None and has_screen() and needs_screening(request.plan):
         running.warn_onlookers(screened)
     person = vouched_for(request.subject, rig) if screened else request.subject
     running.conduct(replace(request, subject=person, rig=rig, speed=pace), headless)

@@ -2,19 +2,23 @@
 
 import gc
 
+import pygame
+
 from runner.core.clock import NS_PER_S
 from runner.core.errors import InputError
-from runner.display.commands import Alert, Clear, Command, Live, Open
+from runner.display.commands import Alert, Clear, Command, Live, Open, Play
 from runner.display.drawing.painter import Painter
 from runner.display.drawing.scenes import Scenes
+from runner.display.flashes.guard import FlashGuard
+from runner.display.focus import FocusKeeper
 from runner.display.hardware.backend import Backend
 from runner.display.operator_keys import OperatorKeys
 from runner.display.timing.attempt import ShownAttempt, ShownPhase
-from runner.display.timing.pacing import Pacer
+from runner.display.timing.pacing import Pacer, Slot
 from runner.display.timing.sequencer import Report, Sequencer
 from runner.protocols.plan import Plan
 from runner.stimuli.canvas import Moment
-from runner.storage.journal.entries import OperatorKey, ScreenFound, ScreenOpened
+from runner.storage.journal.entries import OperatorKey, ScreenFound, ScreenOpened, StopReason
 
 # A desktop takes a moment to give a window the whole screen, and drops frames meanwhile.
 _SETTLE_NS = NS_PER_S // 2
@@ -35,7 +39,9 @@ class Display:
         self._sequencer = Sequencer(plan, report, screen.refresh_hz)
         self._scenes = Scenes(plan.texts, self._serves_operator, setup.photodiode)
         self._keys = OperatorKeys(self._sequencer, any(step.role == "calibrate" for step in plan.steps))
-        self._is_small = False
+        self._guard = None if setup.cleared else FlashGuard()
+        self._focus = FocusKeeper(self._window, self._sequencer)
+        self._is_small = self._lacked_focus = False
         self._settled_ns = self._alert_until_ns = 0
         self._alert = ""
         self._readied: ShownAttempt | None = None
@@ -46,6 +52,8 @@ class Display:
         sequencer.handle(command, self._clock.now_ns())
         if isinstance(command, Open):
             self._open()
+        elif isinstance(command, Play) and sequencer.queue:
+            self._lacked_focus = False
         elif isinstance(command, Clear):
             self._backend.hush()
         elif isinstance(command, Alert) and self._hides_terminal:
@@ -57,6 +65,10 @@ class Display:
         """Draw one frame, and return once it is on the screen."""
         self._listen()
         self._arrange()
+        if not self._focus.keep(self._clock.now_ns()):
+            self._stop("keyboard")
+        elif self._window.is_lost and self._sequencer.attempt:
+            self._stop("graphics")
         self._flip()
         self._backend.tend(self._sequencer.shown)
         self._ready_next()
@@ -105,10 +117,18 @@ class Display:
                     self._sequencer.halt()
                     self._backend.hush()
                 self._report(OperatorKey(t=t_ns, action="pause"))
+            elif key == "return" and self._lacked_focus:
+                # Going on from the terminal would take the focus away again.
+                self._report(OperatorKey(t=t_ns, action="resume"))
             elif self._sequencer.press(key, t_ns) or not self._serves_operator:
                 continue
             elif action := self._keys.action(key, t_ns):
                 self._report(OperatorKey(t=t_ns, action=action))
+
+    def _stop(self, reason: StopReason) -> None:
+        self._lacked_focus = reason == "keyboard"
+        self._sequencer.stop(reason, self._clock.now_ns())
+        self._backend.hush()
 
     def _arrange(self) -> None:
         """Give the terminal back during a pause, but only once the screen is blank."""
@@ -127,19 +147,16 @@ class Display:
         sequencer, slot = self._sequencer, self._pacer.next_slot()
         if slot.due_ns >= self._settled_ns:
             sequencer.prepare(slot)
+        areas = self._paint(slot)
+        if areas and self._would_flash(slot) and sequencer.drawn:
+            self._stop("flashes")
+            areas += self._painter.paint()
+            self._would_flash(slot)  # the blank frame counts too
         ended, began = (None, None) if sequencer.drawn is sequencer.shown else (sequencer.shown, sequencer.drawn)
-        if sequencer.drawn:
-            self._scenes.draw(self._painter, sequencer.drawn, sequencer.moment)
-        elif not sequencer.is_cut:  # blanking does not wait for words to be set
-            self._scenes.draw_notice(self._painter, sequencer.notice, self._is_small)
-        if self._serves_operator and not sequencer.is_cut:
-            alert = self._alert if slot.due_ns < self._alert_until_ns else ""
-            self._scenes.draw_legend(self._painter, self._keys.legend(slot.due_ns) or alert, self._is_small)
-        areas = self._painter.paint()
         self._pacer.wait(slot)
         self._window.present(areas)
         flip = self._pacer.flipped(onset=began is not None)
-        if self._pacer.has_lost_vsync and sequencer.drawn and sequencer.drawn.is_trial:
+        if (self._pacer.has_lost_vsync or self._window.is_lost) and sequencer.drawn and sequencer.drawn.is_trial:
             sequencer.drawn.has_failed |= any(stimulus.needs_screen for stimulus in sequencer.drawn.attempt.stimuli)
         try:
             if ended:
@@ -148,6 +165,20 @@ class Display:
                 self._backend.begin(began, flip.t_ns)
         finally:
             sequencer.flipped(flip)
+
+    def _paint(self, slot: Slot) -> list[pygame.Rect]:
+        sequencer = self._sequencer
+        if sequencer.drawn:
+            self._scenes.draw(self._painter, sequencer.drawn, sequencer.moment)
+        elif not sequencer.is_cut:  # blanking does not wait for words to be set
+            self._scenes.draw_notice(self._painter, sequencer.notice, self._is_small)
+        if self._serves_operator and not sequencer.is_cut:
+            alert = self._alert if slot.due_ns < self._alert_until_ns else ""
+            self._scenes.draw_legend(self._painter, self._keys.legend(slot.due_ns) or alert, self._is_small)
+        return self._painter.paint()
+
+    def _would_flash(self, slot: Slot) -> bool:
+        return self._guard is not None and self._guard.objects_to(self._painter.surface, slot.due_ns / NS_PER_S)
 
     def _ready_next(self) -> None:
         """Outside trials, make the next one's pictures and collect garbage, so that neither costs it a frame."""

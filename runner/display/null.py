@@ -2,6 +2,7 @@
 
 from runner.core.clock import NS_PER_S, Clock
 from runner.display.commands import Command, Open
+from runner.display.flashes.offscreen import OffscreenGuard
 from runner.display.timing.pacing import Flip, Slot
 from runner.display.timing.sequencer import Report, Sequencer
 from runner.protocols.plan import Plan
@@ -9,11 +10,14 @@ from runner.storage.journal.entries import Screen, ScreenFound, ScreenOpened
 
 
 class NullDisplay:
-    def __init__(self, plan: Plan, clock: Clock, report: Report, refresh_hz: float = 60.0) -> None:
+    def __init__(
+        self, plan: Plan, clock: Clock, report: Report, refresh_hz: float = 60.0, cleared: bool = False
+    ) -> None:
         self._clock = clock
         self._report = report
         self._screen = Screen(refresh_hz=refresh_hz)
         self._sequencer = Sequencer(plan, report, refresh_hz)
+        self._guard = None if cleared else OffscreenGuard(plan.texts, plan.files)
         self._origin_ns = clock.now_ns()
         self._next = self._slot(1)
         report(ScreenFound(t=self._origin_ns, screen=self._screen))
@@ -32,6 +36,8 @@ class NullDisplay:
         while (slot := self._next).due_ns <= now_ns:
             self._next = self._slot(slot.number + 1)
             sequencer.prepare(slot)
+            if self._would_flash(slot) and sequencer.drawn:
+                sequencer.stop("flashes", slot.due_ns)
             sequencer.flipped(Flip(slot, slot.due_ns))
         sequencer.flush()
 
@@ -40,6 +46,10 @@ class NullDisplay:
         self._sequencer.halt()
         self._sequencer.prepare(self._next)
         self._sequencer.flipped(Flip(self._next, self._clock.now_ns()))
+
+    def _would_flash(self, slot: Slot) -> bool:
+        drawn, moment = self._sequencer.drawn, self._sequencer.moment
+        return self._guard is not None and self._guard.objects_to(drawn, moment, slot.due_ns / NS_PER_S)
 
     def _slot(self, number: int) -> Slot:
         return Slot(number, self._origin_ns + round(number * NS_PER_S / self._screen.refresh_hz))

@@ -6,11 +6,13 @@ from collections.abc import Callable
 
 from runner.core.clock import NS_PER_S
 from runner.display.commands import Clear, Command, EndMain, Live, Open, Play, ShowAnswer, Steer
+from runner.display.stops import STOPS
 from runner.display.timing.attempt import ShownAttempt
 from runner.protocols.plan import Plan, Step
 from runner.storage.journal.entries import (
     Action,
     DisplayReport,
+    DisplayStopped,
     Frames,
     OperatorKey,
     PhaseBegan,
@@ -18,6 +20,7 @@ from runner.storage.journal.entries import (
     ScreenFound,
     ScreenOpened,
     StepDone,
+    StopReason,
 )
 
 _SWEEP_S = 4.0
@@ -31,6 +34,8 @@ class Previewer:
     def __init__(self, plan: Plan, steps: range, say: Callable[[str], None], began: Callable[[Step], None]) -> None:
         self.inbox: queue.Queue[Command | None] = queue.Queue()
         self.frames = self.dropped = 0
+        self.met_flashes = False
+        """The display has stopped them, which ends the preview."""
         self._plan = plan
         self._steps = steps
         self._say = say
@@ -63,6 +68,16 @@ class Previewer:
                     self.inbox.put(None)
             case OperatorKey():
                 self._obey(report.action)
+            case DisplayStopped():
+                self._follow_stop(report.reason)
+
+    def _follow_stop(self, reason: StopReason) -> None:
+        if reason == "flashes":
+            self.met_flashes = True
+            self.inbox.put(None)
+        else:
+            self._say(" ".join(STOPS[reason]))
+            self._obey("pause")
 
     def _queue(self, step: int) -> None:
         if step in self._steps:
@@ -97,7 +112,7 @@ class Previewer:
         if action == "pause":
             self._paused = True
             self.inbox.put(Clear(paused=True, notice=f"The preview goes on at step {self._unfinished + 1}."))
-        elif action in ("confirm", "recalibrate") and self._paused:
+        elif action in ("confirm", "resume", "recalibrate") and self._paused:
             self._paused = False
             if action == "recalibrate":
                 calibrating = (index for index in self._steps if self._plan.steps[index].role == "calibrate")

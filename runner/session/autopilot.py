@@ -1,20 +1,21 @@
-"""The people whom a session may lack: the operator under `--headless`, and the simulated subject's fingers."""
+"""The people whom a run may lack: the operator under `--headless`, and the simulated subject's fingers."""
 
 import random
 
 from runner.core.clock import to_ns
 from runner.core.errors import RunnerError
 from runner.display.commands import Press
+from runner.display.stops import STOPS
 from runner.protocols.plan import NO_KEY
 from runner.session.conductor import Conductor
 
-_WAIT_FOR_MENDING_S = 60
+_WAIT_FOR_FIX_S = 60
 _SETTLE_S = 1.0
 _SIMULATED_FREE_TRIAL_S = 20
 
 
 class StandInOperator:
-    """Confirms operator steps and goes on after a mended alarm. It never ends a pause that a person asked for."""
+    """Confirms operator steps and goes on after an alarm has cleared. It never ends a pause that a person asked for."""
 
     def __init__(self, conductor: Conductor, simulated: bool) -> None:
         self._conductor, self._simulated = conductor, simulated
@@ -25,16 +26,19 @@ class StandInOperator:
     def tick(self) -> None:
         conductor = self._conductor
         now_ns = conductor.parts.clock.now_ns()
-        if conductor.is_blocked != self._blocked:
-            self._blocked, self._since_ns = conductor.is_blocked, now_ns
+        # These last until they are fixed, or until a person goes on from the window.
+        awaited = [each for each in conductor.troubles.values() if each.blocks or each.source in STOPS]
+        if bool(awaited) != self._blocked:
+            self._blocked, self._since_ns = bool(awaited), now_ns
         waited_ns = now_ns - self._since_ns
         if alarm := conductor.troubles.get("display"):
             # Closing the window may have been the subject's way to stop the flicker.
             conductor.end("interrupted", RunnerError(alarm.cause))
-        elif self._blocked:
-            alarm = next(alarm for alarm in conductor.troubles.values() if alarm.blocks)
-            if waited_ns > to_ns(_WAIT_FOR_MENDING_S):
-                conductor.end("interrupted", RunnerError(alarm.cause, alarm.fix))
+        elif alarm := conductor.troubles.get("flashes"):
+            conductor.end("interrupted", RunnerError(alarm.cause, alarm.fix))
+        elif awaited:
+            if waited_ns > to_ns(_WAIT_FOR_FIX_S):
+                conductor.end("interrupted", RunnerError(awaited[0].cause, awaited[0].fix))
         elif conductor.paused_by_person:
             return
         elif conductor.stage in ("check", "poor_calibration") or (

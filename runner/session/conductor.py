@@ -1,4 +1,4 @@
-"""One tick of a session: it carries reports, samples, decisions and the operator's acts to where they belong."""
+"""One tick of a run: it carries reports, samples, decisions and the operator's acts to where they belong."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,6 +8,7 @@ from runner.acquisition.recorder import Failed, Trouble, disk_trouble
 from runner.core.clock import Clock, to_ns
 from runner.core.errors import RunnerError
 from runner.display.commands import Alert, Clear, Command, Open, Play, Steer
+from runner.display.stops import STOPS
 from runner.protocols.plan import Plan, Step
 from runner.scoring.live import Calibration
 from runner.session.alarms import ChannelWatcher, ComputerWatcher
@@ -15,6 +16,7 @@ from runner.session.decoding.live import LiveDecoding
 from runner.session.decoding.worker import Answered
 from runner.session.engine import Engine
 from runner.session.feedback import Feedback
+from runner.session.folder_watcher import FolderWatcher
 from runner.session.links import DisplayLink, RecorderLink
 from runner.session.view import Alarm, Stage
 from runner.storage.journal import entries
@@ -28,6 +30,7 @@ _FEEDBACK_EVERY_NS = to_ns(0.04)
 _LEAD_IN_S = 3.3
 """Of signal before the first step, which is enough to measure the rate."""
 _UNTOLD = ("confirm", "start")
+_ALL_CLEAR = {"amplifier": "The amplifier is sending again.", "folder": "The dataset's folder is back."}
 
 
 @dataclass
@@ -47,7 +50,15 @@ class RunParts:
 class Conductor:
     """Not thread-safe; `Run` calls it under a lock."""
 
-    def __init__(self, plan: Plan, steps: list[Step], parts: RunParts, mains_hz: float | None, log: list[str]) -> None:
+    def __init__(
+        self,
+        plan: Plan,
+        steps: list[Step],
+        parts: RunParts,
+        folder: FolderWatcher,
+        mains_hz: float | None,
+        log: list[str],
+    ) -> None:
         self.parts, self.log = parts, log
         self.stage: Stage = "check"
         self.notice = ""
@@ -60,6 +71,7 @@ class Conductor:
         self.feedback_values: dict[str, float] = {}
         self.channels = ChannelWatcher(parts.live_signal, mains_hz)
         self.engine = Engine(plan, steps, parts.clock, self._send, self._journal, parts.live_signal)
+        self._folder = folder
         self._computer = ComputerWatcher(parts.clock)
         self._feedback = Feedback({}, parts.live_signal)
         self._feedback_due_ns = self._asked_ns = 0
@@ -72,6 +84,7 @@ class Conductor:
 
     def tick(self) -> None:
         self._watch_computer()
+        self._follow_alarm("folder", self._folder.alarm())
         self._follow_display()
         self.follow_recorder()
         self._follow_decoding()
@@ -142,7 +155,8 @@ class Conductor:
             self.engine.note("resume", "The run goes on.")
             self._send(Clear())
             self.engine.give_breath()
-        self.troubles.pop("display", None)
+        for source in ("display", *STOPS):
+            self.troubles.pop(source, None)
         self.stage, self.notice, self.paused_by_person = "starting", "", False
         if self.parts.display is None:
             self.parts.display = self.parts.new_display()
@@ -167,6 +181,8 @@ class Conductor:
                     self._opened(report.screen)
                 case entries.OperatorKey():
                     self.act(report.action)
+                case entries.DisplayStopped():
+                    self._raise(Alarm(report.reason, *STOPS[report.reason], blocks=False))
                 case entries.DisplayFault():
                     return self._lose_display(report.cause, report.fix)
                 case entries.PhaseBegan(phase="main") if self.parts.publish:
@@ -212,24 +228,24 @@ class Conductor:
             if isinstance(report, Failed):
                 self.end("interrupted", report.as_error())
             elif isinstance(report, Trouble):
-                self._follow_trouble(report.source, report)
-        self._follow_trouble("events disk", disk_trouble(self.parts.journal.file.error))
+                self._follow_alarm(report.source, _as_alarm(report))
+        self._follow_alarm("events disk", _as_alarm(disk_trouble(self.parts.journal.file.error)))
         for samples in self.parts.live_signal.update():
             self._feedback.push(samples)
             if self._decoding and not self.ending:
                 self._decoding.push(samples)
 
-    def _follow_trouble(self, key: str, trouble: Trouble) -> None:
-        if trouble.cause and (key not in self.troubles or self.troubles[key].cause != trouble.cause):
-            self._raise(Alarm(trouble.source, trouble.cause, trouble.fix), key)
-        elif trouble.cause and key == "events disk":
+    def _follow_alarm(self, key: str, alarm: Alarm | None) -> None:
+        if alarm and (key not in self.troubles or self.troubles[key].cause != alarm.cause):
+            self._raise(alarm, key)
+        elif alarm and key == "events disk":
             self.parts.journal.file.append()
-        elif not trouble.cause and key in self.troubles:
+        elif not alarm and key in self.troubles:
             del self.troubles[key]
-            mended = "The amplifier is sending again." if key == "amplifier" else "The disk has room again."
-            self.engine.note("alarm", mended)
+            all_clear = _ALL_CLEAR.get(key, "The disk has room again.")
+            self.engine.note("alarm", all_clear)
             if self.stage == "paused" and not self.is_blocked:
-                self.pause(mended)
+                self.pause(all_clear)
 
     def _warn(self, alarm: Alarm) -> None:
         self.engine.note("alarm", f"{alarm.cause} {alarm.fix}")
@@ -280,3 +296,7 @@ class Conductor:
         self.parts.journal.write(entry)
         if isinstance(entry, entries.Noted) and entry.text and entry.what not in _UNTOLD:
             self.log.append(f"Note: {entry.text}" if entry.what == "note" else entry.text)
+
+
+def _as_alarm(trouble: Trouble) -> Alarm | None:
+    return Alarm(trouble.source, trouble.cause, trouble.fix) if trouble.cause else None

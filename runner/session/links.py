@@ -94,12 +94,12 @@ class SteppedRecorder:
 
 
 class SteppedDisplay:
-    def __init__(self, folder: Path, plan: Plan, clock: Clock, cleared: bool = True) -> None:
+    def __init__(self, folder: Path, plan: Plan, clock: Clock, cleared: bool) -> None:
         from runner.display.null import NullDisplay
 
         self._journal = EventsWriter(folder / DISPLAY, keep_synced=False)
         self._reports: list[Entry] = []
-        self._display = NullDisplay(plan, clock, self._report)
+        self._display = NullDisplay(plan, clock, self._report, cleared=cleared)
 
     def _report(self, report: DisplayReport) -> None:
         self._journal.write(report)

@@ -9,6 +9,7 @@ from pathlib import Path
 from runner.checks.findings import Weight
 from runner.checks.rig import RigFacts, inspect
 from runner.core.errors import RunnerError
+from runner.display.flashes.forecast import needs_screening
 from runner.protocols.loader import load_protocol
 from runner.protocols.locations import shipped_paths
 from runner.protocols.plan import Plan
@@ -31,13 +32,16 @@ class Offer:
     """Why it has no plan."""
     misfit: str = ""
     """Why the rig cannot run it."""
+    needs_screening: bool = False
 
     @classmethod
     def load(cls, source: str, settings: Mapping[str, str], rig: Rig) -> "Offer":
         try:
             protocol = load_protocol(source, settings)
             plan = make_plan(protocol, seed=0)
-            return cls(source, settings, protocol, plan, misfit=_misfit(plan, rig))
+            return cls(
+                source, settings, protocol, plan, misfit=_misfit(plan, rig), needs_screening=needs_screening(plan)
+            )
         except RunnerError as error:
             return cls(source, settings, fault=str(error))
 

@@ -4,7 +4,7 @@ import math
 import threading
 import time
 import traceback
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
 
 from runner.acquisition.live_signal import LiveSignal
@@ -14,6 +14,7 @@ from runner.core.files import as_runner_error, explain_os_error
 from runner.session.assembly import assemble
 from runner.session.autopilot import SimulatedFingers, StandInOperator
 from runner.session.conductor import Conductor
+from runner.session.folder_watcher import FolderWatcher
 from runner.session.request import RunRequest
 from runner.session.start_up import begin_run, check_request, give_back, is_simulated
 from runner.session.view import RunEnd, RunView
@@ -77,14 +78,15 @@ class Run:
                 request.dataset.save_subject(request.subject)
                 plan, resumption = request.plan, request.resumption
                 steps = [plan.steps[index] for index in resumption.steps] if resumption else list(plan.steps)
-                conductor = Conductor(plan, steps, parts, request.rig.mains_hz, self.log)
+                self._watcher = refused.enter_context(closing(FolderWatcher(request.dataset, self._folder)))
+                conductor = Conductor(plan, steps, parts, self._watcher, request.rig.mains_hz, self.log)
                 refused.pop_all()
                 self._parts_to_close, self._resources = parts_to_close.pop_all(), undo.pop_all()
         except OSError as error:
             raise explain_os_error(error) from error
         self.live_signal, self.key, self._threaded = parts.live_signal, self._folder.key, threaded
-        self._stand_ins += [StandInOperator(conductor, self.simulated)] * request.unattended
-        self._stand_ins += [SimulatedFingers(conductor)] * self.simulated
+        self._stand_ins += [StandInOperator(conductor, self.simulated)] if request.unattended else []
+        self._stand_ins += [SimulatedFingers(conductor)] if self.simulated else []
         self._conductor = conductor
         if threaded:
             threading.Thread(target=self._run, name="session", daemon=True).start()
@@ -178,11 +180,15 @@ class Run:
         ending, error, run = conductor.ending or "interrupted", conductor.error, None
         try:
             with self._resources:
-                try:
-                    self._wind_down(conductor)
-                finally:
-                    conductor.parts.journal.write(Finished(t=self._clock.now_ns(), ending=ending))
-                    self._parts_to_close.close()
+                with closing(self._watcher):
+                    try:
+                        self._wind_down(conductor)
+                    finally:
+                        conductor.parts.journal.write(Finished(t=self._clock.now_ns(), ending=ending))
+                        self._parts_to_close.close()
+                        if self._watcher.restore():
+                            self.request.dataset.save_subject(self.request.subject)
+                self._watcher.require_in_place()
                 run = export_run(self.request.dataset, self._folder)
         except Exception as failure:
             error = self._explain(failure)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from runner.core.errors import RunnerError
+from runner.display.flashes.forecast import needs_screening
 from runner.session.request import RunRequest
 from runner.session.start_up import is_simulated
 from runner.storage.dataset import Dataset
@@ -46,7 +47,7 @@ def withdrawn_yeses(subject: Subject, answers: Mapping[str, bool | None]) -> lis
 def must_be_asked(request: RunRequest) -> bool:
     """Whether the subject's record lacks the consent or the screening that this run needs."""
     on_record = request.subject.screening(is_simulated(request.rig.device))
-    return not on_record.consent if on_record else request.plan.flickers
+    return not on_record.consent if on_record else needs_screening(request.plan)
 
 
 def with_answers(request: RunRequest, screening: Screening) -> RunRequest:

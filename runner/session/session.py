@@ -30,7 +30,7 @@ class Session:
     def objection(self, offer: Offer) -> str:
         """Why this subject must not do it, if so."""
         try:
-            self.subject.require_cleared(bool(offer.plan and offer.plan.flickers), is_simulated(self.rig.device))
+            self.subject.require_cleared(offer.needs_screening, is_simulated(self.rig.device))
         except InputError as error:
             return error.cause
         return ""

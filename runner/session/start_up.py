@@ -15,6 +15,7 @@ from runner.core.clock import Clock
 from runner.core.errors import InputError, RunnerError
 from runner.core.system import has_screen
 from runner.core.version import __version__
+from runner.display.flashes.forecast import describe_flashing, first_flashing_step
 from runner.display.hardware.triggers import trigger_codes
 from runner.session.links import DisplayLink, RecorderLink
 from runner.session.request import RunRequest
@@ -23,7 +24,7 @@ from runner.storage.journal.run_folder import RunFolder, RunSetup
 from runner.storage.journal.samples import StreamHeader
 from runner.storage.settings import RigCalibration
 
-_LIBRARIES = ("numpy", "scipy", "scikit-learn", "pyriemann", "pygame-ce", "pyedflib")
+_LIBRARIES = ("numpy", "scipy", "scikit-learn", "pygame-ce", "pyedflib")
 _PATIENCE_S = 60
 _POLL_S = 0.01
 
@@ -60,6 +61,11 @@ def check_request(request: RunRequest) -> None:
             f"Name a device of the same kind as {request.resumption.device}, or start a new run.",
         )
     request.subject.require_cleared(plan.flickers, simulated)
+    if not is_cleared(request) and (step := first_flashing_step(plan)):
+        try:
+            request.subject.require_cleared(True, simulated)
+        except InputError as error:
+            raise InputError(f"{error.cause} {describe_flashing(step)}", error.fix) from None
     if not simulated and not has_screen() and any(stimulus.needs_screen for stimulus in plan.all_stimuli()):
         raise InputError(
             "There is no screen, so the subject would see none of this protocol's stimuli.",

@@ -1,4 +1,4 @@
-"""A moment of a session, as the TUI and `--headless` show it."""
+"""A moment of a run, as the TUI and `--headless` show it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -19,7 +19,7 @@ Stage = Literal["check", "starting", "running", "waiting", "paused", "poor_calib
 @dataclass(frozen=True)
 class Alarm:
     source: str
-    """`amplifier`, `display`, `disk`, `computer`, `decoder`, or `channel NAME`."""
+    """`amplifier`, `display`, `disk`, `computer`, `folder`, `decoder`, a `StopReason`, or `channel NAME`."""
     cause: str
     fix: str
     blocks: bool = True
@@ -29,7 +29,7 @@ class Alarm:
 @dataclass(frozen=True)
 class Marker:
     position: int
-    """On the tap's samples."""
+    """On the live signal's samples."""
     label: str
 
 

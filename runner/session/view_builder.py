@@ -5,6 +5,7 @@ from itertools import islice
 from runner.core.clock import NS_PER_S
 from runner.core.recording import MISSED
 from runner.core.roles import counts
+from runner.display.timing.attempt import asks_for_key
 from runner.session.attempt import Attempt
 from runner.session.conductor import Conductor
 from runner.session.view import LiveScore, Marker, RunView, Stage
@@ -49,7 +50,16 @@ def view_of(conductor: Conductor) -> RunView:
         markers=tuple(Marker(round(trial.onset), trial.step.label) for trial in engine.trials[-_MARKERS:]),
         quality=conductor.channels.quality,
         feedback=conductor.feedback_values,
+        subject_has_keys=_subject_has_keys(conductor),
     )
+
+
+def _subject_has_keys(conductor: Conductor) -> bool:
+    if conductor.paused_by_person or not conductor.parts.screen.width:  # the null display has no window
+        return False
+    if conductor.stage == "paused":
+        return "keyboard" in conductor.troubles
+    return any(asks_for_key(attempt.step) for attempt in conductor.engine.playing)
 
 
 def _prompt(present: Attempt | None) -> str:

@@ -1,4 +1,4 @@
-"""The app's hold on a session: the keys that always pause it, and its closing however the app ends."""
+"""The app's hold on a run: the keys that always pause it, and its closing however the app ends."""
 
 import threading
 from collections.abc import Iterator
@@ -22,6 +22,8 @@ Result = TypeVar("Result")
 Held = TypeVar("Held")
 
 _PAUSING = {"space", "escape", "alt"}
+_NEVER_THE_SUBJECTS = {"escape", "alt", "enter", "ctrl"}
+"""The keys that still work while the subject may be typing into the terminal. Enter never answers a trial."""
 
 
 class SessionApp(BaseApp[Result]):
@@ -32,15 +34,15 @@ class SessionApp(BaseApp[Result]):
         self.dataset = dataset
         self.current_run: Run | None = None
         self.outcome: RunEnd | None = None
-        """That of the latest session."""
+        """That of the latest run."""
         self.was_cut_short = False
-        """The app ended while a session was open."""
+        """The app ended while a run was open."""
         self._first_theme = self.theme
         self._held, self._holding = ExitStack(), threading.Lock()
         self._has_ended = False
 
     def hold(self, opening: AbstractContextManager[Held]) -> Held:
-        """Open a session or the monitor until `release`, or until the app ends. Blocks for some seconds."""
+        """Open a run or the monitor until `release`, or until the app ends. Blocks for some seconds."""
         with self._holding:
             if self._has_ended:
                 raise RunnerError("The console is closing.")
@@ -70,8 +72,12 @@ class SessionApp(BaseApp[Result]):
 
     async def on_event(self, event: events.Event) -> None:
         # Before any dialog or text box can take the key. Esc and a quick second key arrive as alt and that key.
-        if isinstance(event, events.Key) and not event.is_forwarded and _PAUSING & set(event.key.split("+")):
-            self.pause()
+        if isinstance(event, events.Key) and not event.is_forwarded:
+            keys = set(event.key.split("+"))
+            if not keys & _NEVER_THE_SUBJECTS and self.current_run and self.current_run.view().subject_has_keys:
+                return
+            if keys & _PAUSING:
+                self.pause()
         await super().on_event(event)
 
     def exit(self, *arguments: Any, **options: Any) -> None:

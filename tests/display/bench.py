@@ -31,10 +31,14 @@ class IdealWindow:
         self.screen = screen
         self.keys, self.stalls_s, self.flips_ns = [], [], []
         self._clock = clock
+        self.is_lost, self.has_focus, self.grants_focus = False, True, True
         self.shrink(False)
 
     def open(self):
         pass
+
+    def take_focus(self):
+        self.has_focus = self.grants_focus
 
     def shrink(self, small):
         self.is_small = small
@@ -65,7 +69,7 @@ class Bench:
         self.window = IdealWindow(self.clock, Screen(**{"width": 320, "height": 200, "timing_verified": True} | screen))
         self.sprites, self.speaker = Sprites(plan.files), speaker or Mock(works=True, warnings=())
         parts = (self.clock, self.window, self.sprites, self.speaker, led, triggers)
-        self.display = Display(plan, Backend(setup or DisplaySetup(), *parts), self.reports.append)
+        self.display = Display(plan, Backend(setup or DisplaySetup(cleared=True), *parts), self.reports.append)
         self.display.handle(Open())
 
     def play_all(self):

@@ -35,7 +35,7 @@ class Served:
         )
         self._reader = threading.Thread(target=lambda: self.reports.extend(map(json.loads, self.process.stdout)))
         self._reader.start()
-        self.send(plan, setup or DisplaySetup())
+        self.send(plan, setup or DisplaySetup(cleared=True))
 
     def send(self, *models):
         self.process.stdin.write("".join(f"{model.model_dump_json()}\n" for model in models))

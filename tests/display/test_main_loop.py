@@ -111,7 +111,7 @@ def test_a_session_on_one_screen_runs_with_keys_sent_only_to_the_window(xvfb):  
 
 
 def test_closing_the_window_cuts_the_trial_and_is_a_fault(xvfb):  # noqa: F811
-    with Served(plan_of(LIT, trial(duration_s=None)), xvfb.env, DisplaySetup(windowed=True)) as display:
+    with Served(plan_of(LIT, trial(duration_s=None)), xvfb.env, DisplaySetup(windowed=True, cleared=True)) as display:
         display.send(Open(), Play(attempt=0, step=0))
         display.expect("began")
         assert xvfb.windows() == [(560, 420)]
@@ -151,6 +151,7 @@ from runner.display.hardware.window import find_screens
 find_screens()
 try:
     pane = SyncedPane(0, (800, 600), True)
+    pane.present([])
 except RuntimeError:
     raise SystemExit
 for arrangement in (((560, 280), (200, 50), False), ((800, 600), (0, 0), True), None):
@@ -158,6 +159,12 @@ for arrangement in (((560, 280), (200, 50), False), ((800, 600), (0, 0), True), 
         pygame.event.pump()
         pane.surface.fill((255, 0, 0), area)
         pane.present([area])
+    # A device that fails once: the next frame makes a new one, and shows the whole picture again.
+    pane._texture = type("Lost", (), {"draw": lambda self: exec("raise pygame._sdl2.sdl2.error")})()
+    try:
+        pane.present([])
+    except RuntimeError:
+        pane.present([])
     input("shown\\n")
     if arrangement:
         pane.arrange(*arrangement)
@@ -165,7 +172,7 @@ pane.close()
 """
 
 
-def test_the_window_for_real_screens_shows_the_same_pixels_at_each_size(xvfb):  # noqa: F811
+def test_the_window_for_real_screens_shows_the_same_pixels_at_each_size_and_after_a_lost_device(xvfb):  # noqa: F811
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "encoding": "utf-8"}
     with subprocess.Popen([sys.executable, "-c", SYNCED], env=xvfb.env, **pipes) as child:
         for number, (left, top, *size) in enumerate([(0, 0, 800, 600), (200, 50, 560, 280), (0, 0, 800, 600)]):
@@ -179,3 +186,15 @@ def test_the_window_for_real_screens_shows_the_same_pixels_at_each_size(xvfb):  
             assert np.array_equal(xvfb.pixels(), expected)
             print(file=child.stdin, flush=True)
     assert child.returncode == 0
+
+
+def test_the_window_takes_the_keyboard_back_for_a_trial_that_waits_for_a_key(xvfb):  # noqa: F811
+    plan = plan_of({"a": {"show": "fixation"}}, trial(duration_s=None, until="key", cue_s=0.5))
+    with Served(plan, xvfb.env) as display:
+        display.send(Open())
+        display.expect("screen_opened")
+        xvfb.take_focus()
+        display.send(Play(attempt=0, step=0))
+        display.expect("began", phase="main")
+        xvfb.press("f")
+        assert display.expect("key", patience_s=5)["key"] == "f"

@@ -91,7 +91,7 @@ def test_the_cue_frames_the_target_among_still_ones_and_feedback_frames_the_answ
 def test_the_photodiode_patch_follows_the_attended_target_at_full_contrast():
     targets = TARGETS | {"b": TARGETS["b"] | {"brightness": 0.2}}
     plan = plan_of(targets, trial("b", 0.5, shown=("a", "b"), gap_s=1))
-    bench = Bench(plan, DisplaySetup(photodiode=True)).play_all()
+    bench = Bench(plan, DisplaySetup(photodiode=True, cleared=True)).play_all()
     pairs = {(bench.run(1) and bench.light(-0.75, 0.45), round(bench.light(0.4), 2)) for _ in range(40)}
     assert pairs == {(0, 0), (1, 0.2)}
 

@@ -17,7 +17,7 @@ FRAME_NS = 1e9 / 60
 class Played:
     def __init__(self, *steps, refresh_hz=60):
         self.clock, self.reports = VirtualClock(), []
-        self.display = NullDisplay(plan_of(FLICKER, *steps), self.clock, self.reports.append, refresh_hz)
+        self.display = NullDisplay(plan_of(FLICKER, *steps), self.clock, self.reports.append, refresh_hz, cleared=True)
         for number in range(len(steps)):
             self.display.handle(Play(attempt=number, step=number))
 

@@ -83,6 +83,16 @@ class VirtualScreen:
             self._connection.sync()
         time.sleep(0.005)  # SDL takes a press in the same millisecond as a release for the keyboard's repeating
 
+    def take_focus(self):
+        """Give the keyboard to another window, as a click on the terminal does."""
+        from Xlib import X
+
+        with self._lock:
+            terminal = self._root.create_window(0, 0, 10, 10, 0, X.CopyFromParent)
+            terminal.map()
+            terminal.set_input_focus(X.RevertToParent, X.CurrentTime)
+            self._connection.sync()
+
     def close_window(self):
         """Ask each window to close, as its close button does."""
         from Xlib.protocol.event import ClientMessage

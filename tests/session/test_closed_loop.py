@@ -21,9 +21,9 @@ def run(folder, screen, steps, device="sim"):
 def test_the_saved_run_shows_the_true_frequencies_and_markers_at_first_light(tmp_path, xvfb):  # noqa: F811
     steps = "[{trials: [13Hz, 20Hz], repeat: 2, duration: 3s, gap: 0.7s}]"
     photodiode = StandIn(tmp_path / "port", lambda *_: [100 + 800 * xvfb.light()])
-    with photodiode, run(tmp_path, xvfb, steps, photodiode.spec) as session:
-        assert session.status() == 0
-    recording = session.dataset.runs()[0].load()
+    with photodiode, run(tmp_path, xvfb, steps, photodiode.spec) as eegrun:
+        assert eegrun.status() == 0
+    recording = eegrun.dataset.runs()[0].load()
     light, rate_hz = recording.data[0] - recording.data[0].min(), recording.rate_hz
     errors_s = []
     for trial in (trial for trial in recording.trials if trial.status != "cut"):
@@ -41,26 +41,26 @@ def is_dark_for_a_while(screen):
 
 
 def test_a_session_runs_with_keys_sent_only_to_the_window(tmp_path, xvfb):  # noqa: F811
-    with run(tmp_path, xvfb, "[{trials: [13Hz], duration: 3s}]") as session:
-        session.expect("Trial 1")
+    with run(tmp_path, xvfb, "[{trials: [13Hz], duration: 3s}]") as eegrun:
+        eegrun.expect("Trial 1")
         xvfb.press("Escape")
-        session.expect("Enter goes on")
+        eegrun.expect("Enter goes on")
         wait_for(lambda: xvfb.windows() and xvfb.windows() != [(xvfb.width, xvfb.height)], "the terminal")
         xvfb.press("Return")
-        session.expect("The run goes on")
-        assert session.status() == 0
-    assert fates(session.dataset.runs()[0])[0] == ("13Hz", "cut")
-    assert fates(session.dataset.runs()[0])[-1][1] != "cut"
+        eegrun.expect("The run goes on")
+        assert eegrun.status() == 0
+    assert fates(eegrun.dataset.runs()[0])[0] == ("13Hz", "cut")
+    assert fates(eegrun.dataset.runs()[0])[-1][1] != "cut"
 
 
 @pytest.mark.parametrize("fault", ["window closed", "operator killed"])
 def test_a_flicker_never_outlives_its_window_or_its_operator(tmp_path, xvfb, eegrun, fault):  # noqa: F811
-    with run(tmp_path, xvfb, "[{trials: [20Hz], duration: 10min}]") as session:
-        session.expect("Trial 1")
+    with run(tmp_path, xvfb, "[{trials: [20Hz], duration: 10min}]") as eegrun:
+        eegrun.expect("Trial 1")
         wait_for(lambda: not is_dark_for_a_while(xvfb), "the flicker")
-        xvfb.close_window() if fault == "window closed" else session.process.kill()
-        assert session.status() != 0
+        xvfb.close_window() if fault == "window closed" else eegrun.process.kill()
+        assert eegrun.status() != 0
     assert xvfb.windows() == [] and is_dark_for_a_while(xvfb)
-    assert fault == "operator killed" or "eegrun resume" in session.output
+    assert fault == "operator killed" or "eegrun resume" in eegrun.output
     assert eegrun("recover").status == 0
-    assert fates(session.dataset.runs()[0]) == [("20Hz", "cut")]
+    assert fates(eegrun.dataset.runs()[0]) == [("20Hz", "cut")]

@@ -125,3 +125,14 @@ async def test_a_yes_in_the_screening_is_kept_and_refuses_the_flicker(dataset):
     assert "answered yes" in app.return_value.cause
     assert dataset.known_subject("01").screening().answers == {"seizure": False, "family": True, "light": False}
     assert not dataset.folders()
+
+
+@driven
+async def test_the_subjects_keys_are_no_commands_and_escape_still_pauses(dataset, still):
+    async with mid_trial(dataset, still) as operator:
+        still.show(subject_has_keys=True)
+        await operator.sees("the subject's; Esc pauses")
+        await operator.press("space", "b", "s", "r", "n", "q", "y")
+        assert still.acts == []
+        await operator.press("escape")
+        assert still.acts == ["pause"]

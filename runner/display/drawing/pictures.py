@@ -10,7 +10,7 @@ import pygame
 from runner.core.files import write_atomically
 from runner.display.drawing.painter import Painter
 from runner.display.drawing.scenes import Scenes
-from runner.display.drawing.sprites import Sprites
+from runner.display.drawing.sprites import Pixels, Sprites
 from runner.display.timing.attempt import STILL_LEVEL, ShownAttempt, ShownPhase
 from runner.protocols.plan import Plan, Step
 from runner.stimuli.canvas import Moment
@@ -18,8 +18,8 @@ from runner.stimuli.canvas import Moment
 SIZE = (1920, 1080)
 
 
-def blank_painter(sprites: Sprites) -> Painter:
-    return Painter(pygame.Surface(SIZE), sprites)
+def blank_painter(sprites: Sprites, size: Pixels = SIZE) -> Painter:
+    return Painter(pygame.Surface(size, depth=32), sprites)
 
 
 def distinct_scenes(plan: Plan, steps: Sequence[Step]) -> list[ShownPhase]:

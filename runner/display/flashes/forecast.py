@@ -1,7 +1,39 @@
 """Whether a plan would flash, worked out before it is played."""
 
-from runner.protocols.plan import Plan
+from contextlib import suppress
+
+from runner.core.errors import InputError
+from runner.display.flashes.offscreen import OffscreenGuard
+from runner.display.timing.attempt import ShownAttempt, ShownPhase
+from runner.display.timing.pacing import Slot
+from runner.protocols.plan import Plan, Step
+
+_QUICKEST_ANSWER_S = 0.25
+"""How long a phase is taken to last if a person or a decision ends it."""
+_WINDOW_S = 0.999
+"""Longer than the guard's, so that rounding to frames cannot make the guard stop a plan that has passed here."""
 
 
 def needs_screening(plan: Plan) -> bool:
-    return plan.flickers
+    return plan.flickers or first_flashing_step(plan) is not None
+
+
+def first_flashing_step(plan: Plan) -> Step | None:
+    """Where the light would first flash, judged by the first frame of each phase. The display guards the rest."""
+    guard, time_s = OffscreenGuard(plan.texts, plan.files, _WINDOW_S), 0.0
+    with suppress(InputError):  # a picture that cannot be read, for which the run is refused anyway
+        for step in plan.steps:
+            attempt = ShownAttempt(0, step, plan.stimuli_of(step))
+            for phase, duration_s in step.phases.items():
+                shown = ShownPhase(attempt, phase, duration_s, 60.0)
+                if guard.objects_to(shown, shown.moment(Slot(0, 0), {}), time_s):
+                    return step
+                may_end_early = phase == "main" and step.until != "duration"
+                length_s = _QUICKEST_ANSWER_S if duration_s is None else duration_s
+                time_s += min(length_s, _QUICKEST_ANSWER_S) if may_end_early else length_s
+    return None
+
+
+def describe_flashing(step: Step) -> str:
+    what = f" ({step.label})" if step.label else ""
+    return f"By step {step.index + 1}{what}, its light flashes more than three times a second."

@@ -9,7 +9,7 @@ from runner.core import system
 from runner.core.clock import Clock, to_ns
 from runner.core.errors import InputError, RunnerError
 from runner.display.commands import DisplaySetup
-from runner.display.hardware.panes import Pane, PlainPane, SyncedPane
+from runner.display.hardware.panes import Pane, PlainPane, SyncedPane, drivers_to_try
 from runner.display.timing.pacing import steady_rate_hz
 from runner.storage.journal.entries import Screen
 
@@ -17,7 +17,7 @@ _HINTS = {
     "SDL_VIDEO_MINIMIZE_ON_FOCUS_LOSS": "0",
     "SDL_VIDEO_ALLOW_SCREENSAVER": "0",
     "SDL_WINDOWS_DPI_AWARENESS": "permonitorv2",
-    "SDL_FORCE_RAISEWINDOW": "1",
+    "SDL_HINT_FORCE_RAISEWINDOW": "1",
     "SDL_NO_SIGNAL_HANDLERS": "1",
     # Left to itself, SDL sends even a plain surface through OpenGL, whole and at every flip.
     "SDL_FRAMEBUFFER_ACCELERATION": "0" if system.draws_without_graphics_card() else "1",
@@ -33,6 +33,14 @@ _KEY_NAMES = {"enter": "return"} | {f"[{digit}]": digit for digit in "0123456789
 
 class Window(Protocol):
     screen: Screen
+    is_lost: bool
+    """The last frame did not reach the screen, as the graphics device was lost."""
+
+    @property
+    def has_focus(self) -> bool: ...
+
+    def take_focus(self) -> None:
+        """Ask for the keyboard. The desktop may take a moment, or refuse."""
 
     @property
     def surface(self) -> pygame.Surface: ...
@@ -56,7 +64,7 @@ class SdlWindow:
         self._clock = clock
         self._fullscreen = not setup.windowed
         self._pane: Pane | None = None
-        self._needs_all, self._is_small = True, False
+        self._needs_all, self._is_small, self.is_lost = True, False, False
         screens = find_screens()
         index = len(screens) - 1 if setup.display is None else setup.display
         if not 0 <= index < len(screens):
@@ -72,8 +80,16 @@ class SdlWindow:
         assert self._pane
         return self._pane.surface
 
+    @property
+    def has_focus(self) -> bool:
+        return self.screen.driver in _UNSEEN_DRIVERS or pygame.key.get_focused()
+
+    def take_focus(self) -> None:
+        assert self._pane
+        self._pane.take_focus()
+
     def open(self) -> None:
-        if measured_hz := self._open_synced():
+        if measured_hz := next(filter(None, map(self._open_synced, drivers_to_try())), None):
             self.screen = self.screen.model_copy(update={"refresh_hz": measured_hz, "timing_verified": True})
         else:
             self._pane = PlainPane(self.screen.index, (self.screen.width, self.screen.height), self._fullscreen)
@@ -94,8 +110,12 @@ class SdlWindow:
 
     def present(self, areas: list[pygame.Rect]) -> None:
         assert self._pane
-        self._pane.present([self.surface.get_rect()] if self._needs_all else areas)
-        self._needs_all = False
+        try:
+            self._pane.present([self.surface.get_rect()] if self._needs_all else areas)
+        except RuntimeError:
+            self._needs_all = self.is_lost = True
+        else:
+            self._needs_all = self.is_lost = False
 
     def take_keys(self) -> list[str]:
         pressed = []
@@ -104,7 +124,10 @@ class SdlWindow:
                 pressed.append(name)
             elif event.type == pygame.WINDOWMINIMIZED and not self._is_small:
                 pressed.append("escape")  # the subject sees nothing, so the run must pause
-            elif event.type in (pygame.WINDOWEXPOSED, pygame.RENDER_DEVICE_RESET, pygame.RENDER_TARGETS_RESET):
+            elif event.type == pygame.RENDER_DEVICE_RESET and self._pane:
+                self._pane.forget_device()
+                self.is_lost = True
+            elif event.type in (pygame.WINDOWEXPOSED, pygame.RENDER_TARGETS_RESET):
                 self._needs_all = True
             elif event.type in (pygame.QUIT, pygame.WINDOWCLOSE):
                 raise RunnerError("The stimulus window was closed.", "To stop for a moment, press Esc in it.")
@@ -116,12 +139,12 @@ class SdlWindow:
             self._pane = None
         pygame.display.quit()
 
-    def _open_synced(self) -> float | None:
+    def _open_synced(self, driver: int) -> float | None:
         """The measured refresh rate; or None, and no window, where the flips do not follow the screen."""
         if not self._stated_hz or self.screen.driver in _UNSEEN_DRIVERS:
             return None
         try:
-            pane = SyncedPane(self.screen.index, (self.screen.width, self.screen.height), self._fullscreen)
+            pane = SyncedPane(self.screen.index, (self.screen.width, self.screen.height), self._fullscreen, driver)
         except RuntimeError:
             return None
         # A window that is still sliding into place flips unevenly, so it gets a second chance.
@@ -135,13 +158,16 @@ class SdlWindow:
         return None
 
     def _time_flips(self, pane: Pane) -> list[int]:
-        """None at all, if they come far too slowly to follow the screen."""
+        """None at all, if they fail, or come far too slowly to follow the screen."""
         count = _WARM_UP_FLIPS + _TIMED_FLIPS
         deadline_ns = self._clock.now_ns() + to_ns(0.5 + 1.25 * count / self._stated_hz)
         flips_ns: list[int] = []
         while len(flips_ns) < count:
             pygame.event.pump()
-            pane.present([])
+            try:
+                pane.present([])
+            except RuntimeError:
+                return []
             flips_ns.append(self._clock.now_ns())
             if flips_ns[-1] > deadline_ns:
                 return []

@@ -73,6 +73,8 @@ class ShownPhase:
     """Where it would end on a screen with no frames. The next phase counts from here, so rounding never adds up."""
     has_failed: bool = False
     """Something other than a dropped frame spoiled it."""
+    failure: str = ""
+    """What that was, where it is known."""
     is_trial: bool = field(init=False)
     """Whether it is a trial's main phase."""
 

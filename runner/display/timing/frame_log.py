@@ -62,6 +62,7 @@ class FrameLog:
                 frames=self._frames,
                 dropped=self._dropped,
                 spoiled=self._shown.has_failed or (self._dropped > 0 and self._is_spoiled(flip)),
+                reason=self._shown.failure,
                 cut=cut,
             )
         )

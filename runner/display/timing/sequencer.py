@@ -9,7 +9,7 @@ from runner.display.timing.frame_log import FrameLog
 from runner.display.timing.pacing import Flip, Slot
 from runner.protocols.plan import Plan
 from runner.stimuli.canvas import Moment
-from runner.storage.journal.entries import DisplayReport, KeyPressed, PhaseBegan, StepDone
+from runner.storage.journal.entries import DisplayReport, DisplayStopped, KeyPressed, PhaseBegan, StepDone, StopReason
 
 Report = Callable[[DisplayReport], None]
 
@@ -65,6 +65,12 @@ class Sequencer:
         self.queue.clear()
         self.is_cut = self.shown is not None
         self._halted = True
+
+    def stop(self, reason: StopReason, now_ns: int) -> None:
+        """Halt, and tell the engine why. A frame that was already prepared becomes a blank one."""
+        self.halt()
+        self.drawn = None
+        self._report(DisplayStopped(t=now_ns, reason=reason))
 
     def press(self, key: str, t_ns: int) -> bool:
         """Whether the key counted as the subject's answer."""

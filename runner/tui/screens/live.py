@@ -1,4 +1,4 @@
-"""What the signal check and the run share: they follow a session, many times a second."""
+"""What the signal check and the run share: they follow a run, many times a second."""
 
 from typing import TYPE_CHECKING, TypeVar
 
@@ -53,7 +53,7 @@ class LivePage(Page[Result]):
         if not (self.is_attached and self in self.app.screen_stack):
             return  # The timer outlives the page's widgets by a moment.
         before, self.view = self.view, self.run.view()
-        if self.view.stage != before.stage:
+        if (self.view.stage, self.view.subject_has_keys) != (before.stage, before.subject_has_keys):
             self.refresh_bindings()
         if self.is_active:
             traces, live_signal = self.query_one(Traces), self.run.live_signal

@@ -14,7 +14,7 @@ from textual.widgets import OptionList, Static
 from runner.core.errors import RunnerError
 from runner.core.quantities import format_duration
 from runner.core.text import one_line
-from runner.results.wording import counted
+from runner.core.wording import counted
 from runner.session.offers import Offer, protocol_sources
 from runner.session.session import Session
 from runner.tui import wording
@@ -122,7 +122,7 @@ class ProtocolsPage(Page[list[Offer] | None]):
             "Length": format_duration(plan.longest_s),
             "Trials": f"{trials.total()} in {counted(len(trials), 'condition')}",
             "Electrodes": str(plan.channels),
-            "Flicker": "yes" if plan.flickers else "no",
+            "Flicker": "yes" if offer.needs_screening else "no",
             "Scored": f"as {plan.score.paradigm}" if plan.score else "no, only recorded",
         }
         description = f"{one_line(plan.description)}\n".lstrip()

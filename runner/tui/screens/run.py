@@ -48,6 +48,7 @@ class RunPage(LivePage[None]):
     BINDINGS: ClassVar[list[BindingType]] = [
         # The app itself pauses on these keys, before any screen sees them.
         Binding("space,escape", "poll", "pause", tooltip="Blank the subject's screen and pause; so does Esc."),
+        Binding("escape", "stop", "pause", tooltip="While the keys are the subject's, only Esc pauses."),
         Binding("enter", "act('confirm')", "go on", tooltip="Go on after a pause or a step of yours."),
         Binding("c", "act('recalibrate')", "calibrate again", tooltip="Repeat the calibration."),
         Binding("r", "redo", "redo", tooltip="Pause, and play the last trial or its block again."),
@@ -139,6 +140,8 @@ class RunPage(LivePage[None]):
         stage = self.view.stage
         if parameters == ("confirm",):
             return stage in run_text.WAYS_ON or bool(self.view.step and self.view.step.takes_confirm)
+        if action == "stop" or self.view.subject_has_keys:
+            return action == "stop" and self.view.subject_has_keys
         if parameters == ("recalibrate",):
             return stage in run_text.WAYS_ON and any(step.role == "calibrate" for step in self.request.plan.steps)
         if parameters == ("reset",):
@@ -147,6 +150,8 @@ class RunPage(LivePage[None]):
 
     def action_poll(self) -> None:
         self.poll()
+
+    action_stop = action_poll
 
     def action_act(self, action: Action) -> None:
         self.run.act(action)

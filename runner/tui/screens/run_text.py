@@ -6,8 +6,8 @@ from textual.content import Content
 
 from runner.core.quantities import format_duration
 from runner.core.text import one_line
+from runner.core.wording import counted
 from runner.protocols.plan import Plan, Step
-from runner.results.wording import counted
 from runner.session.view import RunView, Stage
 from runner.storage.journal.entries import Phase
 from runner.tui import wording
@@ -32,11 +32,12 @@ def doing(plan: Plan, view: RunView) -> list[Content]:
         return [*lines, Content(way_on)]
     left = "" if view.phase_left_s is None else f" · {math.ceil(view.phase_left_s)} s"
     place = "until you press Enter" if step.kind == "trial" and step.takes_confirm else wording.step_place(step)
+    coming = Content.assemble(("Next  ", "$muted"), ", ".join(map(wording.step_name, view.upcoming)) or "the results")
     return [
         *lines,
         Content.assemble(("Now   ", "$muted"), (wording.step_name(step), "bold"), (f"  {place}", "$muted")),
         Content.assemble(("Sees  ", "$muted"), _subject_sees(plan, step, view.phase), left),
-        Content.assemble(("Next  ", "$muted"), ", ".join(map(wording.step_name, view.upcoming)) or "the results"),
+        Content.assemble(("Keys  ", "$muted"), "the subject's; Esc pauses") if view.subject_has_keys else coming,
     ]
 
 
