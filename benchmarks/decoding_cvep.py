@@ -16,7 +16,7 @@ from runner.core.score_settings import ScoreSettings
 from runner.dsp.filters import butter_sos
 from runner.formats import read_recording
 from runner.paradigms.cvep import PARADIGM
-from runner.paradigms.cvep.code_file import read_codes
+from runner.protocols.code_file import read_codes
 from runner.scoring.decoder import Answer, Decoder, Setup
 from runner.scoring.trial_set import TrialSet, prepare_trial_set
 from runner.scoring.validation import plan_folds

@@ -1,7 +1,7 @@
 """The live view of a samples journal, for traces, decoding and the judging of trials."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from runner.core.arrays import FloatArray
 from runner.core.clock import NS_PER_S
 from runner.core.clock_fit import ClockFit
+from runner.core.gaps import Gap
 from runner.core.recording import ChannelKind
 from runner.storage.journal.samples import GapFiller, SampleBlock, SamplesReader, StreamHeader
 
@@ -26,6 +27,8 @@ class LiveSignal:
         self.signal_rows = header.signal_rows
         self.end = 0
         self.lost_samples = 0
+        self.joints: list[Gap] = []
+        """The gaps whose length no counter told, and was taken from the clock."""
         self.on_block: Callable[[SampleBlock], None] | None = None
         self._reader = SamplesReader(path)
         self._filler = GapFiller()
@@ -45,6 +48,8 @@ class LiveSignal:
             if isinstance(block, SampleBlock):
                 if block.starts_segment:
                     self._fit.restart()
+                    if block.position > self._filler.end:
+                        self.joints.append((self._filler.end, block.position))
                 self._fit.add(block.end - 1, block.time_ns)
                 self.lost_samples += block.position - self._filler.end
                 pieces += self._filler.fill(block)
@@ -71,13 +76,6 @@ class LiveSignal:
         line = self._fit.line()
         return max(line.position_at(time_ns + self._delay_ns), 0.0) if line else 0.0
 
-    def lost_between(self, start: float, end: float) -> int | None:
-        """The samples lost between two positions; None until the later one has arrived."""
-        if self.end < end:
-            return None
-        lost = 0
-        for gap_start, gap_end in reversed(self._filler.gaps):
-            if gap_end <= start:
-                break
-            lost += max(min(gap_end, int(end) + 1) - max(gap_start, int(start)), 0)
-        return lost
+    @property
+    def gaps(self) -> Sequence[Gap]:
+        return self._filler.gaps

@@ -77,12 +77,15 @@ class Decoder(ABC):
     # These three are what is called. A decoder that needs the marks replaces them.
 
     def fit_selections(self, selections: Sequence[Selection], labels: Sequence[str]) -> None:
+        """As `fit`, with each trial's marks."""
         self.fit([selection.epoch for selection in selections], labels)
 
     def predict_selection(self, selection: Selection) -> Answer:
+        """As `predict`, with the marks."""
         return self.predict(selection.epoch)
 
     def predict_selection_early(self, selection: Selection) -> Answer | None:
+        """As `predict_early`, with the marks so far."""
         return self.predict_early(selection.epoch)
 
     @property

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Sequence
 
+from runner.core.gaps import GapLimit
 from runner.core.labels import label_key as label_key
 from runner.core.models import Options
 from runner.core.recording import MISSED
@@ -35,6 +36,8 @@ class ScoringRules(ABC):
     shortest_window_s: float = 0.5
     quiet_label: str | None = None
     """The class whose trials are right when no answer comes."""
+    gap_limit: GapLimit = GapLimit()
+    """How many lost samples a trial bears. They are filled in before a decoder sees them."""
     response_s: tuple[float, float] | None = None
     """The usual window of an evoked response, from a stimulus's onset or from each of its marks.
 
@@ -101,6 +104,7 @@ class ScoringRules(ABC):
         return None
 
     def needs_calibration(self, method: str | None) -> bool:
+        """Whether a live test with this method must follow calibration trials."""
         return self.untrained_method(method or self.default_method) is None
 
     def can_train(self, setup: Setup, labels: Sequence[str]) -> bool:

@@ -37,6 +37,8 @@ class TrialOutcome(Stored):
     decision_time_s: float | None = None
     cost_s: float = 0.0
     """The time that the selection took, with its share of the gaps."""
+    filled_share: float = 0.0
+    """Of its samples, those that were lost and filled in."""
 
     @property
     def is_correct(self) -> bool:
@@ -70,6 +72,8 @@ class Score(Stored):
     itr_bits_per_min: float
     confusion: dict[str, dict[str, int]]
     """By label, how often each answer was given. Counts of 0 are left out."""
+    filled_share: float = 0.0
+    """Of the scored trials' samples, those that were lost and filled in."""
     labels: tuple[str, ...] = ()
     channels: tuple[str, ...] = ()
     window_s: tuple[float, float] | None = None
@@ -127,5 +131,6 @@ def tally(
         "verdict": evidence.verdict,
         "itr_bits_per_min": statistics.transfer_rate(accuracy, len(labels), evidence.chance, seconds),
         "confusion": {label: row for label, row in rows.items() if row},
+        "filled_share": sum(outcome.filled_share for outcome in outcomes) / len(outcomes),
         "outcomes": tuple(outcomes),
     }

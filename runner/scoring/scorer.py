@@ -12,11 +12,12 @@ from runner.core.errors import InputError
 from runner.core.recording import MISSED, Event, Recording
 from runner.core.roles import counts
 from runner.core.score_settings import ScoreSettings
+from runner.scoring.damage import Damage
 from runner.scoring.decoder import Answer
 from runner.scoring.paradigm import Paradigm
 from runner.scoring.score import Score, TrialOutcome, tally
-from runner.scoring.trial_set import TrialSet, chosen_method, prepare_trial_set
-from runner.scoring.trials import Labelled, find_trials, is_marked_bad
+from runner.scoring.trial_set import Trial, TrialSet, chosen_method, prepare_trial_set
+from runner.scoring.trials import Labelled, find_trials
 from runner.scoring.validation import Evaluation, TooLittleToTrain
 
 
@@ -50,20 +51,19 @@ def score_live(recordings: Sequence[Recording], settings: ScoreSettings) -> Scor
         return None
     paradigm: Paradigm = plugins.load("paradigm", settings.paradigm)
     found, _ = find_trials(paradigm, recordings, settings)
-    bad = [[event for event in recording.events if event.is_bad] for recording in recordings]
+    damage = [Damage(recording, paradigm.gap_limit) for recording in recordings]
     gap_s = _usual_gap_s(recordings, found)
     outcomes, excluded = [], 0
     for trial in found:
         event = trial.event
         if event.role != "test" and not _was_answered(event):
             continue
-        if event.status != "ok" or is_marked_bad(
-            event.onset_s, event.end_s, bad[trial.run], recordings[trial.run].rate_hz
-        ):
+        reach_s = [event.onset_s + s for s in paradigm.reach_s(settings, event.duration_s, event.last_mark_s)]
+        if event.status != "ok" or damage[trial.run].spoils(*reach_s):
             excluded += 1
         elif event.answer is not None:
-            answer = _stored_answer(event)
-            outcomes.append(_outcome(paradigm, trial.run, event, trial.label, answer, event.duration_s + gap_s))
+            filled = damage[trial.run].filled_share(*reach_s)
+            outcomes.append(_outcome(paradigm, trial, _stored_answer(event), event.duration_s + gap_s, filled))
     if not outcomes:
         return None
     seen = [trial.label for trial in found] + [outcome.answer for outcome in outcomes if outcome.answer != MISSED]
@@ -110,7 +110,7 @@ def _score(paradigm: Paradigm, trial_set: TrialSet, evaluation: Evaluation, *not
         cost_s = used_s + (setup.start_s + gap_s) / pieces[trial.whole]
         if paradigm.response_s and trial.event.duration_s:  # the next trial does not wait for the window's end
             cost_s = min(cost_s, trial.event.duration_s + gap_s)
-        outcomes.append(_outcome(paradigm, trial.run, trial.event, trial.label, answer, cost_s))
+        outcomes.append(_outcome(paradigm, trial, answer, cost_s, trial.filled_share))
         ends_s.append(trial.stop / trial_set.runs[trial.run].rate_hz - trial.event.onset_s)
     return _judged(
         paradigm,
@@ -128,9 +128,10 @@ def _score(paradigm: Paradigm, trial_set: TrialSet, evaluation: Evaluation, *not
     )
 
 
-def _outcome(paradigm: Paradigm, run: int, event: Event, label: str, answer: Answer, cost_s: float) -> TrialOutcome:
+def _outcome(paradigm: Paradigm, trial: Labelled | Trial, answer: Answer, cost_s: float, filled: float) -> TrialOutcome:
+    event, label = trial.event, trial.label
     return TrialOutcome(
-        run=run,
+        run=trial.run,
         onset_s=event.onset_s,
         label=label,
         answer=paradigm.judged_answer(label, answer.label),
@@ -138,6 +139,7 @@ def _outcome(paradigm: Paradigm, run: int, event: Event, label: str, answer: Ans
         groups=dict(event.groups),
         decision_time_s=answer.time_s,
         cost_s=cost_s,
+        filled_share=filled,
     )
 
 
@@ -162,6 +164,9 @@ def _judged(
         warnings.append(f"There is no scored trial of {' or '.join(f'`{label}`' for label in absent)}.")
     if figures["missed"] > figures["trials"] / 3:
         warnings.append(f"{figures['missed']} trials got no answer; the p-value is that of the answered ones.")
+    if touched := sum(outcome.filled_share > 0 for outcome in outcomes):
+        share = f"{100 * figures['filled_share']:.2g}%"
+        warnings.append(f"Lost samples were filled in: {share} of the scored signal, in {touched} of the trials.")
     advice = {
         "at chance": paradigm.advice,
         "too few trials": f"{figures['independent_trials']} independent trials cannot settle this. Record another run.",

@@ -14,10 +14,11 @@ from runner.core.roles import Fold, Role, calibration_folds, counts
 from runner.core.score_settings import ScoreSettings
 from runner.scoring.alignment import at_rate, is_stuck, shared_channels, with_channels
 from runner.scoring.copies import find_copies
+from runner.scoring.damage import Damage
 from runner.scoring.decoder import Selection, Setup
 from runner.scoring.rules import ScoringRules
 from runner.scoring.score import Unfit
-from runner.scoring.trials import SLACK_S, Labelled, find_trials, find_windows, is_marked_bad
+from runner.scoring.trials import SLACK_S, Labelled, find_trials, find_windows
 
 _MOST_DAMAGED = 0.2
 """A channel that is dead in more trials than this is left out, so that it does not cost them all."""
@@ -34,13 +35,14 @@ class Trial:
     stop: int
     whole: int
     """The same for all pieces of one trial."""
+    filled_share: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
 class TrialSet:
     setup: Setup
     runs: tuple[Recording, ...]
-    """With the setup's channels and rate, and finite samples."""
+    """With the setup's channels and rate, finite samples, and short gaps filled."""
     trials: tuple[Trial, ...]
     """In time order, calibration trials among them."""
     excluded: int = 0
@@ -163,7 +165,7 @@ def prepare_trial_set(paradigm: ScoringRules, recordings: Sequence[Recording], s
         warnings.append("Some trials end before the window does, and are scored up to their end.")
 
     rate_hz = min(run.rate_hz for run in runs)
-    aligned = tuple(at_rate(with_channels(run, kept), rate_hz) for run in runs)
+    aligned = tuple(at_rate(Damage(with_channels(run, kept), paradigm.gap_limit).filled(), rate_hz) for run in runs)
     mains = {run.mains_hz for run in runs}
     setup = Setup(
         settings,
@@ -194,7 +196,7 @@ def _cut_trials(
     split_s: float | None,
 ) -> tuple[list[Trial], list[Trial]]:
     """The windows or pieces that are sound, and those that are not."""
-    bad = [[event for event in run.events if event.is_bad] for run in runs]
+    damage = [Damage(run, paradigm.gap_limit) for run in runs]
     sound: list[Trial] = []
     spoiled: list[Trial] = []
     for whole, (trial, end_s) in enumerate(zip(found, ends_s, strict=True)):
@@ -209,8 +211,9 @@ def _cut_trials(
             start = round(from_s * run.rate_hz)
             stop = min(start + round(piece_s * run.rate_hz), run.samples)
             is_inside = start >= 0 and to_s <= run.duration_s + SLACK_S and stop - start > 1
-            is_fit = is_sound and is_inside and not is_marked_bad(*span_s, bad[trial.run], run.rate_hz)
-            (sound if is_fit else spoiled).append(Trial(trial.run, event, trial.label, start, stop, whole))
+            is_fit = is_sound and is_inside and not damage[trial.run].spoils(*span_s)
+            filled = damage[trial.run].filled_share(from_s, to_s)
+            (sound if is_fit else spoiled).append(Trial(trial.run, event, trial.label, start, stop, whole, filled))
     return sound, spoiled
 
 

@@ -3,18 +3,10 @@
 from collections import Counter, deque
 from collections.abc import Iterable, Sequence
 
-from runner.core.roles import calibration_folds, needs_decoder
+from runner.core.roles import calibration_folds
 from runner.protocols.plan import Plan, Step
 
 MOST_REQUEUES = 2
-
-
-def is_decoded(step: Step) -> bool:
-    return needs_decoder(step.role)
-
-
-def takes_confirm(step: Step) -> bool:
-    return step.takes_confirm
 
 
 def calibration_before(plan: Plan, index: int) -> tuple[Step, ...]:

@@ -1,13 +1,15 @@
 """The state machine over the plan. It knows no process, thread or screen: only a clock, commands and reports."""
 
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Protocol
 
 from runner.core import plugins
 from runner.core.clock import Clock, to_ns
+from runner.core.gaps import Gap, GapLimit, count_lost, gaps_within
 from runner.core.recording import Status
 from runner.display.commands import Clear, Command, EndMain, Play, ShowAnswer, Steer
+from runner.dsp.gap_filling import MEMORY_S
 from runner.protocols.plan import Plan, Step
 from runner.scoring.live import Calibration
 from runner.scoring.rules import ScoringRules
@@ -23,12 +25,16 @@ _BREATH_NS = to_ns(1.5)
 
 
 class EngineSignal(Protocol):
+    end: int
+    joints: list[Gap]
+
+    @property
+    def gaps(self) -> Sequence[Gap]: ...
+
     @property
     def rate_hz(self) -> float: ...
 
     def position_at(self, time_ns: float) -> float: ...
-
-    def lost_between(self, start: float, end: float) -> int | None: ...
 
 
 class Decoding(Protocol):
@@ -160,11 +166,10 @@ class Engine:
     def judge(self) -> None:
         """Give a status to each trial whose window's samples have arrived."""
         for attempt in list(self._unjudged):
-            lost = self._signal.lost_between(*attempt.reach)
-            if lost is None:
+            if not self._has_arrived(attempt):
                 continue
             self._unjudged.remove(attempt)
-            fault = f"{lost} lost samples" if lost else attempt.fault
+            fault = self._loss(attempt) or attempt.fault
             if attempt.status is None:
                 self._set_status(attempt, "spoiled" if fault else "ok", fault)
                 if fault:
@@ -175,6 +180,20 @@ class Engine:
                         continue
             if attempt.status != "redone":
                 self.settle(attempt.step)
+
+    def _has_arrived(self, attempt: Attempt) -> bool:
+        """Whether its samples are in, with those after a gap that are needed to fill it."""
+        signal, (start, stop) = self._signal, map(round, attempt.reach)
+        filled = [end + MEMORY_S * signal.rate_hz + 1 for _, end in gaps_within(signal.gaps, start, stop)]
+        return signal.end >= max([attempt.reach[1], *filled])
+
+    def _loss(self, attempt: Attempt) -> str:
+        """The samples that a trial lost, if it cannot bear that."""
+        signal, (start, stop) = self._signal, map(round, attempt.reach)
+        limit = self._rules.gap_limit if self._rules else GapLimit()
+        if limit.bears(signal.gaps, start, stop, signal.rate_hz) and not gaps_within(signal.joints, start, stop):
+            return ""
+        return f"{count_lost(signal.gaps, start, stop)} lost samples"
 
     def decide(self, number: int | None, label: str, confidence: float | None = None) -> None:
         """A live decision for an attempt, or one that nobody asked for."""

@@ -36,9 +36,9 @@ def test_any_subset_of_the_outcomes_has_a_score_of_its_own(runs):
     assert result.subset([outcome for outcome in result.outcomes if outcome.label == "rest"]).chance == 1 / 3
 
 
-def test_spoiled_trials_and_those_with_lost_samples_are_excluded(runs):
+def test_spoiled_trials_and_those_with_a_long_gap_are_excluded(runs):
     first = with_events(runs[0], lambda i, _: {"status": "redone" if i == 0 else "ok"})
-    inside, between = Event(runs[1].events[1].onset_s + 1, 1 / 256, LOST_SAMPLES), Event(0, 0.5, LOST_SAMPLES)
+    inside, between = Event(runs[1].events[1].onset_s + 1, 0.2, LOST_SAMPLES), Event(0, 0.5, LOST_SAMPLES)
     result = score([first, replace(runs[1], events=(*runs[1].events, inside, between))])
     assert (result.trials, result.excluded) == (16, 2)
 

@@ -180,3 +180,15 @@ def test_a_window_that_never_answers_is_reported(tmp_path, monkeypatch, ignored)
     view = run_until(session, lambda view: view.stage == "paused" or view.elapsed_s > 70)
     session.close()
     assert "stopped responding" in view.prompt
+
+
+def test_a_trial_whose_dropped_frames_changed_its_stimulus_is_played_again(session, monkeypatch):
+    poll = SteppedDisplay.poll
+
+    def dropping(self):
+        spoil = {"dropped": 3, "spoiled": True}
+        return [r.model_copy(update=spoil) if r.kind == "ended" and r.attempt == 1 else r for r in poll(self)]
+
+    monkeypatch.setattr(SteppedDisplay, "poll", dropping)
+    assert fates(finish(session).run) == [("a", "spoiled"), ("b", "ok"), ("a", "ok"), ("b", "ok")]
+    assert any("spoiled by dropped frames" in line for line in session.log)

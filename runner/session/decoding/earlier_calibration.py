@@ -3,14 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from runner.core import plugins
 from runner.core.channels import find_channel, pick_channels
 from runner.core.errors import InputError
 from runner.core.recording import Event, Recording
 from runner.core.roles import Role, latest_calibration
 from runner.core.score_settings import ScoreSettings
-from runner.storage.bids.events_table import read_events
 from runner.storage.bids.stored_run import StoredRun
-from runner.storage.bids.tsv import read_tsv
 
 
 @dataclass(frozen=True)
@@ -18,7 +17,7 @@ class EarlierCalibration:
     """A saved calibration, or that of the first parts of a resumed run."""
 
     recordings: tuple[Recording, ...] = ()
-    """With only its trials."""
+    """With only its trials, and the marks of bad signal."""
     is_open: bool = False
     """This run's first calibration trials would add to it."""
 
@@ -34,18 +33,18 @@ def find_saved(
             continue
         if facts.score.paradigm != settings.paradigm or facts.ending != "complete":
             continue
-        names = [row.get("name", "") for row in read_tsv(run.file("channels.tsv")) if row.get("type") != "MISC"]
+        names = [channel.name for channel in run.channels() if channel.kind != "MISC" and not channel.is_bad]
         uids = tuple(
             uid for uid in (*(facts.calibration_runs if facts.continues else ()), facts.uid) if uid not in excluded
         )
-        events = (event for part in runs if part.facts.uid in uids for event in read_events(part.file("events.tsv")))
+        events = (event for part in runs if part.facts.uid in uids for event in part.events())
         calibrates = any(event.role == "calibrate" and event.status == "ok" for event in events)
         same_targets = (facts.score.codes, facts.score.frequencies_hz) == (settings.codes, settings.frequencies_hz)
         if calibrates and same_targets and all(find_channel(name, names) is not None for name in channels):
             return uids
     raise InputError(
         f"This subject has no saved {settings.paradigm} calibration on {', '.join(channels)}.",
-        "Record one first (for EOG: eegrun run eog-calibration), or let the protocol calibrate by itself.",
+        plugins.load("paradigm", settings.paradigm).calibration_advice,
     )
 
 
@@ -66,6 +65,7 @@ def load_calibration(runs: Sequence[StoredRun], uids: Sequence[str], channels: S
     for number, (run, recording) in enumerate(zip(parts, loaded, strict=True)):
         events = tuple(event for part, event in (trials[i] for i in chosen) if part == number and event.status == "ok")
         if events:
+            events += tuple(event for event in recording.events if event.is_bad)
             rows = pick_channels(channels, recording.channels, str(run.signal_path))
             recordings.append(replace(recording.only(rows), channels=tuple(channels), events=events))
     return EarlierCalibration(tuple(recordings), len(latest_calibration(*roles[:-1], [*roles[-1], "calibrate"])) > 1)

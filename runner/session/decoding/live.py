@@ -13,9 +13,11 @@ from runner.core import plugins
 from runner.core.arrays import FloatArray
 from runner.core.channels import pick_channels
 from runner.core.errors import RunnerError
+from runner.core.gaps import gaps_within
 from runner.core.recording import Event, Mark
 from runner.core.roles import Role, latest_calibration, needs_decoder
 from runner.core.score_settings import ScoreSettings
+from runner.dsp.gap_filling import GapFilling
 from runner.formats.gaps import hold_last_value
 from runner.scoring.live import Calibration, make_live_decoder
 from runner.scoring.rules import ScoringRules
@@ -68,7 +70,9 @@ class LiveDecoding:
         self._failed = False
         # The decoder's stream starts a little before now, so that its filters have settled by the first trial.
         recent, end = live_signal.latest(10)
-        self._origin = end - recent.shape[1]
+        self._origin = self._end = end - recent.shape[1]
+        longest = self._rules.gap_limit.longest(live_signal.rate_hz)
+        self._filling = GapFilling(len(channels), live_signal.rate_hz, longest)
         if recent.size:
             self.push(recent)
 
@@ -78,7 +82,10 @@ class LiveDecoding:
     def push(self, samples: FloatArray) -> None:
         chosen = hold_last_value(samples[self._rows], self._last)
         self._last = chosen[:, -1]
-        self._run(lambda: self._worker.push(chosen))
+        start, self._end = self._end, self._end + chosen.shape[1]
+        lost = gaps_within(self._live_signal.gaps, start, self._end)
+        gaps = [(max(first, start) - self._origin, stop - self._origin) for first, stop in lost]
+        self._run(lambda: self._worker.push(self._filling.push(chosen, gaps)))
 
     def began(self, attempt: Attempt) -> bool:
         step, role = attempt.step, attempt.step.role

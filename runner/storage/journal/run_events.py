@@ -1,9 +1,13 @@
 """A run's history, placed on its samples."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
+from runner.core import plugins
 from runner.core.clock import NS_PER_S
+from runner.core.errors import RunnerError
+from runner.core.gaps import GapLimit
 from runner.core.recording import COMMAND, LOST_SAMPLES, PAUSE, Event, Mark
 from runner.protocols.plan import Plan, Step
 from runner.storage.journal.history import History, PastAttempt
@@ -18,9 +22,16 @@ def place_events(history: History, plan: Plan, survey: Survey, delay_s: float) -
     def seconds(time_ns: int) -> float:
         return max(survey.timeline.position_at(time_ns + delay_s * NS_PER_S) / rate_hz, 0.0)
 
+    limit = GapLimit()
+    with suppress(RunnerError):  # a run is saved even if its paradigm is no longer installed
+        limit = plugins.load("paradigm", plan.score.paradigm).gap_limit if plan.score else limit
+
+    def is_borne(start_s: float, end_s: float) -> bool:
+        return limit.bears(survey.gaps, round(start_s * rate_hz), round(end_s * rate_hz), rate_hz)
+
     lost = [Event(start / rate_hz, (end - start) / rate_hz, LOST_SAMPLES) for start, end in survey.gaps]
     trials = [
-        _trial(showing, plan.steps[showing.step], seconds, length_s, lost, delay_s)
+        _trial(showing, plan.steps[showing.step], seconds, length_s, is_borne, delay_s)
         for showing in history.showings.values()
         if showing.step < len(plan.steps) and plan.steps[showing.step].kind == "trial"
     ]
@@ -40,7 +51,7 @@ def _trial(
     step: Step,
     seconds: Callable[[int], float],
     length_s: float,
-    lost: list[Event],
+    is_borne: Callable[[float, float], bool],
     delay_s: float,
 ) -> Event:
     onset_s, end_s = seconds(showing.onset_ns), seconds(showing.last_ns)
@@ -48,7 +59,7 @@ def _trial(
     # The engine judged by the journal as it then was; a damaged one may hold less.
     if status == "ok" and (not showing.has_ended or end_s > length_s + delay_s + 0.01):
         status = "cut"
-    elif status == "ok" and any(gap.onset_s < end_s and gap.end_s > onset_s for gap in lost):
+    elif status == "ok" and not is_borne(onset_s, end_s):
         status = "spoiled"
     decision, key = showing.decision, showing.key
     marks = (Mark(seconds(time_ns), items) for time_ns, items in showing.marks)

@@ -1,0 +1,36 @@
+from dataclasses import replace
+
+import pytest
+
+from runner.core.errors import InputError
+from runner.session.decoding.earlier_calibration import find_saved
+from tests.session.driving import record, request_for, write_protocol
+
+
+@pytest.fixture(scope="module")
+def saved(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("saved")
+    conditions = "{a: {show: flicker, frequency: 13}, b: {show: flicker, frequency: 17}}"
+    path = write_protocol(folder, "[{trials: [a, b], role: calibrate, duration: 1s}]", conditions, "score: ssvep")
+    return record(request_for(folder, path, channels=("Oz",)))
+
+
+def test_a_simulated_calibration_never_serves_a_real_subject_nor_a_real_one_a_simulation(saved):
+    real = replace(saved, facts=saved.facts.model_copy(update={"simulated": False}))
+    for run in (saved, real):
+        assert find_saved([run], run.facts.score, ["Oz"], run.facts.simulated) == (run.facts.uid,)
+        with pytest.raises(InputError, match="no saved ssvep calibration"):
+            find_saved([run], run.facts.score, ["Oz"], not run.facts.simulated)
+
+
+@pytest.mark.parametrize(
+    "other", [{"codes": {"a": "0110", "b": "0011"}}, {"frequencies_hz": {"a": 13, "b": 19}}, {"paradigm": "cvep"}]
+)
+def test_a_calibration_on_other_targets_is_not_accepted(saved, other):
+    with pytest.raises(InputError, match="no saved"):
+        find_saved([saved], saved.facts.score.model_copy(update=other), ["Oz"], simulated=True)
+
+
+def test_a_calibration_on_other_channels_is_not_accepted(saved):
+    with pytest.raises(InputError, match="no saved"):
+        find_saved([saved], saved.facts.score, ["Oz", "POz"], simulated=True)
