@@ -89,8 +89,8 @@ def _name(subjects: Sequence[str], tasks: Sequence[str], visits: Sequence[int]) 
     from runner.storage.bids.names import bids_label, subject_code, task_label
 
     parts = ["sub-" + "+".join(bids_label(subject_code(each)) for each in subjects) if subjects else "study"]
-    parts += ["ses-" + "+".join(f"{each:02}" for each in visits)] * bool(visits)
-    parts += ["task-" + "+".join(map(task_label, tasks))] * bool(tasks)
+    parts += ["ses-" + "+".join(f"{each:02}" for each in visits)] if visits else []
+    parts += ["task-" + "+".join(map(task_label, tasks))] if tasks else []
     return f"{'_'.join(parts)[:100]}.html"
 
 

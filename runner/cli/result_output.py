@@ -65,7 +65,7 @@ def print_remarks(results: Sequence["Result"], faults: Sequence[RunnerError]) ->
     for place, text in dict.fromkeys(notice for result in results for notice in result.notices):
         notices.setdefault(text, []).append(place)
     lines = [
-        f"{first}{f' and {len(more)} more' * bool(more)}: {text}" if first else text
+        f"{first}{f' and {len(more)} more' if more else ''}: {text}" if first else text
         for text, (first, *more) in notices.items()
     ]
     for fix in dict.fromkeys(fault.fix for fault in faults):
@@ -82,5 +82,5 @@ def print_uncounted(dataset: "Dataset") -> None:
         names = ", ".join(str(folder.key) for folder in waiting)
         print(f"Not counted, as under way or left by a crash: {names}\nAfter a crash: eegrun recover", file=sys.stderr)
     if others := strangers(dataset):
-        names = f"{others[0]}{f' and {len(others) - 1} more' * (len(others) > 1)}"
+        names = f"{others[0]}{f' and {len(others) - 1} more' if len(others) > 1 else ''}"
         print(f"Not counted, as another program's: {names}\nGive such files to: eegrun score", file=sys.stderr)

@@ -9,8 +9,10 @@ MOVED = {
     "runner.core.task": "runner.core.score_settings",
     "runner.scoring.bands": "runner.paradigms.bands",
     "runner.scoring.eyes": "runner.paradigms.eyes",
+    "runner.scoring.study": "runner.scoring.trial_set",
     "runner.stimuli.kinds": "runner.stimuli",
 }
+RENAMED = {"runner.scoring.study": {"Study": "TrialSet", "prepare_study": "prepare_trial_set"}}
 
 
 def _new_name(name: str) -> str | None:
@@ -30,4 +32,6 @@ class MovedModules:
         return None
 
     def exec_module(self, module: ModuleType) -> None:
-        sys.modules[module.__name__] = import_module(_new_name(module.__name__) or "")
+        moved = sys.modules[module.__name__] = import_module(_new_name(module.__name__) or "")
+        for old, new in RENAMED.get(module.__name__, {}).items():
+            setattr(moved, old, getattr(moved, new))

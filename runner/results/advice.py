@@ -57,7 +57,7 @@ def _without_score(result: Result, reasons: tuple[str, ...]) -> RepeatAdvice:
 def _findings(result: Result) -> tuple[str, ...]:
     lines = []
     if score := result.score:
-        pooled = f" over {len(result.runs)} runs" * (len(result.runs) > 1)
+        pooled = f" over {len(result.runs)} runs" if len(result.runs) > 1 else ""
         lines.append(
             f"{score.correct} of {score.trials} correct{pooled}: {percent(score.accuracy)} "
             f"({interval(score.ci95)}), where chance is {percent(score.chance, 0)}."

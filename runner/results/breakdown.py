@@ -19,7 +19,7 @@ def repeat_names(score: Score) -> list[str]:
 def require_breakdown(by: Sequence[str], results: Sequence[Result]) -> None:
     scores = [result.score for result in results if result.score] if by else []
     known = [*_ALWAYS, *(name for score in scores for name in repeat_names(score))]
-    known += ["block"] * any(outcome.block for score in scores for outcome in score.outcomes)
+    known += ["block"] if any(outcome.block for score in scores for outcome in score.outcomes) else []
     for name in by:
         if scores and name not in known:
             raise InputError(f"These results cannot be broken down by `{name}`.", suggest(name, known))

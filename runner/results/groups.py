@@ -73,3 +73,9 @@ def group_results(results: Sequence[Result], across_fingerprints: bool = False) 
             key = (result.task, version, result.simulated, score.paradigm, asked, result.is_live, result.exploratory)
             members.setdefault(key, []).append((result, score))
     return [ResultGroup(tuple(scored)) for scored in members.values()]
+
+
+def key_spread(results: Sequence[Result], figure: str) -> Spread | None:
+    values = [(result.subject, getattr(result.keys[0], figure)) for result in results]
+    known = [(subject, value) for subject, value in values if value is not None]
+    return Spread.of(known) if known else None

@@ -8,7 +8,6 @@ from statistics import median
 from runner.core.recording import Recording
 from runner.results.journals import RunJournal
 from runner.results.key_presses import sound_trials
-from runner.stimuli.describe import describe
 from runner.storage.bids.stored_run import StoredRun
 
 
@@ -47,8 +46,15 @@ class Procedure:
             tuple(event.duration_s for event in counted),
             median(gaps_s) if gaps_s else None,
             plan.title if plan and plan.title != plan.name else "",
-            tuple((label, " with ".join(map(describe, shown))) for label, shown in conditions.items()),
+            tuple((label, " with ".join(one.describe() for one in shown)) for label, shown in conditions.items()),
             tuple((name, str(value)) for name, value in plan.parameters.items()) if plan else (),
             bool(plan and any(len(step.shown) > 1 for step in plan.trials)),
             bool(plan and any(stimulus.needs_screen for stimulus in plan.all_stimuli())),
         )
+
+
+def frame_time_ms(journal: RunJournal | None) -> tuple[float, float] | None:
+    """The mean and SD from flip to flip during trials."""
+    if journal is None or not len(intervals_s := journal.frame_intervals_s):
+        return None
+    return 1000 * float(intervals_s.mean()), 1000 * float(intervals_s.std())

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,30 +14,39 @@ from runner.scoring.trials import is_marked_bad
 _MOST_STRETCHES = 200
 
 
-def qualities_by_electrode(recordings: Sequence[Recording]) -> dict[str, list[Quality]]:
+@dataclass(frozen=True)
+class ElectrodeQuality:
+    name: str
+    good_share: float
+    fault_shares: tuple[tuple[str, float], ...]
+    """The commonest first."""
+    levels_uv: tuple[float, ...]
+    """The medians of RMS, hum and drift."""
+
+    @classmethod
+    def of(cls, name: str, qualities: Sequence[Quality]) -> "ElectrodeQuality":
+        faults = Counter(quality.summary for quality in qualities if not quality.is_good)
+        levels_uv = np.median([(quality.rms_uv, quality.hum_uv, quality.drift_uv) for quality in qualities], axis=0)
+        shares = tuple((fault, count / len(qualities)) for fault, count in faults.most_common())
+        return cls(name, 1 - faults.total() / len(qualities), shares, tuple(levels_uv))
+
+
+def electrode_qualities(recordings: Sequence[Recording]) -> list[ElectrodeQuality]:
     spellings: dict[str, str] = {}
     qualities: dict[str, list[Quality]] = {}
     for recording in recordings:
         for name, quality in _assessed(recording, max(10, _MOST_STRETCHES // len(recordings))):
             qualities.setdefault(spellings.setdefault(channel_key(name), name), []).append(quality)
-    return qualities
-
-
-def count_faults(qualities: Sequence[Quality]) -> Counter[str]:
-    return Counter(quality.summary for quality in qualities if not quality.is_good)
+    return [ElectrodeQuality.of(name, own) for name, own in qualities.items()]
 
 
 def poor_electrodes(recording: Recording) -> dict[str, str]:
     """The commonest fault of each electrode that was bad most of the time."""
-    return {
-        name: faults.most_common(1)[0][0]
-        for name, qualities in qualities_by_electrode([recording]).items()
-        if (faults := count_faults(qualities)).total() > len(qualities) / 2
-    }
+    return {each.name: each.fault_shares[0][0] for each in electrode_qualities([recording]) if each.good_share < 0.5}
 
 
 def _assessed(recording: Recording, most: int) -> Iterator[tuple[str, Quality]]:
-    """From the first trial to the last, since electrodes are still being mended during the signal check."""
+    """From the first trial to the last, since electrodes are still being fixed during the signal check."""
     rows, trials, rate_hz = recording.signal_rows, recording.trials, recording.rate_hz
     names = [recording.channels[row] for row in rows]
     bad = [event for event in recording.events if event.is_bad and event.label != BAD_TRIAL]

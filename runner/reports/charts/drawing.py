@@ -64,8 +64,8 @@ def draw_chart(chart: Chart, simulated: bool, with_png: bool, is_wide: bool = Fa
     with _axes(is_wide) as (figure, axes):
         handles = _bars(axes, chart) if chart.style == "bars" else _lines(axes, chart)
         _guides(axes, chart)
-        axes.set_xlabel(one_line(chart.x_label + f" ({chart.x_unit})" * bool(chart.x_unit)))
-        axes.set_ylabel(chart.y_label + f" ({chart.y_unit})" * bool(chart.y_unit))
+        axes.set_xlabel(one_line(chart.x_label + (f" ({chart.x_unit})" if chart.x_unit else "")))
+        axes.set_ylabel(chart.y_label + (f" ({chart.y_unit})" if chart.y_unit else ""))
         if chart.y_range:
             axes.set_ylim(chart.y_range[0], chart.y_range[1] + 0.03 * (chart.y_range[1] - chart.y_range[0]))
         if len(chart.curves) > 1 or "(n =" in chart.curves[0].label:

@@ -50,9 +50,9 @@ def _people(results: Sequence[Result], subjects: Sequence[Subject]) -> Iterator[
     known = [subject for subject in subjects if subject.code in codes]
     facts = [f"{count} {sex}" for sex, count in Counter(s.sex for s in known if s.sex).most_common()]
     if ages := [subject.age for subject in known if subject.age]:
-        mean = f", mean {fmean(ages):.1f}" * (len(set(ages)) > 1)
-        facts.append(f"aged {span(ages, 0)}{mean}" + f", where known ({len(ages)})" * (len(ages) < len(codes)))
-    yield f"The data come from {counted(len(codes), 'subject')}" + f" ({'; '.join(facts)})" * bool(facts) + "."
+        mean = f", mean {fmean(ages):.1f}" if len(set(ages)) > 1 else ""
+        facts.append(f"aged {span(ages, 0)}{mean}" + (f", where known ({len(ages)})" if len(ages) < len(codes) else ""))
+    yield f"The data come from {counted(len(codes), 'subject')}" + (f" ({'; '.join(facts)})" if facts else "") + "."
     screenings = [subject.screening() for subject in known]
     if len(known) == len(codes) and all(screening and screening.consent for screening in screenings):
         yield "Their consent is on record."
@@ -67,9 +67,9 @@ def _recording(procedures: Sequence[Procedure]) -> Iterator[str]:
     measured = "measured against the computer's clock" if all(each.rate_is_measured for each in facts) else "as stated"
     yield (
         f"The signal was recorded from {places}"
-        + f" against {' or '.join(references)}" * bool(references)
-        + f" ({', '.join(devices)})" * bool(devices)
-        + f" at {span([each.rate_hz for each in procedures], 2)} Hz{f' ({measured})' * (not facts[0].simulated)}."
+        + (f" against {' or '.join(references)}" if references else "")
+        + (f" ({', '.join(devices)})" if devices else "")
+        + f" at {span([each.rate_hz for each in procedures], 2)} Hz{f' ({measured})' if not facts[0].simulated else ''}."
     )
     if imported := sum(each.original_sha256 is not None for each in facts):
         which = "The runs were" if imported == len(facts) else f"Of the runs, {imported} were"
@@ -80,14 +80,14 @@ def _recording(procedures: Sequence[Procedure]) -> Iterator[str]:
 
 def _task(procedures: Sequence[Procedure]) -> Iterator[str]:
     first = next((each for each in procedures if each.stimuli), procedures[0])
-    title = f" (“{first.title}”)" * bool(first.title)
+    title = f" (“{first.title}”)" if first.title else ""
     labels = in_order({label for each in procedures for label in each.trials})
     conditions = [f"{label} ({shown})" if shown else label for label, shown in first.stimuli] or labels
     if conditions:
         named = listed(
             conditions if len(conditions) <= _MOST_LISTED else [*conditions[:2], f"{len(conditions) - 2} others"]
         )
-        together = ", with several shown at once" * first.shown_together
+        together = ", with several shown at once" if first.shown_together else ""
         yield f"The task {first.run.facts.task}{title} had {counted(len(conditions), 'condition')}{together}: {named}."
     if (versions := len({each.run.facts.fingerprint for each in procedures})) > 1:
         yield f"That describes the first of {versions} versions of the task, which differ and were pooled."
@@ -105,9 +105,9 @@ def _task(procedures: Sequence[Procedure]) -> Iterator[str]:
     calibrating = span([sum(each.calibration_trials for each in own) for own in by_subject.values()], 0)
     who = "Each subject" if len(by_subject) > 1 else "The subject"
     yield (
-        f"{who} did {runs} run{'s' * (runs != '1')}"
-        + f", with {trials} undamaged trial{'s' * (trials != '1')} in all" * (trials != "0")
-        + f", {'and' if trials != '0' else 'with'} {calibrating} calibration trials" * (calibrating != "0")
+        f"{who} did {runs} run{'s' if runs != '1' else ''}"
+        + (f", with {trials} undamaged trial{'s' if trials != '1' else ''} in all" if trials != "0" else "")
+        + (f", {'and' if trials != '0' else 'with'} {calibrating} calibration trials" if calibrating != "0" else "")
         + "."
     )
     if lengths_s := [length_s for each in procedures for length_s in each.trial_s]:
@@ -118,19 +118,19 @@ def _task(procedures: Sequence[Procedure]) -> Iterator[str]:
         yield "Some runs used the calibration of an earlier run."
     if unfinished := sum(each.run.facts.ending != "complete" for each in procedures):
         resumed = sum(each.run.facts.continues is not None for each in procedures)
-        yield (f"Of the runs, {unfinished} stopped early" + f", and {resumed} resumed" * bool(resumed) + ".")
+        yield (f"Of the runs, {unfinished} stopped early" + (f", and {resumed} resumed" if resumed else "") + ".")
 
 
 def _display(procedures: Sequence[Procedure]) -> Iterator[str]:
     facts = [each.run.facts for each in procedures if each.run.facts.screen and each.uses_screen]
     screens = [each.screen for each in facts if each.screen and each.screen.driver not in ("null", "dummy")]
     if len(screens) < len(facts):
-        which = f" in {len(facts) - len(screens)} of the runs" * bool(screens)
+        which = f" in {len(facts) - len(screens)} of the runs" if screens else ""
         yield f"No stimulus reached a real screen{which}."
     if not screens:
         return
     unverified = sum(not screen.timing_verified for screen in screens)
-    sync = f"; its vertical sync could not be verified in {counted(unverified, 'run')}" * bool(unverified)
+    sync = f"; its vertical sync could not be verified in {counted(unverified, 'run')}" if unverified else ""
     yield f"The screen ran at {span([screen.refresh_hz for screen in screens], 1)} Hz{sync}."
     if frames := sum(each.frames for each in facts):
         yield f"Of {frames:,} frames in trials, {sum(each.dropped_frames for each in facts):,} were dropped."
@@ -151,8 +151,12 @@ def _analysis(results: Sequence[Result], procedures: Sequence[Procedure]) -> Ite
     for number, ((exploratory, _, method), scores) in enumerate(ways.items()):
         opening = "In an exploratory analysis, trials" if exploratory else "Trials"
         description = descriptions.get((scores[0].paradigm, method))
-        also = "also " * (number > 0)
-        yield f"{opening} were {also}classified by the method “{method}”" + f": {description}" * bool(description) + "."
+        also = "also " if number > 0 else ""
+        yield (
+            f"{opening} were {also}classified by the method “{method}”"
+            + (f": {description}" if description else "")
+            + "."
+        )
         yield from _how(scores, {name for each in procedures for name in each.channels})
     scores = [score for each in ways.values() for score in each]
     if scores:
@@ -172,15 +176,15 @@ def _analysis(results: Sequence[Result], procedures: Sequence[Procedure]) -> Ite
     own = {result.run_names or (result.subject,): result for result in reversed(results)}.values()
     trials, runs = sum(len(r.excluded_trials) for r in own), sum(len(r.excluded_runs) for r in own)
     if trials or runs or any(score.excluded for score in scores):
-        excluded = [counted(runs, "run")] * bool(runs) + [f"{counted(trials, 'trial')}"] * bool(trials)
-        yield f"The exclusions{f' ({listed(excluded)})' * bool(excluded)} are listed with their reasons."
+        excluded = ([counted(runs, "run")] if runs else []) + ([f"{counted(trials, 'trial')}"] if trials else [])
+        yield f"The exclusions{f' ({listed(excluded)})' if excluded else ''} are listed with their reasons."
     else:
         yield "Nothing was excluded."
 
 
 def _how(scores: Sequence[Score], recorded: set[str]) -> Iterator[str]:
     channels = _distinct(name for score in scores for name in score.channels)
-    used = [listed(channels) if len(channels) <= _MOST_LISTED else f"{len(channels)} electrodes"] * bool(channels)
+    used = [listed(channels) if len(channels) <= _MOST_LISTED else f"{len(channels)} electrodes"] if channels else []
     used = ["all electrodes"] if len(channels) > 1 and set(channels) == recorded else used
     windows = [score.window_s for score in scores if score.window_s]
     if windows:
@@ -189,11 +193,11 @@ def _how(scores: Sequence[Score], recorded: set[str]) -> Iterator[str]:
     if splits_s := [score.split_s for score in scores if score.split_s]:
         used.append(f"in pieces of {span(splits_s, 2)} s")
     if used:
-        fewer = " (fewer for some subjects)" * any(len(score.channels) < len(channels) for score in scores)
+        fewer = " (fewer for some subjects)" if any(len(score.channels) < len(channels) for score in scores) else ""
         yield f"The method used {used[0]}{fewer}{''.join(f', {words}' for words in used[1:])}."
     counts = Counter(score.validation for score in scores)
     for validation, count in counts.items():
-        share = f" ({count} of {len(scores)} results)" * (len(counts) > 1)
+        share = f" ({count} of {len(scores)} results)" if len(counts) > 1 else ""
         yield f"{_VALIDATIONS.get(validation, f'The validation was “{validation}”')}{share}."
 
 
@@ -203,14 +207,14 @@ def _software(results: Sequence[Result], procedures: Sequence[Procedure]) -> Ite
     unused = {"system", *(name for name in _DECODING_LIBRARIES if name not in live)}
     programs = _distinct(f"{n} {version}" for each in facts for n, version in each.software.items() if n not in unused)
     systems = _distinct(each.software.get("system") for each in facts)
-    where = f" on {listed(systems)}" * bool(systems)
+    where = f" on {listed(systems)}" if systems else ""
     recorded = f"Runs were made{where} with {listed(programs)}, and" if programs else "Runs were"
     offline = _distinct(name for result in results if not result.is_live for name in result.libraries)
     present = [f"eeg-runner {__version__}", *map(_with_version, _distinct((*_ANALYSED_WITH, *offline)))]
     yield f"{recorded} analysed with {'the same' if set(present) <= set(programs) else listed(present)}."
     if seeds := _distinct(None if each.seed is None else str(each.seed) for each in facts):
         few = len(seeds) <= _MOST_LISTED
-        which = f"the seed{'s' * (len(seeds) > 1)} {listed(seeds)}" if few else "the seed listed with each run"
+        which = f"the seed{'s' if len(seeds) > 1 else ''} {listed(seeds)}" if few else "the seed listed with each run"
         yield f"Any random order and jitter came from {which}."
 
 

@@ -14,8 +14,8 @@ from runner.core.version import __version__
 from runner.reports.charts.drawing import Picture, draw_group
 from runner.reports.html.methods import methods_paragraph
 from runner.reports.html.section import Section, make_section
-from runner.reports.summary.tables import Summary, exclusion_lines, key_spread, make_summary, once_each, row_names
-from runner.results.groups import group_results
+from runner.reports.summary.tables import Summary, exclusion_lines, make_summary, once_each, row_names
+from runner.results.groups import group_results, key_spread
 from runner.results.result import Result
 from runner.results.workers import Progress, run_all
 from runner.storage.amendments import amendments
@@ -110,7 +110,7 @@ def _chapters(
         simulated, task, fingerprint = key
         has_versions = fingerprint and any(other[:2] == key[:2] and other != key for other in map(chapter_of, results))
         chapter = _Chapter(
-            task + f" (version {fingerprint})" * bool(has_versions),
+            task + (f" (version {fingerprint})" if has_versions else ""),
             next((procedure.title for procedure in procedures if procedure.title), ""),
             simulated,
             make_summary(own, across_fingerprints),
@@ -129,10 +129,12 @@ def _headline(results: Sequence[Result]) -> str:
     for group in group_results(results, across_fingerprints=True)[:1]:
         accuracy, chance = group.spread(), group.spread(lambda score: score.chance)
         sd = "" if accuracy.sd is None else f" on average (SD {100 * accuracy.sd:.1f})"
-        mark = ", exploratory" * group.first.exploratory
+        mark = ", exploratory" if group.first.exploratory else ""
         return f"{wording.percent(accuracy.mean)} correct{sd}, chance {wording.percent(chance.mean, 0)}{mark}"
     if times := key_spread([result for result in results if result.keys], "median_reaction_time_s"):
-        return f"median reaction time {wording.milliseconds(times.mean)}" + " on average" * (times.subjects > 1)
+        return f"median reaction time {wording.milliseconds(times.mean)}" + (
+            " on average" if times.subjects > 1 else ""
+        )
     if any(result.faults for result in results):
         return "not scored"
     return "recorded, with nothing to score" if any(result.runs for result in results) else "excluded"
@@ -142,13 +144,15 @@ def _named_figures(chapters: Sequence[_Chapter]) -> dict[str, Picture]:
     """A subject's figures are named for them, so that `withdraw` finds those too."""
     named: dict[str, Picture] = {}
     for chapter in chapters:
-        task = f"task-{task_label(chapter.entries[0][0].task)}{'_simulated' * chapter.simulated}"
+        task = f"task-{task_label(chapter.entries[0][0].task)}{'_simulated' if chapter.simulated else ''}"
         stems = [(f"study_{task}", picture) for picture in chapter.pictures]
         for result, section in chapter.entries:
             stem = f"sub-{bids_label(result.subject)}_ses-{result.visit:02}_{task}"
             stems += [(stem, picture) for picture in section.pictures]
         for stem, picture in stems:
             first = f"{stem}_{'-'.join(map(task_label, picture.name.split('-')))}"
-            free = next(name for n in range(1, len(named) + 2) if (name := first + f"-{n}" * (n > 1)) not in named)
+            free = next(
+                name for n in range(1, len(named) + 2) if (name := first + (f"-{n}" if n > 1 else "")) not in named
+            )
             named[free] = picture
     return named

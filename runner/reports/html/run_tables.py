@@ -3,15 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from runner.core.quantities import format_duration
 from runner.core.recording import Recording
 from runner.core.wording import percent
 from runner.dsp.quality import WINDOW_S
 from runner.reports.summary.tables import Row, Table
 from runner.results.journals import RunJournal
-from runner.results.signal_quality import count_faults, qualities_by_electrode
+from runner.results.procedure import frame_time_ms
+from runner.results.signal_quality import electrode_qualities
 from runner.storage.bids.stored_run import StoredRun
 
 _UNKNOWN = "–"
@@ -37,12 +36,10 @@ class LogLine:
 
 def quality_table(runs: Sequence[ReadRun]) -> Table | None:
     rows = []
-    for name, qualities in qualities_by_electrode([each.recording for each in runs]).items():
-        faults = count_faults(qualities)
-        worst = ", ".join(f"{fault} {percent(count / len(qualities), 0)}" for fault, count in faults.most_common(2))
-        levels_uv = np.median([(quality.rms_uv, quality.hum_uv, quality.drift_uv) for quality in qualities], axis=0)
-        good = percent(1 - faults.total() / len(qualities), 0)
-        rows.append(Row((name, good, *(f"{uv:.1f}" for uv in levels_uv), worst or "none")))
+    for quality in electrode_qualities([each.recording for each in runs]):
+        worst = ", ".join(f"{fault} {percent(share, 0)}" for fault, share in quality.fault_shares[:2])
+        levels = (f"{uv:.1f}" for uv in quality.levels_uv)
+        rows.append(Row((quality.name, percent(quality.good_share, 0), *levels, worst or "none")))
     columns = ("electrode", "good", "2–30 Hz", "hum", "drift", "faults")
     note = f"Judged in stretches of {WINDOW_S:g} s. Levels are medians in µV: RMS, and for drift the range."
     return Table("Signal quality", columns, tuple(rows), notes=(note,), words=("faults",)) if rows else None
@@ -82,17 +79,21 @@ def timing_table(runs: Sequence[ReadRun]) -> Table | None:
 def _timing_cells(each: ReadRun) -> tuple[str, ...]:
     facts, screen = each.run.facts, each.run.facts.screen
     is_shown = screen is not None and screen.driver != "null"
-    intervals_ms = 1000 * each.journal.frame_intervals_s if each.journal and is_shown else np.empty(0)
-    state = ["resumed"] * (facts.continues is not None) + [facts.ending] * (facts.ending != "complete")
+    frame_ms = frame_time_ms(each.journal) if is_shown else None
+    state = (["resumed"] if facts.continues is not None else []) + (
+        [facts.ending] if facts.ending != "complete" else []
+    )
     return (
-        each.title + f" ({', '.join(state)})" * bool(state),
+        each.title + (f" ({', '.join(state)})" if state else ""),
         f"{facts.started:%Y-%m-%d %H:%M}" if facts.started else _UNKNOWN,
         format_duration(each.recording.duration_s),
-        f"{each.recording.rate_hz:.2f}" + " stated" * (not facts.rate_is_measured),
+        f"{each.recording.rate_hz:.2f}" + (" stated" if not facts.rate_is_measured else ""),
         _UNKNOWN if facts.original_sha256 else f"{facts.lost_samples:,}",
-        f"{screen.refresh_hz:.2f}{' unverified' * (not screen.timing_verified)}" if screen and is_shown else _UNKNOWN,
+        f"{screen.refresh_hz:.2f}{' unverified' if not screen.timing_verified else ''}"
+        if screen and is_shown
+        else _UNKNOWN,
         f"{facts.dropped_frames:,} of {facts.frames:,}" if is_shown else _UNKNOWN,
-        f"{intervals_ms.mean():.2f} ± {intervals_ms.std():.2f}" if len(intervals_ms) else _UNKNOWN,
+        f"{frame_ms[0]:.2f} ± {frame_ms[1]:.2f}" if frame_ms else _UNKNOWN,
         _UNKNOWN if facts.seed is None else str(facts.seed),
     )
 
@@ -103,7 +104,7 @@ def log_lines(runs: Sequence[ReadRun]) -> list[LogLine]:
         if (journal := each.journal) is None:
             continue
         for kind, text in (("Operator", journal.setup.operator), ("Room", journal.setup.room_notes)):
-            lines += [LogLine(each.title, kind, text)] * bool(text.strip())
+            lines += [LogLine(each.title, kind, text)] if text.strip() else []
         for note in journal.notes:
             if note.what not in _ROUTINE and (note.text or note.what == "pause"):
                 seconds = journal.seconds(note)

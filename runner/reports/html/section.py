@@ -28,7 +28,7 @@ class Confusion:
 
     @classmethod
     def of(cls, score: Score) -> "Confusion":
-        answers = (*in_order(score.labels), *[MISSED] * bool(score.missed))
+        answers = (*in_order(score.labels), *([MISSED] if score.missed else []))
         counts = ((label, score.confusion[label]) for label in in_order(score.confusion))
         rows = ((label, tuple(row.get(answer, 0) for answer in answers)) for label, row in counts)
         return cls(answers, tuple(rows))

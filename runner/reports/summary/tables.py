@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from runner.core.quantities import format_duration
 from runner.core.wording import counted, interval, listed, milliseconds, p_value, percent
-from runner.results.groups import ResultGroup, Spread, group_results
+from runner.results.groups import ResultGroup, group_results, key_spread
 from runner.results.key_presses import KeyPresses
 from runner.results.result import Result
 from runner.scoring.score import Score
@@ -100,7 +100,7 @@ def score_table(group: ResultGroup, with_version: bool = False) -> Table:
             # A transfer rate is that of choosing among classes, so one class has none.
             rows.append(Row((part.name, *cells[:-2], "–" if part.by == "condition" else cells[-2], cells[-1]), True))
     how = f"{' or '.join(group.methods)}, {' or '.join(group.validations)}"
-    marks = ["simulated"] * group.first.simulated + ["exploratory"] * group.first.exploratory
+    marks = (["simulated"] if group.first.simulated else []) + (["exploratory"] if group.first.exploratory else [])
     title = _title(group.first, with_version, how, marks)
     return Table(title, ("subject", *FIGURES), tuple(rows), tuple(_footer(group)), (*_notes(group, names),))
 
@@ -122,20 +122,14 @@ def keys_table(results: Sequence[Result], with_version: bool = False) -> Table:
     ):
         if spread and spread.subjects > 1:
             footer.append(f"Mean of {spread.subjects} subjects, {what}: {spread.in_words(scale, unit, digits)}")
-    title = _title(results[0], with_version, "key presses", ["simulated"] * results[0].simulated)
+    title = _title(results[0], with_version, "key presses", (["simulated"] if results[0].simulated else []))
     columns = ("subject", "trials", "pressed", "correct", "share correct", "median reaction time")
     return Table(title, columns, tuple(rows), tuple(footer), tuple(_visit_legend(results)))
 
 
-def key_spread(results: Sequence[Result], figure: str) -> Spread | None:
-    values = [(result.subject, getattr(result.keys[0], figure)) for result in results]
-    known = [(subject, value) for subject, value in values if value is not None]
-    return Spread.of(known) if known else None
-
-
 def exclusion_lines(result: Result) -> Iterator[str]:
     for run in result.excluded_runs:
-        visit = f"visit {run.key.visit} " * (result.visits != (run.key.visit,))
+        visit = f"visit {run.key.visit} " if result.visits != (run.key.visit,) else ""
         yield f"{visit}run {run.key.run}, the whole run: {run.facts.excluded}"
     reasons: dict[tuple[int, str], list[str]] = {}
     for trial in result.excluded_trials:
@@ -206,6 +200,6 @@ def _shared(remarks: Iterable[tuple[str, Iterable[str]]]) -> Iterator[str]:
 
 
 def _recorded(result: Result) -> str:
-    poor = f" The calibration is poor. {result.poor_calibration}" * bool(result.poor_calibration)
+    poor = f" The calibration is poor. {result.poor_calibration}" if result.poor_calibration else ""
     length = format_duration(sum(run.duration_s for run in result.runs))
     return f"{result.title}, {counted(len(result.runs), 'run')}, {length}: {result.reason}{poor}"

@@ -23,7 +23,7 @@ def format_summary(summary: Summary, width: int = WIDTH) -> str:
 
 def _table_lines(table: Table, width: int) -> Iterator[str]:
     rows = [list(table.columns)]
-    rows += [[" " * row.is_part + one_line(row.cells[0]), *row.cells[1:]] for row in table.rows]
+    rows += [[(" " if row.is_part else "") + one_line(row.cells[0]), *row.cells[1:]] for row in table.rows]
     if sum(_widths(rows)) + len(table.columns) - 1 > width:
         rows = [[row[0], *(cell.replace("too few trials", "too few") for cell in row[1:])] for row in rows]
     widths = _widths(rows)

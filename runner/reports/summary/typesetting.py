@@ -34,7 +34,7 @@ def format_markdown(summary: Summary) -> str:
     for table in summary.tables:
         rows: list[Sequence[str]] = [table.columns, ["--:" if numeric else ":--" for numeric in table.is_numeric]]
         for row in table.rows:
-            rows.append(["&emsp;" * row.is_part + _markdown(row.cells[0]), *row.cells[1:]])
+            rows.append([("&emsp;" if row.is_part else "") + _markdown(row.cells[0]), *row.cells[1:]])
         blocks += [f"**{_markdown(table.title)}**", "\n".join(f"| {' | '.join(row)} |" for row in rows)]
         blocks += [*(f"{_markdown(line)}." for line in table.footer), _bullets(table.notes)]
     for heading, lines in summary.lists.items():
@@ -74,7 +74,7 @@ def _latex_table(table: Table) -> Iterator[str]:
     yield f"  \\toprule {head} \\\\ \\midrule \\endfirsthead"
     yield f"  \\toprule {head} \\\\ \\midrule \\endhead"
     for row in table.rows:
-        yield "  " + r"\quad " * row.is_part + " & ".join(map(_latex, row.cells)) + r" \\"
+        yield "  " + (r"\quad " if row.is_part else "") + " & ".join(map(_latex, row.cells)) + r" \\"
     yield r"  \bottomrule"
     yield r"\end{longtable}"
     for line in (*(f"{line}." for line in table.footer), *table.notes):
