@@ -24,7 +24,8 @@ class PacedDevice(Device):
         self._made = 0
 
     @abstractmethod
-    def prepare(self) -> DeviceInfo: ...
+    def prepare(self) -> DeviceInfo:
+        """Get ready to make samples, and say what they will be."""
 
     @abstractmethod
     def make(self, start: int, end: int) -> FloatArray:
@@ -44,6 +45,7 @@ class PacedDevice(Device):
         return [Chunk(values, self._start_ns + round((self._made - 1) * NS_PER_S / self.rate_hz))]
 
     def position_at(self, time_ns: float) -> float:
+        """The number of the sample that is taken at this time, with its fraction."""
         return (time_ns - self._start_ns) * self.rate_hz / NS_PER_S
 
     def news(self) -> Iterator[Entry]:

@@ -28,7 +28,8 @@ class Block(Options):
     """A block that is switched off passes its input on."""
 
     @abstractmethod
-    def start(self, rate_hz: float) -> Processor: ...
+    def start(self, rate_hz: float) -> Processor:
+        """A new processor for a stream at this rate. It holds whatever state the block needs."""
 
     def faults(self, rate_hz: float) -> list[Fault]:
         """Why it cannot work at this sampling rate."""
@@ -36,6 +37,7 @@ class Block(Options):
 
     @property
     def can_sound(self) -> bool:
+        """Whether `tone_hz` may give a pitch, so that the run needs a speaker."""
         return False
 
     def tone_hz(self, value: float) -> float | None:

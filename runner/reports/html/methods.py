@@ -65,11 +65,12 @@ def _recording(procedures: Sequence[Procedure]) -> Iterator[str]:
     references = _distinct(each.run.reference for each in procedures)
     devices = _distinct(each.device for each in facts)
     measured = "measured against the computer's clock" if all(each.rate_is_measured for each in facts) else "as stated"
+    how = "" if facts[0].simulated else f" ({measured})"
     yield (
         f"The signal was recorded from {places}"
         + (f" against {' or '.join(references)}" if references else "")
         + (f" ({', '.join(devices)})" if devices else "")
-        + f" at {span([each.rate_hz for each in procedures], 2)} Hz{f' ({measured})' if not facts[0].simulated else ''}."
+        + f" at {span([each.rate_hz for each in procedures], 2)} Hz{how}."
     )
     if imported := sum(each.original_sha256 is not None for each in facts):
         which = "The runs were" if imported == len(facts) else f"Of the runs, {imported} were"
