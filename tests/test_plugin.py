@@ -111,7 +111,7 @@ def test_a_plug_in_flicker_and_paradigm_are_run_decoded_live_scored_again_and_re
         "the target whose frequency had the largest amplitude",
         "The strongest line had a median of",
         "Range of the line",
-        "A fall may show fatigue.",
+        "It falls with fatigue.",
         "Dotted lines mark the targets",
     ):
         assert words in html
