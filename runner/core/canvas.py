@@ -32,15 +32,20 @@ class Canvas(Protocol):
     def size(self) -> Point:
         """The screen's width, and 1."""
 
-    def rectangle(self, centre: Point, size: Point, colour: Rgb) -> None: ...
+    def rectangle(self, centre: Point, size: Point, colour: Rgb) -> None:
+        """Fill a rectangle."""
 
-    def outline(self, centre: Point, size: Point, colour: Rgb, thickness: float) -> None: ...
+    def outline(self, centre: Point, size: Point, colour: Rgb, thickness: float) -> None:
+        """Draw a rectangle's edge."""
 
-    def ellipse(self, centre: Point, size: Point, colour: Rgb) -> None: ...
+    def ellipse(self, centre: Point, size: Point, colour: Rgb) -> None:
+        """Fill an ellipse."""
 
-    def polygon(self, corners: Sequence[Point], colour: Rgb) -> None: ...
+    def polygon(self, corners: Sequence[Point], colour: Rgb) -> None:
+        """Fill the shape between the corners."""
 
-    def checkerboard(self, centre: Point, size: Point, rows: int, first: Rgb, second: Rgb) -> None: ...
+    def checkerboard(self, centre: Point, size: Point, rows: int, first: Rgb, second: Rgb) -> None:
+        """Fill a rectangle with checks of two colours."""
 
     def text(self, text: str, centre: Point, height: float, colour: Rgb, room: Point | None = None) -> Point:
         """Wrap the text, shrink it until it fits `room` or else the screen, and give the size that it takes."""

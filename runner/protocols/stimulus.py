@@ -75,6 +75,7 @@ class Stimulus(Options):
 
     @property
     def needs_screen(self) -> bool:
+        """Whether it is drawn, so that the run needs a window."""
         return True
 
     @property
@@ -84,6 +85,7 @@ class Stimulus(Options):
 
     @property
     def needs_led(self) -> bool:
+        """Whether it is shown on the rig's LED."""
         return False
 
     @property
@@ -93,6 +95,7 @@ class Stimulus(Options):
 
     @property
     def cue_centre(self) -> Point:
+        """Where a cue for it is centred."""
         return 0.0, 0.0
 
     def describe(self) -> str:
@@ -116,6 +119,7 @@ class Stimulus(Options):
         return ()
 
     def is_spoiled_by(self, drops: FrameDrops) -> bool:
+        """Whether its trial must not count after these drops."""
         if self.needs_led:
             return drops.longest_stall_s > _LED_STALL_S
         target = self.target(drops.refresh_hz)
@@ -128,6 +132,7 @@ class Stimulus(Options):
         return None
 
     def led_wave(self) -> LedWave | None:
+        """What the LED gives from the trial's onset."""
         return None
 
     def chain_ranges(self) -> dict[str, tuple[float, float]]:
@@ -139,6 +144,7 @@ class Stimulus(Options):
         return None
 
     def target(self, refresh_hz: float) -> Target | None:
+        """The frequency or code that a decoder can look for, as this screen shows it."""
         return None
 
     def faults(self, refresh_hz: float) -> list[tuple[str, str, str]]:

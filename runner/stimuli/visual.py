@@ -18,6 +18,7 @@ class Visual(Stimulus):
 
     @property
     def ink(self) -> Rgb:
+        """The pixel value of its colour at its brightness."""
         return shade(rgb(self.colour), self.brightness)
 
     @property

@@ -8,7 +8,7 @@ import pygame
 from runner.core.arrays import IntArray
 from runner.display.flashes.rule import WINDOW_S, FlashCounter
 
-_COLUMNS, _ROWS = 80, 45
+_COLUMNS, _ROWS = 64, 36
 
 
 class FlashGuard:
@@ -19,15 +19,14 @@ class FlashGuard:
         """Call this for every frame that differs from the one before."""
         if surface.get_bytesize() != 4:
             surface = surface.convert(32)
-        places = _places(*surface.get_size(), surface.get_pitch() // 4)
-        pixels = np.frombuffer(surface.get_buffer(), np.uint32).take(places)  # type: ignore[call-overload]
-        red, green, blue = ((pixels >> shift).astype(np.uint8) for shift in surface.get_shifts()[:3])
-        return self._counter.is_too_many(time_s, red, green, blue)
+        places = _places(surface.get_size(), surface.get_pitch(), surface.get_shifts()[:3])
+        colours = np.frombuffer(surface.get_buffer(), np.uint8).take(places)  # type: ignore[call-overload]
+        return self._counter.is_too_many(time_s, colours)
 
 
 @lru_cache(4)
-def _places(width: int, height: int, pixels_per_row: int) -> IntArray:
-    """One pixel in each cell of a grid, at a random place in it, so that no regular pattern can hide between them."""
+def _places(size: tuple[int, int], pitch: int, shifts: tuple[int, ...]) -> IntArray:
+    """The bytes of one pixel in each cell of a grid. Its place there is random, so no regular pattern can hide."""
     rows, columns = np.indices((_ROWS, _COLUMNS)) + np.random.default_rng(0).random((2, _ROWS, _COLUMNS))
-    y, x = (rows * height / _ROWS).astype(np.int64), (columns * width / _COLUMNS).astype(np.int64)
-    return np.asarray(y * pixels_per_row + x).ravel()
+    y, x = (rows * size[1] / _ROWS).astype(np.int64), (columns * size[0] / _COLUMNS).astype(np.int64)
+    return np.add.outer([shift // 8 for shift in shifts], (y * pitch + 4 * x).ravel())

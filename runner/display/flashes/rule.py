@@ -10,14 +10,16 @@ CHANGES = 7
 WINDOW_S = 0.98
 """A second without its last frame, so that three flashes a second pass however they fall on the frames."""
 _SHARE_OF_SCREEN = 0.03
-_LUMINANCE_STEP = 0.1
-_RED_STEP = 20 / 320
-_SATURATED = 0.8
-
+_FROM_RGB = np.array(
+    [
+        [0.2126 / 0.1, 0.7152 / 0.1, 0.0722 / 0.1],  # luminance, in tenths of white
+        [320 / 20, -320 / 20, -320 / 20],  # the excess of red, in WCAG's smallest step
+        [1 - 0.8, -0.8, -0.8],  # from 0 up where red is saturated: 80% of the three together
+    ],
+    np.float32,
+)
 _ENCODED = np.arange(256, dtype=np.float32) / 255
 _LINEAR = np.where(_ENCODED <= 0.04045, _ENCODED / 12.92, ((_ENCODED + 0.055) / 1.055) ** 2.4)
-
-Channel = NDArray[np.uint8]
 
 
 class FlashCounter:
@@ -27,33 +29,26 @@ class FlashCounter:
         self._window_s = window_s
         self._most_points = _SHARE_OF_SCREEN * points
         # One row is for luminance and one for red. The screen starts black, so the first change is a rise.
-        self._levels, self._extremes = np.zeros((2, 2, points), np.float32)
+        self._extremes = np.zeros((2, points), np.float32)
         self._awaited = np.ones((2, points), np.float32)
         """The sign of the next change that counts."""
         self._counts = np.zeros((2, points), np.int16)
         self._changes: deque[tuple[float, NDArray[np.bool_]]] = deque()
 
-    def is_too_many(self, time_s: float, red: Channel, green: Channel, blue: Channel) -> bool:
-        """Count a frame, and say whether it begins a fourth flash within a second over too large an area."""
-        levels = self._measure(_LINEAR.take(red), _LINEAR.take(green), _LINEAR.take(blue))
+    def is_too_many(self, time_s: float, colours: NDArray[np.uint8]) -> bool:
+        """Count a frame of (RGB, points), and say whether it begins a fourth flash over too large an area."""
+        measures = _FROM_RGB @ _LINEAR.take(colours)
+        measures[1] *= measures[2] >= 0
+        levels = measures[:2]
         # A change counts from the last peak or trough, so a sine is counted as a square wave is.
         moved = (levels - self._extremes) * self._awaited
         changed = moved >= 1
-        self._extremes = np.where(changed | (moved < 0), levels, self._extremes)
+        np.copyto(self._extremes, levels, where=changed | (moved < 0))
         while self._changes and self._changes[0][0] <= time_s - self._window_s:
             self._counts -= self._changes.popleft()[1]
-        if not changed.any():
+        if not np.count_nonzero(changed):
             return False
-        self._awaited = np.where(changed, -self._awaited, self._awaited)
+        np.negative(self._awaited, out=self._awaited, where=changed)
         self._changes.append((time_s, changed))
         self._counts += changed
-        return bool(np.count_nonzero(np.maximum(*self._counts) >= CHANGES) > self._most_points)
-
-    def _measure(
-        self, red: NDArray[np.float32], green: NDArray[np.float32], blue: NDArray[np.float32]
-    ) -> NDArray[np.float32]:
-        """In units of the smallest change that counts."""
-        others = green + blue
-        self._levels[0] = (0.2126 * red + 0.7152 * green + 0.0722 * blue) / _LUMINANCE_STEP
-        self._levels[1] = (red - others) * (red >= _SATURATED * (red + others)) / _RED_STEP
-        return np.asarray(self._levels)
+        return bool(np.count_nonzero(np.maximum(self._counts[0], self._counts[1]) >= CHANGES) > self._most_points)
