@@ -27,10 +27,11 @@ def name_inputs(device: DeviceInfo, wanted: Sequence[str]) -> tuple[tuple[str, .
         for row in chosen:
             if find_channel(names[row], names[:row] + names[row + 1 :]) is not None:
                 raise InputError(f"Two inputs would be called {names[row]}.", "Rename the other one too.", place)
-    elif len(wanted) > len(signal_rows):
-        raise InputError(f"{device.model} has only {len(signal_rows)} inputs.", "Name no more than that.", place)
+    elif len(wanted) > device.inputs:
+        raise InputError(f"{device.model} has only {device.inputs} inputs.", "Name no more than that.", place)
     else:
-        chosen = signal_rows[: len(wanted)]
+        # Inputs called `Analog1` or typed `misc` may carry EEG after all, so they are named if the others are too few.
+        chosen = signal_rows[: len(wanted)] if len(wanted) <= len(signal_rows) else list(range(len(wanted)))
         for row, name in zip(chosen, wanted, strict=True):
             names[row] = name
     return tuple(names), tuple(channel_kind(name) if row in chosen else "MISC" for row, name in enumerate(names))

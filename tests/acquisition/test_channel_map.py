@@ -42,5 +42,9 @@ def test_names_go_to_the_first_inputs_that_can_be_electrodes():
     )
 
 
+def test_inputs_with_other_names_can_still_be_given_electrodes():
+    assert name_inputs(device("Analog1", "Analog2", "Analog3"), ["O1", "O2"])[1] == ("EEG", "EEG", "MISC")
+
+
 def test_a_muses_aux_has_one_name_through_either_driver():
     assert name_inputs(device("TP9", "TP10", "Right AUX"), ["AUX=POz"])[0] == ("TP9", "TP10", "POz")

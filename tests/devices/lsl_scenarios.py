@@ -132,7 +132,7 @@ def test_a_stream_with_no_labels_no_rate_and_unix_time_is_recorded_with_warnings
 
 @pytest.mark.parametrize(("wanted", "warnings"), [((), 1), (("AUX=POz",), 1), (("TP9",), 0)])
 def test_a_muses_empty_aux_gets_a_warning_where_it_would_be_scored(wanted, warnings):
-    with Sender("Muse", ("TP9", "Right AUX"), unit="microvolts", row=lambda number: [number % 7, 0]):
+    with Sender("Muse", ("TP9", "Right AUX"), unit="microvolts", rate_hz=256, row=lambda number: [number % 7, 0]):
         device = make_device("lsl:Muse", DeviceContext(channels=wanted))
         info = device.open()
         device.close()

@@ -11,6 +11,7 @@ from runner.devices.brainflow.cyton import check_daisy
 from runner.devices.device import make_device
 from runner.display.hardware.probe import Hardware
 from tests.devices.cyton import Cyton
+from tests.devices.lossy_run import run_with_losses
 
 pytest.importorskip("brainflow.board_shim", reason="needs the `brainflow` extra")
 
@@ -67,3 +68,12 @@ def test_the_doctor_tells_a_railed_input_from_small_losses_hum_and_a_slow_timer(
     loss = checks["loss"]["figures"]
     assert loss["lost_samples"] == sum(packet < loss["samples"] for packet in board.lost)
     assert "Latency Timer" in checks["delivery"]["fix"]
+
+
+@pytest.mark.realtime
+def test_real_ssvep_with_lost_packets_is_recorded_once_on_time_and_scores_as_the_clean_file(test_data, tmp_path):
+    run = run_with_losses(test_data / "recordings/ssvep_exo/sub-03_run-1.edf", tmp_path, 2, trial_s=4, gap_s=0.1)
+    assert run.statuses == ["ok"] * 6
+    assert run.counted_lost == run.lost_packets > 20
+    assert run.worst_marker_s < 0.01 and run.worst_sample_uv < 0.1
+    assert run.correct >= run.clean_correct - 1 >= 4

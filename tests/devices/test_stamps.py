@@ -95,9 +95,24 @@ def muse_lsl(seed, too_many=2, packets=900):
 @pytest.mark.parametrize("seed", range(2))
 def test_muse_lsls_losses_are_counted_as_the_arrivals_allow(seed, too_many):
     numbers, stamps_s, arrivals_s = muse_lsl(seed, too_many)
-    stream = stream_for("Muse", "Muse00:55:DA:B0:12:34")
+    stream = stream_for("Muse", "Muse00:55:DA:B0:12:34", 256)
     positions, error_s = recorded(play(numbers, stamps_s, arrivals_s=arrivals_s, stream=stream), stream)
     assert np.array_equal(positions, numbers) and error_s < 0.005
+
+
+def test_the_jitter_in_a_real_muses_stamps_is_no_loss(test_data):
+    stamps_s = np.loadtxt(test_data / "samples/text/muselsl_ssvep.csv", delimiter=",", skiprows=1, usecols=0)
+    numbers = np.arange(len(stamps_s))
+    arrivals_s = (numbers // 12 * 12 + 11) * PERIOD_S
+    chunks = play(numbers, stamps_s, arrivals_s=arrivals_s, stream=stream_for("Muse", "", 256))
+    assert np.array_equal(counters(chunks), numbers)
+
+
+def test_a_jump_in_a_muses_stamps_is_no_loss_if_nothing_arrives_later():
+    numbers = np.arange(1200)
+    stamps_s, arrivals_s = (numbers + 60 * (numbers >= 600)) * PERIOD_S, (numbers // 12 * 12 + 11) * PERIOD_S
+    chunks = play(numbers, stamps_s, arrivals_s=arrivals_s, stream=stream_for("Muse", "", 256))
+    assert np.array_equal(counters(chunks), numbers)
 
 
 def test_any_senders_stamps_are_believed_only_as_far_as_the_arrivals_allow():
@@ -122,6 +137,6 @@ def bursts(seed, burst):
 @pytest.mark.parametrize("seed", range(3))
 def test_bursts_that_are_stamped_as_they_are_sent_are_no_loss(seed, burst, source_id):
     numbers, stamps_s, arrivals_s = bursts(seed, burst)
-    stream = stream_for("obci_eeg1", source_id)
+    stream = stream_for("obci_eeg1", source_id, 250)
     positions, error_s = recorded(play(numbers, stamps_s, arrivals_s=arrivals_s, stream=stream), stream, 250)
     assert np.array_equal(positions, numbers) and error_s < (0.01 if source_id == "openbcigui" else 0.02)

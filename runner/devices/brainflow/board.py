@@ -98,10 +98,10 @@ class BrainFlowBoard(Device):
             native = " With the computer's own Bluetooth, use brainflow:ganglion_native." if name == "ganglion" else ""
             raise InputError(f"The board {name} needs the port of its dongle.", fix + native)
         has_aux = muse.AUX in (info.channels or ())
+        banner = cyton.read_banner(parameters.serial_port) if name in _CYTONS and not self._studied else ""
         try:
             self._board = library.BoardShim(board_id, parameters)
             self._board.prepare_session()
-            banner = self._banner() if name in _CYTONS and not self._studied else ""
             if has_aux and name == self._source:
                 self._board.config_board(_MUSE_AUX_PRESET)
             self._board.start_stream()
@@ -147,11 +147,6 @@ class BrainFlowBoard(Device):
                 self._board.release_session()
         self._board = None
         return chunks
-
-    def _banner(self) -> str:
-        with suppress(UnicodeDecodeError):  # Packets of an earlier stream may come first.
-            return str(self._board.config_board(cyton.RESET))
-        return ""
 
     def _with_counter(self, info: DeviceInfo, rows: FloatArray, warnings: list[str]) -> DeviceInfo:
         self._packet_counter = counter = find_counter(self._source, self._packets(rows))

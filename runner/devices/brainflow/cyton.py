@@ -1,12 +1,25 @@
 """Whether a Cyton carries a Daisy. Its packets then alternate between the two boards, and do not say so."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from runner.core.arrays import FloatArray, IntArray
-from runner.core.errors import InputError
+from runner.core.errors import InputError, RunnerError
+from runner.core.serial_port import open_port
 
-RESET = "v"
-"""The board answers with a line for each of its converters."""
+_BAUD = 115_200
+_RESET, _END_OF_ANSWER = b"v", b"$$$"
+_RESET_S = 4.0
+
+
+def read_banner(port_name: str) -> str:
+    """The board's answer to a reset, with a line for each converter. BrainFlow reads it too, and throws it away."""
+    # If the port fails, BrainFlow fails next, and that is reported.
+    with suppress(RunnerError, OSError), open_port(port_name, _BAUD, _RESET_S, _RESET_S) as port:
+        port.write(_RESET)
+        return port.read_until(_END_OF_ANSWER).decode("ascii", "replace")
+    return ""
 
 
 def check_daisy(board: str, port: str, banner: str, values: FloatArray, packets: IntArray) -> list[str]:

@@ -9,6 +9,7 @@ from runner.devices import muse
 from runner.devices.lsl.stamps import BREAK_S, StampedStream
 
 _PACKET_S = muse.PACKET_SAMPLES / muse.RATE_HZ
+_SLACK_PACKETS = 0.75
 _OPENBCI_GUI_IDS = ("openbcigui", "openbcieeg12345")
 
 
@@ -26,11 +27,12 @@ class MuseLslStream(StampedStream):
         jump_s = float(self._held_steps_s()[0]) - 1 / muse.RATE_HZ
         if abs(jump_s) > BREAK_S:
             return None
-        packets = round(jump_s / _PACKET_S)
+        claimed, allowed = round(jump_s / _PACKET_S), self._allowed(1 / muse.RATE_HZ) / muse.PACKET_SAMPLES
         # A version that counts rightly shows itself by arrivals that are later by just as much.
-        if not self._excess_s and abs(self._allowed(1 / muse.RATE_HZ) / muse.PACKET_SAMPLES - packets) < 0.75:
-            return packets * muse.PACKET_SAMPLES
-        return self._correct((packets - 2) * muse.PACKET_SAMPLES, 1 / muse.RATE_HZ) if packets > 2 else 0
+        if not self._excess_s and abs(allowed - claimed) < _SLACK_PACKETS:
+            return claimed * muse.PACKET_SAMPLES
+        packets = int(min(claimed - 2, allowed + _SLACK_PACKETS))
+        return self._correct(packets * muse.PACKET_SAMPLES, 1 / muse.RATE_HZ) if packets > 0 else 0
 
     def _time_s(self) -> float:
         return float(self._arrivals_s[-1])
@@ -47,7 +49,7 @@ class OpenBciGuiStream(StampedStream):
         return [Chunk(values, to_ns(float(arrivals_s[-1])))]
 
 
-def stream_for(name: str, source_id: str) -> StampedStream:
-    if name == "Muse":
+def stream_for(name: str, source_id: str, rate_hz: float) -> StampedStream:
+    if name == "Muse" and rate_hz == muse.RATE_HZ:
         return MuseLslStream()
     return OpenBciGuiStream() if source_id in _OPENBCI_GUI_IDS else StampedStream()

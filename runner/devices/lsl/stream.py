@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from runner.core.arrays import FloatArray, IntArray
-from runner.core.channels import channel_kind
+from runner.core.channels import channel_kind, is_electrode
 from runner.core.clock import to_ns
 from runner.core.errors import InputError, RunnerError
 from runner.core.recording import SIGNAL_KINDS
@@ -62,7 +62,7 @@ class LslStream(Device):
         source = self._resolve()
         # Recovery would wait for ever for a sender that comes back with another source ID.
         self._inlet = self._lsl.StreamInlet(source, recover=False)
-        self._stream = stream_for(source.name(), source.source_id())
+        self._stream = stream_for(source.name(), source.source_id(), source.nominal_srate())
         try:
             self._inlet.open_stream(_ANSWER_S)
             described = self._inlet.info(_ANSWER_S)
@@ -99,7 +99,9 @@ class LslStream(Device):
             manufacturer=described.desc().child("acquisition").child_value("manufacturer") or None,
             counter_wrap=self._stream.counter_wrap,
             serial_bytes_per_s=openbci.CYTON_BYTES_PER_S if is_gui else None,
-            other_inputs=tuple(index for index, row in enumerate(self._rows) if _is_other(types[row], units[row])),
+            other_inputs=tuple(
+                index for index, row in enumerate(self._rows) if _is_other(labels[row], units[row], types[row])
+            ),
             warnings=tuple(warnings),
         )
 
@@ -231,5 +233,6 @@ def _channels(described: Any) -> list[list[str]]:
     ]
 
 
-def _is_other(stated_type: str, unit: str) -> bool:
-    return channel_kind(stated_type) not in SIGNAL_KINDS or unit.casefold() in ("s", "ms", "seconds", "milliseconds")
+def _is_other(label: str, unit: str, stated_type: str) -> bool:
+    is_time = unit.casefold() in ("s", "ms", "seconds", "milliseconds")
+    return not is_electrode(label) and (is_time or channel_kind(stated_type) not in SIGNAL_KINDS)
