@@ -29,4 +29,5 @@ def _places(size: tuple[int, int], pitch: int, shifts: tuple[int, ...]) -> IntAr
     """The bytes of one pixel in each cell of a grid. Its place there is random, so no regular pattern can hide."""
     rows, columns = np.indices((_ROWS, _COLUMNS)) + np.random.default_rng(0).random((2, _ROWS, _COLUMNS))
     y, x = (rows * size[1] / _ROWS).astype(np.int64), (columns * size[0] / _COLUMNS).astype(np.int64)
-    return np.add.outer([shift // 8 for shift in shifts], (y * pitch + 4 * x).ravel())
+    places: IntArray = np.add.outer([shift // 8 for shift in shifts], (y * pitch + 4 * x).ravel())
+    return places
