@@ -5,6 +5,7 @@ from runner.core.canvas import Canvas, Moment, Point, Rgb
 from runner.core.chart import Chart, Curve, DetailTable, SpectrumRequest
 from runner.core.clock import Clock
 from runner.core.errors import InputError, RunnerError
+from runner.core.gaps import GapLimit
 from runner.core.labels import label_key
 from runner.core.models import Options
 from runner.core.quantities import Hertz, Number, Seconds
@@ -54,6 +55,7 @@ __all__ = [
     "FloatArray",
     "Found",
     "FrameDrops",
+    "GapLimit",
     "Hertz",
     "InputError",
     "IntArray",

@@ -59,7 +59,6 @@ def test_it_holds_every_type_in_the_signatures_of_its_bases():
     assert (used & CLASSES) - {"Fault"} <= set(plugin.__all__)
 
 
-@pytest.mark.skip
 def test_every_method_of_its_bases_is_documented():
     bare = {f"{o.__name__}.{name}" for base in BASES for o, name, _ in methods_of(base) if not documented(o, name)}
     assert not bare

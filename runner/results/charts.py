@@ -12,6 +12,7 @@ from runner.results.breakdown import parts_of, repeat_names
 from runner.results.key_presses import sound_trials, timed_presses
 from runner.results.result import Result
 from runner.results.signal_charts import response_charts, spectrum_charts
+from runner.scoring.damage import Damage
 from runner.scoring.paradigm import Paradigm
 
 _MOST_CONDITIONS = 8
@@ -22,6 +23,7 @@ def charts_of(result: Result, recordings: Sequence[Recording] | None = None) -> 
     if recordings is None:
         recordings = list(readable_runs(result).values())
     charts = [*_paradigm_charts(result, recordings), *_reaction_times(result, recordings)]
+    recordings = [Damage(recording, result.gap_limit).filled() for recording in recordings]
     averages = response_charts(result, recordings) if not result.paradigm or result.paradigm.shows_averages else ()
     return [*charts, *spectrum_charts(result, recordings), *averages, *_series_charts(result)]
 

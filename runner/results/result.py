@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from runner.core.errors import InputError, RunnerError
+from runner.core.gaps import GapLimit
 from runner.core.score_settings import ScoreSettings
 from runner.results.analysis import load_paradigm
 from runner.results.exclusions import ExcludedTrial
@@ -64,6 +65,10 @@ class Result:
         with suppress(InputError):
             return load_paradigm(self.settings.paradigm) if self.settings else None
         return None
+
+    @property
+    def gap_limit(self) -> GapLimit:
+        return paradigm.gap_limit if (paradigm := self.paradigm) else GapLimit()
 
     @property
     def is_live(self) -> bool:

@@ -19,7 +19,7 @@ from runner.results.analysis import load_paradigm
 from runner.results.result import Result
 from runner.scoring.alignment import is_stuck
 from runner.scoring.paradigm import ALPHA_BAND
-from runner.scoring.trials import is_marked_bad
+from runner.scoring.damage import Damage
 
 _MOST_CONDITIONS = 8
 _SHORTEST_S = 1.0
@@ -115,16 +115,16 @@ def _channels(result: Result, recordings: Sequence[Recording]) -> list[str]:
 
 def _conditions(result: Result, recordings: Sequence[Recording]) -> dict[str, list[Trial]]:
     """The sound trials by label, under the score's spelling of it."""
-    score, settings = result.score, result.settings
+    score, settings, paradigm = result.score, result.settings, result.paradigm
     conditions: dict[str, list[Trial]] = {}
     for run in recordings:
-        bad = [event for event in run.events if event.is_bad]
+        damage = Damage(run, result.gap_limit)
         for event in run.trials:
             label: str | None = event.label
-            if score and settings:
+            if score and settings and paradigm:
                 known = settings.model_copy(update={"labels": score.labels})
-                label = load_paradigm(score.paradigm).class_of(event.label, known)
-            if label and event.status == "ok" and not is_marked_bad(event.onset_s, event.end_s, bad, run.rate_hz):
+                label = paradigm.class_of(event.label, known)
+            if label and event.status == "ok" and not damage.spoils(event.onset_s, event.end_s):
                 conditions.setdefault(label, []).append((run, event))
     return {label: conditions[label] for label in in_order(conditions)}
 

@@ -2,14 +2,15 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from runner.core.channels import channel_key
 from runner.core.recording import BAD_TRIAL, Recording
 from runner.dsp.quality import WINDOW_S, Quality, assess
-from runner.scoring.trials import is_marked_bad
+from runner.core.gaps import GapLimit
+from runner.scoring.damage import Damage
 
 _MOST_STRETCHES = 200
 
@@ -49,11 +50,12 @@ def _assessed(recording: Recording, most: int) -> Iterator[tuple[str, Quality]]:
     """From the first trial to the last, since electrodes are still being fixed during the signal check."""
     rows, trials, rate_hz = recording.signal_rows, recording.trials, recording.rate_hz
     names = [recording.channels[row] for row in rows]
-    bad = [event for event in recording.events if event.is_bad and event.label != BAD_TRIAL]
+    damage = Damage(replace(recording, events=tuple(e for e in recording.events if e.label != BAD_TRIAL)), GapLimit())
+    data = damage.filled().data
     first_s, last_s = (trials[0].onset_s, trials[-1].end_s) if trials else (0.0, recording.duration_s)
     last_s = min(max(last_s, first_s + WINDOW_S), recording.duration_s)
     count = min(most, int((last_s - first_s) / WINDOW_S + 1e-6)) if rows else 0
     for start_s in np.linspace(first_s, last_s - WINDOW_S, max(count, 0)):
-        if not is_marked_bad(start_s, start_s + WINDOW_S, bad, rate_hz):
-            window = recording.data[rows, round(start_s * rate_hz) : round((start_s + WINDOW_S) * rate_hz)]
+        if not damage.spoils(start_s, start_s + WINDOW_S):
+            window = data[rows, round(start_s * rate_hz) : round((start_s + WINDOW_S) * rate_hz)]
             yield from zip(names, assess(window, rate_hz, None, recording.mains_hz, names), strict=True)

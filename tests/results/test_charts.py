@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from runner.core.recording import Event
+from runner.core.recording import LOST_SAMPLES, Event
 from runner.results.charts import charts_of
 from runner.results.dataset import result_of_run
 from tests.results.datasets import RATE_HZ, add_run, answered, recording, trials
@@ -52,3 +52,9 @@ def test_the_chart_per_series_counts_every_trial(dataset):
 def test_a_flat_run_has_no_chart_and_no_error(dataset):
     signal = recording(trials())
     assert charts(dataset, score=None, signal=replace(signal, data=0 * signal.data)) == {}
+
+
+def test_a_few_lost_samples_take_no_trial_out_of_the_spectrum(dataset):
+    lost = [Event(trial.onset_s + 1, 1 / RATE_HZ, LOST_SAMPLES) for trial in trials()]
+    spectrum = charts(dataset, signal=recording([*trials(), *lost]))["spectrum"]
+    assert [curve.label for curve in spectrum.curves] == ["13Hz (n = 4)", "20Hz (n = 4)"]

@@ -1,5 +1,0 @@
-"""Moved to `runner.core.chart`."""
-
-from runner.core.chart import Chart, Curve
-
-__all__ = ["Chart", "Curve"]
