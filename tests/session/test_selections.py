@@ -127,10 +127,12 @@ def test_free_selections_begin_in_step_with_the_codes():
     assert (decoder.onsets[:3], answers) == ([10, 211, 412], [Answered(None, "left")] * 3)
 
 
-def test_free_control_forces_no_guess_out_of_a_decoder_that_knows_when_it_is_sure():
-    decoder = Sure()
-    assert play(decoder, TrialWindow(1, "free", 0, 300, stop_early=True, longest=100)) == []
-    assert decoder.onsets == [0, 100, 200]
+def test_free_control_forces_no_guess_out_of_a_decoder_that_knows_when_it_is_sure(tmp_path, monkeypatch):
+    monkeypatch.setattr(probe.Telling, "predict_early", lambda self, epoch: None, raising=False)
+    steps = ["{trials: [a], free: true, duration: 3s}"]
+    run = record(probe.study(tmp_path, steps, "{paradigm: probe, window: 0s..1s}"))
+    assert len(probe.SEEN) >= 3
+    assert not any(event.label == COMMAND for event in run.load().events)
 
 
 def test_each_of_several_open_windows_gets_its_own_marks():

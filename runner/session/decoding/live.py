@@ -19,7 +19,7 @@ from runner.core.roles import Role, latest_calibration, needs_decoder
 from runner.core.score_settings import ScoreSettings
 from runner.dsp.gap_filling import GapFilling
 from runner.formats.gaps import hold_last_value
-from runner.scoring.live import Calibration, make_live_decoder
+from runner.scoring.live import Calibration, SelectionDecoder, make_live_decoder
 from runner.scoring.rules import ScoringRules
 from runner.session.attempt import Attempt
 from runner.session.decoding.earlier_calibration import EarlierCalibration
@@ -36,6 +36,8 @@ Result = Answered | Calibration | DecoderFailed
 
 _USUAL_TRIAL_S = 4.0
 """Of a selection in free control, where no trial has shown how long they last."""
+_PATIENCE_S = 10.0
+"""For which a decoder that stops early may gather evidence in free control, before it starts anew."""
 
 
 def decoded_rows(settings: ScoreSettings, live_signal: LiveSignal) -> list[int]:
@@ -63,7 +65,7 @@ class LiveDecoding:
         self._rows = decoded_rows(settings, live_signal)
         self._last = np.zeros(len(self._rows))
         channels = tuple(live_signal.channels[row] for row in self._rows)
-        decoder = make_live_decoder(settings, channels, live_signal.rate_hz, mains_hz)
+        self._decoder = decoder = make_live_decoder(settings, channels, live_signal.rate_hz, mains_hz)
         self._results: queue.SimpleQueue[Result] = queue.SimpleQueue()
         self._worker = DecodingWorker(decoder, channels, live_signal.rate_hz, self._results.put)
         self._thread = ThreadPoolExecutor(1, "decoding") if threaded else None
@@ -103,7 +105,7 @@ class LiveDecoding:
         window = TrialWindow(attempt.number, role if is_answered or step.free else None, round(onset), end)
         window.stop_early = step.free or step.until == "decision"
         if step.free:
-            window.longest, window.cycle = round(self._longest(self._trial_s)), self._cycle()
+            self._repeat(window)
         self._run(lambda: self._worker.open(window))
         return is_answered
 
@@ -128,10 +130,16 @@ class LiveDecoding:
         """The samples to the end of such a trial's window, if its last mark came at its very end."""
         return self._rules.reach_s(self._settings, trial_s, trial_s)[1] * self._live_signal.rate_hz
 
-    def _cycle(self) -> float:
-        """The samples after which all codes start again."""
+    def _repeat(self, window: TrialWindow) -> None:
+        """Say how the selections of a free trial follow each other."""
+        window.forces = not (isinstance(self._decoder, SelectionDecoder) and self._decoder.stops_early)
+        length_s = self._trial_s if window.forces else max(self._trial_s, _PATIENCE_S)
+        if self._settings.window_s and not self._rules.response_s:
+            length_s = self._settings.window_s[1]
+        window.longest = max(round(self._longest(length_s)), 1)
         codes, bit_rate_hz = self._settings.codes.values(), self._settings.bit_rate_hz
-        return math.lcm(*map(len, codes)) / bit_rate_hz * self._live_signal.rate_hz if bit_rate_hz else 1.0
+        if bit_rate_hz:
+            window.cycle = math.lcm(*map(len, codes)) / bit_rate_hz * self._live_signal.rate_hz
 
     def marked(self, attempt: Attempt) -> None:
         position, items = attempt.marks[-1]

@@ -34,6 +34,8 @@ class TrialWindow:
     stop_early: bool = False
     longest: int = 0
     """The samples of each selection of a free trial, at most."""
+    forces: bool = False
+    """Whether one that lasts so long is answered all the same."""
     cycle: float = 1.0
     """Those selections begin a whole number of these after the onset, so that a code is in step."""
     marks: list[tuple[int, tuple[str, ...]]] = field(default_factory=list)
@@ -127,7 +129,7 @@ class DecodingWorker:
                 return
             decision = self._decoder.finish(end) if window.role else None
             if window.role == "free" and end != window.end:
-                if decision and not (self._takes_marks and self._takes_marks.stops_early):
+                if decision and window.forces:
                     self._command(decision)
                 self._begin(window, end)
                 continue
