@@ -7,6 +7,7 @@ from dataclasses import asdict
 
 from runner.cli import options
 from runner.core.errors import RunnerError
+from runner.core.text import one_line
 from runner.devices import discovery
 from runner.devices.device import Found
 
@@ -28,7 +29,7 @@ def command(as_json: options.Json = False) -> None:
         rows = [("SPEC", "What it is"), *((_as_typed(device.spec), device.description) for device in listed)]
         width = max(len(spec) for spec, _ in rows)
         for spec, description in rows:
-            print("".join(letter if letter.isprintable() else " " for letter in f"{spec:<{width}}  {description}"))
+            print(f"{spec:<{width}}  {one_line(description)}")
     for obstacle in obstacles:
         print(obstacle, file=sys.stderr)
     if all(device.spec.startswith("sim") for device in listed):

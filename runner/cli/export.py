@@ -24,7 +24,7 @@ def command(
     ] = None,
 ) -> None:
     """Write a BIDS copy with no screening answers, notes, operators' names, dates, or simulated or excluded runs."""
-    from runner.results.wording import counted
+    from runner.core.wording import counted
     from runner.sharing.public_copy import publish
     from runner.storage.dataset import Dataset
 

@@ -13,6 +13,7 @@ from runner.cli import options
 from runner.cli.progress import announce_if_large
 from runner.core.quantities import format_duration
 from runner.core.recording import Event
+from runner.core.text import one_line
 from runner.formats.channel_names import distinct_names
 from runner.formats.contents import Contents
 from runner.formats.labels import file_label
@@ -96,9 +97,7 @@ def _text(contents: Contents, facts: dict[str, Any]) -> str:
         "Triggers": _tally(contents.triggers),
         "File label": facts["file_label"] or "",
     }
-    lines = (f"{heading:<11}{value}" for heading, value in rows.items() if value)
-    # A file's own text must not steer the terminal.
-    return "\n".join("".join(letter if letter.isprintable() else " " for letter in line) for line in lines)
+    return "\n".join(f"{heading:<11}{one_line(str(value))}" for heading, value in rows.items() if value)
 
 
 def _tally(events: Sequence[Event]) -> str:

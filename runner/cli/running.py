@@ -14,7 +14,7 @@ from runner.cli.result_output import all_faults, print_remarks, print_results
 from runner.core.errors import InputError, RunnerError
 from runner.core.quantities import format_duration, parse_number
 from runner.core.system import ending_signals_call, has_terminal
-from runner.results.wording import counted
+from runner.core.wording import counted
 from runner.session.request import RunRequest
 from runner.session.resuming import how_to_resume
 from runner.session.view import RunEnd, RunView

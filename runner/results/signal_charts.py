@@ -15,11 +15,10 @@ from runner.core.recording import Event, Recording
 from runner.core.wording import in_order, listed
 from runner.dsp.filters import band_pass, bridge_gaps
 from runner.dsp.spectra import welch
-from runner.results.analysis import load_paradigm
 from runner.results.result import Result
 from runner.scoring.alignment import is_stuck
-from runner.scoring.paradigm import ALPHA_BAND
 from runner.scoring.damage import Damage
+from runner.scoring.paradigm import ALPHA_BAND
 
 _MOST_CONDITIONS = 8
 _SHORTEST_S = 1.0

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from runner.core.channels import channel_key
+from runner.core.gaps import GapLimit
 from runner.core.recording import BAD_TRIAL, Recording
 from runner.dsp.quality import WINDOW_S, Quality, assess
-from runner.core.gaps import GapLimit
 from runner.scoring.damage import Damage
 
 _MOST_STRETCHES = 200

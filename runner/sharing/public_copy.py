@@ -9,9 +9,9 @@ from typing import Any
 from runner.core.errors import InputError, RunnerError, suggest
 from runner.core.files import remove_tree, write_atomically
 from runner.core.version import __version__
+from runner.core.wording import counted, listed
 from runner.results.pool_scoring import collected
 from runner.results.run_filter import runs_of_subjects, runs_of_tasks, strangers
-from runner.results.wording import counted, listed
 from runner.sharing import public_fields
 from runner.storage.bids import top_files
 from runner.storage.bids.events_table import format_events

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from textual.content import Content
 
 from runner.core.errors import InputError, RunnerError
-from runner.results.wording import counted
+from runner.core.wording import counted
 from runner.storage import amendments, withdrawal
 from runner.storage.bids.stored_run import StoredRun
 from runner.storage.dataset import Dataset

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 from textual.content import Content
 
 from runner.core.quantities import format_duration
-from runner.core.text import one_line as one_line
 
 if TYPE_CHECKING:
     from runner.dsp.quality import Quality

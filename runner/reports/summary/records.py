@@ -100,7 +100,8 @@ def _entry(result: Result, score: Score) -> Record:
     entry = _identity(result) | {"paradigm": score.paradigm, "method": score.method, "validation": score.validation}
     entry |= _figures(score) | {"exploratory": result.exploratory, "runs": result.run_names}
     entry |= {
-        name: getattr(score, name) for name in ("channels", "window_s", "split_s", "filled_share", "warnings", "advice", "details")
+        name: getattr(score, name)
+        for name in ("channels", "window_s", "split_s", "filled_share", "warnings", "advice", "details")
     }
     if result.parts:
         entry["breakdown"] = [{"by": part.by, "part": part.name} | _figures(part.score) for part in result.parts]

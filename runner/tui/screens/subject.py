@@ -10,7 +10,7 @@ from textual.content import Content
 from textual.widgets import Input
 
 from runner.core.errors import RunnerError
-from runner.results.wording import counted
+from runner.core.wording import counted
 from runner.session.screening import Enrolment, withdrawn_yeses
 from runner.storage.dataset import Dataset
 from runner.storage.subjects import SCREENING_QUESTIONS, Screening, Subject
