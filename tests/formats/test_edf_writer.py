@@ -4,7 +4,6 @@ import tracemalloc
 from datetime import datetime
 
 import numpy as np
-import pyedflib
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -12,6 +11,7 @@ from hypothesis import strategies as st
 from runner.core.errors import RunnerError
 from runner.core.recording import LOST_SAMPLES, Event
 from runner.formats import read_recording
+from runner.formats.edf.encoding import Encoder
 from runner.formats.edf.writer import needs_bdf, stored_label, stored_rate, write_edf
 
 CYTON_STEP_UV = 4.5e6 / 24 / (2**23 - 1)
@@ -26,6 +26,14 @@ def write(path, data, rate_hz=256.0, cut=100, **more):
     }
     pieces = [data[:, start : start + cut] for start in range(0, data.shape[1], cut)]
     return write_edf(path, lambda: pieces, rate_hz=rate_hz, **settings | more)
+
+
+@pytest.fixture(params=["pyedflib", "ours"])
+def either_reader(request, monkeypatch):
+    if request.param == "ours":
+        monkeypatch.setitem(sys.modules, "pyedflib", None)
+    else:
+        pytest.importorskip("pyedflib")
 
 
 def noise(samples=1000, size=50.0):
@@ -57,7 +65,7 @@ def test_usual_rates_are_stored_exactly(tmp_path, rate_hz):
         (CYTON_STEP_UV, 1 - 2**23, 2**23 - 1, True),
     ],
 )
-def test_every_count_is_stored_exactly(tmp_path, step_uv, low, high, is_bdf):
+def test_every_count_is_stored_exactly(tmp_path, either_reader, step_uv, low, high, is_bdf):
     counts = np.random.default_rng(2).integers(low, high + 1, (2, 700))
     counts[:, :2] = low, high
     path = tmp_path / "a.part"
@@ -89,11 +97,45 @@ def test_padding_is_marked_and_holds_the_last_value(tmp_path):
     assert np.allclose(recording.data[:, 300:], data[:, -1:], atol=0.01)
 
 
-def test_no_annotation_is_dropped(tmp_path):
-    events = [Event(-0.5, 1.0, "early"), *(Event(number / 500, 0.1, f"m{number}") for number in range(500))]
-    write(tmp_path / "a.edf", noise(256), annotations=events)
-    with pyedflib.EdfReader(str(tmp_path / "a.edf")) as reader:
-        assert set(reader.readAnnotations()[2]) == {event.label for event in events} | {LOST_SAMPLES}
+@pytest.mark.parametrize(("samples", "size"), [(256, 50.0), (256 * 60, 1e5)], ids=["one record", "BDF"])
+def test_thousands_of_short_gaps_are_all_kept_and_add_no_samples(tmp_path, either_reader, samples, size):
+    import mne
+
+    onsets_s = np.sort(np.random.default_rng(3).integers(0, 9000, 3000)) / 10_000
+    gaps = [Event(onset_s, 0.004, LOST_SAMPLES) for onset_s in onsets_s]
+    path, data = tmp_path / ("a.bdf" if size > 1e4 else "a.edf"), noise(samples, size)
+    assert write(path, data, annotations=gaps).samples == samples
+    assert read_recording(path).events == tuple(gaps)
+    raw = mne.io.read_raw(path, verbose="error")
+    assert np.allclose(raw.annotations.onset, onsets_s)
+    assert np.allclose(raw.get_data() * 1e6, data, atol=0.05)
+
+
+@given(st.lists(st.tuples(st.floats(0, 9), st.floats(0, 99), st.integers(1, 40)), max_size=80), st.integers(1, 3000))
+def test_annotations_of_any_sizes_fit_in_any_number_of_records(tmp_path, marks, samples):
+    events = [Event(onset_s, duration_s, "x" * letters) for onset_s, duration_s, letters in marks]
+    written = write(tmp_path / "a.edf", noise(samples), 250.0042, annotations=events)
+    assert len(read_recording(tmp_path / "a.edf").events) == len(events) + bool(written.padding)
+
+
+def test_an_event_from_before_the_start_keeps_its_part_inside(tmp_path):
+    write(tmp_path / "a.edf", noise(256), annotations=[Event(-0.5, 1.0, "early")])
+    assert read_recording(tmp_path / "a.edf").events == (Event(0.0, 0.5, "early"),)
+
+
+def test_the_header_is_the_one_of_the_standard(tmp_path):
+    write(tmp_path / "a.edf", noise(), started=datetime(2024, 5, 6, 7, 8, 9), subject="a b", equipment="SIMULATED")
+    assert (tmp_path / "a.edf").read_bytes()[:256].split() == (
+        b"0 a_b X X X Startdate 06-MAY-2024 X X SIMULATED 06.05.2407.08.091024 EDF+C 4 1 3".split()
+    )
+
+
+@pytest.mark.parametrize("channels", [639, 640])
+def test_any_number_of_channels_is_written_in_a_folder_of_any_name(tmp_path, channels):
+    path = tmp_path / "Jiří 左" / "a.edf"
+    path.parent.mkdir()
+    write(path, np.tile(noise(256)[0], (channels, 1)))
+    assert read_recording(path).data.shape == (channels, 256)
 
 
 def test_long_and_foreign_texts_stay_apart_and_open_in_mne(tmp_path):
@@ -129,9 +171,28 @@ def test_a_wrong_announcement_leaves_no_file(tmp_path, wrong):
     assert not list(tmp_path.iterdir())
 
 
-def test_a_silent_fault_of_the_writer_is_noticed(tmp_path, monkeypatch):
-    monkeypatch.setattr(pyedflib.EdfWriter, "writeAnnotation", lambda *_: 0)
-    with pytest.raises(RunnerError, match="annotations differ"):
+@pytest.mark.parametrize(
+    ("part", "damage", "fault"),
+    [
+        ("records", lambda data: bytes([data[0] ^ 1]) + data[1:], "its samples"),
+        ("records", lambda data: data.replace(b"BAD", b"BAT"), "its annotations"),
+        ("records", lambda data: data[:-2], "not written as it should be"),
+        ("header", lambda data: data.replace(b"uV", b"mV"), "its channels"),
+    ],
+)
+def test_a_silent_fault_of_the_writer_is_noticed(tmp_path, monkeypatch, either_reader, part, damage, fault):
+    encode = getattr(Encoder, part)
+    monkeypatch.setattr(Encoder, part, lambda *arguments: damage(encode(*arguments)))
+    with pytest.raises(RunnerError, match=fault):
+        write(tmp_path / "a.edf", noise())
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_file_that_only_our_lenient_reader_would_take_is_refused(tmp_path, monkeypatch):
+    pytest.importorskip("pyedflib")
+    encode = Encoder.header
+    monkeypatch.setattr(Encoder, "header", lambda *arguments: encode(*arguments).replace(b"Startdate", b"startdate"))
+    with pytest.raises(RunnerError, match="not written as it should be"):
         write(tmp_path / "a.edf", noise())
 
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from runner.core.errors import RunnerError
+from runner.core.recording import Event
 
 _TICKS_PER_S = 100_000
 _COARSEST_UV = 0.1
@@ -17,6 +18,9 @@ _LABEL_BYTES = 40
 _NAME_CHARACTERS = 16
 _ENDS_TRIED = 4096
 _UNITS = (("uV", 1.0), ("mV", 1e3), ("V", 1e6))
+
+Annotation = tuple[float, float, str]
+"""Onset and duration in seconds, and text."""
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,19 @@ class DigitalScale:
     step_uv: float
     zero_uv: float
     """The value of a stored 0."""
+
+
+@dataclass(frozen=True)
+class Layout:
+    """All of a file but its samples."""
+
+    names: tuple[str, ...]
+    scales: list[DigitalScale]
+    sample_bytes: int
+    per_record: int
+    record_s: float
+    records: int
+    annotations: list[Annotation]
 
 
 def choose_record(rate_hz: float) -> tuple[int, float]:
@@ -77,6 +94,12 @@ def choose_scale(low_uv: float, high_uv: float, step_uv: float | None, bits: int
     shift = 0 if -half <= first and last < half else first + half
     physical = _rounded(first * step_uv), _rounded(last * step_uv)
     return DigitalScale(physical, (first - shift, last - shift), unit, step_uv, shift * step_uv)
+
+
+def stored_annotation(event: Event) -> Annotation:
+    """To 100 µs. Readers drop a negative onset, so such an event keeps only its part inside the file."""
+    onset_s = max(0.0, round(float(event.onset_s), 4))
+    return onset_s, max(0.0, round(float(event.end_s) - onset_s, 4)), stored_label(event.label)
 
 
 def stored_label(label: str) -> str:
