@@ -9,6 +9,7 @@ from runner.core.child_process import Parent
 from runner.core.clock import RealClock
 from runner.core.errors import RunnerError
 from runner.core.files import explain_os_error
+from runner.core.system import staying_awake
 from runner.storage.journal.run_folder import RECORDER_LOCK
 
 HOLD_UNSAVED_S = 3600
@@ -41,7 +42,7 @@ def main() -> None:
     setup = RecorderSetup.model_validate_json(parent.setup)
     parent.listen(lambda line: None, stop.set)
     try:
-        with FileLock(setup.folder / RECORDER_LOCK):
+        with FileLock(setup.folder / RECORDER_LOCK), staying_awake():
             if not stop.is_set() and not (setup.folder / "exported").exists():
                 record(setup, parent, stop)
     except RunnerError as error:

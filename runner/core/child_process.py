@@ -3,6 +3,7 @@
 The child ends when its input does, so it can never outlive its operator.
 """
 
+import io
 import os
 import queue
 import signal
@@ -20,6 +21,31 @@ from runner.core.system import detached
 
 _END = b"\n"
 _PATIENCE_S = 20
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+def start_child(module: str, errors: IO[bytes] | int, env: Mapping[str, str] | None = None) -> subprocess.Popen[bytes]:
+    """Every process of ours is started here. One that reads its input must begin with `take_pipes`."""
+    # `multiprocessing`'s spawn fails inside a running Textual app. -P keeps the user's folder off the path.
+    return subprocess.Popen(
+        [sys.executable, "-P", "-m", module],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=errors,
+        env={**os.environ, **_ONE_THREAD, **(env or {})},
+        **detached(),
+    )
+
+
+def take_pipes() -> tuple[io.BufferedReader, io.FileIO]:
+    """In a child: the pipes from and to its parent, moved to where no library can touch them."""
+    # Not `sys.stdin`, whose lock a blocked thread would hold while the interpreter ends.
+    pipes = io.BufferedReader(io.FileIO(os.dup(0))), io.FileIO(os.dup(1), "w")
+    os.dup2(2, 1)  # Libraries print as they please.
+    # On Windows, importing numpy peeks at descriptor 0, and would wait for ever behind our read of that pipe.
+    with io.FileIO(os.devnull) as nothing:
+        os.dup2(nothing.fileno(), 0)
+    return pipes
 
 
 class Child:
@@ -28,15 +54,7 @@ class Child:
     def __init__(self, module: str, setup: BaseModel, log: Path, env: Mapping[str, str] | None = None) -> None:
         self.log = log
         with log.open("ab") as errors:
-            # `multiprocessing`'s spawn fails inside a running Textual app. -P keeps the user's folder off the path.
-            self.process = subprocess.Popen(
-                [sys.executable, "-P", "-m", module],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=errors,
-                env={**os.environ, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", **(env or {})},
-                **detached(),
-            )
+            self.process = start_child(module, errors, env)
         self._outbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
         self._inbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
         self._reader = threading.Thread(target=self._read, args=[self.process.stdout], daemon=True)
@@ -81,14 +99,7 @@ class Parent:
     """The child's end."""
 
     def __init__(self) -> None:
-        # Libraries print as they please, so the pipe moves out of their way.
-        self._out = os.fdopen(os.dup(1), "wb", buffering=0)
-        os.dup2(2, 1)
-        # Not `sys.stdin`, whose lock a blocked thread would hold while the interpreter ends.
-        self._in = os.fdopen(os.dup(0), "rb")
-        # On Windows, importing numpy peeks at descriptor 0, and would wait for ever behind our read of that pipe.
-        with open(os.devnull, "rb") as nothing:  # noqa: PTH123
-            os.dup2(nothing.fileno(), 0)
+        self._in, self._out = take_pipes()
         self.setup = self._in.readline()
         if not self.setup.endswith(b"\n"):
             sys.exit(0)
@@ -115,15 +126,11 @@ class Parent:
 
 def output_of(module: str) -> bytes:
     """What the module prints when it is run, or nothing if it fails or hangs."""
-    try:
-        output: bytes = subprocess.run(
-            [sys.executable, "-P", "-m", module],
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            timeout=_PATIENCE_S,
-            check=True,
-            **detached(),
-        ).stdout
-    except (subprocess.SubprocessError, OSError):
-        return b""
-    return output
+    with suppress(OSError, subprocess.TimeoutExpired), start_child(module, subprocess.DEVNULL) as child:
+        try:
+            output, _ = child.communicate(timeout=_PATIENCE_S)
+        finally:
+            child.kill()
+        if child.returncode == 0:
+            return output
+    return b""

@@ -7,9 +7,12 @@ import stat
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
+
+_ending_handlers: list[Callable[[], None]] = []
 
 
 def prepare_terminal() -> None:
@@ -67,11 +70,68 @@ def ending_signals_call(handler: Callable[[], None]) -> Iterator[None]:
     # `nohup` ignores a hang-up on purpose.
     numbers = [number for number in numbers if number == signal.SIGINT or signal.getsignal(number) != signal.SIG_IGN]
     before = {number: signal.signal(number, lambda *_: handler()) for number in numbers}
+    _watch_console()
+    _ending_handlers.append(handler)
     try:
         yield
     finally:
+        _ending_handlers.pop()
         for number, earlier in before.items():
             signal.signal(number, earlier)
+
+
+@cache
+def _watch_console() -> object:
+    """Windows ends a process as soon as it has answered the closing of its console, or after 5 s. So never answer.
+
+    The callback is kept for good, as removing it would wait for a call that is under way.
+    """
+    callback = None
+    if sys.platform == "win32":
+        import ctypes
+
+        def on_event(event: int) -> bool:
+            if event not in (signal.CTRL_C_EVENT, signal.CTRL_BREAK_EVENT) and (handlers := _ending_handlers[-1:]):
+                handlers[0]()
+                time.sleep(3600)
+            return False
+
+        callback = ctypes.WINFUNCTYPE(ctypes.c_int, ctypes.c_uint)(on_event)
+        ctypes.windll.kernel32.SetConsoleCtrlHandler(callback, True)
+    return callback
+
+
+@contextmanager
+def staying_awake() -> Iterator[None]:
+    """Meanwhile the computer does not go to sleep for lack of use. A closed lid may still make it."""
+    if sys.platform == "win32":
+        import ctypes
+
+        # Most laptops go to sleep with their display, so that is kept on too.
+        until_changed, system, display = 0x80000000, 0x1, 0x2
+        ctypes.windll.kernel32.SetThreadExecutionState(ctypes.c_uint(until_changed | system | display))
+        try:
+            yield
+        finally:
+            ctypes.windll.kernel32.SetThreadExecutionState(ctypes.c_uint(until_changed))
+    else:
+        from subprocess import DEVNULL, PIPE, Popen
+
+        with ExitStack() as running:
+            if blocker := _sleep_blocker():
+                with suppress(OSError):
+                    # `cat` ends with its input, so even a kill of this process lifts the block.
+                    running.enter_context(Popen([*blocker, "cat"], stdin=PIPE, stdout=DEVNULL, stderr=DEVNULL))
+            yield
+
+
+def _sleep_blocker() -> list[str]:
+    """The system's command that keeps it awake while another command runs."""
+    if sys.platform == "darwin":
+        return ["caffeinate", "-i"]
+    if Path("/run/systemd/system").is_dir():
+        return ["systemd-inhibit", "--what=idle:sleep", "--who=eegrun", "--why=Recording EEG"]
+    return []
 
 
 def leave_lost_terminal() -> bool:

@@ -1,9 +1,10 @@
-"""Runs jobs on every core. `multiprocessing` cannot start inside a running Textual app, so workers are plain children.
+"""Runs jobs on every core.
 
 This process starts on the jobs at once. Workers are started only if the work lasts, and take a job only once they are
 ready, so that a short task never waits for one.
 """
 
+import io
 import os
 import pickle
 import subprocess
@@ -16,14 +17,14 @@ from importlib import import_module
 from queue import SimpleQueue
 from typing import Any, Generic, TypeVar
 
-from runner.core.system import detached, usable_cores
+from runner.core.child_process import start_child, take_pipes
+from runner.core.system import usable_cores
 
 T = TypeVar("T")
 Progress = Callable[[int, int], None]
 
 _PATIENCE_S = 1.0
 _REPORT_EVERY_S = 0.2
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _LOST = object()
 
 
@@ -114,27 +115,20 @@ class _Crew(Generic[T]):
 
 
 def _start_worker() -> subprocess.Popen[bytes]:
-    return subprocess.Popen(
-        [sys.executable, "-P", "-m", __name__],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.DEVNULL,
-        env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
-        **detached(),
-    )
+    return start_child(__name__, subprocess.DEVNULL, {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))})
 
 
 def _serve() -> None:
     """Say `ready`, then answer each job, until the pipe ends."""
-    with os.fdopen(os.dup(1), "wb") as answers, suppress(EOFError):
-        os.dup2(2, 1)  # What a library prints must not land among the answers.
+    jobs, pipe = take_pipes()
+    with io.BufferedWriter(pipe) as answers, suppress(EOFError):
         for module in ("scipy.signal", "runner.scoring.scorer", "runner.formats"):
             import_module(module)
         answer: object = "ready"
         while True:
             answers.write(pickle.dumps(answer))
             answers.flush()
-            answer = pickle.load(sys.stdin.buffer)()
+            answer = pickle.load(jobs)()
 
 
 if __name__ == "__main__":
