@@ -37,7 +37,7 @@ def start_child(module: str, errors: IO[bytes] | int, env: Mapping[str, str] | N
     )
 
 
-def take_pipes() -> tuple[io.BufferedReader, io.FileIO]:
+def take_pipes() -> tuple[IO[bytes], IO[bytes]]:
     """In a child: the pipes from and to its parent, moved to where no library can touch them."""
     # Not `sys.stdin`, whose lock a blocked thread would hold while the interpreter ends.
     pipes = io.BufferedReader(io.FileIO(os.dup(0))), io.FileIO(os.dup(1), "w")
