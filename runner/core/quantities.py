@@ -49,6 +49,10 @@ def parse_hertz(value: object) -> float:
     return _parse(value, {"hz": 1.0, "khz": 1e3}, "a frequency. Write it as in 13 or 13 Hz")
 
 
+def parse_microvolts(value: object) -> float:
+    return _parse(value, {"µv": 1.0, "μv": 1.0, "uv": 1.0, "mv": 1e3}, "a voltage. Write it as in 150 or 150 uV")
+
+
 def parse_fraction(value: object) -> float:
     return _parse(value, {"%": 0.01}, "a fraction. Write it as in 0.5 or 50%")
 

@@ -7,7 +7,7 @@ from typing import Annotated, Any, NamedTuple, TypeVar
 from pydantic import AfterValidator, BeforeValidator, PlainSerializer, PlainValidator, WithJsonSchema
 
 from runner.core.errors import suggest
-from runner.core.quantities import parse_seconds
+from runner.core.quantities import parse_hertz, parse_seconds
 from runner.core.recording import COMMAND, MISSED
 from runner.protocols.limits import LONGEST_S
 from runner.protocols.plan import NO_KEY
@@ -31,17 +31,33 @@ class Span(NamedTuple):
     high_s: float
 
     def __str__(self) -> str:
+        if math.isinf(self.high_s):
+            return f"{self.low_s:.9g}s..end"
         return f"{self.low_s:.9g}s" if self.low_s == self.high_s else f"{self.low_s:.9g}s..{self.high_s:.9g}s"
+
+
+def _ends(value: object) -> list[object]:
+    """Those of a range, each with its unit. A single value is both ends."""
+    ends = [end.strip() for end in _RANGE.split(value.strip(), maxsplit=1)] if isinstance(value, str) else []
+    if len(ends) == 2 and (unit := _UNIT.search(ends[1])) and ends[0][-1:].isdigit() and ":" not in ends[0]:
+        ends[0] += unit[0]
+    return [*ends] if len(ends) == 2 and all(ends) else [value, value]
+
+
+def _with_dots(value: object) -> object:
+    """`[1, 5]` and, as on the command line, `1:5` stand for `1..5`."""
+    if isinstance(value, list | tuple):
+        return "..".join(map(str, value))
+    if isinstance(value, str) and not _RANGE.search(value.replace(":-", ":")):
+        return value.replace(":", "..")
+    return value
 
 
 def parse_span(value: object, *, may_be_negative: bool = False) -> Span:
     """`2s`, or `2s..3s`. In `200..400ms` the unit serves both ends."""
     if isinstance(value, list | dict):
         raise ValueError("This is not a duration. Write 2s, or a range as 2s..3s.")
-    ends = [end.strip() for end in _RANGE.split(value.strip(), maxsplit=1)] if isinstance(value, str) else []
-    if len(ends) == 2 and (unit := _UNIT.search(ends[1])) and ends[0][-1:].isdigit() and ":" not in ends[0]:
-        ends[0] += unit[0]
-    low_s, high_s = map(parse_seconds, ends if len(ends) == 2 and all(ends) else [value, value])
+    low_s, high_s = map(parse_seconds, _ends(value))
     if low_s < 0 and not may_be_negative:
         raise ValueError(f"`{value}` is negative. Use a duration of 0 or more.")
     if max(high_s, -low_s) > LONGEST_S:
@@ -53,16 +69,21 @@ def parse_span(value: object, *, may_be_negative: bool = False) -> Span:
 
 def parse_window(value: object) -> Span:
     """`1s..5s`, `1s..end`, `[1, 5]` or, as on the command line, `1:5`. It may start before the onset."""
-    if isinstance(value, list):
-        value = "..".join(map(str, value))
-    elif isinstance(value, str) and not _RANGE.search(value):
-        value = value.replace(":", "..")
+    value = _with_dots(value)
     if isinstance(value, str) and (open_ended := re.fullmatch(r"(.+?) ?\.\.\.? ?(?:end)?", value.strip())):
         return Span(parse_span(open_ended[1], may_be_negative=True).low_s, math.inf)
     window = parse_span(value, may_be_negative=True)
     if window.low_s == window.high_s:
         raise ValueError("A window needs a start and a later end. Write it as 1s..5s, from the trial's onset.")
     return window
+
+
+def parse_band(value: object) -> tuple[float, float]:
+    """`8..13 Hz`, `[8, 13]` or `8:13`."""
+    low_hz, high_hz = map(parse_hertz, _ends(_with_dots(value)))
+    if not 0 <= low_hz < high_hz:
+        raise ValueError("A band needs a low frequency and a higher one. Write it as 8..13 Hz.")
+    return low_hz, high_hz
 
 
 def check_label(label: str) -> str:
