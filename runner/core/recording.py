@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 Phase = Literal["countdown", "cue", "main", "feedback", "gap"]
 Status = Literal["ok", "spoiled", "redone", "cut"]
+Respondent = Literal["subject", "operator"]
 ChannelKind = Literal["EEG", "EOG", "MISC", "TRIG"]
 SIGNAL_KINDS = ("EEG", "EOG")
 """The kinds of channel that may be scored."""
@@ -31,6 +32,21 @@ class Mark:
     """From the start of the recording."""
     items: tuple[str, ...]
     """What it concerns, such as the keys that were lit."""
+
+
+@dataclass(frozen=True, slots=True)
+class Reply:
+    """The subject's answer to a question."""
+
+    question: str
+    """Its name, which is also that of the measure."""
+    number: float
+    """The point of the scale, or the place of the choice from 1."""
+    choice: str | None = None
+    """As the protocol words it; None on a scale."""
+    about: str | None = None
+    """The condition that the question concerns; None is the whole run."""
+    by: Respondent = "subject"
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,6 +72,8 @@ class Event:
     cells: Mapping[str, str] = field(default_factory=dict)
     """The row of the protocol's table that the trial came from."""
     marks: tuple[Mark, ...] = ()
+    reply: Reply | None = None
+    """Such an event has no label, and lasts from the question until its answer."""
 
     @property
     def end_s(self) -> float:
@@ -73,7 +91,7 @@ class Event:
 
     @property
     def is_trial(self) -> bool:
-        return not self.is_bad and self.label != COMMAND
+        return not self.is_bad and self.label != COMMAND and self.reply is None
 
 
 @dataclass(frozen=True, eq=False)

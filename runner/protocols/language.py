@@ -45,6 +45,8 @@ class Document(Options):
     """What each kind of trial presents: one stimulus or a list of them. The key is the trial's label."""
     chains: Part = None
     """Named chains of processing blocks, which drive feedback."""
+    questions: Part = None
+    """What an `ask` step can ask the subject, by name. The name is also that of the measure."""
     steps: Part
     """What happens, in order."""
     score: Part = None
@@ -151,6 +153,15 @@ class RestStep(WrittenStep):
     """Whether a tone marks its start."""
 
 
+class AskStep(WrittenStep):
+    """Asks the subject, one question after another, and waits for each answer."""
+
+    ask: Several[str]
+    """The names of the questions."""
+    about: str | None = None
+    """The condition that the answers are filed under; by default they concern the whole run."""
+
+
 class Presentation(WrittenStep):
     """A trial passes through countdown, cue, stimulus, feedback and gap."""
 
@@ -241,6 +252,7 @@ STEP_MODELS: dict[str, type[WrittenStep]] = {
     "operator": OperatorStep,
     "instruct": InstructStep,
     "rest": RestStep,
+    "ask": AskStep,
     "trials": TrialsStep,
     "table": TableStep,
     "use": UseStep,

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from runner.core.channels import channel_key
+from runner.protocols.asking import read_questions
 from runner.protocols.conditions import Conditions
 from runner.protocols.language import Channels, Document, UseStep, Wording
 from runner.protocols.limits import MOST_STEPS
@@ -22,7 +23,7 @@ from runner.protocols.steps import StepReader
 
 __all__ = ["Protocol", "load_protocol", "parse_settings", "read_protocol"]
 
-_PARTS = ("parameters", "channels", "conditions", "chains", "steps", "score", "texts")
+_PARTS = ("parameters", "channels", "conditions", "chains", "questions", "steps", "score", "texts")
 
 
 def load_protocol(name_or_path: str | Path, settings: Mapping[str, str] | None = None) -> Protocol:
@@ -83,7 +84,8 @@ def _read(
         return _use(step, node, parts, (*users, path), around)
 
     conditions = Conditions(root, path.parent, scope, parts)
-    steps = StepReader(conditions, use).read(root.at("steps"), around) if "steps" in root.entries else ()
+    questions = read_questions(root.child("questions"), parts.faults)
+    steps = StepReader(conditions, questions, use).read(root.at("steps"), around) if "steps" in root.entries else ()
     parts.trials_in_doubt |= "steps" not in root.entries
     conditions.report_unused()
     for name in scope.values.keys() - scope.used if not parts.faults else ():

@@ -45,6 +45,8 @@ def _item(item: Item) -> dict[str, Any]:
     if isinstance(item, TrialBlock):
         trials = [entry for trial, same in groupby(item.trials) for entry in [_trial(trial, item)] * len(list(same))]
         return written | {"trials": trials}
+    if item.questions:
+        return written | {"ask": [[name, question.outline] for name, question in item.questions.items()]}
     return written | {key: "" for key in ("operator", "instruct") if key in written}
 
 

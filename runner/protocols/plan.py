@@ -10,9 +10,10 @@ from runner.core.recording import Phase
 from runner.core.roles import Role, counts
 from runner.core.score_settings import ScoreSettings
 from runner.dsp.chain import ChainSpec
+from runner.protocols.question import Question
 from runner.protocols.stimulus import AnyStimulus, Stimulus
 
-StepKind = Literal["operator", "instruct", "rest", "trial"]
+StepKind = Literal["operator", "instruct", "rest", "ask", "trial"]
 Until = Literal["duration", "decision", "key", "operator"]
 
 NO_KEY = "none"
@@ -35,6 +36,13 @@ class Step(Stored):
     """Whether a tone marks the start of the step."""
     origin: int = 0
     """Which of the protocol's written steps it comes from, so that a fault can name its line."""
+
+    question: Question | None = None
+    """What an `ask` step asks. It ends when it is answered."""
+    name: str = ""
+    """Of the question."""
+    about: str | None = None
+    """The condition that the question concerns."""
 
     label: str = ""
     role: Role | None = None
@@ -82,6 +90,8 @@ class Step(Stored):
     @property
     def takes_confirm(self) -> bool:
         """Whether the operator ends it. They may stand in for a subject who is reading, but never answer a trial."""
+        if self.question:
+            return False
         if self.until == "key":
             return self.kind != "trial"
         return self.until == "operator" or self.duration_s is None or self.free
@@ -130,6 +140,11 @@ class Plan(Stored):
     @property
     def trials(self) -> tuple[Step, ...]:
         return tuple(step for step in self.steps if step.kind == "trial")
+
+    @property
+    def questions(self) -> dict[str, Question]:
+        """Those that it asks, by name."""
+        return {step.name: step.question for step in self.steps if step.question}
 
     @property
     def longest_s(self) -> float:

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from random import Random
 from typing import Any
 
-from runner.protocols.language import InstructStep, OperatorStep, Presentation
+from runner.protocols.asking import question_steps
+from runner.protocols.language import AskStep, InstructStep, OperatorStep, Presentation
 from runner.protocols.ordering import counterbalanced, shuffled
 from runner.protocols.outline import outline_of
 from runner.protocols.plan import NO_KEY, Plan, Step
@@ -73,6 +74,8 @@ class _Expansion:
                 tone=step.tone,
                 **common,
             )
+        elif isinstance(step, AskStep):
+            self.steps += question_steps(item.questions, len(self.steps), about=step.about, **common)
         elif step.rest.high_s:
             self._append(
                 kind="rest", text=step.text.strip(), duration_s=self._draw(step.rest), tone=step.tone, **common

@@ -7,6 +7,7 @@ from pathlib import Path
 from runner.core.score_settings import ScoreSettings
 from runner.dsp.chain import ChainSpec
 from runner.protocols.language import (
+    AskStep,
     Document,
     InstructStep,
     OperatorStep,
@@ -17,6 +18,7 @@ from runner.protocols.language import (
 )
 from runner.protocols.limits import MOST_USES, MOST_VALUES_IN_ALL
 from runner.protocols.plan import ChannelNeed
+from runner.protocols.question import Question
 from runner.protocols.reading.faults import Fault, FaultyInput
 from runner.protocols.reading.nodes import Node
 from runner.protocols.stimulus import Stimulus
@@ -29,8 +31,9 @@ _SIGNS_PER_VALUE = 40
 class Single:
     """A step that holds no others."""
 
-    written: OperatorStep | InstructStep | RestStep
+    written: OperatorStep | InstructStep | RestStep | AskStep
     origin: int
+    questions: dict[str, Question] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -89,6 +92,8 @@ def count_steps(items: tuple[Item, ...]) -> int:
             total += rounds * count_steps(item.steps) + max(rounds - 1, 0) * count_steps(item.between)
         elif isinstance(item, TrialBlock):
             total += item.written.repeat * len(item.trials)
+        elif item.questions:
+            total += len(item.questions)
         elif not isinstance(item.written, RestStep) or item.written.rest.high_s:
             total += 1
     return total
@@ -109,6 +114,8 @@ class SharedParts:
 
     conditions: dict[str, tuple[Stimulus, ...]] = field(default_factory=dict)
     chains: dict[str, ChainSpec] = field(default_factory=dict)
+    questions: dict[str, Question] = field(default_factory=dict)
+    """Those that are asked."""
     texts: dict[str, str] = field(default_factory=dict)
     files: dict[str, str] = field(default_factory=dict)
     sources: dict[str, str] = field(default_factory=dict)

@@ -17,6 +17,7 @@ from runner.core import plugins
 from runner.core.files import write_atomically
 from runner.dsp.chain import ChainSpec
 from runner.protocols import language, limits
+from runner.protocols.question import Question
 from runner.protocols.values import Span
 
 _REGION = re.compile(r"(<!-- made from the models: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
@@ -39,6 +40,7 @@ def _regions() -> dict[str, str]:
         ),
         "trials": _table(language.Presentation, ["when"]),
         "parameters": _table(language.Parameter),
+        "questions": _table(Question),
         "texts": _table(language.Wording),
         "stimuli": _kinds("stimulus", "show"),
         "chain": _table(ChainSpec),

@@ -7,6 +7,7 @@ from pydantic import BaseModel
 from runner.core import plugins
 from runner.dsp.chain import ChainSpec
 from runner.protocols.language import STEP_MODELS, Channels, Document, Parameter, Scoring, Wording
+from runner.protocols.question import Question
 
 SCHEMA_FILE = "eegrun.schema.json"
 EDITOR_LINE = f"# yaml-language-server: $schema={SCHEMA_FILE}"
@@ -54,6 +55,7 @@ def protocol_schema() -> Schema:
         channels=_or_parameter(_list_of(label), _model(Channels), label),
         conditions=_named(_or_parameter(_ref("stimulus"), _list_of(_ref("stimulus")))),
         chains=_named(chain),
+        questions=_named(_or_parameter(_model(Question))),
         steps=steps,
         score=_or_parameter(_kinds("paradigm", scores), {"enum": list(paradigms)}),
         texts=_or_parameter(_model(Wording)),

@@ -3,10 +3,12 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from runner.protocols.asking import Defined, find_questions
 from runner.protocols.blocks import block_faults, listed_labels, read_trials
 from runner.protocols.conditions import Conditions
 from runner.protocols.language import (
     STEP_MODELS,
+    AskStep,
     InstructStep,
     OperatorStep,
     RepeatStep,
@@ -28,6 +30,7 @@ _DECIDE_THE_TRIALS = {"repeat", "role", "free", "when"}
 @dataclass
 class StepReader:
     conditions: Conditions
+    questions: Defined
     use: Callable[[UseStep, Node, tuple[str, ...]], tuple[Item, ...]]
     """Reads another protocol's steps."""
 
@@ -75,7 +78,19 @@ class StepReader:
             return StepGroup(RepeatStep(steps=None), self.use(step, node, (*around, "")))
         elif isinstance(step, OperatorStep | InstructStep | RestStep) and kept:
             return Single(step, origin)
+        elif isinstance(step, AskStep):
+            return self._ask(step, node, origin, kept)
         return None
+
+    def _ask(self, step: AskStep, node: Node, origin: int, kept: bool) -> Single | None:
+        asked = find_questions(step.ask, node.at("ask"), self.questions, self.parts.faults)
+        if step.about is not None:
+            self.conditions.find(node.at("about"), step.about)
+        for name, question in asked.items() if kept else ():
+            if self.parts.questions.setdefault(name, question).outline != question.outline:
+                cause = f"Another protocol of this run asks `{name}` with other answers to choose from."
+                self.parts.report(node.at("ask"), cause, "Give one of the two questions another name.")
+        return Single(step, origin, asked) if kept and asked else None
 
     def _kind(self, node: Node) -> str | None:
         kinds = [key for key in node.entries if key in STEP_MODELS]
@@ -100,7 +115,7 @@ class StepReader:
         lacks_its_kind = any(key in STEP_MODELS for key in own.keys() - complete.keys())
         step = None if lacks_its_kind else validate(node.holding(complete), model, self.parts.faults)
         if step is None or _DECIDE_THE_TRIALS & (own.keys() - step.model_fields_set):
-            self.parts.trials_in_doubt |= model not in (OperatorStep, InstructStep, RestStep)
+            self.parts.trials_in_doubt |= model not in (OperatorStep, InstructStep, RestStep, AskStep)
         return step
 
     def _table(self, node: Node, origin: int) -> TrialBlock | None:

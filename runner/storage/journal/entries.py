@@ -9,7 +9,7 @@ from pydantic import Field
 
 from runner.core.models import Stored
 from runner.core.recording import Phase as Phase
-from runner.core.recording import Status
+from runner.core.recording import Respondent, Status
 
 Action = Literal[
     "confirm", "pause", "resume", "redo_trial", "redo_block", "skip", "mark_bad", "recalibrate", "reset", "abort"
@@ -111,6 +111,25 @@ class KeyPressed(Stored):
     key: str
 
 
+class Chosen(Stored):
+    """The answer that is marked in a question, and can still be changed."""
+
+    kind: Literal["chosen"] = "chosen"
+    t: int
+    attempt: int
+    number: int | None
+
+
+class Replied(Stored):
+    """The answer to a question, once it is confirmed."""
+
+    kind: Literal["replied"] = "replied"
+    t: int
+    attempt: int
+    number: int
+    by: Respondent = "subject"
+
+
 class OperatorKey(Stored):
     kind: Literal["operator_key"] = "operator_key"
     t: int
@@ -195,6 +214,8 @@ DisplayReport = (
     | Frames
     | Marked
     | KeyPressed
+    | Chosen
+    | Replied
     | OperatorKey
     | DisplayStopped
     | DisplayFault

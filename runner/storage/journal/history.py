@@ -24,6 +24,7 @@ class PastAttempt:
     reason: str = ""
     decision: entries.Decided | None = None
     key: entries.KeyPressed | None = None
+    reply: entries.Replied | None = None
     marks: dict[tuple[int, tuple[str, ...]], None] = field(default_factory=dict)
     """Each one's time and items, once, though both journals hold it."""
 
@@ -62,6 +63,8 @@ class History:
                 showing.last_ns = max((showing.last_ns, *entry.flips_ns[-1:]))
             case entries.KeyPressed() if showing:
                 showing.key = showing.key or entry
+            case entries.Replied() if showing:
+                showing.reply = entry
             case entries.Marked() if showing:
                 showing.marks[entry.t, entry.items] = None
             case entries.Judged() if showing:

@@ -8,7 +8,7 @@ from runner.core import plugins
 from runner.core.clock import NS_PER_S
 from runner.core.errors import RunnerError
 from runner.core.gaps import GapLimit
-from runner.core.recording import COMMAND, LOST_SAMPLES, PAUSE, Event, Mark
+from runner.core.recording import COMMAND, LOST_SAMPLES, PAUSE, Event, Mark, Reply
 from runner.protocols.plan import Plan, Step
 from runner.storage.journal.history import History, PastAttempt
 from runner.storage.journal.survey import Survey
@@ -36,7 +36,7 @@ def place_events(history: History, plan: Plan, survey: Survey, delay_s: float) -
         if showing.step < len(plan.steps) and plan.steps[showing.step].kind == "trial"
     ]
     commands = [Event(seconds(decision.t), 0.0, COMMAND, answer=decision.label) for decision in history.commands]
-    events = [*trials, *lost, *commands, *_pauses(history, seconds, length_s)]
+    events = [*trials, *lost, *commands, *_replies(history, plan, seconds), *_pauses(history, seconds, length_s)]
     return tuple(sorted((event for event in events if event.onset_s < length_s), key=lambda event: event.onset_s))
 
 
@@ -79,6 +79,17 @@ def _trial(
         cells=step.cells,
         marks=tuple(mark for mark in marks if mark.onset_s < length_s),
     )
+
+
+def _replies(history: History, plan: Plan, seconds: Callable[[int], float]) -> Iterator[Event]:
+    """Of a step that was answered more than once, the last answer counts."""
+    latest = {showing.step: (showing.onset_ns, showing.reply) for showing in history.showings.values() if showing.reply}
+    for step in plan.steps:
+        if step.question and step.index in latest:
+            asked_ns, replied = latest[step.index]
+            choice = step.question.answer_text(replied.number) if step.question.choices else None
+            reply, onset_s = Reply(step.name, replied.number, choice, step.about, replied.by), seconds(asked_ns)
+            yield Event(onset_s, seconds(replied.t) - onset_s, "", groups=step.groups, reply=reply)
 
 
 def _pauses(history: History, seconds: Callable[[int], float], length_s: float) -> Iterator[Event]:
