@@ -28,7 +28,7 @@ def command(
     dataset = Dataset(sessions).require()
     if log:
         for entry in amendments.amendments(dataset):
-            moved = f" -> {entry.after}" * (entry.after != entry.before)
+            moved = f" -> {entry.after}" if entry.after != entry.before else ""
             print(f"{entry.at:%Y-%m-%d %H:%M}  {entry.action:7}  {entry.before}{moved}  {entry.reason}".rstrip())
         return
     if run is None or (subject is not None) + (exclude is not None) + undo != 1:

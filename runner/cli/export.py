@@ -26,6 +26,7 @@ def command(
     """Write a BIDS copy with no screening answers, notes, operators' names, dates, or simulated or excluded runs."""
     from runner.core.wording import counted
     from runner.sharing.public_copy import publish
+    from runner.storage.audit import find_notes
     from runner.storage.dataset import Dataset
 
     with progress("Copying") as advance:
@@ -39,9 +40,9 @@ def command(
         )
     subjects = {run.key.subject for run in published.runs}
     print(f"Wrote {counted(len(published.runs), 'run')} of {counted(len(subjects), 'subject')} to {folder}", flush=True)
-    lines = []
+    lines = find_notes(Dataset(sessions))
     for reason, names in published.left_out.items():
-        more = f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
+        more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
         lines.append(f"Left out ({reason}): {', '.join(names[:_MOST_NAMED])}{more}")
     if any(run.facts.original_sha256 for run in published.runs):
         lines.append("Imported runs keep their annotations. Check that none in events.tsv holds a name or a date.")

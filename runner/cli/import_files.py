@@ -3,7 +3,6 @@
 import sys
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -19,7 +18,7 @@ from runner.core.recording import Recording
 from runner.core.score_settings import ScoreSettings
 from runner.formats import ReadOptions, find_recordings
 from runner.formats.labels import file_label
-from runner.results.analysis import CLASSIC, Analysis
+from runner.results.analysis import Analysis
 from runner.storage.dataset import Dataset
 from runner.storage.importing import Imported, Importer, ImportRequest
 
@@ -50,7 +49,7 @@ def command(
     """Copy other programs' recordings into the dataset. The flags for scoring are kept with each run."""
     reading = ReadOptions.from_flags(rate, channels, label, window, markers)
     analysis = flags.make_analysis(
-        paradigm=paradigm or ("cvep" if codes else None),
+        paradigm=paradigm,
         method=method,
         window=window,
         split=split,
@@ -99,17 +98,10 @@ def _outside(files: Sequence[Path], sessions: Path) -> list[Path]:
 def _settings(
     path: Path, recording: Recording, analysis: Analysis, reading: ReadOptions, files: Sequence[Path]
 ) -> ScoreSettings | None:
-    if analysis.paradigm is None:
-        labels = [trial.label for trial in recording.trials]
-        if file_label(path, reading):  # `rest 1` shows its paradigm only by the files beside it.
-            labels += filter(None, (file_label(file, reading) for file in files if file.parent == path.parent))
-        paradigm, _ = analysis.paradigm_for(list(dict.fromkeys(labels)))
-        if paradigm and not analysis.applies_to(paradigm):
-            raise analysis.refusal([paradigm])
-        analysis = replace(analysis, paradigm=paradigm)
-    if analysis.paradigm == "cvep" and not analysis.method and "codes" not in analysis.changes:
-        analysis = replace(analysis, method=CLASSIC)  # The only one that needs no codes.
-    return analysis.settings(None)
+    labels = [trial.label for trial in recording.trials]
+    if file_label(path, reading):  # `rest 1` shows its paradigm only by the files beside it.
+        labels += filter(None, (file_label(file, reading) for file in files if file.parent == path.parent))
+    return analysis.settings_to_keep(list(dict.fromkeys(labels)))
 
 
 def _outcome(file: Path, imported: Imported) -> str:

@@ -12,11 +12,12 @@ from runner.core.models import Stored
 from runner.core.version import __version__
 from runner.results.pool_scoring import Findings, PoolJob
 from runner.scoring.score import SCORING_VERSION
+from runner.storage.bids.receipt import RECEIPT
 from runner.storage.bids.stored_run import StoredRun
 from runner.storage.dataset import Dataset
 
 VERSION = 1
-_SCORING_PACKAGES = ("scoring", "paradigms", "dsp", "formats", "results")
+_SCORING_PACKAGES = ("scoring", "paradigms", "dsp", "formats", "storage", "results")
 
 
 class _Entry(Stored):
@@ -64,9 +65,11 @@ def _digest(*parts: object) -> str:
 
 
 def _state(run: StoredRun) -> tuple[object, ...]:
-    """Hashing the samples would take as long as scoring them, so any touch of a file counts as a change."""
-    paths = (run.signal_path, run.sidecar_path, run.file("events.tsv"), run.file("channels.tsv"))
-    return str(run.key), *(_file_state(path) for path in paths)
+    """Hashing the samples would take as long as scoring them, so any touch of such a file counts as a change."""
+    folder = Dataset(run.root).folder(run.key)
+    large = (run.signal_path, *folder.journals, *(folder.path / name for name in (RECEIPT, "run.json", "plan.json")))
+    small = (run.file(ending).read_bytes() for ending in ("eeg.json", "events.tsv", "channels.tsv"))
+    return str(run.key), *map(_file_state, large), *(hashlib.sha256(data).digest() for data in small)
 
 
 def _file_state(path: Path) -> tuple[int, ...]:
@@ -74,7 +77,7 @@ def _file_state(path: Path) -> tuple[int, ...]:
         status = path.stat()
     except FileNotFoundError:
         return ()
-    return status.st_size, status.st_mtime_ns, status.st_ctime_ns
+    return status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino
 
 
 @cache

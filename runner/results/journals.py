@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import chain
 
 import numpy as np
 
@@ -13,10 +12,10 @@ from runner.core.recording import Event
 from runner.protocols.plan import Plan
 from runner.storage.bids.stored_run import StoredRun
 from runner.storage.dataset import Dataset
+from runner.storage.journal.cross_check import CheckedEntries
 from runner.storage.journal.entries import Frames, Noted
-from runner.storage.journal.events import EventsReader
 from runner.storage.journal.history import History, PastAttempt
-from runner.storage.journal.run_folder import DISPLAY, EVENTS, RunSetup
+from runner.storage.journal.run_folder import RunSetup
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,12 +36,12 @@ class RunJournal:
 
 def read_journal(run: StoredRun, events: Sequence[Event]) -> RunJournal | None:
     """None for a run that has none to read, such as an imported or a published one."""
-    folder = Dataset(run.sidecar_path.absolute().parent.joinpath(*[".."] * 3)).folder(run.key)
+    folder = Dataset(run.root).folder(run.key)
     history, intervals_ns = History(), []
     last: Frames | None = None
     try:
         setup, plan = folder.setup(), folder.plan()
-        for entry in chain(EventsReader(folder.path / DISPLAY).read(), EventsReader(folder.path / EVENTS).read()):
+        for entry in CheckedEntries(folder.path):
             history.add(entry)
             if isinstance(entry, Frames) and entry.flips_ns:
                 before = last.flips_ns[-1:] if last and last.attempt == entry.attempt else ()

@@ -5,16 +5,21 @@ from contextlib import suppress
 from pathlib import Path
 
 from runner.core.errors import InputError, RunnerError, suggest
+from runner.storage.audit import find_faults
 from runner.storage.bids.names import bids_label, task_label
 from runner.storage.bids.stored_run import StoredRun
 from runner.storage.dataset import Dataset
+from runner.storage.inventory import Inventory
 
 _SIGNAL_SUFFIXES = (".edf", ".bdf", ".vhdr", ".set")
 
 
 def runs_of_subjects(dataset: Dataset, subjects: Sequence[str], faults: list[RunnerError]) -> list[StoredRun]:
-    labels = sorted({bids_label(dataset.known_subject(subject).code) for subject in subjects}) or ["*"]
-    return [run for label in labels for run in dataset.runs(label, faults)]
+    """Whatever keeps one of their runs from being counted goes to `faults`."""
+    labels = {bids_label(dataset.known_subject(subject).code) for subject in subjects}
+    inventory = Inventory(dataset)
+    faults += find_faults(dataset, inventory, labels)
+    return [run for run in inventory.runs if not labels or run.key.subject in labels]
 
 
 def strangers(dataset: Dataset) -> list[Path]:
@@ -22,7 +27,7 @@ def strangers(dataset: Dataset) -> list[Path]:
     found = []
     for path in sorted(dataset.root.glob("sub-*/**/*_eeg.*")):
         with suppress(RunnerError, OSError):  # A damaged sidecar is a fault, and named as one.
-            if path.suffix in _SIGNAL_SUFFIXES and StoredRun.beside(path) is None:
+            if path.suffix in _SIGNAL_SUFFIXES and path.name[0] != "." and StoredRun.beside(path) is None:
                 found.append(path)
     return found
 

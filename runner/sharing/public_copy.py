@@ -1,23 +1,26 @@
 """A copy of the dataset that is fit to publish. It is built only from what is known to be harmless."""
 
-import shutil
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from runner.core.errors import InputError, RunnerError, suggest
-from runner.core.files import remove_tree, write_atomically
+from runner.core.files import discard, write_atomically
+from runner.core.recording import Event, Recording
 from runner.core.version import __version__
 from runner.core.wording import counted, listed
+from runner.formats.bids_events import BidsTable, parse_table, read_table
 from runner.results.pool_scoring import collected
 from runner.results.run_filter import runs_of_subjects, runs_of_tasks, strangers
 from runner.sharing import public_fields
-from runner.storage.bids import top_files
-from runner.storage.bids.events_table import format_events
+from runner.sharing.public_signal import copy_signal
+from runner.storage.bids import participants, top_files
+from runner.storage.bids.channels_table import format_channels
+from runner.storage.bids.events_table import EVENT_COLUMNS, format_events
 from runner.storage.bids.names import bids_label
 from runner.storage.bids.stored_run import StoredRun
-from runner.storage.bids.tsv import format_tsv, read_tsv
+from runner.storage.bids.tsv import format_tsv
 from runner.storage.dataset import Dataset
 from runner.storage.documents import format_json, read_json
 
@@ -60,25 +63,26 @@ def publish(
     """A run that cannot be read is among the faults. If writing fails, `target` is left as it was."""
     _require_free(dataset, target)
     published = Published()
-    participants = _participants(dataset, kept_columns, published)
+    known = _participants(dataset, kept_columns, published)
     runs = _publishable(dataset, runs_of_tasks(runs_of_subjects(dataset, subjects, published.faults), tasks), published)
     existed = target.exists()
     try:
         target.mkdir(parents=True, exist_ok=True)
         for done, run in enumerate(runs):
             progress(done, len(runs))
-            texts: dict[str, str] = {}
+            recording, texts = None, {}
             with collected(published.faults, run.signal_path):
-                texts = _run_texts(run, published)
-            if texts:
-                _write_run(run, texts, target)
+                recording = run.load()
+                texts = _run_texts(run, recording, published)
+            if recording and texts:
+                _write_run(run, recording.events, texts, target)
                 published.runs.append(run)
         if not published.runs:
             raise published.faults[0] if published.faults else _nothing_to_publish(dataset, published)
-        _write_top(dataset, target, participants, kept_columns, published)
+        _write_top(dataset, target, known, kept_columns, published)
     except BaseException:
-        for path in list(target.iterdir()) if existed else [target] * target.exists():
-            remove_tree(path)
+        for path in list(target.iterdir()) if existed else [target]:
+            discard(path)
         raise
     return published
 
@@ -95,6 +99,7 @@ def _require_free(dataset: Dataset, target: Path) -> None:
 
 def _publishable(dataset: Dataset, runs: Sequence[StoredRun], published: Published) -> list[StoredRun]:
     refusing = {bids_label(s.code) for s in dataset.subjects() if (last := s.screening()) and last.refuses}
+    unknown = {bids_label(subject.code) for subject in dataset.subjects() if subject.damage}
     kept = []
     for run in runs:
         if run.facts.simulated:
@@ -103,6 +108,8 @@ def _publishable(dataset: Dataset, runs: Sequence[StoredRun], published: Publish
             published.leave_out("excluded", str(run.key))
         elif run.key.subject in refusing:
             published.leave_out("of a subject who does not consent", str(run.key))
+        elif run.key.subject in unknown:
+            published.leave_out("of a subject whose consent cannot be read", str(run.key))
         else:
             kept.append(run)
     published.leave_out("under way, or waiting for `eegrun recover`", *(str(f.key) for f in dataset.unexported()))
@@ -112,19 +119,23 @@ def _publishable(dataset: Dataset, runs: Sequence[StoredRun], published: Publish
 
 def _nothing_to_publish(dataset: Dataset, published: Published) -> InputError:
     reasons = [f"{len(names)} {reason}" for reason, names in published.left_out.items() if names[0].startswith("sub-")]
-    why = f": {listed(reasons)}" * bool(reasons)
+    why = f": {listed(reasons)}" if reasons else ""
     return InputError(f"There is no run to publish{why}.", "Record or import a real run first.", dataset.root)
 
 
-def _run_texts(run: StoredRun, published: Published) -> dict[str, str]:
-    """Every file of the run but its samples, which are read once to know that they can be."""
-    recording, sidecar = run.load(), read_json(run.sidecar_path)
+def _run_texts(run: StoredRun, recording: Recording, published: Published) -> dict[str, str]:
+    """Every file of the run but its samples."""
+    sidecar = read_json(run.sidecar_path)
     events, meanings = format_events([*map(public_fields.public_event, recording.events)], recording.rate_hz)
-    channels = read_tsv(run.file("channels.tsv"))
-    columns = [name for name in public_fields.CHANNEL_COLUMNS if any(name in row for row in channels)]
+    typed = read_table(run.file("channels.tsv"), public_fields.CHANNEL_COLUMNS).rows.values()
+    by_name = {row.get("name"): row for row in typed}
+    own = parse_table(format_channels(run.channels()), ("name",), run.file("channels.tsv")).rows.values()
+    channels = [{**by_name.get(row["name"], {}), "status": "", **row} for row in own]
+    columns = [name for name in public_fields.CHANNEL_COLUMNS if any(row.get(name) for row in channels)]
     public = public_fields.public_sidecar(sidecar, run.facts)
-    known = {*columns, *events.partition("\n")[0].split("\t"), *public}
-    found = [name for table in (channels, read_tsv(run.file("events.tsv")), [sidecar]) for row in table for name in row]
+    known = {*public_fields.CHANNEL_COLUMNS, *events.partition("\n")[0].split("\t"), *public}
+    rows = [*typed, *read_table(run.file("events.tsv"), EVENT_COLUMNS).rows.values(), sidecar]
+    found = [name for row in rows for name in row]
     published.leave_out("added by hand to a run's files", *(name for name in dict.fromkeys(found) if name not in known))
     return {
         "channels.tsv": format_tsv(columns, channels),
@@ -134,38 +145,32 @@ def _run_texts(run: StoredRun, published: Published) -> dict[str, str]:
     }
 
 
-def _write_run(run: StoredRun, texts: dict[str, str], target: Path) -> None:
+def _write_run(run: StoredRun, events: Sequence[Event], texts: dict[str, str], target: Path) -> None:
     folder = target / run.key.visit_dir / "eeg"
     folder.mkdir(parents=True, exist_ok=True)
-    with run.signal_path.open("rb") as source, (folder / run.signal_path.name).open("wb") as copy:
-        copy.write(public_fields.public_edf_start(source.read(public_fields.EDF_START_BYTES)))
-        shutil.copyfileobj(source, copy)
+    copy_signal(run.signal_path, folder / run.signal_path.name, events)
     for ending, text in texts.items():
         write_atomically(folder / f"{run.key}_{ending}", text)
 
 
-def _participants(dataset: Dataset, kept_columns: Sequence[str], published: Published) -> dict[str, dict[str, str]]:
-    path = dataset.root / "participants.tsv"
-    rows = read_tsv(path) if path.exists() else []
-    held = list(dict.fromkeys(name for row in rows for name in row))
-    if rows and "participant_id" not in held:
-        fix = "Save it with tabs between the columns and no quotes, and with the columns' names on its first line."
-        raise InputError("It has no column participant_id.", fix, path)
+def _participants(dataset: Dataset, kept_columns: Sequence[str], published: Published) -> BidsTable:
+    table = participants.read_participants(dataset.root)
+    path, held = table.path, list(dict.fromkeys(name for row in table.rows.values() for name in row))
     for name in kept_columns:
         if name not in held:
             raise InputError(f"There is no column `{name}`.", suggest(name, held), path)
-    added = (name for name in held if name not in (*public_fields.PARTICIPANT_COLUMNS, *kept_columns))
+    added = (name for name in held if name not in (*participants.COLUMNS, *kept_columns))
     published.leave_out("added by hand to participants.tsv; --keep COLUMN publishes one", *added)
-    return {row.get("participant_id", ""): row for row in rows}
+    return table
 
 
 def _write_top(
-    dataset: Dataset, target: Path, known: dict[str, dict[str, str]], kept_columns: Sequence[str], published: Published
+    dataset: Dataset, target: Path, known: BidsTable, kept_columns: Sequence[str], published: Published
 ) -> None:
     """The description goes last, so that a copy that was cut off is no dataset."""
     folders = list(dict.fromkeys(f"sub-{run.key.subject}" for run in published.runs))
-    columns = list(dict.fromkeys([*public_fields.PARTICIPANT_COLUMNS, *kept_columns]))
-    rows = [known.get(folder, {}) | {"participant_id": folder} for folder in folders]
+    columns = list(dict.fromkeys([*participants.COLUMNS, *kept_columns]))
+    rows = [(participants.row_of(known, folder[4:]) or {}) | {"participant_id": folder} for folder in folders]
     write_atomically(target / "participants.tsv", format_tsv(columns, map(public_fields.public_participant, rows)))
     meanings_path = dataset.root / "participants.json"
     meanings: dict[str, Any] = read_json(meanings_path) if meanings_path.exists() else {}

@@ -8,14 +8,11 @@ from typing import Any
 
 from runner.core.quantities import parse_number
 from runner.core.recording import Event
+from runner.storage.bids.participants import OLDEST
 from runner.storage.bids.stored_run import FACTS_KEY, RunFacts
 
-EDF_START_BYTES = 184
-"""The version, the patient, the recording, the date and the time."""
-PARTICIPANT_COLUMNS = ("participant_id", "age", "sex", "handedness", "vision")
 CHANNEL_COLUMNS = ("name", "type", "units", "sampling_frequency", "reference", "low_cutoff", "high_cutoff", "status")
 
-_OLDEST = 89
 _SIDECAR_KEYS = {
     *("TaskName", "TaskDescription", "Instructions", "CogAtlasID", "CogPOID", "Manufacturer", "SamplingFrequency"),
     *("EEGReference", "EEGGround", "EEGPlacementScheme", "CapManufacturer", "CapManufacturersModelName"),
@@ -35,11 +32,6 @@ _DESCRIPTION_KEYS = {
 # A stream's name may hold a serial number or its owner's name; the others are files, ports and addresses.
 _PRIVATE_IN_DEVICE = re.compile(r"(?<=^LSL) .*|\S*[/\\:@]\S*|\bCOM\d+|\S+\.[a-z]{3,4}\b|\d+(?:\.\d+){3}", re.IGNORECASE)
 _FOLDERS = re.compile(r"^(?:[A-Za-z]:|~)?[/\\].*[/\\](?=[^/\\]+\.\w+$)")
-
-
-def public_edf_start(start: bytes) -> bytes:
-    """With the EDF+ words for an unknown patient and date."""
-    return start[:8] + b"X X X X".ljust(80) + b"Startdate X X X X".ljust(80) + b"01.01.8500.00.00"
 
 
 def public_sidecar(sidecar: Mapping[str, Any], facts: RunFacts) -> dict[str, Any]:
@@ -63,7 +55,7 @@ def public_event(event: Event) -> Event:
 def public_participant(row: Mapping[str, str]) -> dict[str, str]:
     """BIDS caps ages, also those typed into the table by hand."""
     with suppress(ValueError):
-        return {**row, "age": f"{min(parse_number(row.get('age')), _OLDEST):g}"}
+        return {**row, "age": f"{min(parse_number(row.get('age')), OLDEST):g}"}
     return {**row, "age": ""}  # It may be a date of birth.
 
 

@@ -3,24 +3,26 @@
 import hashlib
 import json
 import os
+import secrets
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import datetime, timedelta
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from runner.core.channels import channel_key
 from runner.core.errors import InputError, RunnerError, suggest
-from runner.core.files import remove_tree, write_atomically
+from runner.core.files import explain_os_error, remove_tree, write_atomically
 from runner.core.system import command_line
-from runner.storage.bids import top_files
-from runner.storage.bids.names import RunKey, bids_label, lookalike, subject_code, task_label
+from runner.storage.bids import participants, top_files
+from runner.storage.bids.names import RunKey, bids_label, is_subject_folder, lookalike, subject_code, task_label
 from runner.storage.bids.stored_run import StoredRun
 from runner.storage.documents import read_document, write_document
+from runner.storage.inventory import Inventory
 from runner.storage.journal.run_folder import RunFolder, RunSetup
 from runner.storage.settings import Settings
-from runner.storage.subjects import Subject
+from runner.storage.subjects import RECORD, Subject, read_record
 
 if TYPE_CHECKING:
     from filelock import BaseFileLock
@@ -30,7 +32,7 @@ _SAME_VISIT_WITHIN = timedelta(hours=3)
 
 
 def fingerprint(outline: dict[str, Any], channels: Sequence[str], reference: str | None = None) -> str:
-    """Equal for runs that may be pooled: the same protocol, less its texts, on the same electrodes."""
+    """Equal for runs that may be pooled: the same protocol, without its texts, on the same electrodes."""
     electrodes = [sorted(map(channel_key, channels)), reference and channel_key(reference)]
     return hashlib.sha256(json.dumps([outline, electrodes], sort_keys=True).encode()).hexdigest()[:8]
 
@@ -59,6 +61,10 @@ class Dataset:
         return command_line(
             "eegrun", *words, *(() if self.root == Path("sessions") else ("--sessions", str(self.root)))
         )
+
+    @property
+    def rebuild_advice(self) -> str:
+        return f"To rebuild it, with your version kept beside it, run: {self.command('recover')}"
 
     @cached_property
     def _lock(self) -> "BaseFileLock":
@@ -102,18 +108,29 @@ class Dataset:
         with self.writing():
             write_document(self.source_dir / "settings.json", settings)
 
+    def record(self, label: str) -> Subject:
+        """What `subject.json` says. It never raises: see `Subject.damage`."""
+        return read_record(self.source_dir / f"sub-{label}")
+
     def subjects(self) -> list[Subject]:
-        known = {path.parent.name: read_document(path, Subject) for path in self.source_dir.glob("sub-*/subject.json")}
+        """With what the user has corrected in `participants.tsv`."""
+        subjects = self._records()
+        with suppress(RunnerError, OSError):  # The summary names a table that cannot be read.
+            table = participants.read_participants(self.root)
+            subjects = [participants.as_corrected(subject, table) for subject in subjects]
+        return subjects
+
+    def _records(self) -> list[Subject]:
         # A published copy has no `sourcedata/`.
-        bare = {path.name: Subject(code=path.name[4:]) for path in self.root.glob("sub-*") if path.is_dir()}
-        return [subject for _, subject in sorted((bare | known).items())]
+        paths = [*self.root.glob("sub-*/"), *(path.parent for path in self.source_dir.glob(f"sub-*/{RECORD}"))]
+        return [self.record(name[4:]) for name in sorted({path.name for path in paths}) if is_subject_folder(name)]
 
     def subject(self, text: str) -> Subject:
         """The subject of this code, or a new one, not yet saved. Refuses a code that looks like another's."""
         code = subject_code(text)
         alike = [subject for subject in self.subjects() if lookalike(subject.code) == lookalike(code)]
-        if same := [subject for subject in alike if subject.code == code]:
-            return same[0]
+        if same := [s for s in alike if s.code == code or (s.damage and s.code == bids_label(code))]:
+            return same[0].require_whole()
         if alike:
             raise InputError(
                 f"The code {code} is too like that of subject {alike[0].code}.",
@@ -131,13 +148,33 @@ class Dataset:
 
     def save_subject(self, subject: Subject) -> None:
         with self.writing():
-            write_document(self.source_dir / f"sub-{bids_label(subject.code)}" / "subject.json", subject)
-            self.update_tables(bids_label(subject.code))
+            label = bids_label(subject.require_whole().code)
+            stored = self.record(label).require_whole()
+            shown = next((other for other in self.subjects() if bids_label(other.code) == label), stored)
+            uid = stored.uid or subject.uid or self._uid_in_runs(label) or secrets.token_hex(8)
+            write_document(self.source_dir / f"sub-{label}" / RECORD, subject.model_copy(update={"uid": uid}))
+            self.update_tables(label, participants.changed_cells(subject, stored, shown))
 
-    def update_tables(self, subject_label: str) -> None:
-        """Bring `participants.tsv` and the subject's lists of scans in line with the files."""
-        top_files.write_participants(self.root, self.subjects(), self.scratch_dir)
-        top_files.write_scans(self.root / f"sub-{subject_label}", self.runs(subject_label, []), self.scratch_dir)
+    def _uid_in_runs(self, label: str) -> str:
+        """That of a record that was lost."""
+        runs = self.runs(label, []) if (self.root / f"sub-{label}").exists() else []
+        return next((run.facts.subject_uid for run in runs if run.facts.subject_uid), "")
+
+    def update_tables(self, subject_label: str, cells: dict[str, str] | None = None) -> list[RunnerError]:
+        """Bring `participants.tsv` and the subject's lists of scans in line with the files.
+
+        A table that Excel holds open must stop no run, so its fault is only returned. `recover` writes it later.
+        """
+        root, changes, faults = self.root, {subject_label: cells or {}}, []
+        for write in (
+            partial(participants.write_participants, root, self._records(), changes, self.scratch_dir),
+            partial(top_files.write_scans, root, self.runs(subject_label, []), self.scratch_dir),
+        ):
+            try:
+                write()
+            except PermissionError as error:
+                faults.append(explain_os_error(error))
+        return faults
 
     def forget_derivatives(self, *subject_labels: str) -> None:
         """Remove what was computed from these subjects' runs."""
@@ -147,24 +184,25 @@ class Dataset:
                     remove_tree(path)
 
     def runs(self, subject_label: str = "*", faults: list[RunnerError] | None = None) -> list[StoredRun]:
-        """The exported runs. With `faults`, one that cannot be read is added there, and the others go on."""
-        runs = []
-        for path in self.root.glob(f"sub-{subject_label}/ses-*/eeg/*_eeg.json"):
-            try:
-                runs.append(StoredRun.beside(path))
-            except RunnerError as error:
+        """The exported runs, each once. With `faults`, one that cannot be read is added there, and the others go on."""
+        inventory = Inventory(self)
+        for labels, fault in inventory.faults():
+            if subject_label == "*" or subject_label in labels:
                 if faults is None:
-                    raise
-                faults.append(error)
-        return sorted(filter(None, runs), key=lambda run: run.key)
+                    raise fault
+                faults.append(fault)
+        return [run for run in inventory.runs if subject_label in ("*", run.key.subject)]
+
+    def run_file(self, key: RunKey, ending: str) -> Path:
+        return self.root / key.visit_dir / "eeg" / f"{key}_{ending}"
 
     def folder(self, key: RunKey) -> RunFolder:
         return RunFolder(self.source_dir / key.visit_dir / key.name_in_visit, key)
 
     def folders(self, subject_label: str = "*") -> list[RunFolder]:
         paths = self.source_dir.glob(f"sub-{subject_label}/ses-*/task-*_run-*")
-        keys = (RunKey.find_in("_".join(path.parts[-3:])) for path in paths)
-        return [self.folder(key) for key in sorted(filter(None, keys))]
+        keys = {path: RunKey.find_in("_".join(path.parts[-3:])) for path in paths}
+        return [self.folder(key) for key in sorted(k for path, k in keys.items() if k and self.folder(k).path == path)]
 
     def unexported(self, subject_label: str = "*") -> list[RunFolder]:
         """The runs that are under way, or that a crash left."""

@@ -6,9 +6,11 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
+from runner.core.encodings import guess_encoding
 from runner.core.errors import RunnerError
 from runner.core.files import write_atomically
 from runner.core.models import Stored
+from runner.storage.journal.checksums import has_checksum, without_checksum
 
 Document = TypeVar("Document", bound=Stored)
 
@@ -21,10 +23,14 @@ def require_version(found: object, known: int, place: Path) -> None:
 
 
 def read_json(path: Path) -> dict[str, Any]:
+    data = path.read_bytes()
+    if has_checksum(data) and not (data := without_checksum(data) or b""):
+        raise RunnerError("The file does not match its checksum.", _RESTORE, path)
     try:
-        content = json.loads(path.read_bytes())
-    except ValueError as error:
-        raise RunnerError(f"This is not valid JSON: {error}.", _RESTORE, path) from error
+        content = json.loads(data.decode(guess_encoding(data), "replace"))
+    except (ValueError, RecursionError) as error:
+        cause = f"This is not valid JSON: {error}." if data.strip() else "The file is empty."
+        raise RunnerError(cause, _RESTORE, path) from error
     if not isinstance(content, dict):
         raise RunnerError("This is not a JSON object.", _RESTORE, path)
     return content

@@ -7,7 +7,7 @@ from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from runner.core.errors import InputError
+from runner.core.errors import InputError, RunnerError
 from runner.core.files import remove_tree
 from runner.core.models import Stored
 from runner.core.recording import LOST_SAMPLES, Recording
@@ -20,7 +20,8 @@ from runner.storage.bids.names import bids_label, subject_code
 from runner.storage.bids.run_writer import RunContent, write_run
 from runner.storage.bids.stored_run import RunFacts, StoredRun
 from runner.storage.dataset import Dataset, fingerprint
-from runner.storage.documents import write_document
+from runner.storage.documents import read_document, write_document
+from runner.storage.journal.run_folder import RunFolder
 from runner.storage.subjects import Subject
 
 
@@ -87,7 +88,7 @@ class Importer(ExitStack):
         )
         code = _code(path, request.subject or (own.facts.subject if own else None))
         if own:  # From another of our datasets: it stays simulated, excluded or live, as it was.
-            facts = own.facts.model_copy(update={"subject": code, "original_sha256": record.sha256})
+            facts = own.facts.model_copy(update={"subject": code, "subject_uid": "", "original_sha256": record.sha256})
         else:
             facts = _facts(recording, record, code, request.task or task_of(path))
         if earlier := self._earlier(facts):
@@ -95,8 +96,7 @@ class Importer(ExitStack):
 
         subject = self._dataset.subject(code)
         visit = request.visit or visit_of(path) or self._usual_visit(subject)
-        content = RunContent.of(recording, record.reference)
-        content = replace(content, step_uv=contents.step_uv, mains_hz=record.mains_hz)
+        content = _content(recording, contents.step_uv, record)
         folder = self._dataset.reserve(subject, visit, facts.task)
         try:
             (folder.path / "original").mkdir()
@@ -134,6 +134,21 @@ class Importer(ExitStack):
         label = bids_label(subject.code)
         visits = [run.key.visit for run in self._runs() if run.key.subject == label and run.facts.original_sha256]
         return max(visits) if visits else max(self._dataset.visits(subject), default=0) + 1
+
+
+def imported_content(folder: RunFolder, code: str) -> tuple[RunContent, RunFacts]:
+    """Read an imported run's original again, as it was read then."""
+    record = read_document(folder.path / "import.json", ImportRecord)
+    originals = [folder.path / "original" / name for name in record.files]
+    if _sha256(originals) != record.sha256:
+        raise RunnerError("This original has changed since it was imported.", "Restore it from a backup.", originals[0])
+    contents = read_contents(originals[0], record.reading)
+    recording = as_recording(contents, record.reading)
+    return _content(recording, contents.step_uv, record), _facts(recording, record, code, folder.key.task)
+
+
+def _content(recording: Recording, step_uv: float | None, record: ImportRecord) -> RunContent:
+    return replace(RunContent.of(recording, record.reference), step_uv=step_uv, mains_hz=record.mains_hz)
 
 
 def _code(path: Path, given: str | None) -> str:

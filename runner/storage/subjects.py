@@ -1,11 +1,20 @@
 """What the dataset knows of a subject. Subjects are codes; no name is stored."""
 
+from contextlib import suppress
 from datetime import datetime
+from pathlib import Path
 from typing import Literal
 
-from runner.core.errors import InputError
-from runner.core.models import Stored
+from pydantic import Field
 
+from runner.core.errors import InputError, RunnerError
+from runner.core.files import as_runner_error
+from runner.core.models import Stored
+from runner.storage.bids.names import bids_label
+from runner.storage.documents import read_document
+
+RECORD = "subject.json"
+TRAITS = ("age", "sex", "handedness", "vision")
 SCREENING_QUESTIONS = {
     "seizure": "Have you ever had a seizure, or been told that you have epilepsy?",
     "family": "Does a parent, sibling or child of yours have epilepsy?",
@@ -40,6 +49,19 @@ class Subject(Stored):
     handedness: Literal["left", "right", "ambidextrous"] | None = None
     vision: Literal["normal", "corrected", "impaired"] | None = None
     screenings: tuple[Screening, ...] = ()
+    uid: str = ""
+    """Drawn when the record is first saved."""
+    damage: str = Field(default="", exclude=True)
+    """Why the record cannot be trusted, with its path. Such a subject is never cleared, and never saved."""
+
+    def require_whole(self) -> "Subject":
+        if self.damage:
+            raise RunnerError(
+                self.damage,
+                f"It may hold a yes in the screening, so subject {self.code} cannot be run. Restore it from a backup, "
+                "or delete it and ask the subject for consent and the screening again.",
+            )
+        return self
 
     def screening(self, simulated: bool = False) -> Screening | None:
         """The latest one that counts for this kind of run. A copied "yes" stands until the question is asked again."""
@@ -69,7 +91,7 @@ class Subject(Stored):
 
     def require_cleared(self, flickers: bool, simulated: bool) -> None:
         """Refuse a run that the subject's record does not allow."""
-        screening = self.screening(simulated)
+        screening = self.require_whole().screening(simulated)
         if screening and screening.refuses:
             raise InputError(
                 f"Subject {self.code} is on record as not consenting.",
@@ -87,3 +109,26 @@ class Subject(Stored):
                 f"Subject {self.code} answered yes in the photosensitivity screening, and this protocol flickers.",
                 "Choose a protocol with no flicker, such as eyes. --screened does not overrule an answer.",
             )
+
+
+def read_record(folder: Path) -> Subject:
+    """The subject of this folder in `sourcedata/`. A record that is missing or damaged gives only the code."""
+    path, label = folder / RECORD, folder.name.removeprefix("sub-")
+    try:
+        subject = read_document(path, Subject) if path.exists() else Subject(code=label, screenings=())
+        # A damaged key would be passed over as unknown, and a yes with it.
+        if "screenings" not in subject.model_fields_set or any(
+            "answers" not in s.model_fields_set for s in subject.screenings
+        ):
+            raise RunnerError("Its screenings are incomplete.")
+        if bids_label(subject.code) != label:
+            raise RunnerError(f"This is the record of subject {subject.code}, in another's folder.")
+    except (RunnerError, OSError) as error:
+        return Subject(code=label, damage=f"{path}: {as_runner_error(error).cause}")
+    for copy in folder.glob("subject?*.json"):  # A sync tool's other version may be the one with the yes.
+        with suppress(RunnerError, OSError):
+            other = read_document(copy, Subject)
+            known = {screening.at for screening in subject.screenings}
+            unknown = tuple(screening for screening in other.screenings if screening.at not in known)
+            subject = subject.with_yes_of(other.model_copy(update={"screenings": unknown}))
+    return subject

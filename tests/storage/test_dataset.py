@@ -7,9 +7,11 @@ from hypothesis import strategies as st
 
 from runner.core.errors import InputError, RunnerError
 from runner.core.recording import Event
+from runner.formats.bids_events import read_table
 from runner.session.resuming import interrupted_runs
 from runner.storage.bids.events_table import format_events, read_events
-from runner.storage.bids.tsv import format_tsv, read_tsv
+from runner.storage.bids.participants import read_participants
+from runner.storage.bids.tsv import format_tsv
 from runner.storage.dataset import Dataset
 from runner.storage.subjects import Screening, Subject
 from tests.session.driving import record, request_for, write_protocol
@@ -77,7 +79,9 @@ def test_a_column_that_the_user_added_to_the_participants_stays(tmp_path):
     table = request.dataset.root / "participants.tsv"
     table.write_text("\ufeffparticipant_id\tgroup\r\nsub-01\tcontrol\r\n", encoding="utf-8")
     request.dataset.save_subject(Subject(code="01", age=30))
-    assert read_tsv(table) == [{"participant_id": "sub-01", "age": "30", "group": "control"}]
+    assert read_participants(request.dataset.root).rows == {
+        2: {"participant_id": "sub-01", "age": "30", "group": "control"}
+    }
 
 
 def test_a_second_writer_is_turned_away(dataset):
@@ -113,4 +117,4 @@ def test_a_damaged_file_of_an_earlier_run_stops_no_new_one(tmp_path, pattern):
 @pytest.mark.parametrize("encoding", ["cp1252", "utf-16", "utf-8"])
 def test_a_table_that_excel_has_saved_reads_the_same(tmp_path, encoding):
     (tmp_path / "table.tsv").write_text('id\tremark\n1\t"müde, ""sehr"""\n', encoding=encoding)
-    assert read_tsv(tmp_path / "table.tsv") == [{"id": "1", "remark": 'müde, "sehr"'}]
+    assert read_table(tmp_path / "table.tsv", ["id"]).rows == {2: {"id": "1", "remark": 'müde, "sehr"'}}

@@ -7,7 +7,7 @@ from pathlib import Path
 from runner.session.run import Run
 from runner.session.run_options import prepare_request
 from runner.storage.amendments import amendments
-from runner.storage.bids.tsv import read_tsv
+from runner.storage.bids.participants import read_participants
 from runner.storage.journal.run_folder import Rig
 from runner.storage.settings import Settings
 from runner.storage.subjects import Screening, Subject
@@ -80,7 +80,7 @@ async def test_a_newcomer_gets_from_nothing_to_two_saved_runs(dataset, hurried):
             await operator.press("enter")
         await operator.sees("Runs of 01", "2 runs")
     assert {run.key.task: len(run.load().trials) for run in dataset.runs()} == {"first": 6, "second": 4}
-    (row,) = read_tsv(dataset.root / "participants.tsv")
+    (row,) = read_participants(dataset.root).rows.values()
     assert (row["participant_id"], row["age"]) == ("sub-01", "23")
     assert (dataset.folders()[0].setup().operator, dataset.folders()[0].setup().room_notes) == ("A", "dim")
     assert dataset.known_subject("01").screening() is None, "answers given for a simulation clear nobody"

@@ -15,6 +15,7 @@ from runner.storage.bids.tsv import Cell, format_tsv
 _GROUP_PREFIX = "round_"
 _CELL_PREFIX = "table_"
 _ALWAYS = ("onset", "duration", "trial_type", "sample", "block", "role", "status")
+_NUMBERS = ("onset", "duration", "sample", "block", "answer_time", "response_time", "selection")
 _MEANINGS: dict[str, dict[str, Any]] = {
     "trial_type": {"Description": "The trial's label; BAD_ marks signal to leave out, command an unasked decision."},
     "sample": {"Description": "The sample nearest to the onset, from 0."},
@@ -24,15 +25,15 @@ _MEANINGS: dict[str, dict[str, Any]] = {
         "Levels": {
             "calibrate": "Trains the decoder; never scored.",
             "test": "Decoded during the run.",
-            "practice": "Lets the subject learn the task; never scored.",
+            "practice": "Decoded if a decoder is ready; never scored.",
             "free": "The subject chooses, so no answer is right or wrong; never scored.",
         },
     },
     "status": {
         "Description": "Only ok trials are scored.",
         "Levels": {
-            "ok": "Shown and recorded whole.",
-            "spoiled": "Samples were lost, frames were dropped, or the operator marked it bad.",
+            "ok": "Shown whole, and recorded with no more than short gaps.",
+            "spoiled": "Too many samples were lost, frames were dropped, or the operator marked it bad.",
             "redone": "A later trial replaces it.",
             "cut": "A pause, a skip or the end of the run stopped it.",
         },
@@ -90,6 +91,10 @@ def _meaning(column: str) -> dict[str, Any]:
     if column.startswith(_CELL_PREFIX):
         return {"Description": "The cell of this name in the trial's row of the protocol's table."}
     return _MEANINGS.get(column, {"Description": "The round of the repeat of this name, from 1."})
+
+
+def is_number_column(column: str) -> bool:
+    return column in _NUMBERS or column.startswith(_GROUP_PREFIX)
 
 
 def _choice(text: str | None, choices: Any) -> Any:

@@ -15,6 +15,10 @@ def bids_label(name: str) -> str:
     return re.sub("[^0-9A-Za-z]", "", unicodedata.normalize("NFKD", name))
 
 
+def is_subject_folder(name: str) -> bool:
+    return re.fullmatch("sub-[0-9A-Za-z]+", name) is not None
+
+
 def task_label(name: str) -> str:
     # A name in another script has no ASCII to keep, and still needs a label of its own.
     return bids_label(name)[:40] or f"x{name.encode().hex()[:24]}"

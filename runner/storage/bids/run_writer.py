@@ -1,19 +1,22 @@
 """Writing one run into the dataset. Its sidecar goes in last, so a run is either whole or not there."""
 
-import shutil
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from runner.core.arrays import FloatArray
-from runner.core.files import write_atomically
-from runner.core.recording import BAD_TRIAL, COMMAND, ChannelKind, Event, Recording
-from runner.formats.edf.writer import needs_bdf, stored_rate, write_edf
+from runner.core.files import discard, move
+from runner.core.recording import BAD_TRIAL, COMMAND, LOST_SAMPLES, ChannelKind, Event, Recording
+from runner.formats.edf.writer import needs_bdf, stored_names, stored_rate, write_edf
 from runner.storage.bids.channels_table import StoredChannel, format_channels
 from runner.storage.bids.events_table import format_events
+from runner.storage.bids.kept_versions import keep_version
 from runner.storage.bids.names import RunKey
+from runner.storage.bids.receipt import Receipt, file_crc, write_receipt
+from runner.storage.bids.run_texts import RunTexts
 from runner.storage.bids.stored_run import FACTS_KEY, RunFacts, StoredRun
 from runner.storage.dataset import Dataset
 from runner.storage.documents import format_json
@@ -63,16 +66,13 @@ def finite_range(values: FloatArray) -> tuple[FloatArray, FloatArray]:
 
 def write_run(dataset: Dataset, key: RunKey, content: RunContent, facts: RunFacts) -> StoredRun:
     """Write the run under a key that was reserved for it, inside `dataset.writing()`."""
-    draft_dir = dataset.scratch_dir / str(key)
-    shutil.rmtree(draft_dir, ignore_errors=True)
-    draft_dir.mkdir(parents=True)
-    stretch = content.rate_hz / stored_rate(content.rate_hz)
-    events = [_stretched(event, stretch) for event in content.events]
-    events += [Event(e.onset_s, e.duration_s, BAD_TRIAL) for e in events if e.is_trial and e.status != "ok"]
-    signal_name = "eeg.bdf" if needs_bdf(list(content.low_uv), list(content.high_uv), content.step_uv) else "eeg.edf"
+    facts = facts.model_copy(update={"subject_uid": facts.subject_uid or dataset.record(key.subject).uid})
+    folder, file = dataset.folder(key), partial(dataset.run_file, key)
+    ending = "eeg.bdf" if needs_bdf(list(content.low_uv), list(content.high_uv), content.step_uv) else "eeg.edf"
+    draft = dataset.scratch_dir / file(ending).name
     try:
         written = write_edf(
-            draft_dir / signal_name,
+            draft,
             content.blocks,
             samples=content.samples,
             rate_hz=content.rate_hz,
@@ -80,29 +80,43 @@ def write_run(dataset: Dataset, key: RunKey, content: RunContent, facts: RunFact
             low_uv=content.low_uv,
             high_uv=content.high_uv,
             step_uv=content.step_uv,
-            annotations=[event for event in events if event.label != COMMAND],
+            annotations=[event for event in _stored_events(content) if event.label != COMMAND],
             started=facts.started and facts.started.replace(tzinfo=None),
             equipment="SIMULATED" if facts.simulated else "",
         )
-        table, meanings = format_events([*events, *filter(None, [written.padding])], written.rate_hz)
-        sidecar = _sidecar(content, facts, written.rate_hz, written.samples)
-        texts = {
-            "channels.tsv": format_channels(list(map(StoredChannel, written.channels, content.kinds))),
-            "events.tsv": table,
-            "events.json": format_json(meanings),
-            "eeg.json": format_json(sidecar),
-        }
-        for ending, text in texts.items():
-            write_atomically(draft_dir / ending, text)
-        run_dir = dataset.root / key.visit_dir / "eeg"
-        run_dir.mkdir(parents=True, exist_ok=True)
-        for ending in (signal_name, *texts):
-            (draft_dir / ending).replace(run_dir / f"{key}_{ending}")
+        crc = file_crc(draft)
+        if file(ending).exists() and file_crc(file(ending)) != crc:
+            keep_version(dataset.root, file(ending))
+        file(ending).parent.mkdir(parents=True, exist_ok=True)
+        move(draft, file(ending))
     finally:
-        shutil.rmtree(draft_dir, ignore_errors=True)
+        discard(draft)
+    texts = format_texts(content, facts, written.rate_hz, written.samples)
+    journals = {path.name: file_crc(path) for path in folder.journals if path.exists()}
+    write_receipt(
+        folder.path, Receipt(uid=facts.uid, name=str(key), texts=texts, signal_crc=crc, journal_crcs=journals)
+    )
+    RunTexts(file, texts).restore(dataset.root, dataset.scratch_dir)
     dataset.update_tables(key.subject)
-    sidecar_path = run_dir / f"{key}_eeg.json"
-    return StoredRun(key, sidecar_path, facts, content.mains_hz, content.reference, written.samples / written.rate_hz)
+    return StoredRun.at(file("eeg.json"), key)
+
+
+def format_texts(content: RunContent, facts: RunFacts, rate_hz: float, samples: int) -> dict[str, str]:
+    """The files beside a signal that was stored at this rate and padded to this length, by their endings."""
+    spare = samples - content.samples
+    padding = [Event(content.samples / rate_hz, spare / rate_hz, LOST_SAMPLES)] if spare else []
+    table, meanings = format_events([*_stored_events(content), *padding], rate_hz)
+    return {
+        "channels.tsv": format_channels(list(map(StoredChannel, stored_names(content.channels), content.kinds))),
+        "events.tsv": table,
+        "events.json": format_json(meanings),
+        "eeg.json": format_json(_sidecar(content, facts, rate_hz, samples)),
+    }
+
+
+def _stored_events(content: RunContent) -> list[Event]:
+    events = [_stretched(event, content.rate_hz / stored_rate(content.rate_hz)) for event in content.events]
+    return events + [Event(e.onset_s, e.duration_s, BAD_TRIAL) for e in events if e.is_trial and e.status != "ok"]
 
 
 def _stretched(event: Event, factor: float) -> Event:

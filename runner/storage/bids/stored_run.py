@@ -1,19 +1,21 @@
 """A run as the BIDS dataset holds it."""
 
-from dataclasses import dataclass, replace
+import os
+from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from runner.core.errors import RunnerError
 from runner.core.models import Stored
 from runner.core.recording import Event, Recording
 from runner.core.score_settings import ScoreSettings
-from runner.formats.bids_events import read_table
-from runner.storage.bids.channels_table import CHANNEL_COLUMNS, StoredChannel, channel_of
-from runner.storage.bids.events_table import read_events
+from runner.storage.bids.channels_table import StoredChannel
 from runner.storage.bids.names import RunKey
 from runner.storage.documents import parse_document, read_json
 from runner.storage.journal.entries import Ending, Screen
+
+if TYPE_CHECKING:
+    from runner.storage.run_check import RunCheck
 
 FACTS_KEY = "EEGRunner"
 
@@ -25,6 +27,8 @@ class RunFacts(Stored):
     uid: str
     subject: str
     """The real names, as is `task`; file names hold their BIDS labels."""
+    subject_uid: str = ""
+    """That of the subject's record, so that two people who were given one code on two laptops are told apart."""
     task: str
     fingerprint: str
     simulated: bool = False
@@ -66,14 +70,21 @@ class StoredRun:
         """The run that one of its files belongs to; None for another program's file."""
         key = RunKey.find_in(path.name)
         sidecar_path = path.with_name(f"{key}_eeg.json")
-        if key is None or not sidecar_path.is_file() or FACTS_KEY not in (sidecar := read_json(sidecar_path)):
-            return None
+        return (
+            cls.at(sidecar_path, key)
+            if key and sidecar_path.is_file() and FACTS_KEY in read_json(sidecar_path)
+            else None
+        )
+
+    @classmethod
+    def at(cls, sidecar_path: Path, key: RunKey) -> "StoredRun":
+        sidecar = read_json(sidecar_path)
         mains, reference = sidecar.get("PowerLineFrequency"), sidecar.get("EEGReference")
         duration_s = sidecar.get("RecordingDuration")
         return cls(
             key,
             sidecar_path,
-            parse_document(sidecar[FACTS_KEY], RunFacts, sidecar_path),
+            parse_document(sidecar.get(FACTS_KEY), RunFacts, sidecar_path),
             mains if isinstance(mains, int | float) else None,
             reference if isinstance(reference, str) and reference != "n/a" else None,
             duration_s if isinstance(duration_s, int | float) else 0.0,
@@ -83,6 +94,11 @@ class StoredRun:
     def started_s(self) -> float:
         """Unix time, to order runs by; a run with no known start comes first."""
         return self.facts.started.timestamp() if self.facts.started else 0.0
+
+    @property
+    def root(self) -> Path:
+        """That of the dataset, if the run lies in one."""
+        return Path(os.path.normpath(self.sidecar_path.parent.joinpath(*[".."] * 3)))
 
     def file(self, ending: str) -> Path:
         return self.sidecar_path.with_name(f"{self.key}_{ending}")
@@ -96,27 +112,18 @@ class StoredRun:
         return sorted(self.sidecar_path.parent.glob(f"{self.key}_*"))
 
     def events(self) -> tuple[Event, ...]:
-        return read_events(self.file("events.tsv"))
+        """Those of the journal, with the user's edits that count. Any other difference raises `RunnerError`."""
+        return self._check().events()
 
     def channels(self) -> tuple[StoredChannel, ...]:
-        return tuple(read_table(self.file("channels.tsv"), CHANNEL_COLUMNS).each(channel_of))
+        """In the signal's order, and checked as `events` is."""
+        return self._check().channels()
 
     def load(self) -> Recording:
-        """The samples, with the full events of `events.tsv`."""
-        from runner.formats import read_recording
+        """The samples with their events and channels, all checked."""
+        return self._check().recording()
 
-        recording, channels = read_recording(self.signal_path), self.channels()
-        if len(channels) != len(recording.channels):
-            raise RunnerError(
-                f"It does not name the {len(recording.channels)} channels of the recording.",
-                "Undo any edit of it, or restore it from a backup.",
-                self.file("channels.tsv"),
-            )
-        return replace(
-            recording,
-            channels=tuple(channel.name for channel in channels),
-            kinds=tuple("MISC" if channel.is_bad else channel.kind for channel in channels),
-            events=self.events(),
-            mains_hz=self.mains_hz,
-            rate_is_measured=self.facts.rate_is_measured,
-        )
+    def _check(self) -> "RunCheck":
+        from runner.storage.run_check import RunCheck
+
+        return RunCheck(self)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
-from runner.core.encodings import guess_encoding
+from runner.formats.bids_events import BidsTable, read_table
 
 Cell = str | int | float | None
 
@@ -29,20 +29,10 @@ def format_tsv(columns: Sequence[str], rows: Iterable[Mapping[str, Cell]]) -> st
     return "".join("\t".join(map(_format, line)) + "\n" for line in lines)
 
 
-def _unquoted(cell: str) -> str:
-    """Excel puts a cell with a comma or a quote in quotes."""
-    return cell[1:-1].replace('""', '"') if len(cell) > 1 and cell[0] == cell[-1] == '"' else cell
+def is_as_written(table: BidsTable) -> bool:
+    """Whether writing the table again would lose nothing, such as a title or the letters of another code page."""
+    return table.path.read_bytes() == format_tsv(table.columns, table.rows.values()).encode()
 
 
 def read_tsv(path: Path) -> list[dict[str, str]]:
-    """The rows, without their missing cells. The table may have been through a spreadsheet."""
-    raw = path.read_bytes()
-    text = raw.decode(guess_encoding(raw), errors="replace")
-    lines = [
-        [_unquoted(cell.strip()) for cell in line.split("\t")] for line in re.split(r"[\r\n]+", text) if line.strip()
-    ]
-    columns = [name.removeprefix("'") for name in lines[0]] if lines else []
-    return [
-        {name: cell.removeprefix("'") for name, cell in zip(columns, line, strict=False) if cell not in ("", _MISSING)}
-        for line in lines[1:]
-    ]
+    return list(read_table(path, ("name",)).rows.values())

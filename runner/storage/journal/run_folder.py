@@ -1,15 +1,19 @@
 """A run's folder in `sourcedata/`: its journals, and all that was known when it began."""
 
 import shutil
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from runner.core.errors import RunnerError
 from runner.core.files import write_atomically
 from runner.core.models import Stored
 from runner.storage.bids.names import RunKey
+from runner.storage.bids.receipt import read_receipt
 from runner.storage.documents import read_document, write_document
+from runner.storage.journal.checksums import with_checksum
 from runner.storage.settings import RigCalibration
 
 if TYPE_CHECKING:
@@ -76,6 +80,12 @@ class RunFolder:
     def is_exported(self) -> bool:
         return (self.path / "exported").exists()
 
+    def uid(self) -> str | None:
+        """None if it cannot be read, and for a run that 0.1.0 imported."""
+        with suppress(RunnerError, OSError):
+            return receipt.uid if (receipt := read_receipt(self.path)) else self.setup().uid
+        return None
+
     def mark_exported(self) -> None:
         (self.path / "exported").touch()
 
@@ -93,7 +103,8 @@ class RunFolder:
             shutil.copyfile(plan.files[name], self.path / copy)
         if plan.sources:
             write_atomically(self.path / "protocol.yaml", next(iter(plan.sources.values())))
-        write_atomically(self.path / "plan.json", plan.model_copy(update={"files": files}).model_dump_json())
+        stored = plan.model_copy(update={"files": files}).model_dump_json()
+        write_atomically(self.path / "plan.json", with_checksum(stored.encode()))
         write_document(self.path / "run.json", setup)
 
 
