@@ -77,7 +77,10 @@ def print_remarks(results: Sequence["Result"], faults: Sequence[RunnerError]) ->
 
 def print_uncounted(dataset: "Dataset") -> None:
     from runner.results.run_filter import strangers
+    from runner.storage.audit import find_notes
 
+    for note in find_notes(dataset):
+        print(note, file=sys.stderr)
     if waiting := dataset.unexported():
         names = ", ".join(str(folder.key) for folder in waiting)
         print(f"Not counted, as under way or left by a crash: {names}\nAfter a crash: eegrun recover", file=sys.stderr)

@@ -1,7 +1,5 @@
-import errno
 import io
 import json
-from pathlib import Path
 
 import pytest
 
@@ -66,16 +64,10 @@ def test_withdrawing_leaves_no_trace_of_the_subject(study, eegrun, monkeypatch):
     assert trials_by_subject(eegrun) == {"02": 2}
 
 
-def test_a_run_that_another_program_holds_is_not_moved_by_half(study, eegrun, monkeypatch):
-    before, rename = sorted(study.root.rglob("*")), Path.replace
-
-    def as_on_windows(self, target):
-        if self.suffix == ".edf":
-            raise PermissionError(errno.EACCES, "The file is in use", str(self))
-        return rename(self, target)
-
-    monkeypatch.setattr(Path, "replace", as_on_windows)
-    assert "close the program" in eegrun("amend", RUN, "--subject", "03").err
+def test_a_run_that_another_program_holds_is_not_moved_by_half(study, eegrun, held_open):
+    before = sorted(study.root.rglob("*"))
+    with held_open(path := study.runs("Anna7")[0].signal_path):
+        assert f"Close {path.name}" in eegrun("amend", RUN, "--subject", "03").err
     assert sorted(study.root.rglob("*")) == before
 
 

@@ -117,11 +117,11 @@ def test_a_stimulus_keeps_its_name_and_loses_its_folders():
     assert list(public.values()) == ["cat.png", "dog.png", "faces/1.png", "/ba/"]
 
 
-def test_a_participants_table_saved_with_semicolons_is_refused(eegrun, dataset):
+def test_a_participants_table_saved_with_semicolons_is_published_with_tabs(eegrun, dataset, tmp_path):
     add_run(dataset)
     (dataset.root / "participants.tsv").write_text("participant_id;age\nsub-01;23\n", encoding="utf-8")
-    done = eegrun("export", "copy")
-    assert (done.status, "tabs" in done.err) == (2, True)
+    assert eegrun("export", "copy").status == 0
+    assert "sub-01\t23\t" in (tmp_path / "copy/participants.tsv").read_text(encoding="utf-8")
 
 
 def test_a_dataset_of_simulated_runs_has_nothing_to_publish(eegrun, dataset, tmp_path):
@@ -145,7 +145,7 @@ def test_a_full_disk_leaves_no_half_copy(eegrun, dataset, tmp_path, monkeypatch)
         raise OSError(errno.ENOSPC, "No space left on device")
 
     add_run(dataset)
-    monkeypatch.setattr("shutil.copyfileobj", fail)
+    monkeypatch.setattr("os.fsync", fail)
     done = eegrun("export", "copy")
     assert (done.status, (tmp_path / "copy").exists()) == (1, False)
     assert "space" in done.err

@@ -10,6 +10,7 @@ from runner.storage.amendments import exclude_run
 from runner.storage.dataset import Dataset
 from tests.formats.encoders import brainbay_edf, p2_packet, write_brainvision
 from tests.formats.test_edf_writer import noise, write
+from tests.results.datasets import add_run
 
 
 @pytest.fixture
@@ -128,11 +129,8 @@ def test_one_brainvision_file_for_each_target_scores_by_template(eegrun, tmp_pat
     assert len(list(dataset.source_dir.rglob("original/*"))) == 12
 
 
-def test_a_run_from_another_dataset_stays_what_it_was(eegrun, study, dataset):
-    eegrun("import", study / "13 Hz 1.edf", "--sessions", "other")
-    (source,) = Dataset("other").runs()
-    text = source.sidecar_path.read_text(encoding="utf-8")
-    source.sidecar_path.write_text(text.replace('"simulated": false', '"simulated": true'), encoding="utf-8")
+def test_a_run_from_another_dataset_stays_what_it_was(eegrun, dataset):
+    source = add_run(Dataset("other"), "OBJ_3", simulated=True)
     assert eegrun("import", "other").status == 0
     (run,) = dataset.runs()
     assert (run.facts.subject, run.facts.simulated, run.facts.score) == ("OBJ_3", True, source.facts.score)

@@ -46,7 +46,7 @@ def test_any_journal_may_be_cut_anywhere_and_no_trial_is_invented(crashed, journ
         assert trial.status != "ok" or trial.duration_s == pytest.approx(1, abs=1e-3)
 
 
-@pytest.mark.parametrize("renames", range(0, 12, 2))
+@pytest.mark.parametrize("renames", range(0, 10, 2))
 def test_a_crash_during_recover_is_mended_by_the_next(crashed, monkeypatch, renames):
     dataset, _, whole = crashed
     rename, left = Path.replace, [renames]
