@@ -33,7 +33,7 @@ def test_only_the_subject_whose_data_changed_is_scored_again(dataset, scorings):
     add_run(dataset, events=answered(8))
     events = add_run(dataset, "02", answered(8)).file("events.tsv")
     dataset_results(dataset)
-    events.write_text(events.read_text(encoding="utf-8").replace("\tok\t", "\tspoiled\t", 1), encoding="utf-8")
+    events.write_bytes(events.read_bytes() + b"1.2\t0.5\tBAD_sneeze\n")
     assert [result.score.trials for result in dataset_results(dataset)] == [8, 7]
     add_run(dataset, events=answered(4))
     assert [result.score.trials for result in dataset_results(dataset)] == [12, 7]
