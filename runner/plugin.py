@@ -20,6 +20,7 @@ from runner.scoring.decoder import Answer, Decoder, Selection, Setup
 from runner.scoring.live import Calibration, Decision, LiveDecoder, SelectionDecoder
 from runner.scoring.paradigm import Paradigm
 from runner.scoring.score import Score
+from runner.scoring.stopping import Posterior, StoppingRule
 from runner.scoring.trial_set import Trial, TrialSet
 from runner.scoring.validation import Evaluation
 from runner.stimuli.audible import Audible
@@ -71,6 +72,7 @@ __all__ = [
     "Playback",
     "Point",
     "Position",
+    "Posterior",
     "Processor",
     "Recording",
     "Rgb",
@@ -85,6 +87,7 @@ __all__ = [
     "Size",
     "SpectrumRequest",
     "Stimulus",
+    "StoppingRule",
     "Target",
     "Trial",
     "TrialSet",

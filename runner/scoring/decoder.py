@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from runner.core.arrays import FloatArray
 from runner.core.recording import Mark
 from runner.core.score_settings import ScoreSettings
+from runner.scoring.stopping import Posterior, StoppingRule
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,9 @@ class Selection:
 class Decoder(ABC):
     """An epoch is (channels, lead + window samples) of unfiltered, finite µV. Epochs may differ in length."""
 
+    stopping_rule: StoppingRule = StoppingRule()
+    """When its `posterior` is enough."""
+
     @abstractmethod
     def fit(self, epochs: Sequence[FloatArray], labels: Sequence[str]) -> None:
         """Learn from these trials. It is called at most once, and never on a method that needs no training."""
@@ -71,7 +75,11 @@ class Decoder(ABC):
         """The answer for a whole window. It changes nothing in the decoder."""
 
     def predict_early(self, epoch: FloatArray) -> Answer | None:
-        """The answer for a window that is still growing, or None while the evidence is not enough."""
+        """In place of `posterior`, for a decoder with no probabilities: its answer so far, or None to go on."""
+        return None
+
+    def posterior(self, selection: Selection) -> Posterior | None:
+        """The evidence in a selection that is still growing, or None if it is too short to say."""
         return None
 
     # These three are what is called. A decoder that needs the marks replaces them.
@@ -85,14 +93,14 @@ class Decoder(ABC):
         return self.predict(selection.epoch)
 
     def predict_selection_early(self, selection: Selection) -> Answer | None:
-        """As `predict_early`, with the marks so far."""
-        return self.predict_early(selection.epoch)
+        """The answer for a selection that is still growing, or None while the evidence is not enough."""
+        posterior = self.posterior(selection)
+        if posterior is None:
+            return self.predict_early(selection.epoch)
+        return Answer(posterior.label, posterior.confidence) if self.stopping_rule.is_enough(posterior) else None
 
     @property
     def stops_early(self) -> bool:
-        """Whether it can tell when the evidence is enough."""
-        own = type(self)
-        return (own.predict_early, own.predict_selection_early) != (
-            Decoder.predict_early,
-            Decoder.predict_selection_early,
-        )
+        """Whether it can answer before the window ends."""
+        methods = ("posterior", "predict_early", "predict_selection_early")
+        return any(getattr(type(self), name) is not getattr(Decoder, name) for name in methods)

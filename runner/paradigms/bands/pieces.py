@@ -7,15 +7,17 @@ import numpy as np
 
 from runner.core.arrays import FloatArray
 from runner.dsp.hum import without_hum
-from runner.scoring.decoder import Answer, Decoder, Setup
+from runner.scoring.decoder import Answer, Decoder, Selection, Setup
 from runner.scoring.features import likeliest
+from runner.scoring.stopping import Posterior, StoppingRule
 
 PIECE_S = 2.0
-_SURE = 0.99
 
 
 class PiecewiseDecoder(Decoder):
     """Learns from pieces of 2 s, so that a long trial is many examples, and answers by the mean over the pieces."""
+
+    stopping_rule = StoppingRule(0.99)
 
     def __init__(self, setup: Setup, rows: Sequence[int]) -> None:
         self._setup = setup
@@ -40,11 +42,10 @@ class PiecewiseDecoder(Decoder):
     def predict(self, epoch: FloatArray) -> Answer:
         return likeliest(self._labels, self._log_odds(self._pieces(epoch)).mean(axis=0))
 
-    def predict_early(self, epoch: FloatArray) -> Answer | None:
-        if epoch.shape[1] < self._length:
+    def posterior(self, selection: Selection) -> Posterior | None:
+        if selection.epoch.shape[1] < self._length:
             return None
-        answer = self.predict(epoch)
-        return answer if (answer.confidence or 0) >= _SURE else None
+        return Posterior.from_log_odds(self._labels, self._log_odds(self._pieces(selection.epoch)).mean(axis=0))
 
     def _pieces(self, epoch: FloatArray) -> FloatArray:
         """Pieces that cover the epoch, overlapping a little where it is no multiple of their length."""

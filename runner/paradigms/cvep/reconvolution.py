@@ -13,7 +13,8 @@ from runner.paradigms.cvep.fitting import ORDER, CodeStretch, ResponseModel, fit
 from runner.paradigms.cvep.likelihood import expected_responses, posterior
 from runner.paradigms.cvep.options import SHORTEST_WINDOW_S, CvepOptions
 from runner.scoring.cued import STEP_S
-from runner.scoring.decoder import Answer, Setup
+from runner.scoring.decoder import Answer, Selection, Setup
+from runner.scoring.stopping import Posterior, StoppingRule
 
 _WORKING_RATE_HZ = 120.0
 _BAND_HZ = (1.0, 45.0)
@@ -32,7 +33,7 @@ class Reconvolution(CodeDecoder):
         assert setup.settings.bit_rate_hz, "the paradigm's faults refuse settings without a bit rate"
         self._bit_rate_hz = setup.settings.bit_rate_hz
         self._codes = {label: setup.settings.codes[label] for label in setup.labels}
-        self._enough = CvepOptions.model_validate(setup.settings.options).confidence
+        self.stopping_rule = StoppingRule(CvepOptions.model_validate(setup.settings.options).confidence)
         self._step = max(1, round(setup.rate_hz / _WORKING_RATE_HZ))
         self._rate_hz = setup.rate_hz / self._step
         self._sos = np.vstack(
@@ -56,27 +57,21 @@ class Reconvolution(CodeDecoder):
             return self.answers_after(epoch, start_s, [self._samples(epoch)])[0]
         first, step = (round(seconds * self.setup.rate_hz) for seconds in (SHORTEST_WINDOW_S, STEP_S))
         white, responses = self._evidence(epoch, start_s)
-        for samples in (*range(first, self._samples(epoch), step), self._samples(epoch)):
-            answer = self._answer(white, responses, samples)
-            if self._is_enough(answer):
-                break
-        return Answer(answer.label, answer.confidence, start_s + samples / self.setup.rate_hz)
+        lengths = (*range(first, self._samples(epoch), step), self._samples(epoch))
+        look, found = self.stopping_rule.stop(self._posterior(white, responses, samples) for samples in lengths)
+        return Answer(found.label, found.confidence, start_s + lengths[look] / self.setup.rate_hz)
 
-    def predict_early(self, epoch: FloatArray) -> Answer | None:
-        answer = self.answers_after(epoch, self.setup.start_s, [self._samples(epoch)])[0]
-        return answer if self._is_enough(answer) else None
+    def posterior(self, selection: Selection) -> Posterior:
+        return self._posterior(*self._evidence(selection.epoch, self.setup.start_s), self._samples(selection.epoch))
 
     def answers_after(self, epoch: FloatArray, start_s: float, lengths: Sequence[int]) -> list[Answer]:
         """The best guess after each of these numbers of the window's samples."""
         white, responses = self._evidence(epoch, start_s)
-        return [self._answer(white, responses, samples) for samples in lengths]
+        looks = (self._posterior(white, responses, samples) for samples in lengths)
+        return [Answer(look.label, look.confidence) for look in looks]
 
-    def _is_enough(self, answer: Answer) -> bool:
-        return (answer.confidence or 0.0) >= self._enough
-
-    def _answer(self, white: FloatArray, responses: FloatArray, samples: int) -> Answer:
-        probabilities = posterior(white[: -(-samples // self._step)], responses, self._rate_hz)
-        return Answer(self.setup.labels[int(probabilities.argmax())], float(probabilities.max()))
+    def _posterior(self, white: FloatArray, responses: FloatArray, samples: int) -> Posterior:
+        return Posterior(self.setup.labels, posterior(white[: -(-samples // self._step)], responses, self._rate_hz))
 
     def _evidence(self, epoch: FloatArray, start_s: float) -> tuple[FloatArray, FloatArray]:
         white = self._model.whiten(self._filtered([epoch])[0])

@@ -8,21 +8,23 @@ from runner.core.arrays import FloatArray, IntArray
 from runner.paradigms.ssvep.lines import LineMeter, PreparedWindow
 from runner.paradigms.ssvep.response import learn_response, typical_response
 from runner.paradigms.ssvep.whitening import UsualNoise
-from runner.scoring.decoder import Answer, Decoder, Setup
+from runner.scoring.decoder import Answer, Decoder, Selection, Setup
 from runner.scoring.features import Logistic, TangentSpace, cross_spectra, likeliest
+from runner.scoring.stopping import Posterior, StoppingRule
 
 _RHYTHM_EDGES_HZ = (2.0, 4.0, 8.0, 10.0, 13.0, 20.0, 30.0, 45.0)
 _RHYTHM_INVERSE_PENALTY = 0.3
 _TRUST = 0.8
 """The background is not quite Gaussian, so the likelihoods claim a little more than they know."""
 _REST_ODDS = 0.3
-_SURE = 0.99
 _EARLIEST_S = 0.8
 _RATE_IS_RIGHT = 0.7
 
 
 class WhitenedDecoder(Decoder):
     """Weighs each target's lines against the window's own background. Once fitted, it is `fusion`."""
+
+    stopping_rule = StoppingRule(0.99)
 
     def __init__(self, setup: Setup) -> None:
         self._meter = LineMeter(setup)
@@ -56,13 +58,13 @@ class WhitenedDecoder(Decoder):
             log_odds += classifier(space(self._covariances(window)))[[classifier.labels.index(c) for c in classes]]
         return likeliest(classes, log_odds)
 
-    def predict_early(self, epoch: FloatArray) -> Answer | None:
-        """A target that beats both the others and none at all. Rest is never certain before the trial's end."""
-        window = self._meter.window(epoch, is_trained=self._usual is not None)
+    def posterior(self, selection: Selection) -> Posterior | None:
+        """Of the targets alone: rest is never certain before the trial's end."""
+        window = self._meter.window(selection.epoch, is_trained=self._usual is not None)
         if window.seconds < _EARLIEST_S:
             return None
-        answer = likeliest((*self._targets.labels, ""), self._log_odds(window))
-        return answer if answer.label and (answer.confidence or 0) >= _SURE else None
+        log_odds = self._log_odds(window)
+        return Posterior.from_log_odds(self._targets.labels, log_odds[:-1], none=log_odds[-1])
 
     def _log_odds(self, window: PreparedWindow) -> FloatArray:
         """Of each target and, last, of none."""
