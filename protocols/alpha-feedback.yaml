@@ -1,7 +1,7 @@
 version: 1
 name: alpha-feedback
 title: Neurofeedback on the alpha rhythm
-description: A bar and a tone rise with the subject's alpha. The run is recorded, and not scored.
+description: A bar and a tone rise with the subject's alpha. Alpha is measured in each round.
 channels: {any: [Oz, O1, O2, POz, Pz, P3, P4, P7, P8, TP9, TP10]}
 
 parameters:
@@ -37,3 +37,6 @@ steps:
     name: round
     steps: [{trials: [feedback], duration: $duration}]
     between: [{rest: $rest}]
+
+measures:
+  alpha: {kind: power, band: 8..13 Hz, by: round}

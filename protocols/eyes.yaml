@@ -29,3 +29,6 @@ steps:
     duration: 2s
 
 score: {paradigm: eyes}
+
+measures:
+  alpha: {kind: power, band: 8..13 Hz}

@@ -33,3 +33,6 @@ steps:
 score:
   paradigm: bands
   window: 0.5s..end           # the response to seeing the arrow is over by then
+
+measures:                     # the change from the last 2 s before the arrow; a fall is negative
+  mu: {kind: power, band: 8..13 Hz, window: 0.5s..end, baseline: -2s..0s}

@@ -1,7 +1,7 @@
 version: 1
 name: oddball
 title: Auditory oddball
-description: The subject counts rare high tones among frequent low ones, which evokes the P300. Recorded, and not scored.
+description: The subject counts rare high tones among frequent low ones, which evokes the P300.
 channels: {any: [Pz, Cz, Fz, P3, P4, P7, P8, TP9, TP10]}
 
 parameters:
@@ -34,3 +34,7 @@ steps:
         duration: 200ms
         gap: $gap
     between: [{rest: $rest}]
+
+measures:
+  P3: {kind: amplitude, window: 250..500ms}
+  P3_latency: {kind: latency, window: 250..600ms, conditions: [deviant]}

@@ -51,6 +51,10 @@ class Document(Options):
     """What happens, in order."""
     score: Part = None
     """How runs are scored. Without it the protocol only records."""
+    measures: Part = None
+    """What `eegrun measure` and `eegrun compare` take from the signal, by name."""
+    epochs: Part = None
+    """How trials are cleaned for the measures of evoked responses."""
     calibration: Literal["new", "saved"] = "new"
     """With `saved`, tests that no calibration precedes use the subject's latest one from an earlier run."""
     texts: Part = None

@@ -10,6 +10,7 @@ from runner.protocols.conditions import Conditions
 from runner.protocols.language import Channels, Document, UseStep, Wording
 from runner.protocols.limits import MOST_STEPS
 from runner.protocols.locations import find_protocol, shipped_folder, shipped_paths
+from runner.protocols.measure_keys import read_measures
 from runner.protocols.parameters import ParameterScope, parse_settings, read_parameters, references_in, setting_nodes
 from runner.protocols.plan import ChannelNeed
 from runner.protocols.protocol import Item, Protocol, SharedParts, count_steps
@@ -23,7 +24,18 @@ from runner.protocols.steps import StepReader
 
 __all__ = ["Protocol", "load_protocol", "parse_settings", "read_protocol"]
 
-_PARTS = ("parameters", "channels", "conditions", "chains", "questions", "steps", "score", "texts")
+_PARTS = (
+    "parameters",
+    "channels",
+    "conditions",
+    "chains",
+    "questions",
+    "steps",
+    "score",
+    "measures",
+    "epochs",
+    "texts",
+)
 
 
 def load_protocol(name_or_path: str | Path, settings: Mapping[str, str] | None = None) -> Protocol:
@@ -55,6 +67,7 @@ def read_protocol(name_or_path: str | Path, settings: Mapping[str, str] | None =
         cause = f"It reads {outside}, which lies outside its own folder."
         fix = "What it reads is stored with each run. Make sure that this is meant, or copy the file beside it."
         parts.warnings.append(Fault(Place(str(path)), cause, fix))
+    protocol = replace(protocol, measuring=read_measures(root, protocol.steps, parts))
     if not protocol.has_score or references_in(root.at("score")):
         return protocol
     return replace(protocol, score=read_score(root.at("score"), protocol.steps, parts))
@@ -92,8 +105,8 @@ def _read(
         fix = f"Write `${name}` where it should count, or delete it."
         parts.warnings.append(Fault(root.at("parameters", name).head, f"Nothing uses the parameter `{name}`.", fix))
     values = {name: node.plain() for name, node in scope.values.items()}
-    if score := root.child("score"):
-        scope.is_complete(score)
+    for analysis in filter(None, map(root.child, ("score", "measures", "epochs"))):
+        scope.is_complete(analysis)
     return Protocol(head.name or path.stem, path, head, root, scope.declared, values, steps, None, parts)
 
 

@@ -19,7 +19,7 @@ def read_measures(root: Node, steps: tuple[Item, ...], parts: SharedParts) -> Me
         parts.report(written, "`measures` must be a set of names.", fix)
     measures = {}
     for name, node in written.entries.items() if written else ():
-        if name in BUILT_IN:
+        if name in BUILT_IN or name in parts.questions:
             parts.report(node, f"`{name}` is a measure already, with no need to declare it.", "Choose another name.")
         elif not references_in(node) and (measure := validate(node, Measure, parts.faults)):
             measures[name] = measure.cleaned_by(epochs)

@@ -12,7 +12,10 @@ from runner.protocols.values import Several, Span, Window, parse_band, parse_win
 Kind = Literal["amplitude", "latency", "power", "snr"]
 KINDS: tuple[Kind, ...] = get_args(Kind)
 EVOKED: tuple[Kind, ...] = ("amplitude", "latency")
-BUILT_IN = ("accuracy", "bit_rate", "reaction_time", "correct_keys")
+DETAILS = {"auc": "", "balanced_accuracy": "proportion", "characters_per_min": "characters/min"}
+"""Those of a result's details that are measures, with their units."""
+SCORED = ("accuracy", "bit_rate", *DETAILS)
+BUILT_IN = (*SCORED, "reaction_time", "correct_keys")
 """The measures that need no declaring, beside each question's answer."""
 FACTORS = ("condition", "task", "visit", "method", "channel", "electrode", "group", "run", "block")
 """Beside each named repeat."""
@@ -37,7 +40,7 @@ def _parse_limit(value: object) -> float:
 
 _RANGE = WithJsonSchema({"type": ["string", "array"]})
 _AS_TEXT = PlainSerializer(lambda value: str(value).lower(), return_type=str)
-Band = Annotated[tuple[float, float] | None, _or_none(parse_band), _RANGE]
+Band = Annotated[tuple[float, float] | None, _or_none(parse_band), PlainSerializer(lambda band: band), _RANGE]
 Baseline = Annotated[Span | None, _or_none(_parse_baseline), _AS_TEXT, _RANGE]
 Limit = Annotated[float | None, _or_none(_parse_limit), WithJsonSchema({"type": "number"})]
 

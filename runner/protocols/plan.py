@@ -10,14 +10,13 @@ from runner.core.recording import Phase
 from runner.core.roles import Role, counts
 from runner.core.score_settings import ScoreSettings
 from runner.dsp.chain import ChainSpec
+from runner.protocols.measures import MeasureSettings
 from runner.protocols.question import Question
 from runner.protocols.stimulus import AnyStimulus, Stimulus
+from runner.protocols.values import NO_KEY as NO_KEY
 
 StepKind = Literal["operator", "instruct", "rest", "ask", "trial"]
 Until = Literal["duration", "decision", "key", "operator"]
-
-NO_KEY = "none"
-"""The `correct_key` of a trial in which the subject must press nothing."""
 
 
 class Step(Stored):
@@ -124,6 +123,8 @@ class Plan(Stored):
     conditions: dict[str, tuple[AnyStimulus, ...]] = {}
     steps: tuple[Step, ...]
     score: ScoreSettings | None = None
+    measuring: MeasureSettings | None = None
+    """None in the plans of 0.1.0."""
     chains: dict[str, ChainSpec] = {}
     saved_calibration: bool = False
     """Tests that no calibration precedes use the subject's latest one from an earlier run."""
@@ -186,6 +187,18 @@ class Plan(Stored):
             "bit_rate_hz": next((target.bit_rate_hz for _, target in targets if target.bit_rate_hz), None),
         }
         return self.score.model_copy(update=facts)
+
+    def measure_settings(self, refresh_hz: float) -> MeasureSettings | None:
+        """`measuring`, with the frequency of each condition that flickers."""
+        return self.measuring and self.measuring.model_copy(update={"frequencies_hz": self.frequencies_hz(refresh_hz)})
+
+    def frequencies_hz(self, refresh_hz: float) -> dict[str, float]:
+        return {
+            label: target.frequency_hz
+            for label, stimuli in self.conditions.items()
+            for stimulus in stimuli
+            if (target := stimulus.target(refresh_hz)) and target.frequency_hz
+        }
 
     def _classes(self, refresh_hz: float) -> tuple[str, ...]:
         """The labels that may train or count. A plan that has none chooses among the targets that it shows."""

@@ -28,6 +28,7 @@ def make_plan(protocol: Protocol, seed: int, subject: str = "") -> Plan:
         conditions=parts.conditions,
         steps=tuple(expansion.steps),
         score=protocol.score,
+        measuring=protocol.measuring,
         chains=parts.chains,
         saved_calibration=parts.saved_calibration,
         texts=parts.texts,

@@ -17,6 +17,7 @@ from runner.protocols.language import (
     RestStep,
 )
 from runner.protocols.limits import MOST_USES, MOST_VALUES_IN_ALL
+from runner.protocols.measures import MeasureSettings
 from runner.protocols.plan import ChannelNeed
 from runner.protocols.question import Question
 from runner.protocols.reading.faults import Fault, FaultyInput
@@ -178,6 +179,7 @@ class Protocol:
     steps: tuple[Item, ...]
     score: ScoreSettings | None
     parts: SharedParts
+    measuring: MeasureSettings = field(default_factory=MeasureSettings)
 
     @property
     def has_score(self) -> bool:

@@ -6,11 +6,11 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, WithJsonSchema, model_validator
 
 from runner.core.models import Options
+from runner.protocols.measures import BUILT_IN
 
 MOST_POINTS = 101
 MOST_CHOICES = 9
 """Each has a digit key of its own."""
-BUILT_IN_MEASURES = ("accuracy", "bit_rate", "reaction_time", "correct_keys")
 
 _SCALE = re.compile(r"\s*([-−+]?\d{1,6})\s*(?:\.{2,3}|…|–|-|:|to)\s*([-−+]?\d{1,6})\s*")
 
@@ -39,7 +39,7 @@ def parse_scale(value: Any) -> Scale:
 def check_question_name(name: str) -> str:
     if not (name.isidentifier() and name.isascii()):
         raise ValueError(f"A question cannot be called `{name}`. Use one word of A to Z, such as `comfort`.")
-    if name in BUILT_IN_MEASURES:
+    if name in BUILT_IN:
         raise ValueError(f"`{name}` is a measure that every run has. Give the question another name.")
     return name
 

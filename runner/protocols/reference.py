@@ -17,6 +17,7 @@ from runner.core import plugins
 from runner.core.files import write_atomically
 from runner.dsp.chain import ChainSpec
 from runner.protocols import language, limits
+from runner.protocols.measures import Epochs, Measure
 from runner.protocols.question import Question
 from runner.protocols.values import Span
 
@@ -46,6 +47,8 @@ def _regions() -> dict[str, str]:
         "chain": _table(ChainSpec),
         "blocks": _kinds("block", "block"),
         "score": _table(language.Scoring) + _paradigms(),
+        "measures": _table(Measure),
+        "epochs": _table(Epochs),
         "limits": _limits(),
     }
 

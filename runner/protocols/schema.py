@@ -7,6 +7,7 @@ from pydantic import BaseModel
 from runner.core import plugins
 from runner.dsp.chain import ChainSpec
 from runner.protocols.language import STEP_MODELS, Channels, Document, Parameter, Scoring, Wording
+from runner.protocols.measures import Epochs, Measure
 from runner.protocols.question import Question
 
 SCHEMA_FILE = "eegrun.schema.json"
@@ -58,6 +59,8 @@ def protocol_schema() -> Schema:
         questions=_named(_or_parameter(_model(Question))),
         steps=steps,
         score=_or_parameter(_kinds("paradigm", scores), {"enum": list(paradigms)}),
+        measures=_named(_or_parameter(_model(Measure))),
+        epochs=_or_parameter(_model(Epochs)),
         texts=_or_parameter(_model(Wording)),
     )
     kinds_of_step = [_model(model, steps=steps, between=steps, trials=trials) for model in STEP_MODELS.values()]

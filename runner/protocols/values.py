@@ -10,9 +10,11 @@ from runner.core.errors import suggest
 from runner.core.quantities import parse_hertz, parse_seconds
 from runner.core.recording import COMMAND, MISSED
 from runner.protocols.limits import LONGEST_S
-from runner.protocols.plan import NO_KEY
 
 Item = TypeVar("Item")
+
+NO_KEY = "none"
+"""The `correct_key` of a trial in which the subject must press nothing."""
 
 _RANGE = re.compile(r"\.{2,3}|…|–|\bto\b|(?<=[^eE\s])\s?-")
 _UNIT = re.compile(r"[a-z]+$", re.IGNORECASE)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from runner.core.models import Stored
 from runner.core.recording import Event, Recording
 from runner.core.score_settings import ScoreSettings
+from runner.protocols.measures import MeasureSettings
 from runner.storage.bids.channels_table import StoredChannel
 from runner.storage.bids.names import RunKey
 from runner.storage.documents import parse_document, read_json
@@ -34,6 +35,8 @@ class RunFacts(Stored):
     simulated: bool = False
     started: datetime | None = None
     score: ScoreSettings | None = None
+    measuring: MeasureSettings | None = None
+    """None for an imported run, and for one of 0.1.0."""
     ending: Ending = "complete"
     excluded: str | None = None
     """The reason, if `amend` has taken the run out of all results."""

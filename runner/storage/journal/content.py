@@ -65,6 +65,7 @@ def journal_content(folder: RunFolder, subject_code: str) -> tuple[RunContent, R
         simulated=device.simulated,
         started=setup.started,
         score=plan.score_settings(history.screen.refresh_hz if history.screen else 60.0),
+        measuring=plan.measure_settings(history.screen.refresh_hz if history.screen else 60.0),
         ending=history.ending or "interrupted",
         continues=setup.continues,
         calibration_runs=setup.calibration_runs,
