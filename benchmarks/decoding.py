@@ -142,6 +142,7 @@ SECTIONS = {
     "ssvep": ssvep,
     "eyes": eyes,
     "cvep": lambda: import_module("decoding_cvep").main(),
+    "uncalibrated": lambda: import_module("decoding_uncalibrated").main(),
     "eog": lambda: import_module("decoding_eog").main(),
 }
 

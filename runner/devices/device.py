@@ -63,6 +63,7 @@ class Device(ABC):
 
     @classmethod
     def discover(cls) -> list[Found]:
+        """Those of this kind that are attached, for `eegrun devices`."""
         return []
 
     def describe(self) -> DeviceInfo | None:

@@ -52,6 +52,8 @@ class CuedDecoder:
         self._onset: int | None = None
         self._next_look: int | None = None
         self._marks: list[tuple[int, tuple[str, ...]]] = []
+        self._ended: Selection | None = None
+        """The last one. The decoder learns from it when the next begins, so that its answer does not wait."""
 
     @property
     def stops_early(self) -> bool:
@@ -71,6 +73,7 @@ class CuedDecoder:
             self._decoder = fit_fold(self._paradigm, trial_set, Fold(tuple(range(len(labels))) if learns else (), ()))
         except InputError as error:
             return Calibration(False, f"{error.cause} {error.fix}".strip())
+        self._ended = None
         self._rows = [self._channels.index(name) for name in trial_set.setup.channels]
         self._setup = replace(self._setup, start_s=trial_set.setup.start_s)
         return self._judge(trial_set)
@@ -105,7 +108,9 @@ class CuedDecoder:
         return [decision] if decision else []
 
     def begin(self, onset: int, stop_early: bool) -> None:
-        self._onset, self._marks = onset, []
+        if self._ended and self._decoder:
+            self._decoder.learn(self._ended)
+        self._onset, self._marks, self._ended = onset, [], None
         self._next_look = self._start(onset) + self._samples(self._paradigm.shortest_window_s) if stop_early else None
 
     def mark(self, sample: int, items: tuple[str, ...]) -> None:
@@ -118,8 +123,8 @@ class CuedDecoder:
         stop = min(end, self._pushed, self._last(onset))
         if stop - self._start(onset) < max(2, self._samples(self._paradigm.shortest_window_s - SLACK_S)):
             return None
-        selection = self._selection(onset, stop)
-        return None if selection is None else _decision(self._decoder.predict_selection(selection), stop)
+        self._ended = self._selection(onset, stop)
+        return self._ended and _decision(self._decoder.predict_selection(self._ended), stop)
 
     def _look(self) -> Decision | None:
         if self._onset is None or self._next_look is None or self._decoder is None:
@@ -129,7 +134,7 @@ class CuedDecoder:
             self._next_look += max(1, self._samples(STEP_S))
             selection = self._selection(self._onset, stop)
             if selection and (decision := _decision(self._decoder.predict_selection_early(selection), stop)):
-                self._onset = None
+                self._onset, self._ended = None, selection
                 return decision
         return None
 

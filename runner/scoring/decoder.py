@@ -82,6 +82,9 @@ class Decoder(ABC):
         """The evidence in a selection that is still growing, or None if it is too short to say."""
         return None
 
+    def learn(self, selection: Selection) -> None:  # noqa: B027
+        """A selection has ended, and this is all of it. A decoder that adapts learns from it, with no label."""
+
     # These three are what is called. A decoder that needs the marks replaces them.
 
     def fit_selections(self, selections: Sequence[Selection], labels: Sequence[str]) -> None:

@@ -35,6 +35,8 @@ class TrialOutcome(Stored):
     block: int | None = None
     groups: dict[str, int] = Field(default_factory=dict)
     decision_time_s: float | None = None
+    confidence: float | None = None
+    """How probable the method holds its answer to be, where it says."""
     cost_s: float = 0.0
     """The time that the selection took, with its share of the gaps."""
     filled_share: float = 0.0

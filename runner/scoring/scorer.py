@@ -138,6 +138,7 @@ def _outcome(paradigm: Paradigm, trial: Labelled | Trial, answer: Answer, cost_s
         block=event.block,
         groups=dict(event.groups),
         decision_time_s=answer.time_s,
+        confidence=answer.confidence,
         cost_s=cost_s,
         filled_share=filled,
     )

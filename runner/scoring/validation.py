@@ -44,7 +44,10 @@ def validate(paradigm: ScoringRules, trial_set: TrialSet) -> Evaluation:
     answers: dict[int, Answer] = {}
     for fold in plan.folds:
         decoder = fit_fold(paradigm, trial_set, fold)
-        answers |= {i: decoder.predict_selection(trial_set.selection(trial_set.trials[i])) for i in fold.test}
+        for index in fold.test:
+            selection = trial_set.selection(trial_set.trials[index])
+            answers[index] = decoder.predict_selection(selection)
+            decoder.learn(selection)
     is_trained = any(fold.train for fold in plan.folds)
     method = trial_set.setup.method if is_trained else untrained_setup(paradigm, trial_set.setup).method
     return Evaluation(method, plan.name, answers, plan.warnings)

@@ -1,16 +1,17 @@
 """Code-modulated visual evoked potentials: which of several flickering codes the subject attends to."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import combinations, islice
 from statistics import mean
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 from runner.core.chart import Chart, DetailTable, SpectrumRequest
 from runner.core.score_settings import ScoreSettings
-from runner.dsp.codes import is_code
+from runner.dsp.codes import correlation, is_code
 from runner.paradigms.cvep import presentation
-from runner.paradigms.cvep.options import SHORTEST_WINDOW_S, CvepOptions, cycle_s
+from runner.paradigms.cvep.options import SHORTEST_WINDOW_S, UNCALIBRATED_METHODS, CvepOptions, cycle_s
 from runner.paradigms.electrodes import over_visual_cortex
 from runner.scoring.decoder import Decoder, Setup
 from runner.scoring.paradigm import Paradigm
@@ -18,6 +19,7 @@ from runner.scoring.rules import Fault, label_key
 from runner.scoring.score import Score
 
 if TYPE_CHECKING:
+    from runner.paradigms.cvep.decoder import LikelihoodDecoder
     from runner.scoring.trial_set import TrialSet
     from runner.scoring.validation import Evaluation
 
@@ -25,18 +27,26 @@ _RECONVOLUTION = (
     "the likelihood of each code under a linear model of the response to its flashes and edges (reconvolution), "
     "with multichannel autoregressive noise"
 )
+_UNCALIBRATED = (
+    "the likelihood of each code under a linear model of the response that was learnt, with no labels, from the trial "
+    "itself and those before it"
+)
+_STOPPING = "each trial ending once one target's posterior probability was high enough"
 _BIT_RATES_HZ = (1.0, 1000.0)
+_UNKNOWN_DELAY_S = 0.3
 
 
 class Cvep(Paradigm):
     name = "cvep"
-    method_names = ("reconvolution", "stopping", "template")
+    method_names = ("reconvolution", "stopping", *UNCALIBRATED_METHODS, "template")
     default_method = "reconvolution"
     classic_method = "template"
     descriptions = MappingProxyType(
         {
             "reconvolution": _RECONVOLUTION,
-            "stopping": f"{_RECONVOLUTION}, each trial ending once one target's posterior probability was high enough",
+            "stopping": f"{_RECONVOLUTION}, {_STOPPING}",
+            "uncalibrated": _UNCALIBRATED,
+            "uncalibrated-stopping": f"{_UNCALIBRATED}, {_STOPPING}",
             "template": "the correlation of each cycle with each target's average cycle, per electrode, "
             "with a vote of cycles and then of electrodes (Klečková 2016)",
         }
@@ -54,10 +64,15 @@ class Cvep(Paradigm):
     shows_averages = False
 
     def decoder(self, setup: Setup) -> Decoder:
-        from runner.paradigms.cvep.reconvolution import Reconvolution
         from runner.paradigms.cvep.template import Templates
 
-        return Templates(setup) if setup.method == "template" else Reconvolution(setup)
+        return Templates(setup) if setup.method == "template" else _likelihood_decoder(setup.method)(setup)
+
+    def needs_training(self, method: str, settings: ScoreSettings) -> bool:
+        return method not in UNCALIBRATED_METHODS
+
+    def untrained_method(self, method: str) -> str | None:
+        return method if method in UNCALIBRATED_METHODS else None
 
     def class_of(self, label: str, settings: ScoreSettings) -> str | None:
         if settings.labels or not settings.codes or label in settings.codes:
@@ -90,7 +105,9 @@ class Cvep(Paradigm):
             elif owners.setdefault(code, label) != label:
                 fix = "Give each target its own code, or its own shift."
                 faults.append((label, f"`{label}` has the same code as `{owners[code]}`.", fix))
-        return faults
+        if faults or (settings.method or "").casefold() not in UNCALIBRATED_METHODS:
+            return faults
+        return list(islice(_confusable(owners, round(_UNKNOWN_DELAY_S * (settings.bit_rate_hz or 0))), 1))
 
     def piece_s(self, settings: ScoreSettings) -> float | None:
         return cycle_s(settings)
@@ -102,11 +119,13 @@ class Cvep(Paradigm):
         return len(labels) >= 2
 
     def evaluate(self, trial_set: "TrialSet") -> "Evaluation":
-        from runner.paradigms.cvep.evaluation import evaluate_reconvolution, evaluate_templates
+        from runner.paradigms.cvep.evaluation import evaluate_likelihoods, evaluate_templates
         from runner.scoring.validation import plan_folds
 
-        evaluate = evaluate_templates if trial_set.setup.method == "template" else evaluate_reconvolution
-        return evaluate(trial_set, plan_folds(self, trial_set))
+        method, plan = trial_set.setup.method, plan_folds(self, trial_set)
+        if method == "template":
+            return evaluate_templates(trial_set, plan)
+        return evaluate_likelihoods(_likelihood_decoder(method), trial_set, plan)
 
     def details(self, trial_set: "TrialSet", evaluation: "Evaluation") -> dict[str, Any]:
         from runner.paradigms.cvep.response import flash_response
@@ -141,6 +160,23 @@ class Cvep(Paradigm):
 
     def _is_classic(self, settings: ScoreSettings) -> bool:
         return (settings.method or "").casefold() == self.classic_method
+
+
+def _likelihood_decoder(method: str) -> "type[LikelihoodDecoder]":
+    from runner.paradigms.cvep.reconvolution import Reconvolution
+    from runner.paradigms.cvep.uncalibrated.decoder import Uncalibrated
+
+    return Uncalibrated if method in UNCALIBRATED_METHODS else Reconvolution
+
+
+def _confusable(labels: dict[str, str], bits: int) -> Iterator[Fault]:
+    """Of these labels by code, each that a delay of up to `bits`, or a change of sign, would turn into another."""
+    for first, second in combinations(labels, 2):
+        alike = correlation(first, second) if len(first) == len(second) else [0]
+        if len(first) in map(abs, alike[: bits + 1] + alike[len(alike) - bits :]):
+            cause = f"The code of `{labels[second]}` is a shift or the negative of `{labels[first]}`'s."
+            fix = "Only a calibration can tell those apart. Use Gold codes, or the method `reconvolution`."
+            yield labels[second], cause, fix
 
 
 PARADIGM = Cvep()

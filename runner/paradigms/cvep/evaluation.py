@@ -6,8 +6,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from runner.core.arrays import FloatArray
-from runner.paradigms.cvep.decoder import CodeDecoder
-from runner.paradigms.cvep.reconvolution import Reconvolution
+from runner.paradigms.cvep.decoder import CodeDecoder, LikelihoodDecoder
 from runner.paradigms.cvep.template import Templates, vote
 from runner.scoring.decoder import Answer
 from runner.scoring.trial_set import Trial, TrialSet, cut
@@ -18,19 +17,21 @@ _CURVE_S = (0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 8.0, 16.0, 32.0, 64.0
 _Decoder = TypeVar("_Decoder", bound=CodeDecoder)
 
 
-def evaluate_reconvolution(trial_set: TrialSet, plan: FoldPlan) -> Evaluation:
+def evaluate_likelihoods(kind: type[LikelihoodDecoder], trial_set: TrialSet, plan: FoldPlan) -> Evaluation:
     setup = trial_set.setup
     shortest = min(trial_set.window(trial_set.trials[index]).shape[1] for fold in plan.folds for index in fold.test)
     lengths = {s: round(s * setup.rate_hz) for s in _CURVE_S if round(s * setup.rate_hz) <= shortest}
     answers: dict[int, Answer] = {}
     hits = []
-    for decoder, index in _held_out(Reconvolution, trial_set, plan):
+    for decoder, index in _held_out(kind, trial_set, plan):
         trial = trial_set.trials[index]
         epoch, start_s = trial_set.epoch(trial), _start_s(trial_set, trial)
         answers[index] = decoder.predict_at(epoch, start_s)
-        hits.append(
-            [early.label == trial.label for early in decoder.answers_after(epoch, start_s, [*lengths.values()])]
-        )
+        hits.append([early.label == trial.label for early in decoder.looks(epoch, start_s, lengths.values())])
+        if (time_s := answers[index].time_s) is None:
+            decoder.learn_at(training_epoch(trial_set, trial), start_s)
+        else:  # live, the trial would have ended there
+            decoder.learn_at(epoch[:, : setup.lead_samples + round((time_s - start_s) * setup.rate_hz)], start_s)
     shares = np.mean(hits, axis=0)
     curve = [{"time_s": s, "accuracy": _rounded(share)} for s, share in zip(lengths, shares, strict=True)]
     # Whole runs hold out whole targets here, which cannot flatter a model of the code's events.

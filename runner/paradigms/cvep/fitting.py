@@ -15,15 +15,13 @@ from runner.core.arrays import FloatArray
 from runner.paradigms.cvep.events import MAIN_TRAINS, TRAINS, event_trains
 from runner.paradigms.cvep.kernels import invert, ridge, shrunk_kernels
 from runner.paradigms.cvep.moments import Lagged, lagged_products
+from runner.paradigms.cvep.whitening import ORDER, inverse_root, prediction_error_filter
 
 KERNEL_S = 0.33
 """Room for the response after a display delay of 60 ms."""
-ORDER = 12
 _SOURCES = 8
 _COMPONENTS = 4
 _STRETCH_S = 4.5
-_FLOOR = 1e-4
-"""White noise of this relative power is assumed, so that an empty band or a bridged pair is not blown up."""
 _SHRINKAGE = 0.01
 
 
@@ -65,7 +63,7 @@ def fit_response(trials: Sequence[CodeStretch], bit_rate_hz: float, rate_hz: flo
     gram, cross = lagged_products(events, events), lagged_products(events, sums)
     covariance = invert(gram + np.diag(ridge(events.lags)))
     noise = lagged_products(past, past) - cross.T @ covariance @ cross
-    whitener = _whitener(noise / (len(past.values) - ORDER * len(stretches)))
+    whitener = prediction_error_filter(noise / (len(past.values) - ORDER * len(stretches)))
 
     # Turn the white sources so that the first few hold the response.
     kernels = covariance @ cross @ whitener
@@ -126,34 +124,18 @@ def _spatial_filters(
         # Differences weigh the bands about as the later whitening will.
         steps = [replace(s, signal=np.diff(s.signal, axis=0, prepend=s.signal[:1])) for s in stretches]
         power = _covariance(steps, weights)
-        spatial = _inverse_root(power + _SHRINKAGE * np.diag(np.diag(power)))
+        spatial = inverse_root(power + _SHRINKAGE * np.diag(np.diag(power)))
         events, sums = _by_code(steps, weights, bit_rate_hz, rate_hz, MAIN_TRAINS, 1)
         gram, cross = lagged_products(events, events), lagged_products(events, sums) @ spatial
         explained = cross.T @ solve(gram + ridge(1)[0] * np.eye(len(gram)), cross, assume_a="pos")
         spatial = spatial @ _strongest_first(explained)[:, :_SOURCES]
     sources = [replace(stretch, signal=stretch.signal @ spatial) for stretch in stretches]
-    return np.asarray(spatial @ _inverse_root(_covariance(sources, weights)))
+    return np.asarray(spatial @ inverse_root(_covariance(sources, weights)))
 
 
 def _covariance(stretches: Sequence[CodeStretch], weights: FloatArray) -> FloatArray:
     total = np.tensordot(weights, [stretch.signal.T @ stretch.signal for stretch in stretches], 1)
     return np.asarray(total / sum(len(stretch.signal) for stretch in stretches))
-
-
-def _whitener(noise: FloatArray) -> FloatArray:
-    """From the noise's covariance over lags and sources, the filter whose output is the white error of prediction."""
-    sources = len(noise) // (ORDER + 1)
-    noise = noise + _FLOOR * np.eye(len(noise))
-    error = np.vstack([np.eye(sources), -np.linalg.solve(noise[sources:, sources:], noise[sources:, :sources])])
-    return np.asarray(error @ _inverse_root(error.T @ noise @ error))
-
-
-def _inverse_root(covariance: FloatArray) -> FloatArray:
-    """A matrix that makes the channels uncorrelated, whatever their units. It drops any that repeat others."""
-    scale = 1 / np.sqrt(np.diag(covariance) + 1e-12)
-    values, vectors = np.linalg.eigh(covariance * np.outer(scale, scale))
-    kept = values >= min(1e-7, values[-1])
-    return np.asarray(scale[:, np.newaxis] * vectors[:, kept] / np.sqrt(np.maximum(values[kept], 1e-7)))
 
 
 def _strongest_first(power: FloatArray) -> FloatArray:

@@ -6,6 +6,9 @@ from runner.core.models import Options
 from runner.core.score_settings import ScoreSettings
 
 SHORTEST_WINDOW_S = 0.2
+UNCALIBRATED_METHODS = ("uncalibrated", "uncalibrated-stopping")
+STOPPING_METHODS = ("stopping", "uncalibrated-stopping")
+"""Offline too, these end a trial once they are sure."""
 
 
 class CvepOptions(Options):
