@@ -124,7 +124,7 @@ class CuedDecoder:
         if stop - self._start(onset) < max(2, self._samples(self._paradigm.shortest_window_s - SLACK_S)):
             return None
         self._ended = self._selection(onset, stop)
-        return self._ended and _decision(self._decoder.predict_selection(self._ended), stop)
+        return _decision(self._decoder.predict_selection(self._ended), stop) if self._ended else None
 
     def _look(self) -> Decision | None:
         if self._onset is None or self._next_look is None or self._decoder is None:

@@ -62,7 +62,7 @@ class Look:
     def best_histories(self) -> list[_History]:
         odds, histories = self._log_odds, []
         for place in np.argsort(-odds, axis=None)[:_HISTORIES]:
-            number, code = np.unravel_index(place, odds.shape)
+            number, code = divmod(int(place), odds.shape[1])
             if odds[number, code] > odds.max() - _HOPELESS:
                 old = self._histories[number]
                 cross = old.cross + (self._weighted[code] @ self._rows if code < len(self._weighted) else 0)
