@@ -46,7 +46,7 @@ def load_protocol(name_or_path: str | Path, settings: Mapping[str, str] | None =
     return protocol
 
 
-def read_protocol(name_or_path: str | Path, settings: Mapping[str, str] | None = None) -> Protocol:
+def read_protocol(name_or_path: str | Path, settings: Mapping[str, str | Node] | None = None) -> Protocol:
     """As much of the protocol as is sound, with the faults of the rest in `parts.faults`. Not fit to run."""
     parts = SharedParts()
     path = find_protocol(name_or_path)

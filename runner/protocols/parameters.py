@@ -28,8 +28,12 @@ def parse_settings(words: Iterable[str] | None) -> dict[str, str]:
     return settings
 
 
-def setting_nodes(settings: Mapping[str, str]) -> dict[str, Node]:
-    return {name: Node(str(value), Place(f"--set {name}={value}")) for name, value in settings.items()}
+def setting_nodes(settings: Mapping[str, str | Node]) -> dict[str, Node]:
+    """A value that was written in another file keeps its place there."""
+    return {
+        name: value if isinstance(value, Node) else Node(str(value), Place(f"--set {name}={value}"))
+        for name, value in settings.items()
+    }
 
 
 def reference_in(node: Node) -> str | None:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from runner.protocols.plan import Plan
 from runner.protocols.protocol import Protocol
+from runner.protocols.studies.study import Study
 from runner.storage.dataset import Dataset
 from runner.storage.journal.run_folder import Rig
 from runner.storage.subjects import Subject
@@ -37,3 +38,5 @@ class RunRequest:
     operator: str = ""
     room_notes: str = ""
     resumption: Resumption | None = None
+    study: Study | None = None
+    """The study that the run is a part of."""

@@ -48,6 +48,8 @@ class Subject(Stored):
     sex: Literal["female", "male", "other"] | None = None
     handedness: Literal["left", "right", "ambidextrous"] | None = None
     vision: Literal["normal", "corrected", "impaired"] | None = None
+    group: str | None = None
+    """In the dataset's study."""
     screenings: tuple[Screening, ...] = ()
     uid: str = ""
     """Drawn when the record is first saved."""

@@ -20,6 +20,9 @@ from runner.storage.subjects import TRAITS, Subject
 PARTICIPANTS = "participants.tsv"
 ID = "participant_id"
 COLUMNS = (ID, *TRAITS)
+GROUP = "group"
+"""A column only where some subject has one."""
+_OWN = (*TRAITS, GROUP)
 OLDEST = 89
 """BIDS caps ages, as a higher one could tell who the subject is."""
 
@@ -59,11 +62,13 @@ def as_corrected(subject: Subject, table: BidsTable) -> Subject:
     """With the traits that the table gives. One that the record cannot hold, such as `left-ish`, is left unknown."""
     row = row_of(table, bids_label(subject.code))
     own = _cells(subject)
-    changed = [trait for trait in TRAITS if row and trait in table.columns and row.get(trait) != own.get(trait)]
+    changed = [trait for trait in _OWN if row and trait in table.columns and row.get(trait) != own.get(trait)]
     return subject.model_copy(update={trait: _trait(trait, (row or {}).get(trait, "")) for trait in changed})
 
 
 def _trait(trait: str, cell: str) -> object:
+    if trait == GROUP:
+        return cell or None
     with suppress(ValueError, ValidationError):
         value = int(cell_number(cell)) if trait == "age" else _INITIALS[trait].get(cell.lower(), cell.lower())
         return getattr(Subject.model_validate({"code": "", trait: value}), trait)
@@ -71,14 +76,14 @@ def _trait(trait: str, cell: str) -> object:
 
 
 def _cells(subject: Subject) -> Row:
-    values = subject.model_dump(include=set(TRAITS)) | {"age": subject.age and min(subject.age, OLDEST)}
+    values = subject.model_dump(include=set(_OWN)) | {"age": subject.age and min(subject.age, OLDEST)}
     return {trait: str(value) for trait, value in values.items() if value is not None}
 
 
 def changed_cells(subject: Subject, *earlier: Subject) -> dict[str, str]:
     """The traits that differ from each of these records; an empty cell for one that is no longer known."""
     cells = _cells(subject)
-    return {t: cells.get(t, "") for t in TRAITS if all(_cells(other).get(t) != cells.get(t) for other in earlier)}
+    return {t: cells.get(t, "") for t in _OWN if all(_cells(other).get(t) != cells.get(t) for other in earlier)}
 
 
 def write_participants(root: Path, subjects: Sequence[Subject], changes: Mapping[str, Row], scratch_dir: Path) -> None:
@@ -100,14 +105,15 @@ def write_participants(root: Path, subjects: Sequence[Subject], changes: Mapping
     rows += others
     columns = list(dict.fromkeys([*COLUMNS, *table.columns, *(name for row in rows for name in row)]))
     text, sidecar, meanings = format_tsv(columns, rows), root / "participants.json", format_json(_MEANINGS)
+    with_group = format_json(_MEANINGS | {GROUP: {"Description": "The subject's group in the study."}})
     if not is_plain:
         keep_version(root, table.path)
     if not rows:  # The validator objects to an empty list.
         remove_tree(table.path)
-        if sidecar.exists() and sidecar.read_bytes() == meanings.encode():
+        if sidecar.exists() and sidecar.read_bytes() in (meanings.encode(), with_group.encode()):
             remove_tree(sidecar)
         return
     if not table.path.exists() or table.path.read_bytes() != text.encode():
         write_atomically(table.path, text, scratch_dir)
-    if not sidecar.exists():
-        write_atomically(sidecar, meanings, scratch_dir)
+    if not sidecar.exists() or (GROUP in columns and sidecar.read_bytes() == meanings.encode()):
+        write_atomically(sidecar, with_group if GROUP in columns else meanings, scratch_dir)

@@ -1,0 +1,1 @@
+"""A study: what every subject does, and what will be compared."""

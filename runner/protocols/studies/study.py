@@ -1,0 +1,27 @@
+"""A study as it was read from its files."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from runner.protocols.asking import with_questions
+from runner.protocols.plan import Plan
+from runner.protocols.planner import make_plan
+from runner.protocols.protocol import Protocol
+from runner.protocols.reading.faults import Fault
+from runner.protocols.reading.nodes import Node
+from runner.protocols.studies.plan import StudyPart, StudyPlan
+
+
+@dataclass(frozen=True)
+class Study:
+    path: Path
+    plan: StudyPlan
+    protocols: tuple[Protocol, ...]
+    """By a part's `number`, as is `nodes`. Each has the name of its part."""
+    nodes: tuple[Node, ...]
+    root: Node
+    faults: tuple[Fault, ...] = ()
+    warnings: tuple[Fault, ...] = ()
+
+    def plan_of(self, part: StudyPart, seed: int = 0, subject: str = "") -> Plan:
+        return with_questions(make_plan(self.protocols[part.number], seed, subject), part.questions)

@@ -1,0 +1,127 @@
+"""The study of a dataset, as it was run, and each subject's place in it."""
+
+import os
+from contextlib import suppress
+from datetime import datetime
+from pathlib import Path
+from typing import Literal
+
+from runner.core.errors import InputError
+from runner.core.models import Stored
+from runner.protocols.studies.plan import StudyPlan
+from runner.storage.bids.names import bids_label
+from runner.storage.dataset import Dataset
+from runner.storage.documents import read_document, write_document
+
+
+class StudyVersion(Stored):
+    first_run: datetime
+    simulated: bool
+    plan: StudyPlan
+
+
+class StudyHistory(Stored):
+    version: int = 1
+    file: str = ""
+    """The study's file, from the dataset's folder, so that both can move together."""
+    versions: tuple[StudyVersion, ...] = ()
+
+    def of_kind(self, simulated: bool | None = None) -> list[StudyVersion]:
+        """By default those run on people, if there are any. A trial on the simulator never binds the real study."""
+        kind = all(each.simulated for each in self.versions) if simulated is None else simulated
+        return [each for each in self.versions if each.simulated == kind]
+
+
+class Allocation(Stored):
+    simulated: bool
+    group: str | None = None
+    row: int = 0
+    """Which of the study's orders the subject has."""
+
+
+class PartNote(Stored):
+    at: datetime
+    simulated: bool
+    visit: int
+    task: str
+    action: Literal["skip", "repeat"]
+    reason: str
+
+
+class Participation(Stored):
+    version: int = 1
+    allocations: tuple[Allocation, ...] = ()
+    notes: tuple[PartNote, ...] = ()
+
+    def allocation(self, simulated: bool) -> Allocation | None:
+        return next((each for each in reversed(self.allocations) if each.simulated == simulated), None)
+
+
+def study_history(dataset: Dataset) -> StudyHistory:
+    path = dataset.source_dir / "study.json"
+    return read_document(path, StudyHistory) if path.exists() else StudyHistory()
+
+
+def require_same_study(dataset: Dataset, path: Path, plan: StudyPlan) -> None:
+    """A study keeps its dataset through a new title or a new file name, but not through both."""
+    history = study_history(dataset)
+    held = history.versions[-1].plan.name if history.versions else plan.name
+    if held != plan.name and Path(history.file).name != path.name:
+        fix = "Give each study a dataset of its own, with --sessions DIR."
+        raise InputError(f"This dataset holds another study: {held}.", fix, dataset.root)
+
+
+def keep_study(dataset: Dataset, path: Path, plan: StudyPlan, simulated: bool) -> None:
+    """Note that a run of this version of the study begins."""
+    with dataset.writing():
+        history, file = study_history(dataset), path.resolve()
+        with suppress(ValueError):  # On Windows, no path leads from one drive to another.
+            file = Path(os.path.relpath(file, dataset.root.resolve()))
+        is_known = any(
+            last.plan.model_dump_json() == plan.model_dump_json() for last in history.of_kind(simulated)[-1:]
+        )
+        added = (
+            () if is_known else (StudyVersion(first_run=datetime.now().astimezone(), simulated=simulated, plan=plan),)
+        )
+        kept = StudyHistory(file=file.as_posix(), versions=(*history.versions, *added))
+        write_document(dataset.source_dir / "study.json", kept)
+
+
+def study_file(dataset: Dataset) -> Path | None:
+    """The file from which the study was last run or, if that is gone, its latest copy in `code/`."""
+    from runner.protocols.studies.locations import is_study
+
+    if (file := study_history(dataset).file) and (path := dataset.root.resolve() / file).is_file():
+        return path.resolve()
+    copies = sorted((dataset.root / "code").rglob("*.y*ml"), key=lambda path: (len(str(path.parent)), path))
+    return next(filter(is_study, reversed(copies)), None)
+
+
+def dataset_study(dataset: Dataset) -> StudyPlan | None:
+    """The study as it was last run. A published copy has only its file."""
+    if versions := study_history(dataset).of_kind():
+        return versions[-1].plan
+    if path := study_file(dataset):
+        from runner.protocols.studies.loader import load_study
+
+        return load_study(path).plan
+    return None
+
+
+def _participation_path(dataset: Dataset, code: str) -> Path:
+    return dataset.source_dir / f"sub-{bids_label(code)}" / "study.json"
+
+
+def participation(dataset: Dataset, code: str) -> Participation:
+    path = _participation_path(dataset, code)
+    return read_document(path, Participation) if path.exists() else Participation()
+
+
+def save_participation(dataset: Dataset, code: str, record: Participation) -> None:
+    with dataset.writing():
+        write_document(_participation_path(dataset, code), record)
+
+
+def subject_groups(dataset: Dataset) -> dict[str, str]:
+    """By subject's code. What `participants.tsv` says counts, so that a wrong group can be fixed there."""
+    return {subject.code: subject.group for subject in dataset.subjects() if subject.group}
