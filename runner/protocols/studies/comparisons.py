@@ -26,13 +26,14 @@ def read_comparisons(study: Study, faults: list[Fault], in_doubt: bool) -> tuple
 
 def _measures(study: Study, part: StudyPart) -> list[str]:
     protocol = study.protocols[part.number]
-    trials, declared = list(trials_in(protocol.steps)), protocol.root.child("measures")
+    trials = list(trials_in(protocol.steps))
     has_answers = any(trial.correct_key for trial in trials)
     has_keys = has_answers or any(trial.written.keys or trial.written.until == "key" for trial in trials)
     given = {"accuracy": protocol.has_score, "bit_rate": protocol.has_score}
     given |= {"reaction_time": has_keys, "correct_keys": has_answers}
+    given |= {"snr": any(each.target(60.0) for stimuli in protocol.parts.conditions.values() for each in stimuli)}
     built_in = [name for name, is_given in given.items() if is_given]
-    return [*built_in, *(declared.entries if declared else ()), *protocol.parts.questions, *part.questions]
+    return [*built_in, *protocol.measuring.measures, *protocol.parts.questions, *part.questions]
 
 
 def _unknown(node: Node, kind: str, names: tuple[str, ...], known: Collection[str]) -> Iterator[Fault]:
@@ -64,7 +65,7 @@ def _faults(comparison: PlannedComparison, node: Node, study: Study) -> list[Fau
     visits = [str(visit) for visit in plan.visit_numbers]
     levels = {"task": plan.tasks, "group": list(plan.groups), "visit": visits, "condition": conditions}.get(by)
     if levels is not None and len({part.name for part in giving} if by == "task" else levels) < 2 and not faults:
-        fix = {"group": "Write `groups: [a, b]` at the top.", "visit": "Write `visits: 2` at the top."}
+        fixes = {"group": "Write `groups: [a, b]` at the top.", "visit": "Write `visits: 2` at the top."}
         cause = f"Comparing `{measure}` by {by} needs two {by}s, and the study has fewer that give it."
-        return [node.at("by").fault(cause, fix.get(by, "Compare by another factor."))]
+        return [node.at("by").fault(cause, fixes.get(by, "Compare by another factor."))]
     return faults if levels is None else [*faults, *_unknown(node.at("levels"), by, comparison.levels, levels)]

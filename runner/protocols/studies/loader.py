@@ -112,7 +112,7 @@ class _StudyReader:
             return self._part(node)
         own = {key: replace(child, value=None) if key == "parts" else child for key, child in node.entries.items()}
         written = validate(node.holding(own), WrittenParts, self._faults)
-        return written and PartSequence(order=written.order, items=self._items(node.at("parts")))
+        return PartSequence(order=written.order, items=self._items(node.at("parts"))) if written else None
 
     def _part(self, node: Node) -> StudyPart | None:
         if len(self._protocols) >= MOST_PARTS:
