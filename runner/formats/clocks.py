@@ -58,14 +58,23 @@ class Clock:
 
     def fitted(self, missing: IntArray, starts: BoolArray) -> "Clock":
         """With the slope of parallel lines, one for each stretch, so that no guessed length of a gap bends it."""
-        stretch = np.cumsum(starts)
+        prompt = ~self._in_backlog(missing)
+        stretch = np.cumsum(starts)[prompt]
         sizes = np.maximum(np.bincount(stretch), 1)
         places, times = (
             values - (np.bincount(stretch, values) / sizes)[stretch]
-            for values in (np.cumsum(missing + 1.0), self.times_s - self.times_s[0])
+            for values in (np.cumsum(missing + 1.0)[prompt], (self.times_s - self.times_s[0])[prompt])
         )
         slope = float(places @ times) / max(float(places @ places), 1e-9)
         return Clock(self.times_s, slope) if 0.5 < slope / self.period_s < 2 else self
+
+    def _in_backlog(self, missing: IntArray) -> BoolArray:
+        """The rows that came far later than those just after them."""
+        from scipy.ndimage import minimum_filter1d
+
+        lateness, window = self.lateness_s(missing), self.window()
+        excess = lateness - minimum_filter1d(lateness, window, mode="nearest", origin=-(window // 2))
+        return np.asarray(excess > 5 * np.median(excess) + self.period_s)
 
 
 def read_clock(stamps: Stamps, counted: IntArray, expected_hz: float | None) -> Clock | None:
@@ -105,7 +114,8 @@ def _filled(values: FloatArray, known: BoolArray) -> FloatArray:
 
 def _without_strays(times_s: FloatArray) -> FloatArray:
     """A stamp or two far from their neighbours, such as a 0, are damaged."""
-    if len(times_s) < 5 or not (np.diff(times_s) < -_SET_BACK_S).any():
+    steps_s = np.diff(times_s)
+    if len(times_s) < 5 or not ((steps_s < -_SET_BACK_S).any() or steps_s[0] > 3600):
         return times_s
     around = np.lib.stride_tricks.sliding_window_view(np.pad(times_s, 2, "reflect"), 5)
     sound = np.abs(times_s - np.median(around, axis=1)) < _SET_BACK_S

@@ -13,6 +13,8 @@ class Count:
     """The samples lost before each row."""
     restarts: BoolArray
     """The rows at which it falls back to its start, long before its end."""
+    at_start: BoolArray
+    """The rows at which it jumps to its first number, however little it skips."""
     turn: int
     """The samples in one turn, any number of which may pass unseen; 0 if it never wraps."""
 
@@ -37,6 +39,7 @@ def read_counter(values: FloatArray) -> Count | None:
     skipped = np.maximum(steps % span // usual - 1, 0)
     if np.mean(skipped[changes] == 0) < 0.8 or rows_each > 32 or np.mean(np.diff(changes) == rows_each) < 0.8:
         return None
-    restarts = (steps < 0) & (counts[1:] <= counts.min() + usual) & (skipped * usual > span / 8)
+    at_start = (steps < 0) & (counts[1:] <= counts.min() + usual) & (skipped > 0)
+    restarts = at_start & (skipped * usual > span / 8)
     turn = span // usual * rows_each if wraps else 0
-    return Count(np.concatenate([[0], skipped * rows_each]), np.concatenate([[False], restarts]), turn)
+    return Count(np.insert(skipped * rows_each, 0, 0), np.insert(restarts, 0, 0), np.insert(at_start, 0, 0), turn)

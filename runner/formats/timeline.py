@@ -76,7 +76,8 @@ class _Account:
 
 def weigh(witnesses: Witnesses) -> Timeline:
     """A counter gives a loss its exact size, and a clock decides whether there was time for it."""
-    nothing = Count(np.zeros(witnesses.rows, np.int64), np.zeros(witnesses.rows, np.bool_), 0)
+    nowhere = np.zeros(witnesses.rows, np.bool_)
+    nothing = Count(np.zeros(witnesses.rows, np.int64), nowhere, nowhere, 0)
     counts = [count for values in witnesses.counters if (count := read_counter(values))]
     # A program's own row numbers know of no loss.
     count = max(counts, key=lambda one: (one.missing.any(), one.turn > 0), default=nothing)
@@ -87,14 +88,14 @@ def weigh(witnesses: Witnesses) -> Timeline:
         rate_hz = witnesses.stated_hz or witnesses.given_hz or next(iter(witnesses.usual_hz), None)
         timeline = Timeline(rate_hz, np.where(count.restarts, 0, count.missing), count.restarts.copy())
         timeline.joined[list(witnesses.seams)] = True
-        doubtful = count.restarts | ((count.missing > 0) & (np.arange(witnesses.rows) < 3))
+        doubtful = count.at_start | ((count.missing > 0) & (np.arange(witnesses.rows) < 3))
         return _finished(timeline, doubtful)
 
     account, warnings = _best(accounts)
     timeline = Timeline(_rate(witnesses, account, warnings), account.missing, account.joined, warnings=warnings)
     if account.joined.any():
         warnings.append("Its clock jumps back, as when recordings are put together or the clock is set.")
-    _finished(timeline, account.overruled | count.restarts)
+    _finished(timeline, account.overruled | count.at_start)
     if jumps := int(account.overruled[timeline.first + 1 :].sum()):
         warnings.append(f"Its counter jumps further than its clock allows ({jumps:,} times). The clock is believed.")
     if account.uncounted and count is not nothing and timeline.missing.any():
