@@ -13,6 +13,7 @@ _UNITS_S = (1.0, 1e-3, 1e-6, 1e-9, 60.0, 3600.0, 86_400.0)
 _USUAL_PERIODS_S = (2e-5, 0.2)
 _WINDOW_S = 2.0
 _SET_BACK_S = 0.25
+_LONGEST_BURST_S = 0.1
 
 
 @dataclass(frozen=True)
@@ -84,7 +85,11 @@ def read_clock(stamps: Stamps, counted: IntArray, expected_hz: float | None) -> 
         return None
     unit_s = stamps.unit_s or _unix_unit(float(np.median(stamps.values[known])))
     times = _filled(stamps.values, known)
-    period = _period(np.diff(times), counted[1:], _USUAL_PERIODS_S[0] * 5 / unit_s if unit_s else 0.0)
+    steps = np.diff(times)
+    least = _USUAL_PERIODS_S[0] * 5 / unit_s if unit_s else 0.0
+    if _is_drained(steps * (unit_s or _likely_unit(float(steps.mean()), expected_hz)), expected_hz):
+        least = np.inf
+    period = _period(steps, counted[1:], least)
     if not period > 0 or (unit_s is None and period == 1):  # Steps of 1 may as well be sample numbers.
         return None
     unit_s = unit_s or _likely_unit(period, expected_hz)
@@ -120,6 +125,16 @@ def _without_strays(times_s: FloatArray) -> FloatArray:
     around = np.lib.stride_tricks.sliding_window_view(np.pad(times_s, 2, "reflect"), 5)
     sound = np.abs(times_s - np.median(around, axis=1)) < _SET_BACK_S
     return _filled(times_s, sound) if sound.mean() > 0.9 else times_s
+
+
+def _is_drained(steps_s: FloatArray, expected_hz: float | None) -> bool:
+    """Whether a loop stamped each burst at its own steady pace. No link keeps losing more than it delivers."""
+    usual_s = float(np.median(steps_s))
+    waits = np.flatnonzero(steps_s > 4 * usual_s)
+    if len(waits) < 4 or abs(usual_s * (expected_hz or 0) - 1) < 0.2:
+        return False
+    burst_s = np.median(np.diff(waits)) * usual_s
+    return bool(burst_s < min(_LONGEST_BURST_S, np.median(steps_s[waits])))
 
 
 def _period(steps: FloatArray, counted: IntArray, least: float) -> float:

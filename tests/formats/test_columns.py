@@ -175,8 +175,8 @@ def test_eeg_is_found_among_any_other_columns_in_any_order(read, kinds, random):
     ],
 )
 def test_times_of_day_run_on_across_midnight(path, written):
-    times_s = 86_398 + TIME
-    stamps = [written.format(int(t // 3600 % 24), int(t // 60 % 60), t % 60, day=28 + int(t // 86_400)) for t in times_s]
+    clock = 86_398 + TIME
+    stamps = [written.format(int(t // 3600 % 24), int(t // 60 % 60), t % 60, day=28 + int(t // 86_400)) for t in clock]
     path.write_text("Uhr,Oz\n" + "".join(f"{t},{x}\n" for t, x in zip(stamps, EEG[0], strict=True)), encoding="utf-8")
     recording = read_recording(path)
     assert (recording.rate_hz, recording.samples, recording.events) == (250, 1500, ())
@@ -184,7 +184,15 @@ def test_times_of_day_run_on_across_midnight(path, written):
 
 @pytest.mark.parametrize(
     ("width", "eeg", "counter", "rate_hz"),
-    [(24, 8, 0, 1000), (32, 16, 0, 125), (15, 4, 0, 200), (19, 8, 15, 250), (8, 4, 0, 256), (12, 4, 0, 250), (11, 8, 0, 250)],
+    [
+        (24, 8, 0, 1000),
+        (32, 16, 0, 125),
+        (15, 4, 0, 200),
+        (19, 8, 15, 250),
+        (8, 4, 0, 256),
+        (12, 4, 0, 250),
+        (11, 8, 0, 250),
+    ],
 )
 def test_brainflow_gives_each_boards_eeg_rate_and_markers(read, width, eeg, counter, rate_hz):
     columns, first = np.zeros((width, 500)), int(not counter)
@@ -222,3 +230,35 @@ def test_a_name_that_can_be_read_two_ways_asks_for_a_label(read, path):
     assert "5Hz or 7.5Hz" in read_contents(path).recording.warnings[0]
     recording = read_recording(path, ReadOptions(labels=(("S7_5Hz", "5Hz"),)))
     assert (recording.warnings, recording.trials[0].label) == ((), "5Hz")
+
+
+def test_rows_of_other_sensors_and_of_notes_are_no_lost_samples(path):
+    rows = [(TIME[n], f"{800 + EEG[0, n]},{800 + EEG[1, n]},nan,,,") for n in ROWS if not 700 <= n < 712]
+    rows += [(n / 52 + 0.001, f",,,{NOISE[2, n]},,") for n in range(310)]
+    rows += [(n / 64 + 0.002, f",,,,{2.6e8 + EEG[3, n]},") for n in range(380)] + [(1.9999, ",,,,,12Hz")]
+    lines = "".join(f"{1.7e9 + time_s},{cells}\n" for time_s, cells in sorted(rows))
+    path.write_text("timestamps,eeg_1,eeg_2,eeg_3,acc_1,ppg_1,note\n" + lines, encoding="utf-8")
+    recording = read_recording(path, ReadOptions(markers="note"))
+    assert (recording.rate_hz, recording.samples, scored(recording)) == (250, 1500, ["eeg_1", "eeg_2"])
+    assert recording.events == (Event(2, 0, "12Hz"), Event(2.8, 0.048, "BAD_ACQ_SKIP"))
+
+
+def test_rows_that_overtook_each_other_are_sorted_by_the_counter(read):
+    order = np.argsort(ROWS + 2.5 * (ROWS % 7 == 0))
+    recording = read("", (ROWS + 19_000)[order], (1.7e9 + TIME)[order], EEG[0, order])
+    assert np.array_equal(recording.data, EEG[:1]) and "out of order" in recording.warnings[0]
+
+
+@pytest.mark.parametrize("rows", [10, 200])
+def test_band_powers_once_a_second_are_no_eeg(read, rows):
+    with pytest.raises(InputError, match="No column looks like EEG: lowAlpha, BetaPower"):
+        read(",lowAlpha,BetaPower", 1.7e9 + ROWS[:rows], *(9000 + 90 * EEG[:2, :rows]))
+
+
+def test_a_table_too_slow_for_raw_eeg_says_so(read):
+    assert "10 rows a second" in read("time,Oz", ROWS / 10, EEG[0]).warnings[0]
+
+
+def test_a_dsi_gives_its_electrodes_and_its_triggers(read):
+    recording = read("Time,P3,CM,X1,TRG", ROWS / 300, *EEG[:3], 4 * (ROWS == 300))
+    assert (scored(recording), recording.events) == (["P3"], (Event(1, 0, "4"),))

@@ -55,6 +55,8 @@ SAVED_AS = {
     "a title": "sep=,\nStudy 2, day 3,,\nExported,2024\n,,,\n\n" + TABLE,
     "a row of units": TABLE.replace("\n", "\ns,µV,(uV),\n", 1),
     "units in the names": TABLE.replace("time,Fp1,Oz", "Time (s),Fp1 [µV],Oz_uV"),
+    "line breaks in quoted cells": TABLE.replace("Oz", '"Oz\n[µV]"').replace(",7\n", ',"7\n"\n'),
+    "a quote that is never closed": '"Study 2\n' + TABLE,
     "a commented header": "# " + TABLE + "# end\n",
     "empty rows": TABLE.replace("\n", "\n,,,\n \n"),
     "a separator at each end": TABLE.replace("\n", ",\n"),

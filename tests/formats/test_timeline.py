@@ -23,6 +23,7 @@ def arrivals(kind, samples, rate_hz=250, seed=0):
         "packets dated back": lambda: sent(12, 0.015) - (11 - samples % 12) / rate_hz,
         "Windows ticks": lambda: np.ceil(samples / rate_hz * 64) / 64,
         "small bursts": lambda: sent(10, 0.01),
+        "bursts drained slowly": lambda: sent(17, 0.01) + samples % 17 * 0.15 / rate_hz,
         "long bursts": lambda: sent(120, 0.02) + samples % 120 * 2e-5,
         "whole seconds": lambda: samples // rate_hz,
     }[kind]()
@@ -30,7 +31,7 @@ def arrivals(kind, samples, rate_hz=250, seed=0):
 
 
 FINE = ["exact", "milliseconds", "jitter", "packets dated back", "Windows ticks", "small bursts"]
-CLOCKS = [*FINE, "long bursts", "whole seconds"]
+CLOCKS = [*FINE, "bursts drained slowly", "long bursts", "whole seconds"]
 
 
 def without(*stretches):
@@ -105,6 +106,11 @@ def test_one_damaged_stamp_changes_nothing(row, stray):
     times[row] = stray
     timeline = weighed(times)
     assert (timeline.places[-1], timeline.joints, timeline.rate_hz) == (5999, [], 250)
+
+
+def test_a_link_that_keeps_its_stated_pace_and_loses_most_packets_is_no_burst():
+    samples = SAMPLES[SAMPLES // 12 % 3 == 0]
+    assert np.array_equal(weighed(arrivals("exact", samples), stated_hz=250).places, samples)
 
 
 def test_row_numbers_and_computed_times_do_not_close_a_gap_that_a_real_clock_shows():

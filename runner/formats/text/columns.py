@@ -26,14 +26,17 @@ _ROLES: dict[Role, re.Pattern[str]] = {
     ),
     "counter": re.compile(r"counter|sample[ _]?index|package_num|nseq"),
     "marker": re.compile(
-        r"markers?(?:\d+| channel|valueint|hardware)?|trig(?:gers?)?|stim(?:ulus)?|events?|event id|labels?|class"
+        r"markers?(?:\d+| channel|valueint|hardware)?|tri?g|triggers?|stim(?:ulus)?|events?|event id|labels?|class"
         r"|condition|elements"
     ),
     "interpolated": re.compile(r"interpolated?"),
     "rate": re.compile(r"sampl(?:e|ing)[ _]?rate|srate|sfreq|fs"),
     "other": re.compile(r"n|no\.?|#|id|index|row|samples?(?:[ _]?(?:no|number))?|unnamed: 0|date|subject|trial|epoch"),
 }
-_DERIVED = re.compile(r"(?<![a-z])(?:delta|theta|alpha|beta|gamma|pow(?:er)?|psd|attention|meditation)(?![a-z])")
+_DERIVED = re.compile(
+    r"(?<![a-z])(?:low|mid|high|band)?(?:delta|theta|alpha|beta|gamma|pow(?:er)?|psd|attention|meditation)"
+    r"(?:s|power)?(?![a-z])"
+)
 _UNIT_IN_NAME = re.compile(r"(.+?)\s*(?:[(\[]([^()\[\]]{1,12})[)\]]|[ _/]([uµμm]v))", re.IGNORECASE)
 _PREFIX = re.compile(r"eeg\.|(?:raw|eeg)_(?=[a-z]{1,2}[\dz]+$)|.*:\s*(?=[a-z]{1,2}[\dz]+$)", re.IGNORECASE)
 
@@ -47,6 +50,10 @@ class Column:
     """An `unsure` column holds numbers that may be EEG."""
     is_named: bool = True
     why_left_out: str = ""
+
+
+def having(columns: Sequence[Column], *roles: Role) -> list[Column]:
+    return [column for column in columns if column.role in roles]
 
 
 def find_columns(
@@ -134,11 +141,16 @@ def judge_columns(table: TextTable, columns: Sequence[Column], rate_hz: float, w
         column.role = "other" if column.why_left_out else "signal"
 
 
+def may_be_eeg(column: Column) -> bool:
+    """Whether nothing but its values can rule it out."""
+    fits = channel_kind(column.name) in SIGNAL_KINDS and not _DERIVED.search(column.name.casefold())
+    return column.role == "signal" or (column.role == "unsure" and fits)
+
+
 def _why_not_eeg(column: Column, values: np.ndarray, rate_hz: float) -> str | None:
-    kind = channel_kind(column.name)
-    if kind not in SIGNAL_KINDS or _DERIVED.search(column.name.casefold()):
+    if not may_be_eeg(column):
         return "by its name"
-    is_input = kind == "EOG" or (column.is_named and is_generic(column.name))
+    is_input = channel_kind(column.name) == "EOG" or (column.is_named and is_generic(column.name))
     return why_not_measured(values, rate_hz) or (None if is_input else why_not_brain(values, rate_hz))
 
 

@@ -129,6 +129,7 @@ LAYOUTS = (
     Layout("OpenViBE CSV", _headed(r"time:[\d.]+hz", "epoch"), labels="[^:]+"),
     Layout("OpenViBE CSV", _headed(r"time \(s\)", "sampling rate")),
     Layout("Unicorn CSV", _headed("eeg ?8", "validation ?indicator"), r"eeg ?\d", (250.0,)),
+    Layout("Wearable Sensing DSI CSV", _headed("cm", "trg|trigger"), "", (300.0, 600.0)),
     Layout("OpenSignals text", _opensignals, r"e[eo]g.*", note="Its values are the converter's counts, not µV."),
     Layout("BrainFlow (Cyton)", _brainflow([24], count=8), _INPUT, (250.0, *_FASTER)),
     Layout("BrainFlow (Cyton and Daisy)", _brainflow([32], count=16), _INPUT, (125.0, 250.0, *_FASTER)),

@@ -3,6 +3,7 @@
 import numpy as np
 
 from runner.core.arrays import FloatArray
+from runner.formats.clocks import UNIX_S
 
 FLAT = "it never changes"
 WAVE = "it is a wave with no noise"
@@ -18,7 +19,7 @@ def is_ramp(values: FloatArray) -> bool:
     steps = np.diff(values[np.isfinite(values)])
     steps = steps[steps != 0]
     if len(steps) < _FEWEST_ROWS - 2:
-        return False
+        return len(steps) > 0 and bool((steps > 0).all() and np.nanmin(values) > UNIX_S[0])
     return bool(abs(np.sign(steps).mean()) > 0.85 or np.mean(steps == np.median(steps)) > 0.7)
 
 

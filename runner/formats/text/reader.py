@@ -15,11 +15,10 @@ from runner.formats.clocks import Stamps
 from runner.formats.contents import Contents, code_labels, marker_runs
 from runner.formats.gaps import joints_at, lost_stretches, spread, without_holes
 from runner.formats.options import ReadOptions, is_rate
-from runner.formats.text.columns import Column, Role, find_columns, judge_columns
+from runner.formats.text.columns import Column, find_columns, having, judge_columns, may_be_eeg
 from runner.formats.text.dialect import text_encoding
 from runner.formats.text.layouts import Layout, find_layout
-from runner.formats.text.looks import why_not_measured
-from runner.formats.text.repeats import copied_from
+from runner.formats.text.rows import put_in_order, remove_copies, remove_other_rows
 from runner.formats.text.table import TextTable, read_table
 from runner.formats.text.times import seconds_per, stated_rate
 from runner.formats.timeline import Timeline, Witnesses, weigh
@@ -36,11 +35,16 @@ def read_text(path: Path, options: ReadOptions) -> Contents:
 
 def table_contents(table: TextTable, kind: str, path: Path, options: ReadOptions) -> Contents:
     """`kind` names the format, if the table has no known layout."""
+    put_in_order(table)
     layout, names = find_layout(table, kind)
     columns = find_columns(table, layout, names, options, str(path))
-    if not _having(columns, "signal", "unsure"):
-        raise InputError("No column of this table holds a signal.", "Check the names in its header.", path)
-    _remove_event_rows(table, columns, layout)
+    if not any(map(may_be_eeg, columns)):
+        named = ", ".join(column.name for column in having(columns, "unsure"))
+        cause = (
+            f"No column looks like EEG: {named} (by its name)." if named else "No column of this table holds a signal."
+        )
+        raise InputError(cause, "Check the names in its header. If one is EEG, name it with --channels.", path)
+    remove_other_rows(table, columns, layout)
     timeline, rate_hz = _timeline(table, columns, layout, options.rate_hz, path)
     if timeline.first:
         table.keep(np.arange(len(table.lines)) >= timeline.first)
@@ -61,62 +65,19 @@ def table_contents(table: TextTable, kind: str, path: Path, options: ReadOptions
         without_holes(recording),
         joints=joints_at(timeline.joints, rate_hz),
         names_are_guessed=layout.is_guess,
-        left_out=tuple(dict.fromkeys(column.name for column in _having(columns, "other") if column.name)),
+        left_out=tuple(dict.fromkeys(column.name for column in having(columns, "other") if column.name)),
         is_table=True,
     )
-
-
-def _having(columns: Sequence[Column], *roles: Role) -> list[Column]:
-    return [column for column in columns if column.role in roles]
-
-
-def _remove_event_rows(table: TextTable, columns: Sequence[Column], layout: Layout) -> None:
-    """Where messages have rows of their own, each goes to the next sample that has none."""
-    if not layout.has_event_rows:
-        return
-    is_sample = np.isfinite(table.values[[column.index for column in _having(columns, "signal")]]).sum(axis=0) > 0
-    samples = np.flatnonzero(is_sample)
-    if not len(samples):
-        return
-    for column in _having(columns, "marker"):
-        moved, taken = {}, -1
-        for row, word in sorted(table.words.get(column.index, {}).items()):
-            if re.search(layout.labels, word):
-                taken = min(max(taken + 1, int(np.searchsorted(samples, row))), len(samples) - 1)
-                moved[int(samples[taken])] = word
-        table.words[column.index] = moved
-    table.keep(is_sample)
-
-
-def _remove_copies(table: TextTable, columns: Sequence[Column]) -> list[int]:
-    """Returns the rows before which a copy stood that did not lead up to them."""
-    measured = [
-        column.index
-        for column in _having(columns, "signal", "unsure")
-        if why_not_measured(table.values[column.index], 250) is None
-    ]
-    sources = copied_from(table.values[measured])
-    kept = sources < 0
-    if kept.all():
-        return []
-    first = int(kept.argmin())
-    table.warnings.append(
-        f"{np.sum(~kept):,} rows repeat earlier rows, and were left out. "
-        f"The first is line {table.lines[first]}, a copy of line {table.lines[sources[first]]}."
-    )
-    rows = np.flatnonzero(kept)
-    table.keep(kept)
-    return list((np.flatnonzero((np.diff(rows) > 1) & (sources[rows[1:] - 1] != rows[:-1])) + 1).tolist())
 
 
 def _timeline(
     table: TextTable, columns: Sequence[Column], layout: Layout, given_hz: float | None, path: Path
 ) -> tuple[Timeline, float]:
-    in_column = [float(table.values[column.index, 0]) for column in _having(columns, "rate")]
+    in_column = [float(table.values[column.index, 0]) for column in having(columns, "rate")]
     stated_hz = next((hz for hz in (stated_rate(table.preamble), *in_column) if hz and is_rate(hz)), None)
-    seams = _remove_copies(table, columns)
-    clocks = [Stamps(table.values[c.index], seconds_per(c.unit or c.name)) for c in _having(columns, "time")]
-    counters = [table.values[column.index] for column in _having(columns, "counter", "time") if not column.unit]
+    seams = remove_copies(table, columns)
+    clocks = [Stamps(table.values[c.index], seconds_per(c.unit or c.name)) for c in having(columns, "time")]
+    counters = [table.values[column.index] for column in having(columns, "counter", "time") if not column.unit]
     timeline = weigh(
         Witnesses(len(table.lines), clocks, counters, stated_hz, layout.rates_hz, given_hz, layout.packet, seams)
     )
@@ -125,11 +86,15 @@ def _timeline(
         raise InputError("This table does not give its sampling rate.", "Give it in Hz, as in --rate 256.", path)
     if layout.if_slow and rate_hz < _SLOWEST_RAW_HZ:
         raise InputError(f"This {layout.name} holds no raw EEG: its rate is {rate_hz:.2g} Hz.", layout.if_slow, path)
+    if (given_hz or rate_hz) < _SLOWEST_RAW_HZ:
+        table.warnings.append(
+            f"At {given_hz or rate_hz:.3g} rows a second, it is hardly raw EEG. --rate corrects the rate."
+        )
     return timeline, rate_hz
 
 
 def _checked_signals(table: TextTable, columns: Sequence[Column], path: Path) -> list[Column]:
-    signals = _having(columns, "signal")
+    signals = having(columns, "signal")
     reasons: dict[str, list[str]] = {}
     for column in columns:
         if column.why_left_out:
@@ -156,7 +121,7 @@ def _markers(
 ) -> list[Event]:
     return [
         replace(event, label=label)
-        for column in _having(columns, "marker")
+        for column in having(columns, "marker")
         for event in marker_runs(
             code_labels(table.values[column.index]) | table.words.get(column.index, {}), places, rate_hz
         )
@@ -166,7 +131,7 @@ def _markers(
 
 def _interpolated(table: TextTable, columns: Sequence[Column], places: IntArray, rate_hz: float) -> list[Event]:
     events = []
-    for column in _having(columns, "interpolated"):
+    for column in having(columns, "interpolated"):
         if (made_up := table.values[column.index] > 0).any():
             table.warnings.append(f"The headset's software made up {made_up.sum():,} samples that were lost.")
             stretches = lost_stretches(spread(made_up[None] * 1.0, places)[0] == 1, rate_hz)

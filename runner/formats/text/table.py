@@ -27,6 +27,9 @@ _TOO_WIDE = "Its rows are too long to be samples: they may be channels."
 _SHAPE = "A table needs one row for each sample and one column for each channel."
 _BLANK = re.compile(r'[\s,;|"\0\x1a]*|```.*\s*')
 _LIST = re.compile(r'[" ]*[\[(].*\d.*[\])][", \r\n]*')
+_OPENS_CELL = re.compile(r'(?:^|[,;\t|])"(?:[^"]|"")*$')
+_CLOSES_CELL = re.compile(r'(?:[^"]|"")*(?<![,;\t|])"(?:[,;\t|]|\s*$)')
+_MOST_BREAKS = 4
 _COMMENT = ("#", "%", "//")
 # With one column there are no neighbours to tell a damaged first sample from a header.
 _FIRST_CELL_OF_ONE_COLUMN = re.compile(r"(?i)-?nan|-?inf\w*|n/a|#[a-z/0]+[!?]|(?:about|approx\.?|ca\.?|[~<>]) ?-?\d.*")
@@ -50,10 +53,16 @@ class TextTable:
 
     def keep(self, kept: BoolArray) -> None:
         """Remove the other rows."""
-        rows = (np.cumsum(kept) - 1).tolist()
-        self.values, self.lines = self.values[:, kept], self.lines[kept]
+        self.take(np.flatnonzero(kept))
+
+    def take(self, rows: IntArray) -> None:
+        """Keep these rows, in this order."""
+        places = np.full(len(self.lines), -1)
+        places[rows] = np.arange(len(rows))
+        new = places.tolist()
+        self.values, self.lines = self.values[:, rows], self.lines[rows]
         self.words = {
-            column: {rows[row]: word for row, word in words.items() if kept[row]}
+            column: {new[row]: word for row, word in words.items() if new[row] >= 0}
             for column, words in self.words.items()
         }
 
@@ -112,11 +121,28 @@ def read_table(path: Path, encoding: str) -> TextTable:
 
 def _filled(lines: Iterable[str]) -> Iterator[Line]:
     """The lines that hold something, without the brackets of a printed list."""
-    for number, text in enumerate(lines, 1):
+    for number, text in _unbroken(lines):
         if text.lstrip('" ')[:1] in ("[", "(") and (listed := _LIST.fullmatch(text)):
             text = re.sub(r"np\.\w+\(|[][()'\"]", "", listed[0]).strip(", \r\n") + "\n"
         if not _BLANK.fullmatch(text):
             yield number, text
+
+
+def _unbroken(lines: Iterable[str]) -> Iterator[Line]:
+    """A quoted cell may hold line breaks. A quote that the next few lines do not close is only a sign."""
+    held: list[Line] = []
+    for number, text in enumerate(lines, 1):
+        if held and _CLOSES_CELL.match(text):
+            number, text = held[0][0], " ".join(part.rstrip("\r\n") for _, part in held) + " " + text
+            held = []
+        elif held and ('"' in text or len(held) == _MOST_BREAKS):
+            yield from held
+            held = []
+        if held or (text.count('"') % 2 and _OPENS_CELL.search(text[-1000:])):
+            held.append((number, text))
+        else:
+            yield number, text
+    yield from held
 
 
 def _first_sample(rows: Sequence[list[str]], usual: int, dialect: Dialect) -> int:
