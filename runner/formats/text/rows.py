@@ -50,7 +50,8 @@ def remove_other_rows(table: TextTable, columns: Sequence[Column], layout: Layou
 
 def _move_to_samples(table: TextTable, index: int, is_sample: BoolArray, layout: Layout) -> None:
     """Each marker goes to the next sample that has none."""
-    samples, moved, taken = np.flatnonzero(is_sample), {}, -1
+    samples, taken = np.flatnonzero(is_sample), -1
+    moved: dict[int, str] = {}
     for row, word in sorted((code_labels(table.values[index]) | table.words.get(index, {})).items()):
         if re.search(layout.labels, word):
             following = int(np.searchsorted(samples, row))
