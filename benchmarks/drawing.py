@@ -38,7 +38,7 @@ def frame_costs_ms(targets: list[Flashing]) -> np.ndarray:
     step = Step(index=0, kind="trial", label="0", shown=tuple(conditions))
     plan = Plan(name="drawing", seed=0, conditions=conditions, steps=(step,))
     shown = ShownPhase(ShownAttempt(0, step, plan.stimuli_of(step)), "main", None, 60.0)
-    painter, scenes = blank_painter(Sprites({})), Scenes({})
+    painter, scenes = blank_painter(Sprites({})), Scenes(plan)
     guard = FlashGuard()
     costs_ms = []
     for frame in range(FRAMES + 1):

@@ -100,7 +100,7 @@ def read_raw(
     info = mne.create_info(list(recording.channels), recording.rate_hz, kinds)
     info["line_freq"] = recording.mains_hz
     raw = mne.io.RawArray(recording.data * [[1 if kind == "stim" else 1e-6] for kind in kinds], info, verbose="error")
-    events = [event for event in recording.events if event.label != COMMAND]
+    events = [event for event in recording.events if event.label not in (COMMAND, "")]
     columns = ([getattr(event, name) for event in events] for name in ("onset_s", "duration_s", "label"))
     raw.set_annotations(mne.Annotations(*columns), emit_warning=False, verbose="error")
     return raw

@@ -6,6 +6,7 @@ import pygame
 
 from runner.core.clock import NS_PER_S
 from runner.core.errors import InputError
+from runner.display.answer_sheet import Click
 from runner.display.commands import Alert, Clear, Command, Live, Open, Play
 from runner.display.drawing.painter import Painter
 from runner.display.drawing.scenes import Scenes
@@ -37,7 +38,7 @@ class Display:
         self._serves_operator = setup.serves_operator or screen.screens == 1
         self._hides_terminal = screen.screens == 1 and not setup.windowed
         self._sequencer = Sequencer(plan, report, screen.refresh_hz)
-        self._scenes = Scenes(plan.texts, self._serves_operator, setup.photodiode)
+        self._scenes = Scenes(plan, self._serves_operator, setup.photodiode)
         self._keys = OperatorKeys(self._sequencer, any(step.role == "calibrate" for step in plan.steps))
         self._guard = None if setup.cleared else FlashGuard()
         self._focus = FocusKeeper(self._window, self._sequencer)
@@ -71,6 +72,7 @@ class Display:
             self._stop("graphics")
         self._flip()
         self._backend.tend(self._sequencer.shown)
+        self._window.show_pointer(bool(self._sequencer.attempt and self._sequencer.attempt.sheet))
         self._ready_next()
 
     def close(self) -> None:
@@ -112,7 +114,9 @@ class Display:
     def _take_keys(self) -> None:
         for key in self._window.take_keys():
             t_ns = self._clock.now_ns()
-            if key == "escape":
+            if isinstance(key, Click):
+                self._sequencer.press(key, t_ns)
+            elif key == "escape":
                 if not self._sequencer.notice.paused:
                     self._sequencer.halt()
                     self._backend.hush()

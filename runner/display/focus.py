@@ -2,7 +2,7 @@
 
 from runner.core.clock import to_ns
 from runner.display.hardware.window import Window
-from runner.display.timing.attempt import asks_for_key
+from runner.display.timing.attempt import ShownAttempt, asks_for_key
 from runner.display.timing.sequencer import Sequencer
 
 _ASK_EVERY_NS = to_ns(0.1)
@@ -14,12 +14,17 @@ class FocusKeeper:
         self._window, self._sequencer = window, sequencer
         self._lacking_since_ns: int | None = None
         self._next_ask_ns = 0
+        self._had_focus_in: ShownAttempt | None = None
 
     def keep(self, now_ns: int) -> bool:
         """Call this at each frame. It says whether the run may go on."""
         sequencer, attempt = self._sequencer, self._sequencer.attempt
         wanted = any(each and asks_for_key(each.step) for each in (attempt, *sequencer.queue))
-        if not wanted or self._window.has_focus:
+        if self._window.has_focus:
+            self._had_focus_in = attempt
+        # During a question the operator may turn to the terminal, to type the answer.
+        is_lent = attempt is not None and attempt.sheet is not None and attempt is self._had_focus_in
+        if not wanted or is_lent or self._window.has_focus:
             self._lacking_since_ns = None
             return True
         if self._lacking_since_ns is None:

@@ -21,7 +21,7 @@ class OperatorKeys:
             self._first_q_ns = t_ns
         elif key == "return" and (self._has_notice or self._step_waits):
             return "confirm"
-        elif key == "r" and self._has_notice:
+        elif key in ("c", "r") and self._has_notice:
             return "recalibrate"
         elif key == "backspace" and self._is_free:
             return "reset"
@@ -39,7 +39,7 @@ class OperatorKeys:
         elif self._has_notice:
             keys = [
                 "Enter: go on",
-                *(["R: calibrate again"] if self._can_recalibrate else []),
+                *(["C: calibrate again"] if self._can_recalibrate else []),
                 "Q twice: end the session",
             ]
         else:

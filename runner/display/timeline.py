@@ -37,6 +37,8 @@ def headline(plan: Plan, step: Step) -> str:
 
 def _what(steps: Sequence[Step]) -> str:
     step = steps[0]
+    if step.question:
+        return f"ask {step.name}, {step.question.scale or 'choices'}: {_shortened(step.text)}"
     if step.kind != "trial":
         length = "" if step.kind == "operator" else f", {_length(steps)}"
         return f"{step.kind}{length}" + (f": {_shortened(step.text)}" if step.text else "")

@@ -100,6 +100,14 @@ class Wording(Options):
     """Feedback when the decoder gave no answer."""
     too_slow: str | None = None
     """Feedback when the subject pressed no key."""
+    choose: str | None = None
+    """Under a question, until an answer is marked."""
+    your_answer: str | None = None
+    """Before the marked answer."""
+    confirm: str | None = None
+    """On the button that confirms an answer."""
+    progress: str | None = None
+    """During a rest, before the share of the trials that is done."""
 
 
 class Scoring(Options):

@@ -28,6 +28,9 @@ class Attempt:
     """None until it is judged."""
     answer: str | None = None
     """The live one, as the paradigm judges it."""
+    chosen: int | None = None
+    """The answer that is marked in a question."""
+    is_replied: bool = False
 
     @property
     def is_trial(self) -> bool:

@@ -6,11 +6,12 @@ from runner.core.clock import to_ns
 from runner.core.errors import RunnerError
 from runner.display.commands import Press
 from runner.display.stops import STOPS
-from runner.protocols.plan import NO_KEY
+from runner.protocols.plan import NO_KEY, Step
 from runner.session.conductor import Conductor
 
 _WAIT_FOR_FIX_S = 60
 _SETTLE_S = 1.0
+_READING_S = 2.0
 _SIMULATED_FREE_TRIAL_S = 20
 
 
@@ -63,24 +64,34 @@ class StandInOperator:
 
 
 class SimulatedFingers:
-    """Presses the key that a step asks for, after a human's delay, and now and then a wrong one."""
+    """Presses the keys that a step asks for, after a human's delay, and now and then a wrong one."""
 
     def __init__(self, conductor: Conductor) -> None:
         self._conductor = conductor
         self._random = random.Random(conductor.engine.plan.seed)
         self._attempt = 0
-        self._due_ns: int | None = None
+        self._presses: list[tuple[int, str]] = []
 
     def tick(self) -> None:
         parts, attempt = self._conductor.parts, self._conductor.engine.present
-        if attempt is None or attempt.onset_ns is None or not (attempt.step.keys or attempt.step.until == "key"):
+        if attempt is None or attempt.onset_ns is None:
             return
         if attempt.number != self._attempt:
             self._attempt = attempt.number
-            self._due_ns = attempt.onset_ns + to_ns(0.18 + self._random.lognormvariate(-2.0, 0.4))
-        if self._due_ns is not None and parts.clock.now_ns() >= self._due_ns and parts.display:
-            step, self._due_ns = attempt.step, None
-            slip = self._random.choice(step.keys or ("space",))
-            key = step.correct_key if step.correct_key and self._random.random() > 0.1 else slip
-            if key != NO_KEY:
-                parts.display.send(Press(key=key))
+            self._presses = [(attempt.onset_ns + to_ns(delay_s), key) for delay_s, key in self._keys(attempt.step)]
+        while self._presses and parts.clock.now_ns() >= self._presses[0][0] and parts.display:
+            parts.display.send(Press(key=self._presses.pop(0)[1]))
+
+    def _keys(self, step: Step) -> list[tuple[float, str]]:
+        """Each with its delay from the onset."""
+        if step.question:
+            # It cannot read, so it answers at random, and most often near the middle.
+            numbers = step.question.numbers
+            number = numbers[int(self._random.triangular() * len(numbers))]
+            return [*((_READING_S, key) for key in str(number)), (_READING_S + 1, "return")]
+        if not (step.keys or step.until == "key"):
+            return []
+        delay_s = 0.18 + self._random.lognormvariate(-2.0, 0.4)
+        slip = self._random.choice(step.keys or ("space",))
+        key = step.correct_key if step.correct_key and self._random.random() > 0.1 else slip
+        return [] if key == NO_KEY else [(delay_s, key)]

@@ -130,6 +130,10 @@ class Engine:
                 attempt.marks.append((self._signal.position_at(report.t), report.items))
                 if self.decoding:
                     self.decoding.marked(attempt)
+            case entries.Chosen() if attempt:
+                attempt.chosen = report.number
+            case entries.Replied() if attempt:
+                self._take_reply(attempt, report.number)
             case entries.PhaseEnded(phase="main", cut=False) if attempt:
                 self._end_main(attempt, report)
             case entries.StepDone() if attempt:
@@ -241,12 +245,26 @@ class Engine:
             self.note("confirm", attempt.step.text)
             self._send(EndMain(attempt=attempt.number))
 
+    def reply(self, step: Step, number: int) -> None:
+        """The operator's answer for the subject, which counts only while that very question is on the screen."""
+        attempt = self.present
+        if attempt is None or attempt.step.index != step.index or attempt.phase != "main" or attempt.is_replied:
+            return self.note("reply", f"Your answer to {step.name} was not stored: it is no longer being asked.")
+        self._journal(entries.Replied(t=self._clock.now_ns(), attempt=attempt.number, number=number, by="operator"))
+        self._send(EndMain(attempt=attempt.number))
+        self._take_reply(attempt, number)
+
+    def _take_reply(self, attempt: Attempt, number: int) -> None:
+        if (question := attempt.step.question) and not attempt.is_replied:
+            attempt.chosen, attempt.is_replied = number, True
+            self.note("reply", f"The answer to {attempt.step.name} is {question.answer_text(number)}.")
+
     def skip(self) -> None:
         """Leave out the present step or, in a pause, the next."""
         self._restart()
         if self.agenda.steps:
             step = self.agenda.steps.popleft()
-            self.note("skip", f"Skipped step {step.index + 1}: {step.label or step.kind}.")
+            self.note("skip", f"Skipped step {step.index + 1}: {step.label or step.name or step.kind}.")
             self.settle(step)
 
     def redo(self, whole_block: bool) -> None:

@@ -11,6 +11,7 @@ from runner.acquisition.live_signal import LiveSignal
 from runner.core.clock import NS_PER_S, Clock, RealClock, VirtualClock
 from runner.core.errors import RunnerError
 from runner.core.files import as_runner_error, explain_os_error
+from runner.protocols.plan import Step
 from runner.session.assembly import assemble
 from runner.session.autopilot import SimulatedFingers, StandInOperator
 from runner.session.conductor import Conductor
@@ -105,6 +106,12 @@ class Run:
         with self._lock:
             if self._conductor and not self._conductor.ending:
                 self._conductor.engine.note("note", text.encode(errors="replace").decode())
+
+    def reply(self, step: Step, number: int) -> None:
+        """Answer the step's question for the subject."""
+        with self._lock:
+            if self._conductor and not self._conductor.ending:
+                self._conductor.engine.reply(step, number)
 
     def wait(self, timeout_s: float | None = None) -> RunEnd:
         """The outcome, which is final once the stage is `done`."""

@@ -66,7 +66,8 @@ def check_request(request: RunRequest) -> None:
             request.subject.require_cleared(True, simulated)
         except InputError as error:
             raise InputError(f"{error.cause} {describe_flashing(step)}", error.fix) from None
-    if not simulated and not has_screen() and any(stimulus.needs_screen for stimulus in plan.all_stimuli()):
+    needs_screen = plan.questions or any(stimulus.needs_screen for stimulus in plan.all_stimuli())
+    if not simulated and not has_screen() and needs_screen:
         raise InputError(
             "There is no screen, so the subject would see none of this protocol's stimuli.",
             "Run it from the desktop, or set SDL_VIDEODRIVER to say what to draw on.",

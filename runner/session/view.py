@@ -73,6 +73,8 @@ class RunView:
     """By named channel, once a second; empty for the first seconds."""
     feedback: Mapping[str, float] = field(default_factory=dict)
     """The output of each feedback chain that is running."""
+    chosen: int | None = None
+    """The answer that the subject has marked in the present question."""
     subject_has_keys: bool = False
     """A key that reaches the terminal now may be the subject's, so only Esc and Enter may act on the run."""
 

@@ -50,6 +50,7 @@ def view_of(conductor: Conductor) -> RunView:
         markers=tuple(Marker(round(trial.onset), trial.step.label) for trial in engine.trials[-_MARKERS:]),
         quality=conductor.channels.quality,
         feedback=conductor.feedback_values,
+        chosen=present.chosen if present else None,
         subject_has_keys=_subject_has_keys(conductor),
     )
 

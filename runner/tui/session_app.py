@@ -11,6 +11,7 @@ from textual import events
 from runner.core.errors import RunnerError
 from runner.core.system import ending_signals_call
 from runner.storage.dataset import Dataset
+from runner.tui.screens.reply import ReplyDialog
 from runner.tui.widgets.base_app import BaseApp
 
 if TYPE_CHECKING:
@@ -74,7 +75,8 @@ class SessionApp(BaseApp[Result]):
         # Before any dialog or text box can take the key. Esc and a quick second key arrive as alt and that key.
         if isinstance(event, events.Key) and not event.is_forwarded:
             keys = set(event.key.split("+"))
-            if not keys & _NEVER_THE_SUBJECTS and self.current_run and self.current_run.view().subject_has_keys:
+            is_the_operators = keys & _NEVER_THE_SUBJECTS or isinstance(self.screen, ReplyDialog)
+            if not is_the_operators and self.current_run and self.current_run.view().subject_has_keys:
                 return
             if keys & _PAUSING:
                 self.pause()

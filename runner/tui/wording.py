@@ -47,6 +47,8 @@ def by_verdict(qualities: Mapping[str, "Quality"]) -> list[tuple["Quality", list
 def step_name(step: "Step") -> str:
     if step.kind == "trial":
         return step.label
+    if step.question:
+        return f"question {step.name}"
     length = f" {format_duration(step.duration_s)}" if step.duration_s else ""
     return {"operator": "your turn", "instruct": "instructions", "rest": f"break{length}"}[step.kind]
 

@@ -59,6 +59,9 @@ class IdealWindow:
         keys, self.keys = self.keys, []
         return keys
 
+    def show_pointer(self, is_needed):
+        self.has_pointer = is_needed
+
     def close(self):
         pass
 

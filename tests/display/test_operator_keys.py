@@ -32,8 +32,8 @@ def test_a_free_trial_can_be_reset_and_finished():
 def test_a_notice_takes_enter_and_r(notice):
     bench = Bench(plan_of(CURSOR, trial()))
     bench.display.handle(notice)
-    bench.press("r", "return")
-    assert bench.actions() == ["recalibrate", "confirm"]
+    bench.press("c", "r", "return")
+    assert bench.actions() == ["recalibrate", "recalibrate", "confirm"]
 
 
 def test_only_q_twice_in_a_row_and_in_quick_succession_aborts():

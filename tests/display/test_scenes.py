@@ -17,12 +17,12 @@ EDGE = 0.165
 
 
 def words(step, phase="main", elapsed_s=0.0, texts=None, serves_operator=False, **state):
-    plan = plan_of(TARGETS, step)
+    plan = plan_of(TARGETS, step, texts=texts or {})
     attempt = ShownAttempt(0, plan.steps[0], plan.stimuli_of(plan.steps[0]))
     vars(attempt).update(state)
     canvas = Mock(size=(1.6, 1.0))
     shown = ShownPhase(attempt, phase, dict(attempt.phases_left)[phase], 60)
-    Scenes(texts or {}, serves_operator).draw(canvas, shown, Moment(elapsed_s, held=0.1))
+    Scenes(plan, serves_operator).draw(canvas, shown, Moment(elapsed_s, held=0.1))
     return [call.args[0] for call in canvas.text.call_args_list]
 
 
@@ -41,7 +41,8 @@ def test_the_subject_sees_an_operator_step_only_on_a_shared_screen():
 @pytest.mark.parametrize("serves_operator", [False, True])
 def test_the_subject_sees_a_notice_only_on_a_shared_screen(serves_operator):
     canvas = Mock(size=(1.6, 1.0))
-    Scenes({"paused": "Pauza"}, serves_operator).draw_notice(canvas, Clear(paused=True, notice="Oz is flat."))
+    scenes = Scenes(plan_of({}, texts={"paused": "Pauza"}), serves_operator)
+    scenes.draw_notice(canvas, Clear(paused=True, notice="Oz is flat."))
     assert [call.args[0] for call in canvas.text.call_args_list] == ["Pauza", "Oz is flat."][: 1 + serves_operator]
 
 
@@ -139,3 +140,29 @@ def test_a_fullscreen_flicker_fills_the_screen():
     bench = Bench(plan_of({"a": {"show": "code", "bits": "10", "pattern": "fullscreen"}}, trial())).play_all()
     bench.run(1)
     assert bench.pixels().min() == 255
+
+
+@pytest.mark.parametrize("size", [0.1, 0.3])
+@pytest.mark.parametrize("answer", ["a", "b"])
+def test_the_tick_or_cross_leaves_the_letter_whole(answer, size):
+    targets = {label: target | {"caption": "W", "size": size} for label, target in TARGETS.items()}
+    bench = Bench(plan_of(targets, trial("a", 0.05, shown=("a", "b"), feedback_s=1)), width=960, height=600).play_all()
+    bench.run(6)
+    before = bench.pixels()
+    bench.display.handle(ShowAnswer(attempt=0, label=answer))
+    bench.run(1)
+    changed, middle, half = (bench.pixels() != before).any(axis=2), {"a": 240, "b": 720}[answer], round(size * 180)
+    assert not changed[300 - half : 300 + half, middle - half : middle + half].any()
+    corner = round(600 * (size / 2 + 0.02))
+    assert changed[300 - corner - 12 : 300 - corner - 2, middle + corner + 2 : middle + corner + 12].any()
+
+
+def test_a_rest_shows_the_share_of_the_trials_time_that_is_done():
+    rest = {"kind": "rest", "duration_s": 5}
+    plan = plan_of(TARGETS, rest, trial(duration_s=1), rest, trial(duration_s=2, gap_s=1), rest)
+    said = []
+    for step in plan.steps[::2]:
+        canvas = Mock(size=(1.6, 1.0))
+        Scenes(plan).draw(canvas, ShownPhase(ShownAttempt(0, step, {}), "main", 5, 60), Moment())
+        said.append([call.args[0] for call in canvas.text.call_args_list][2:])
+    assert said == [[], ["Done so far: 25%"], ["Done so far: 100%"]]

@@ -83,6 +83,18 @@ class VirtualScreen:
             self._connection.sync()
         time.sleep(0.005)  # SDL takes a press in the same millisecond as a release for the keyboard's repeating
 
+    def click(self, x, y):
+        """Click on a stimulus's position."""
+        from Xlib import X
+        from Xlib.ext import xtest
+
+        column, row = self.place(x, y)
+        with self._lock:
+            xtest.fake_input(self._connection, X.MotionNotify, x=column, y=row)
+            xtest.fake_input(self._connection, X.ButtonPress, 1)
+            xtest.fake_input(self._connection, X.ButtonRelease, 1)
+            self._connection.sync()
+
     def take_focus(self):
         """Give the keyboard to another window, as a click on the terminal does."""
         from Xlib import X

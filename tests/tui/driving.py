@@ -107,6 +107,9 @@ class StillRun:
     def note(self, text):
         self.notes.append(text)
 
+    def reply(self, step, number):
+        self.acts.append((step.name, number))
+
     def close(self):
         self.is_closed = True
         return RunEnd("interrupted", None)

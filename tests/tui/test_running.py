@@ -5,6 +5,8 @@ from pathlib import Path
 
 from textual import events
 
+from runner.protocols.plan import Step
+from runner.protocols.question import Question
 from runner.session.run_options import prepare_request
 from runner.session.view import Alarm, LiveScore, Marker
 from runner.storage.journal.entries import Screen
@@ -136,3 +138,23 @@ async def test_the_subjects_keys_are_no_commands_and_escape_still_pauses(dataset
         assert still.acts == []
         await operator.press("escape")
         assert still.acts == ["pause"]
+
+
+@driven
+async def test_the_operator_types_an_answer_and_the_subjects_stray_keys_give_none(dataset, still):
+    question = Question(text="How was [b]that[/b]?", scale="1..7", ends=("awful", "pleasant"))
+    step = Step(index=1, kind="ask", name="comfort", text=question.text, question=question)
+    async with mid_trial(dataset, still) as operator:
+        still.show(step=step, phase_left_s=None, subject_has_keys=True, chosen=2)
+        await operator.sees("question comfort", "Marks 2", "you answer for them")
+        await operator.press("5", "enter")
+        await operator.sees("How was [b]that[/b]?", "1 awful · 7 pleasant")
+        await operator.press("enter", "8", "enter")
+        await operator.sees("not one of the answers")
+        assert still.acts == []
+        await operator.press("backspace", "6", "enter")
+        await operator.until(lambda: still.acts == [("comfort", 6)])
+        await operator.press("enter")
+        await operator.sees("Answer for the subject")
+        still.show(step=None)
+        await operator.until(lambda: "Answer for the subject" not in operator.words)

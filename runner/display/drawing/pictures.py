@@ -30,14 +30,16 @@ def distinct_scenes(plan: Plan, steps: Sequence[Step]) -> list[ShownPhase]:
         visible = tuple(repr(each) for each in attempt.stimuli if each.needs_screen)
         if visible and step.cue_s:
             first.setdefault((visible, step.label), ShownPhase(attempt, "cue", step.cue_s, 60.0))
-        if visible or step.kind in ("instruct", "rest"):
-            first.setdefault((visible, step.kind, step.text), ShownPhase(attempt, "main", step.duration_s, 60.0))
+        if visible or step.kind in ("instruct", "rest", "ask"):
+            first.setdefault(
+                (visible, step.kind, step.text, step.name), ShownPhase(attempt, "main", step.duration_s, 60.0)
+            )
     return list(first.values())
 
 
 def save_pictures(plan: Plan, phases: Sequence[ShownPhase], sprites: Sprites, folder: Path) -> Iterator[Path]:
     """Flickers and codes are shown at their brightest, and bars half full."""
-    painter, scenes = blank_painter(sprites), Scenes(plan.texts)
+    painter, scenes = blank_painter(sprites), Scenes(plan)
     for shown in phases:
         bars = shown.attempt.chain_values(0.5)
         scenes.draw(painter, shown, Moment(held=STILL_LEVEL if shown.phase == "cue" else 1.0, values=bars))
@@ -54,5 +56,5 @@ def _name(shown: ShownPhase) -> str:
     if shown.phase == "cue":
         name = f"cue-{step.label}"
     else:
-        name = "together" if len(step.shown) > 1 else step.label or step.kind
+        name = "together" if len(step.shown) > 1 else step.label or step.name or step.kind
     return re.sub(r"[^\w.-]+", "_", name)[:50]

@@ -9,4 +9,8 @@ DEFAULT_TEXTS = {
     "wrong": "Wrong",
     "missed": "No answer",
     "too_slow": "Too slow",
+    "choose": "Choose with the number keys, the arrow keys or the mouse",
+    "your_answer": "Your answer:",
+    "confirm": "Enter confirms",
+    "progress": "Done so far:",
 }

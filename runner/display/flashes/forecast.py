@@ -20,7 +20,7 @@ def needs_screening(plan: Plan) -> bool:
 
 def first_flashing_step(plan: Plan) -> Step | None:
     """Where the light would first flash, judged by the first frame of each phase. The display guards the rest."""
-    guard, time_s = OffscreenGuard(plan.texts, plan.files, _WINDOW_S), 0.0
+    guard, time_s = OffscreenGuard(plan, _WINDOW_S), 0.0
     with suppress(InputError):  # a picture that cannot be read, for which the run is refused anyway
         for step in plan.steps:
             attempt = ShownAttempt(0, step, plan.stimuli_of(step))

@@ -1,13 +1,13 @@
 """The guard against flashes where there is no window. It paints only when the picture changes often enough to flash."""
 
 from collections import deque
-from collections.abc import Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 from runner.display.drawing.scenes import Scenes
 from runner.display.flashes.rule import CHANGES, WINDOW_S
 from runner.display.timing.attempt import ShownPhase
+from runner.protocols.plan import Plan
 from runner.stimuli.canvas import Moment
 from runner.stimuli.tracing import Stroke, Tracing, repeat
 
@@ -19,8 +19,8 @@ _SIZE = (640, 360)
 
 
 class OffscreenGuard:
-    def __init__(self, texts: Mapping[str, str], files: Mapping[str, str], window_s: float = WINDOW_S) -> None:
-        self._scenes, self._files, self._window_s = Scenes(texts), files, window_s
+    def __init__(self, plan: Plan, window_s: float = WINDOW_S) -> None:
+        self._scenes, self._files, self._window_s = Scenes(plan), plan.files, window_s
         self._latest: list[Stroke] = []
         self._times_s: deque[float] = deque(maxlen=CHANGES)
         # With one more, which is the picture that the first change starts from.

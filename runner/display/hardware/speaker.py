@@ -21,7 +21,13 @@ _FADE_MS = 20
 # A sound that is about to end is left to do so: the phase ends on a flip, and the sound began a buffer late.
 _GRACE_S = 0.05
 _LIVE_VOLUME = 0.25
-_CHANGE_TONES_HZ: dict[StepKind, float] = {"trial": 880.0, "instruct": 660.0, "rest": 440.0, "operator": 330.0}
+_CHANGE_TONES_HZ: dict[StepKind, float] = {
+    "trial": 880.0,
+    "instruct": 660.0,
+    "ask": 660.0,
+    "rest": 440.0,
+    "operator": 330.0,
+}
 _SOUNDS_LOST = (
     "This protocol needs sound, and no audio device can be opened: the subject will hear nothing. "
     "Connect speakers or headphones, and start the run again."

@@ -8,6 +8,7 @@ import pygame
 from runner.core import system
 from runner.core.clock import Clock, to_ns
 from runner.core.errors import InputError, RunnerError
+from runner.display.answer_sheet import Click
 from runner.display.commands import DisplaySetup
 from runner.display.hardware.panes import Pane, PlainPane, SyncedPane, drivers_to_try
 from runner.display.timing.pacing import steady_rate_hz
@@ -18,6 +19,7 @@ _HINTS = {
     "SDL_VIDEO_ALLOW_SCREENSAVER": "0",
     "SDL_WINDOWS_DPI_AWARENESS": "permonitorv2",
     "SDL_HINT_FORCE_RAISEWINDOW": "1",
+    "SDL_MOUSE_FOCUS_CLICKTHROUGH": "1",
     "SDL_NO_SIGNAL_HANDLERS": "1",
     # Left to itself, SDL sends even a plain surface through OpenGL, whole and at every flip.
     "SDL_FRAMEBUFFER_ACCELERATION": "0" if system.draws_without_graphics_card() else "1",
@@ -53,8 +55,11 @@ class Window(Protocol):
 
     def present(self, areas: list[pygame.Rect]) -> None: ...
 
-    def take_keys(self) -> list[str]:
-        """Those pressed since the last call."""
+    def take_keys(self) -> list[str | Click]:
+        """Those pressed since the last call, and the mouse's clicks among them."""
+
+    def show_pointer(self, is_needed: bool) -> None:
+        """On the full screen, it is hidden unless the subject can click on something."""
 
     def close(self) -> None: ...
 
@@ -95,7 +100,7 @@ class SdlWindow:
             self._pane = PlainPane(self.screen.index, (self.screen.width, self.screen.height), self._fullscreen)
             self.screen = self.screen.model_copy(update={"warnings": (_UNVERIFIED,)})
         pygame.display.set_allow_screensaver(False)
-        pygame.mouse.set_visible(not self._fullscreen)
+        self.show_pointer(False)
         # An input method would swallow the subject's keys.
         pygame.key.stop_text_input()
 
@@ -105,8 +110,12 @@ class SdlWindow:
             self._pane.arrange(_SMALL_SIZE, (max(0, self._desktop[0] - _SMALL_SIZE[0] - 20), 50), fullscreen=False)
         else:
             self._pane.arrange(self._desktop, (0, 0), fullscreen=True)
-        pygame.mouse.set_visible(small)
         self._needs_all, self._is_small = True, small
+
+    def show_pointer(self, is_needed: bool) -> None:
+        visible = is_needed or self._is_small or not self._fullscreen
+        if visible != pygame.mouse.get_visible():
+            pygame.mouse.set_visible(visible)
 
     def present(self, areas: list[pygame.Rect]) -> None:
         assert self._pane
@@ -117,11 +126,15 @@ class SdlWindow:
         else:
             self._needs_all = self.is_lost = False
 
-    def take_keys(self) -> list[str]:
-        pressed = []
+    def take_keys(self) -> list[str | Click]:
+        pressed: list[str | Click] = []
         for event in pygame.event.get():
             if event.type == pygame.KEYDOWN and (name := _key_name(event)):
                 pressed.append(name)
+            elif event.type == pygame.MOUSEBUTTONDOWN and event.button == pygame.BUTTON_LEFT:
+                pressed.append(self._click(event.pos, is_drag=False))
+            elif event.type == pygame.MOUSEMOTION and event.buttons[0]:
+                pressed.append(self._click(event.pos, is_drag=True))
             elif event.type == pygame.WINDOWMINIMIZED and not self._is_small:
                 pressed.append("escape")  # the subject sees nothing, so the run must pause
             elif event.type == pygame.RENDER_DEVICE_RESET and self._pane:
@@ -138,6 +151,10 @@ class SdlWindow:
             self._pane.close()
             self._pane = None
         pygame.display.quit()
+
+    def _click(self, pixel: tuple[int, int], is_drag: bool) -> Click:
+        width, height = self.surface.get_size()
+        return Click(((pixel[0] - width / 2) / height, 0.5 - pixel[1] / height), width / height, is_drag)
 
     def _open_synced(self, driver: int) -> float | None:
         """The measured refresh rate; or None, and no window, where the flips do not follow the screen."""

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from runner.core.clock import NS_PER_S, to_ns
+from runner.display.answer_sheet import AnswerSheet
 from runner.display.timing.pacing import Flip, Slot
 from runner.protocols.plan import Step
 from runner.protocols.stimulus import Stimulus
@@ -15,7 +16,7 @@ STILL_LEVEL = 0.06
 
 
 def asks_for_key(step: Step) -> bool:
-    return bool(step.keys or step.until == "key" or step.correct_key)
+    return bool(step.keys or step.until == "key" or step.correct_key or step.question)
 
 
 class ShownAttempt:
@@ -34,6 +35,7 @@ class ShownAttempt:
         self.key: str | None = None
         self.reaction_s: float | None = None
         self.cursor = (0, 0)
+        self.sheet = AnswerSheet(step.question) if step.question else None
 
     @property
     def listens(self) -> bool:
@@ -41,7 +43,7 @@ class ShownAttempt:
         return asks_for_key(self.step) and self.onset_ns is not None and self.key is None
 
     def accepts(self, key: str) -> bool:
-        return asks_for_key(self.step) and (not self.step.keys or key in self.step.keys)
+        return asks_for_key(self.step) and not self.sheet and (not self.step.keys or key in self.step.keys)
 
     def take_key(self, key: str, t_ns: int) -> bool:
         if self.onset_ns is None or not self.listens or not self.accepts(key):

@@ -3,13 +3,23 @@
 from collections import deque
 from collections.abc import Callable, Mapping
 
+from runner.display.answer_sheet import AnswerSheet, Click
 from runner.display.commands import Clear, Command, EndMain, Live, Play, Press, ShowAnswer, Steer
 from runner.display.timing.attempt import ShownAttempt, ShownPhase
 from runner.display.timing.frame_log import FrameLog
 from runner.display.timing.pacing import Flip, Slot
 from runner.protocols.plan import Plan
 from runner.stimuli.canvas import Moment
-from runner.storage.journal.entries import DisplayReport, DisplayStopped, KeyPressed, PhaseBegan, StepDone, StopReason
+from runner.storage.journal.entries import (
+    Chosen,
+    DisplayReport,
+    DisplayStopped,
+    KeyPressed,
+    PhaseBegan,
+    Replied,
+    StepDone,
+    StopReason,
+)
 
 Report = Callable[[DisplayReport], None]
 
@@ -72,12 +82,25 @@ class Sequencer:
         self.drawn = None
         self._report(DisplayStopped(t=now_ns, reason=reason))
 
-    def press(self, key: str, t_ns: int) -> bool:
+    def press(self, key: str | Click, t_ns: int) -> bool:
         """Whether the key counted as the subject's answer."""
         attempt = self.attempt
-        if attempt is None or not attempt.take_key(key, t_ns):
+        if attempt and attempt.sheet:
+            return self._answer(attempt, attempt.sheet, key, t_ns)
+        if attempt is None or isinstance(key, Click) or not attempt.take_key(key, t_ns):
             return False
         self._report(KeyPressed(t=t_ns, attempt=attempt.number, key=key))
+        return True
+
+    def _answer(self, attempt: ShownAttempt, sheet: AnswerSheet, key: str | Click, t_ns: int) -> bool:
+        before = sheet.chosen
+        if attempt.main_is_ended or not sheet.take(key):
+            return False
+        if sheet.is_confirmed and sheet.chosen is not None:
+            attempt.main_is_ended = True
+            self._report(Replied(t=t_ns, attempt=attempt.number, number=sheet.chosen))
+        elif sheet.chosen != before:
+            self._report(Chosen(t=t_ns, attempt=attempt.number, number=sheet.chosen))
         return True
 
     def prepare(self, slot: Slot) -> None:

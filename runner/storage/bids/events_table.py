@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, get_args
 from urllib.parse import quote, unquote
 
-from runner.core.recording import Event, Mark, Role, Status
+from runner.core.recording import Event, Mark, Reply, Respondent, Role, Status
 from runner.formats.bids_events import BidsTable, Row, cell_number, read_table
 from runner.storage.bids.tsv import Cell, format_tsv
 
@@ -45,6 +45,14 @@ _MEANINGS: dict[str, dict[str, Any]] = {
     "correct_response": {"Description": "The key that the subject should have pressed."},
     "selection": {"Description": "A trial and its marks, such as a speller's flashes, share this number, from 1."},
     "items": {"Description": "What a mark concerns, with spaces between. Inside an item, a space is %20 and % is %25."},
+    "question": {"Description": "The name of a question. Its row lasts until it was answered."},
+    "reply": {"Description": "The point of the question's scale, or the place of the choice from 1."},
+    "reply_choice": {"Description": "The choice, as the protocol words it."},
+    "reply_about": {"Description": "The condition that the question concerns."},
+    "reply_by": {
+        "Description": "Who entered the answer.",
+        "Levels": {"subject": "The subject, in their window.", "operator": "The operator, for the subject."},
+    },
 }
 EVENT_COLUMNS = ("onset", "duration", *_MEANINGS)
 
@@ -63,9 +71,27 @@ def _row(event: Event, rate_hz: float) -> dict[str, Cell]:
         "response": event.key,
         "response_time": event.reaction_time_s,
         "correct_response": event.correct_key,
+        **(_reply_cells(event.reply) if event.reply else {}),
         **{_GROUP_PREFIX + name: number for name, number in event.groups.items()},
         **{_CELL_PREFIX + name: cell for name, cell in event.cells.items()},
     }
+
+
+def _reply_cells(reply: Reply) -> dict[str, Cell]:
+    return {
+        "question": reply.question,
+        "reply": f"{reply.number:g}",
+        "reply_choice": reply.choice,
+        "reply_about": reply.about,
+        "reply_by": reply.by,
+    }
+
+
+def _reply_of(row: Row) -> Reply | None:
+    if "question" not in row or "reply" not in row:
+        return None
+    number, by = cell_number(row["reply"]), _choice(row.get("reply_by", "subject"), Respondent)
+    return Reply(row["question"], number, row.get("reply_choice"), row.get("reply_about"), by)
 
 
 def _rows(events: Sequence[Event], rate_hz: float) -> Iterator[tuple[float, dict[str, Cell]]]:
@@ -125,18 +151,20 @@ def event_of(row: Row) -> Event:
         reaction_time_s=number("response_time"),
         correct_key=row.get("correct_response"),
         cells={name.removeprefix(_CELL_PREFIX): cell for name, cell in row.items() if name.startswith(_CELL_PREFIX)},
+        reply=_reply_of(row),
     )
 
 
 def events_in(table: BidsTable) -> tuple[Event, ...]:
-    """By onset, each with its marks. Any other row that has no label means nothing."""
+    """By onset, each with its marks. A row with no label is a mark, a reply or nothing."""
     pairs = sorted(zip(table.each(event_of), table.rows.values(), strict=True), key=lambda pair: pair[0].onset_s)
     marks: dict[str | None, list[Mark]] = {}
     for event, row in pairs:
         if not event.label and "selection" in row:
             items = tuple(map(unquote, row["items"].split(" "))) if "items" in row else ()
             marks.setdefault(row["selection"], []).append(Mark(event.onset_s, items))
-    return tuple(replace(e, marks=tuple(marks.get(row.get("selection"), ()))) for e, row in pairs if e.label)
+    kept = [(event, row) for event, row in pairs if event.label or event.reply]
+    return tuple(replace(event, marks=tuple(marks.get(row.get("selection"), ()))) for event, row in kept)
 
 
 def read_events(path: Path) -> tuple[Event, ...]:

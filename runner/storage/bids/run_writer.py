@@ -80,7 +80,7 @@ def write_run(dataset: Dataset, key: RunKey, content: RunContent, facts: RunFact
             low_uv=content.low_uv,
             high_uv=content.high_uv,
             step_uv=content.step_uv,
-            annotations=[event for event in _stored_events(content) if event.label != COMMAND],
+            annotations=[event for event in _stored_events(content) if event.label not in (COMMAND, "")],
             started=facts.started and facts.started.replace(tzinfo=None),
             equipment="SIMULATED" if facts.simulated else "",
         )

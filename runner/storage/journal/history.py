@@ -64,7 +64,8 @@ class History:
             case entries.KeyPressed() if showing:
                 showing.key = showing.key or entry
             case entries.Replied() if showing:
-                showing.reply = entry
+                # If both answered in the same moment, the engine took the operator's.
+                showing.reply = entry if entry.by == "operator" else showing.reply or entry
             case entries.Marked() if showing:
                 showing.marks[entry.t, entry.items] = None
             case entries.Judged() if showing:

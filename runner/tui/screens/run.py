@@ -16,6 +16,7 @@ from runner.storage.journal.entries import Action
 from runner.tui import wording
 from runner.tui.screens import run_text
 from runner.tui.screens.live import LIVE_KEYS, LivePage
+from runner.tui.screens.reply import ReplyDialog
 from runner.tui.widgets.dialogs import Ask, Choose, Confirm
 from runner.tui.widgets.page import panel
 from runner.tui.widgets.sketch import Sketch
@@ -50,6 +51,7 @@ class RunPage(LivePage[None]):
         Binding("space,escape", "poll", "pause", tooltip="Blank the subject's screen and pause; so does Esc."),
         Binding("escape", "stop", "pause", tooltip="While the keys are the subject's, only Esc pauses."),
         Binding("enter", "act('confirm')", "go on", tooltip="Go on after a pause or a step of yours."),
+        Binding("enter", "reply", "answer", tooltip="Type the answer to a question, for a subject who cannot."),
         Binding("c", "act('recalibrate')", "calibrate again", tooltip="Repeat the calibration."),
         Binding("r", "redo", "redo", tooltip="Pause, and play the last trial or its block again."),
         Binding("s", "skip", "skip", tooltip="Skip a break or instructions. For a trial, it pauses and asks."),
@@ -94,6 +96,8 @@ class RunPage(LivePage[None]):
         if self._step is not view.step:
             self._step = view.step
             self.refresh_bindings()
+            if isinstance(dialog := self.app.screen, ReplyDialog):  # its question is over
+                dialog.answer(None)
         self._show_stage(view)
         self._show_sketch(view)
         if place := view.step or next(iter(view.upcoming), None):
@@ -120,7 +124,7 @@ class RunPage(LivePage[None]):
         if step and is_showing and step.kind == "trial" and view.phase in ("cue", "main", "feedback"):
             shown = self.request.plan.stimuli_of(step)
             stimuli = [(stimulus, label == step.label) for label in shown for stimulus in shown[label]]
-        elif step and is_showing and step.kind in ("instruct", "rest"):
+        elif step and is_showing and step.kind in ("instruct", "rest", "ask"):
             words = step.text
         elif is_showing and view.phase == "countdown":
             words = str(math.ceil(view.phase_left_s or 1))
@@ -140,6 +144,8 @@ class RunPage(LivePage[None]):
         stage = self.view.stage
         if parameters == ("confirm",):
             return stage in run_text.WAYS_ON or bool(self.view.step and self.view.step.takes_confirm)
+        if action == "reply":
+            return bool(self.view.step and self.view.step.question)
         if action == "stop" or self.view.subject_has_keys:
             return action == "stop" and self.view.subject_has_keys
         if parameters == ("recalibrate",):
@@ -155,6 +161,17 @@ class RunPage(LivePage[None]):
 
     def action_act(self, action: Action) -> None:
         self.run.act(action)
+
+    def action_reply(self) -> None:
+        step = self.view.step
+        if step is None or (question := step.question) is None:
+            return
+
+        def store(typed: str | None) -> None:
+            if (number := question.number_of(typed or "")) is not None:
+                self.run.reply(step, number)
+
+        self.app.push_screen(ReplyDialog(question), store)
 
     def action_redo(self) -> None:
         self.run.act("pause")

@@ -33,11 +33,16 @@ def doing(plan: Plan, view: RunView) -> list[Content]:
     left = "" if view.phase_left_s is None else f" · {math.ceil(view.phase_left_s)} s"
     place = "until you press Enter" if step.kind == "trial" and step.takes_confirm else wording.step_place(step)
     coming = Content.assemble(("Next  ", "$muted"), ", ".join(map(wording.step_name, view.upcoming)) or "the results")
+    if step.question:
+        marked = "nothing yet" if view.chosen is None else step.question.answer_text(view.chosen)
+        coming = Content.assemble(("Marks ", "$muted"), (marked, "bold"), ("  Enter: you answer for them", "$muted"))
+    elif view.subject_has_keys:
+        coming = Content.assemble(("Keys  ", "$muted"), "the subject's; Esc pauses")
     return [
         *lines,
         Content.assemble(("Now   ", "$muted"), (wording.step_name(step), "bold"), (f"  {place}", "$muted")),
         Content.assemble(("Sees  ", "$muted"), _subject_sees(plan, step, view.phase), left),
-        Content.assemble(("Keys  ", "$muted"), "the subject's; Esc pauses") if view.subject_has_keys else coming,
+        coming,
     ]
 
 
