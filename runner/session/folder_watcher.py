@@ -34,7 +34,8 @@ class FolderWatcher:
     def restore(self) -> bool:
         """Call this once the journals are closed. It says whether the files were deleted, and have been put back."""
         try:
-            if os.fstat(self._files[self._samples].fileno()).st_nlink:
+            # Some network drives count no links for any file, and a copy onto itself would empty it.
+            if self.alarm() is None or os.fstat(self._files[self._samples].fileno()).st_nlink:
                 return False
         except OSError:  # the disk is gone, and the files with it
             return False

@@ -1,5 +1,7 @@
+import os
 import shutil
 import sys
+from types import SimpleNamespace
 
 import pytest
 
@@ -55,3 +57,13 @@ def test_a_folder_that_was_moved_to_another_disk_or_deleted_loses_nothing_of_the
     assert fates(stored) == [("a", "ok"), ("a", "cut")]
     recording = stored.load()
     assert recording.data.shape[1] / recording.rate_hz > 20
+
+
+def test_a_drive_that_counts_no_links_keeps_its_run(tmp_path, monkeypatch):
+    run, _ = in_second_trial(tmp_path, unattended=True)
+
+    def fstat(file):
+        return os.stat_result([*os.fstat(file)[:3], 0, *os.fstat(file)[4:]])
+
+    monkeypatch.setattr("runner.session.folder_watcher.os", SimpleNamespace(fstat=fstat, path=os.path))
+    assert fates(finish(run).run) == [("a", "ok")] * 3
