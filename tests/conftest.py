@@ -11,7 +11,12 @@ for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
 for name in ("DISPLAY", "WAYLAND_DISPLAY"):
     os.environ.pop(name, None)
 if sys.platform != "linux":
-    os.environ["SDL_VIDEODRIVER"] = "dummy"
+    from runner.core import system
+
+    # These systems always have a screen, so tests are told that there is none until they choose a driver, as on
+    # Linux. SDL takes the name in any letter case, which tells this default from a test's own "dummy".
+    os.environ["SDL_VIDEODRIVER"] = "DUMMY"
+    system.has_screen = lambda: os.environ.get("SDL_VIDEODRIVER", "DUMMY") != "DUMMY"
 os.environ["SDL_AUDIODRIVER"] = "dummy"
 os.environ["EEGRUN_NO_NETWORK_SEARCH"] = "1"  # LSL's search would multicast to the network.
 

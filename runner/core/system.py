@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 _ending_handlers: list[Callable[[], None]] = []
 
@@ -28,7 +28,18 @@ def completion_words() -> list[str]:
 
 
 def has_terminal() -> bool:
-    return all(stream is not None and stream.isatty() for stream in (sys.stdin, sys.stdout, sys.stderr))
+    return all(stream is not None and _is_terminal(stream) for stream in (sys.stdin, sys.stdout, sys.stderr))
+
+
+def _is_terminal(stream: TextIO) -> bool:
+    if sys.platform == "win32" and stream.isatty():
+        import ctypes
+        import msvcrt
+
+        # The null device passes `isatty` there, but has no console's mode.
+        handle = ctypes.c_void_p(msvcrt.get_osfhandle(stream.fileno()))
+        return bool(ctypes.windll.kernel32.GetConsoleMode(handle, ctypes.byref(ctypes.c_uint())))
+    return stream.isatty()
 
 
 def has_screen() -> bool:

@@ -42,7 +42,8 @@ def show(plan: Plan, setup: DisplaySetup, inbox: queue.Queue[Command | None], re
             while _obey(display, inbox):
                 display.frame()
     except pygame.error as error:
-        raise RunnerError(f"The stimulus window failed: {error}.", "Check that the screen is connected.") from error
+        cause = f"The stimulus window failed: {str(error).rstrip('. ')}."
+        raise RunnerError(cause, "Check that the screen is connected.") from error
 
 
 def _obey(display: Display, inbox: queue.Queue[Command | None]) -> bool:

@@ -46,6 +46,12 @@ def test_closing_the_console_saves_the_run(tmp_path):
     assert (run.facts.ending, fates(run)) == ("interrupted", [("a", "cut")])
 
 
+def test_the_null_device_is_no_terminal():
+    script = "from runner.core.system import has_terminal; raise SystemExit(10 + has_terminal())"
+    nothing = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
+    assert subprocess.run([sys.executable, "-c", script], **nothing).returncode == 10
+
+
 @on_windows
 def test_windows_is_kept_awake_only_meanwhile():
     def needs():

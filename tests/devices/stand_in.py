@@ -9,8 +9,6 @@ import pytest
 
 from tests.formats.encoders import p2_packet, p3_packet
 
-tty = pytest.importorskip("tty", reason="needs pseudo-terminals")
-
 BURST_BYTES = 62
 USB_TRANSFER_BYTES = 3968
 LATENCY_NS = 16_000_000
@@ -44,6 +42,7 @@ class Cable:
         self.unplug()
 
     def plug(self):
+        tty = pytest.importorskip("tty", reason="needs pseudo-terminals")
         with self._lock:
             self._ends = os.openpty()
             tty.setraw(self._ends[1])
