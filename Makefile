@@ -1,10 +1,9 @@
-# pyedflib has no wheel past Python 3.12, so prefer one that needs no C compiler.
-PYTHON ?= $(shell for name in python3.12 python3.11 python3; do \
+PYTHON ?= $(shell for name in python3 python3.14 python3.13 python3.12 python3.11; do \
 	$$name -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$name && break; done)
 BIN := .venv/bin
-BENCHMARKS := decoding recording timing drawing console commands
+BENCHMARKS := decoding decoding_loss radio recording timing drawing console commands
 
-.PHONY: demo test lint bench
+.PHONY: demo test test-windows lint bench
 
 demo: .venv/.run
 	$(BIN)/eegrun demo
@@ -12,6 +11,11 @@ demo: .venv/.run
 test: .venv/.test
 	$(BIN)/pytest -q -n auto -m "not realtime"
 	$(BIN)/pytest -q -n 3 -m realtime
+
+# Windows' own Python under Wine; see docs/windows.md.
+test-windows: .venv/.dev
+	EEGRUN_WINE=1 $(BIN)/pytest -q tests/test_wine.py
+	.ci/wine -m pytest -q
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
