@@ -11,6 +11,7 @@ import typer
 
 from runner.cli import options
 from runner.cli import result_flags as flags
+from runner.cli.merging import find_sources, merge, parse_codes
 from runner.cli.progress import announce_if_large, progress
 from runner.core.errors import InputError, RunnerError
 from runner.core.files import explain_os_error
@@ -20,13 +21,18 @@ from runner.formats import ReadOptions, find_recordings
 from runner.formats.labels import file_label
 from runner.results.analysis import Analysis
 from runner.storage.dataset import Dataset
-from runner.storage.importing import Imported, Importer, ImportRequest
+from runner.storage.importing import Importer, ImportRequest
+from runner.storage.merging import Imported
 
 
 def command(
-    paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Recordings, or folders of them.")],
+    paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Recordings, folders of them, or datasets.")],
     subject: Annotated[
         str | None, typer.Option(metavar="ID", help="By default sub-XX in the path, or else the folder's name.")
+    ] = None,
+    as_code: Annotated[
+        list[str] | None,
+        typer.Option("--as", metavar="THEIRS=OURS", help="File a subject of another dataset under this code."),
     ] = None,
     paradigm: options.Paradigm = None,
     task: Annotated[
@@ -46,7 +52,9 @@ def command(
     mains: options.Mains = None,
     sessions: options.Sessions = options.DEFAULT_SESSIONS,
 ) -> None:
-    """Copy other programs' recordings into the dataset. The flags for scoring are kept with each run."""
+    """Copy other programs' recordings into the dataset. The flags for scoring are kept with each run.
+
+    Another eegrun dataset is merged into this one, with its journals."""
     reading = ReadOptions.from_flags(rate, channels, label, window, markers)
     analysis = flags.make_analysis(
         paradigm=paradigm,
@@ -59,14 +67,26 @@ def command(
     )
     if analysis.paradigm and not analysis.applies_to(analysis.paradigm):
         raise analysis.refusal([analysis.paradigm])
-    files = _outside(find_recordings(paths), sessions)
+    dataset, codes_here = Dataset(sessions), parse_codes(as_code or ())
+    sources, files = find_sources(paths, _outside(find_recordings(paths), sessions), sessions)
+    if codes_here and len(sources) != 1:
+        raise InputError("--as needs exactly one other dataset.", "For other recordings, use --subject ID.")
     settings_for = partial(_settings, analysis=analysis, reading=reading, files=files)
-    code = None if subject is None else Dataset(sessions).subject(subject).code
+    code = None if subject is None else dataset.subject(subject).code
     request = ImportRequest(reading, settings_for, code, visit, task, analysis.mains_hz, reference)
 
     done: list[Imported] = []
     faults: list[RunnerError] = []
-    with Importer(Dataset(sessions), request) as importer, progress("Importing") as advance:
+    for source in sources:
+        with dataset.writing():
+            for file, outcome in merge(dataset, source, codes_here, code, visit):
+                if isinstance(outcome, RunnerError):
+                    faults.append(outcome)
+                    print(outcome, file=sys.stderr)
+                else:
+                    done.append(outcome)
+                    print(_outcome(file, outcome))
+    with Importer(dataset, request) as importer, progress("Importing") as advance:
         for number, file in enumerate(files):
             advance(number, len(files))
             announce_if_large("Importing", file)
@@ -120,7 +140,7 @@ def _conclude(done: Sequence[Imported], failed: int, sessions: Path) -> None:
             f"{changed[0]} was imported with another subject or other flags, and stays as it is. Move it with "
             "`eegrun amend`, or exclude it there and import it again."
         )
-    if any(run.facts.score is None for run in new):
+    if any(run.facts.score is None and run.facts.original_sha256 for run in new):
         remarks.append(
             "The labels of some files do not show their paradigm, so `eegrun summary` will not score them. "
             "Give those runs to `eegrun score` with --paradigm."

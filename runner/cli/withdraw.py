@@ -7,8 +7,9 @@ import typer
 
 from runner.cli import options
 from runner.core.errors import RunnerError
-from runner.storage.bids.names import bids_label
+from runner.core.wording import counted
 from runner.storage.dataset import Dataset
+from runner.storage.traces import find_traces
 from runner.storage.withdrawal import withdraw
 
 
@@ -17,16 +18,21 @@ def command(
     confirm: Annotated[str | None, typer.Option(metavar="ID", help="The code once more, for a script.")] = None,
     sessions: options.Sessions = options.DEFAULT_SESSIONS,
 ) -> None:
-    """Erase a subject's runs, journals, screening, notes and scores. This cannot be undone."""
+    """Erase a subject's runs, journals, screening, notes and scores, and their copies. This cannot be undone."""
     dataset = Dataset(sessions).require()
     known = dataset.known_subject(subject)
+    traces = find_traces(dataset, known)
+    runs = counted(len(traces.uids), "run")
+    print(f"This erases subject {known.code} from {sessions} for good, with {runs}:", file=sys.stderr)
+    for line in (*traces.erasable, *(f"their row in {path}" for path in traces.tables)):
+        print(f"  {line}", file=sys.stderr)
     if confirm is None:
-        runs = len(dataset.folders(bids_label(known.code))) or len(dataset.runs(bids_label(known.code), []))
-        print(f"This erases subject {known.code} from {sessions} for good, with {runs} run(s).", file=sys.stderr)
         print(f"Type their code ({known.code}) to go on: ", end="", file=sys.stderr, flush=True)
         confirm = sys.stdin.readline()
     if confirm.strip() not in (known.code, subject):
         raise RunnerError("Nothing was erased, as the code was not confirmed.", f"To erase, type exactly: {known.code}")
-    withdraw(dataset, known)
-    print(f"Subject {known.code} is erased from {sessions}.")
+    doubtful = withdraw(dataset, known).doubtful
+    print(f"Subject {known.code} is erased from {sessions}{', but these may still hold them:' if doubtful else '.'}")
+    for path, reason in doubtful.items():
+        print(f"  {path}: {reason}")
     print("Backups, exports and reports saved outside that folder are yours to erase.", file=sys.stderr)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from runner.core.errors import InputError, RunnerError, suggest
 from runner.storage.audit import find_faults
-from runner.storage.bids.names import bids_label, task_label
+from runner.storage.bids.names import RunKey, bids_label, task_label
 from runner.storage.bids.stored_run import StoredRun
 from runner.storage.dataset import Dataset
 from runner.storage.inventory import Inventory
@@ -24,8 +24,10 @@ def runs_of_subjects(dataset: Dataset, subjects: Sequence[str], faults: list[Run
 
 def strangers(dataset: Dataset) -> list[Path]:
     """The recordings in the dataset that have no sidecar of ours, and so are in no result."""
-    found = []
+    found, own = [], {folder.key for folder in dataset.folders()}
     for path in sorted(dataset.root.glob("sub-*/**/*_eeg.*")):
+        if RunKey.find_in(path.name) in own:
+            continue
         with suppress(RunnerError, OSError):  # A damaged sidecar is a fault, and named as one.
             if path.suffix in _SIGNAL_SUFFIXES and path.name[0] != "." and StoredRun.beside(path) is None:
                 found.append(path)

@@ -82,7 +82,7 @@ def move_run(dataset: Dataset, run: StoredRun, subject_code: str, reason: str = 
 def undo(dataset: Dataset, run: StoredRun) -> StoredRun:
     """Take back the run's latest amendment that still stands."""
     with dataset.writing():
-        standing = _standing(dataset, run.facts.uid)
+        standing = standing_amendments(dataset, run.facts.uid)
         if not standing:
             raise InputError(f"{run.key} has no amendment to undo.", "See the log with: eegrun amend --log")
         if standing[-1].action == "exclude":
@@ -99,10 +99,10 @@ def undo(dataset: Dataset, run: StoredRun) -> StoredRun:
 
 def exclusion_of(dataset: Dataset, uid: str) -> str | None:
     """The reason, if the log says that the run is excluded."""
-    return next((entry.reason for entry in _standing(dataset, uid) if entry.action == "exclude"), None)
+    return next((entry.reason for entry in standing_amendments(dataset, uid) if entry.action == "exclude"), None)
 
 
-def _standing(dataset: Dataset, uid: str) -> list[Amendment]:
+def standing_amendments(dataset: Dataset, uid: str) -> list[Amendment]:
     standing: list[Amendment] = []
     for entry in amendments(dataset):
         if entry.uid == uid:

@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from runner.core.files import move, remove_tree, require_free, write_atomically
-from runner.storage.bids.kept_versions import keep_version
+from runner.storage.bids.kept_versions import KEPT, ignore_kept, keep_version
 from runner.storage.bids.names import RunKey
 from runner.storage.bids.receipt import read_receipt, write_receipt
 from runner.storage.bids.stored_run import FACTS_KEY, StoredRun
@@ -44,6 +44,8 @@ def copy_files(dataset: Dataset, run: StoredRun, key: RunKey, may_link: bool = F
         target = dataset.run_file(key, path.name.removeprefix(f"{_stem(run)}_"))
         if path not in (run.sidecar_path, target):
             target.parent.mkdir(parents=True, exist_ok=True)
+            if target.suffix == KEPT:
+                ignore_kept(dataset.root)
             if target.exists():
                 keep_version(dataset.root, target)
             with suppress(OSError):

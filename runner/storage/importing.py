@@ -22,6 +22,7 @@ from runner.storage.bids.stored_run import RunFacts, StoredRun
 from runner.storage.dataset import Dataset, fingerprint
 from runner.storage.documents import read_document, write_document
 from runner.storage.journal.run_folder import RunFolder
+from runner.storage.merging import Imported
 from runner.storage.subjects import Subject
 
 
@@ -48,14 +49,6 @@ class ImportRecord(Stored):
     score: ScoreSettings | None
     mains_hz: float | None = None
     reference: str | None = None
-
-
-@dataclass(frozen=True)
-class Imported:
-    run: StoredRun
-    is_new: bool = True
-    differs: bool = False
-    """It was there already, but under another subject or read with other flags."""
 
 
 class Importer(ExitStack):
@@ -87,7 +80,7 @@ class Importer(ExitStack):
             reference=request.reference or (own.reference if own else None),
         )
         code = _code(path, request.subject or (own.facts.subject if own else None))
-        if own:  # From another of our datasets: it stays simulated, excluded or live, as it was.
+        if own:  # Copied out of one of our datasets: it stays simulated, excluded or live, as it was.
             facts = own.facts.model_copy(update={"subject": code, "subject_uid": "", "original_sha256": record.sha256})
         else:
             facts = _facts(recording, record, code, request.task or task_of(path))
@@ -95,6 +88,9 @@ class Importer(ExitStack):
             return earlier
 
         subject = self._dataset.subject(code)
+        if own and not request.subject and subject.uid not in ("", own.facts.subject_uid):
+            cause = f"This run is of a subject {code} from another dataset, who may not be your {code}."
+            raise InputError(cause, "Say whose it is with --subject ID.", path)
         visit = request.visit or visit_of(path) or self._usual_visit(subject)
         content = _content(recording, contents.step_uv, record)
         folder = self._dataset.reserve(subject, visit, facts.task)

@@ -1,37 +1,53 @@
 """Erasing a subject who takes back their consent. This is the only deletion of recorded data."""
 
-from runner.core.files import remove_tree
+from contextlib import suppress
+
+from runner.core.files import remove_tree, require_free, write_atomically
 from runner.storage.amendments import amendments, save_amendments
 from runner.storage.bids.names import bids_label
+from runner.storage.bids.participants import ID, is_row_of
+from runner.storage.bids.tsv import without_rows
 from runner.storage.dataset import Dataset
 from runner.storage.journal.append_file import rescue_files
 from runner.storage.subjects import Subject
+from runner.storage.traces import Traces, find_traces
 
 _WITHDRAWN = "a withdrawn subject"
 
 
-def withdraw(dataset: Dataset, subject: Subject) -> None:
-    """Erase their runs, journals, screening, notes and scores, and every report that could hold them."""
+def withdraw(dataset: Dataset, subject: Subject) -> Traces:
+    """Erase their runs, journals, screening, notes and scores, each copy of those, and every report of them."""
     label = bids_label(subject.code)
     with dataset.writing():
-        folders = dataset.folders(label)
-        uids = {run.facts.uid for run in dataset.runs(label, [])}
-        if log := amendments(dataset):
-            # A run that was moved away from them stays, and its log must no longer name them.
-            kept = [entry for entry in log if entry.uid not in uids]
-            theirs = [
-                {side: _WITHDRAWN for side in ("before", "after") if getattr(entry, side).startswith(f"sub-{label}_")}
-                for entry in kept
-            ]
-            scrubbed = [names and names | {"reason": ""} for names in theirs]
-            save_amendments(dataset, (e.model_copy(update=new) for e, new in zip(kept, scrubbed, strict=True)))
-        for rescue in (copy for folder in folders for journal in folder.journals for copy in rescue_files(journal)):
-            rescue.unlink()
+        traces, record = find_traces(dataset, subject), dataset.source_dir / f"sub-{label}"
+        require_free(*traces.erasable, *traces.tables)
+        for journal in (journal for folder in dataset.folders(label) for journal in folder.journals):
+            for rescue in rescue_files(journal):
+                remove_tree(rescue)
         dataset.forget_derivatives(label)
-        remove_tree(dataset.derivatives_dir / "reports")
-        for leftover in dataset.scratch_dir.iterdir():
-            remove_tree(leftover)
-        remove_tree(dataset.root / f"sub-{label}")
-        dataset.update_tables(label)
+        for path in (*traces.erasable, *dataset.scratch_dir.iterdir()):
+            if path != record:
+                remove_tree(path)
+        for path in traces.erasable:
+            with suppress(OSError):
+                for folder in path.relative_to(dataset.root).parents[:-1]:
+                    (dataset.root / folder).rmdir()
+        for path in traces.tables:
+            write_atomically(path, without_rows(path, ID, lambda row: is_row_of(row, label)), dataset.scratch_dir)
+        _scrub_log(dataset, label, traces.uids)
         # Last, so that a withdrawal that fails half-way can be run again.
-        remove_tree(dataset.source_dir / f"sub-{label}")
+        remove_tree(record)
+        dataset.update_tables(label)
+    return traces
+
+
+def _scrub_log(dataset: Dataset, label: str, uids: frozenset[str]) -> None:
+    """A run that was moved away from them stays, and its log must no longer name them."""
+    if log := amendments(dataset):
+        kept = [entry for entry in log if entry.uid not in uids]
+        theirs = [
+            {side: _WITHDRAWN for side in ("before", "after") if getattr(entry, side).startswith(f"sub-{label}_")}
+            for entry in kept
+        ]
+        scrubbed = [names and names | {"reason": ""} for names in theirs]
+        save_amendments(dataset, (e.model_copy(update=new) for e, new in zip(kept, scrubbed, strict=True)))

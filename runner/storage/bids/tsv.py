@@ -1,10 +1,12 @@
 """BIDS tables in which a user's text can neither break a row nor act as a formula in a spreadsheet."""
 
+import io
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
-from runner.formats.bids_events import BidsTable, read_table
+from runner.core.encodings import guess_encoding
+from runner.formats.bids_events import BidsTable, Row, read_table
 
 Cell = str | int | float | None
 
@@ -32,6 +34,18 @@ def format_tsv(columns: Sequence[str], rows: Iterable[Mapping[str, Cell]]) -> st
 def is_as_written(table: BidsTable) -> bool:
     """Whether writing the table again would lose nothing, such as a title or the letters of another code page."""
     return table.path.read_bytes() == format_tsv(table.columns, table.rows.values()).encode()
+
+
+def without_rows(path: Path, first_column: str, is_unwanted: Callable[[Row], bool]) -> bytes:
+    """The file without the lines of some rows, and otherwise as it was saved."""
+    data, rows = path.read_bytes(), read_table(path, (first_column,)).rows
+    spans = [(last - "".join(row.values()).count("\n"), last) for last, row in rows.items() if is_unwanted(row)]
+    if not spans:
+        return data
+    encoding = guess_encoding(data).removesuffix("-sig")
+    lines = io.StringIO(data.decode(encoding, "surrogateescape"), newline="")
+    kept = (line for number, line in enumerate(lines, 1) if not any(first <= number <= last for first, last in spans))
+    return "".join(kept).encode(encoding, "surrogateescape")
 
 
 def read_tsv(path: Path) -> list[dict[str, str]]:
