@@ -36,7 +36,8 @@ Option = Annotated[
 Classic = Annotated[bool, typer.Option("--classic", help="Add the result of the classic method.")]
 Offline = Annotated[bool, typer.Option("--offline", help="Add to a live result that of decoding the run again.")]
 By = Annotated[
-    list[str] | None, typer.Option("--by", metavar="WHAT", help="Break down by run, series, condition or electrode.")
+    list[str] | None,
+    typer.Option("--by", metavar="WHAT", help="Break down by run, block, condition, electrode or a repeat's name."),
 ]
 Pool = Annotated[
     list[str] | None,

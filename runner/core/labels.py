@@ -1,8 +1,16 @@
-"""When two spellings of a trial's label are the same."""
+"""What a trial's label says, and when two spellings of it are the same."""
 
 import re
+
+_FREQUENCY = re.compile(r"(?<![\d.,])(\d+(?:[.,]\d+)?)[\s_-]*hz(?![a-z])", re.IGNORECASE)
 
 
 def label_key(label: str) -> str:
     """The form in which `Eyes open`, `eyes-open` and `eyes_open` are equal."""
     return re.sub(r"[\s_]+|(?<=\w)-", "", label.casefold())
+
+
+def named_frequency_hz(label: str) -> float | None:
+    """The frequency in a label such as `13Hz`, `8,57 hz` or `LED_13Hz`."""
+    found = _FREQUENCY.findall(label)
+    return (float(found[0].replace(",", ".")) or None) if len(found) == 1 else None

@@ -1,14 +1,16 @@
 """A result broken down by run, condition, block or named repeat."""
 
 from collections.abc import Sequence
+from typing import TypeVar
 
 from runner.core.errors import InputError, suggest
 from runner.core.wording import in_order
-from runner.results.result import Part, Result
+from runner.results.key_presses import KeyTrial, count_some
+from runner.results.result import KeyPart, Part, Result
 from runner.scoring.score import Score, TrialOutcome
 
 ELECTRODE = "electrode"
-_ALWAYS = ("run", "condition", ELECTRODE)
+_Trial = TypeVar("_Trial", TrialOutcome, KeyTrial)
 
 
 def repeat_names(score: Score) -> list[str]:
@@ -17,11 +19,14 @@ def repeat_names(score: Score) -> list[str]:
 
 
 def require_breakdown(by: Sequence[str], results: Sequence[Result]) -> None:
-    scores = [result.score for result in results if result.score] if by else []
-    known = [*_ALWAYS, *(name for score in scores for name in repeat_names(score))]
-    known += ["block"] if any(outcome.block for score in scores for outcome in score.outcomes) else []
+    trials: list[TrialOutcome | KeyTrial] = []
+    for result in results if by else ():
+        trials += [*(result.score.outcomes if result.score else ()), *result.key_trials]
+    known = ["run", "condition", *([ELECTRODE] if any(result.score for result in results) else [])]
+    known += [*dict.fromkeys(name for trial in trials for name in trial.groups)]
+    known += ["block"] if any(trial.block for trial in trials) else []
     for name in by:
-        if scores and name not in known:
+        if trials and name not in known:
             raise InputError(f"These results cannot be broken down by `{name}`.", suggest(name, known))
 
 
@@ -29,17 +34,27 @@ def parts_of(result: Result, by: Sequence[str]) -> list[Part]:
     """The rows that can be counted from the outcomes, which those by electrode cannot."""
     if (score := result.score) is None:
         return []
-    parts = []
-    for kind in by:
-        rows: dict[str, list[TrialOutcome]] = {label: [] for label in in_order(score.labels) if kind == "condition"}
-        for outcome in score.outcomes:
-            if name := _row_of(outcome, kind, result):
-                rows.setdefault(name, []).append(outcome)
-        parts += [Part(kind, name, score.subset(outcomes)) for name, outcomes in rows.items() if outcomes]
-    return parts
+    return [Part(kind, name, score.subset(some)) for kind in by for name, some in _rows(score.outcomes, kind, result)]
 
 
-def _row_of(outcome: TrialOutcome, kind: str, result: Result) -> str | None:
+def key_parts_of(result: Result, by: Sequence[str]) -> list[KeyPart]:
+    trials = result.key_trials
+    return [
+        KeyPart(kind, name, count_some(some, trials, name if kind == "condition" else None))
+        for kind in by
+        for name, some in _rows(trials, kind, result)
+    ]
+
+
+def _rows(trials: Sequence[_Trial], kind: str, result: Result) -> list[tuple[str, list[_Trial]]]:
+    rows: dict[str, list[_Trial]] = {}
+    for trial in trials:
+        if name := _row_of(trial, kind, result):
+            rows.setdefault(name, []).append(trial)
+    return [(name, rows[name]) for name in (in_order(rows) if kind == "condition" else rows)]
+
+
+def _row_of(outcome: TrialOutcome | KeyTrial, kind: str, result: Result) -> str | None:
     if kind == "run":
         return result.run_title(outcome.run)
     if kind == "condition":

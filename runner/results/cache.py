@@ -5,12 +5,13 @@ import inspect
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from typing import Any, Generic, TypeVar
 
 from runner.core import plugins
 from runner.core.files import write_atomically
 from runner.core.models import Stored
 from runner.core.version import __version__
-from runner.results.pool_scoring import Findings, PoolJob
+from runner.results.pooling import Pool
 from runner.scoring.score import SCORING_VERSION
 from runner.storage.bids.receipt import RECEIPT
 from runner.storage.bids.stored_run import StoredRun
@@ -18,43 +19,44 @@ from runner.storage.dataset import Dataset
 
 VERSION = 1
 _SCORING_PACKAGES = ("scoring", "paradigms", "dsp", "formats", "storage", "results")
+_Findings = TypeVar("_Findings", bound=Stored)
 
 
 class _Entry(Stored):
     version: int = VERSION
     inputs: str
     """A digest of all that the findings depend on."""
-    findings: Findings
+    findings: Any
 
 
-class CacheSlot:
-    """Where one job's findings are kept. Make it before the job runs, so that a change meanwhile shows next time."""
+class CacheSlot(Generic[_Findings]):
+    """Where the answer to one question about a pool is kept.
 
-    def __init__(self, dataset: Dataset, job: PoolJob) -> None:
-        pool, key = job.pool, (job.pool.runs or job.pool.excluded_runs)[0].key
-        question = _digest(
-            pool.fingerprint,
-            pool.simulated,
-            sorted({run.key.visit for run in pool.runs}),
-            job.settings and job.settings.model_dump_json(),
-            job.mains_hz,
-            job.offline,
-        )
-        name = f"sub-{key.subject}_ses-{key.visit:02}_task-{key.task}_desc-{question[:10]}_score.json"
+    Make it before the work is done, so that a change meanwhile shows next time.
+    """
+
+    def __init__(
+        self, dataset: Dataset, pool: Pool, model: type[_Findings], suffix: str, asked: object, paradigm: str | None
+    ) -> None:
+        key = (pool.runs or pool.excluded_runs)[0].key
+        question = _digest(pool.fingerprint, pool.simulated, sorted({run.key.visit for run in pool.runs}), asked)
+        name = f"sub-{key.subject}_ses-{key.visit:02}_task-{key.task}_desc-{question[:10]}_{suffix}.json"
         self._path = dataset.derivatives_dir / "eegrun" / f"sub-{key.subject}" / name
+        self._model = model
         self._inputs: str | None = None
         with suppress(OSError):
             states = [_state(run) for run in (*pool.runs, *pool.calibrations.values())]
-            self._inputs = _digest(question, states, _code_state(job.settings and job.settings.paradigm))
+            self._inputs = _digest(question, states, _code_state(paradigm))
 
-    def read(self) -> Findings | None:
+    def read(self) -> _Findings | None:
         try:
             entry = _Entry.model_validate_json(self._path.read_bytes())
+            is_fresh = (entry.version, entry.inputs) == (VERSION, self._inputs)
+            return self._model.model_validate(entry.findings) if is_fresh else None
         except (OSError, ValueError):
             return None
-        return entry.findings if (entry.version, entry.inputs) == (VERSION, self._inputs) else None
 
-    def write(self, findings: Findings) -> None:
+    def write(self, findings: _Findings) -> None:
         if self._inputs:
             with suppress(OSError):
                 write_atomically(self._path, _Entry(inputs=self._inputs, findings=findings).model_dump_json())

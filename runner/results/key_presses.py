@@ -1,11 +1,32 @@
 """Reaction times, and the share of correct keys."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from statistics import median
+from typing import TypeVar
 
 from runner.core.models import Stored
 from runner.core.recording import Event, Recording
 from runner.core.roles import counted
+from runner.protocols.values import NO_KEY
+
+
+class KeyTrial(Stored):
+    """A sound trial of a condition in which keys count."""
+
+    run: int
+    label: str
+    block: int | None = None
+    groups: dict[str, int] = {}
+    key: str | None = None
+    correct_key: str | None = None
+    reaction_time_s: float | None = None
+
+    @property
+    def is_correct(self) -> bool:
+        return (self.key or NO_KEY) == self.correct_key
+
+
+_Trial = TypeVar("_Trial", Event, KeyTrial)
 
 
 class KeyPresses(Stored):
@@ -23,16 +44,44 @@ class KeyPresses(Stored):
         return None if self.correct is None else self.correct / self.trials
 
 
-def count_key_presses(recordings: Iterable[Recording]) -> tuple[KeyPresses, ...]:
-    """The figures of all sound trials and then of each condition, or nothing if the task has no keys."""
-    trials = sound_trials(recordings)
-    keyed = sorted({event.label for event in trials if event.key or event.correct_key})
-    if not keyed:
+def find_key_trials(recordings: Mapping[int, Recording]) -> tuple[KeyTrial, ...]:
+    trials = [(run, event) for run, recording in recordings.items() for event in sound_trials([recording])]
+    keyed = {event.label for _, event in trials if event.key or event.correct_key}
+    fields = KeyTrial.model_fields.keys() - {"run"}
+    return tuple(
+        KeyTrial(run=run, **{name: getattr(event, name) for name in fields})
+        for run, event in trials
+        if event.label in keyed
+    )
+
+
+def count_key_presses(trials: Sequence[KeyTrial]) -> tuple[KeyPresses, ...]:
+    """The figures of all trials and then of each condition, or nothing if the task has no keys."""
+    if not trials:
         return ()
-    trials = [event for event in trials if event.label in keyed]
-    has_right = any(event.correct_key for event in trials)
-    each = [_count(label, [event for event in trials if event.label == label], has_right) for label in keyed]
-    return (_count(None, trials, has_right), *(each if len(each) > 1 else ()))
+    labels = sorted({trial.label for trial in trials})
+    each = [count_some([trial for trial in trials if trial.label == label], trials, label) for label in labels]
+    return (count_some(trials, trials), *(each if len(each) > 1 else ()))
+
+
+def count_some(some: Sequence[KeyTrial], trials: Sequence[KeyTrial], condition: str | None = None) -> KeyPresses:
+    """The figures of `some` of a task's `trials`."""
+    judged = judged_trials(some, trials)
+    times_s = [trial.reaction_time_s or 0.0 for trial in timed_presses(judged)]
+    shown = judged if condition is None and judged else some
+    return KeyPresses(
+        condition=condition,
+        trials=len(shown),
+        pressed=sum(trial.key is not None for trial in shown),
+        correct=sum(trial.is_correct for trial in judged) if judged and judged[0].correct_key else None,
+        median_reaction_time_s=median(times_s) if times_s else None,
+    )
+
+
+def judged_trials(some: Sequence[KeyTrial], trials: Sequence[KeyTrial]) -> list[KeyTrial]:
+    """Where a task has right keys, a trial that has none says nothing of speed or accuracy."""
+    has_right = any(trial.correct_key for trial in trials)
+    return [trial for trial in some if trial.correct_key or not has_right]
 
 
 def sound_trials(recordings: Iterable[Recording]) -> list[Event]:
@@ -40,22 +89,6 @@ def sound_trials(recordings: Iterable[Recording]) -> list[Event]:
     return [trial for recording in recordings for trial in counted(recording.trials) if trial.status == "ok"]
 
 
-def timed_presses(trials: Sequence[Event]) -> list[Event]:
+def timed_presses(trials: Sequence[_Trial]) -> list[_Trial]:
     """The trials whose reaction time counts: a wrong key is no reaction to the stimulus."""
     return [e for e in trials if e.reaction_time_s is not None and e.correct_key in (None, e.key)]
-
-
-def _count(condition: str | None, trials: Sequence[Event], has_right: bool) -> KeyPresses:
-    from runner.protocols.plan import NO_KEY
-
-    judged = [event for event in trials if event.correct_key or not has_right]
-    times_s = [event.reaction_time_s or 0.0 for event in timed_presses(judged)]
-    if condition is None:
-        trials = judged
-    return KeyPresses(
-        condition=condition,
-        trials=len(trials),
-        pressed=sum(event.key is not None for event in trials),
-        correct=sum((e.key or NO_KEY) == e.correct_key for e in judged) if has_right and judged else None,
-        median_reaction_time_s=median(times_s) if times_s else None,
-    )

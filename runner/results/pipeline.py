@@ -11,7 +11,7 @@ from typing import Protocol, TypeVar
 
 from runner.core.errors import RunnerError
 from runner.results.analysis import CLASSIC, OWN, Analysis
-from runner.results.breakdown import ELECTRODE, parts_of, require_breakdown
+from runner.results.breakdown import ELECTRODE, key_parts_of, parts_of, require_breakdown
 from runner.results.cache import CacheSlot
 from runner.results.collecting import collected
 from runner.results.pool_scoring import Findings, PoolJob
@@ -65,12 +65,13 @@ def score_sources(
     dataset: Dataset | None = None,
 ) -> list[Result]:
     """With no `dataset` to hold the cache, nothing is written."""
-    results = for_each_pool(sources, partial(_results, request=request, dataset=dataset), progress)
+    results = for_each_pool(sources, partial(pool_results, request=request, dataset=dataset), progress)
     require_breakdown(request.by, results)
     return results
 
 
-def _results(pool: Pool, request: Request, dataset: Dataset | None) -> list[Result]:
+def pool_results(pool: Pool, request: Request, dataset: Dataset | None) -> list[Result]:
+    """The pool's own result first, then those that the request adds."""
     analysis = request.analysis
     if pool.files and pool.settings:
         # Only now is their paradigm known, and one subject's refusal must not stop the others.
@@ -86,11 +87,17 @@ def _results(pool: Pool, request: Request, dataset: Dataset | None) -> list[Resu
         classic = PoolJob.of(pool, replace(analysis, method=CLASSIC))
         others += [classic] if classic.settings != job.settings else []
     done += [(other, _scored(other, dataset)) for other in others]
-    return [replace(result, parts=tuple(_parts(job, result, request.by, dataset))) for job, result in done]
+    by = request.by
+    return [
+        replace(result, parts=tuple(_parts(job, result, by, dataset)), key_parts=tuple(key_parts_of(result, by)))
+        for job, result in done
+    ]
 
 
 def _scored(job: PoolJob, dataset: Dataset | None) -> Result:
-    slot = CacheSlot(dataset, job) if dataset else None
+    question = (job.settings and job.settings.model_dump_json(), job.mains_hz, job.offline)
+    paradigm = job.settings.paradigm if job.settings else None
+    slot = CacheSlot(dataset, job.pool, Findings, "score", question, paradigm) if dataset else None
     if slot and (cached := slot.read()):
         return _result(job, cached, ())
     findings, faults = job()

@@ -12,7 +12,7 @@ from runner.core.score_settings import ScoreSettings
 from runner.results.analysis import Analysis, load_paradigm
 from runner.results.collecting import collected as collected
 from runner.results.exclusions import ExcludedTrial, find_excluded
-from runner.results.key_presses import KeyPresses, count_key_presses
+from runner.results.key_presses import KeyPresses, KeyTrial, count_key_presses, find_key_trials
 from runner.results.pooling import Pool
 from runner.scoring.score import Score
 
@@ -23,6 +23,7 @@ class Findings(Stored):
     score: Score | None = None
     reason: str = ""
     keys: tuple[KeyPresses, ...] = ()
+    key_trials: tuple[KeyTrial, ...] = ()
     excluded_trials: tuple[ExcludedTrial, ...] = ()
     poor_electrodes: dict[str, str] = {}
     poor_calibration: str = ""
@@ -64,8 +65,10 @@ class PoolJob:
             for index, recording in recordings.items()
             for trial in find_excluded(index, recording.events, score, pool.runs[index] if pool.runs else None)
         ]
-        keys = count_key_presses(recordings.values())
-        findings = Findings(score=score, reason=reason, keys=keys, excluded_trials=tuple(excluded))
+        keys = count_key_presses(key_trials := find_key_trials(recordings))
+        findings = Findings(
+            score=score, reason=reason, keys=keys, key_trials=key_trials, excluded_trials=tuple(excluded)
+        )
         if score is None and pool.runs:
             with collected(faults, pool.runs[-1].signal_path):
                 findings = findings.model_copy(update=self._signs_to_repeat(recordings[max(recordings)]))

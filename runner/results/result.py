@@ -10,7 +10,7 @@ from runner.core.gaps import GapLimit
 from runner.core.score_settings import ScoreSettings
 from runner.results.analysis import load_paradigm
 from runner.results.exclusions import ExcludedTrial
-from runner.results.key_presses import KeyPresses
+from runner.results.key_presses import KeyPresses, KeyTrial
 from runner.scoring.score import Score
 from runner.storage.bids.stored_run import StoredRun
 
@@ -25,6 +25,15 @@ class Part:
     by: str
     name: str
     score: Score
+
+
+@dataclass(frozen=True)
+class KeyPart:
+    """A row of a breakdown of key presses."""
+
+    by: str
+    name: str
+    keys: KeyPresses
 
 
 @dataclass(frozen=True)
@@ -48,6 +57,8 @@ class Result:
     """Scored otherwise than the protocol says."""
     keys: tuple[KeyPresses, ...] = ()
     """For a task in which the subject presses keys: all trials first, then each condition."""
+    key_trials: tuple[KeyTrial, ...] = ()
+    key_parts: tuple[KeyPart, ...] = ()
     excluded_trials: tuple[ExcludedTrial, ...] = ()
     excluded_runs: tuple[StoredRun, ...] = ()
     """Those that `amend` has taken out."""

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from runner.core.chart import SpectrumRequest
 from runner.core.errors import InputError, suggest
+from runner.core.labels import named_frequency_hz
 from runner.core.score_settings import ScoreSettings
 from runner.core.wording import percent
 from runner.paradigms.electrodes import over_visual_cortex
@@ -13,7 +14,6 @@ from runner.paradigms.ssvep.targets import (
     SsvepOptions,
     frequency_hz,
     given_thresholds,
-    named_frequency_hz,
     target_named,
 )
 from runner.scoring.decoder import Decoder, Setup

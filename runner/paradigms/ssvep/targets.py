@@ -1,6 +1,5 @@
 """The flickering targets that labels name, and the spectral lines that each one evokes."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated
@@ -10,12 +9,12 @@ from pydantic import Field
 
 from runner.core.arrays import FloatArray
 from runner.core.errors import InputError
+from runner.core.labels import named_frequency_hz
 from runner.core.models import Options
 from runner.core.quantities import Number
 from runner.core.score_settings import ScoreSettings
 from runner.scoring.decoder import Setup
 
-_FREQUENCY = re.compile(r"(?<![\d.,])(\d+(?:[.,]\d+)?)[\s_-]*hz(?![a-z])", re.IGNORECASE)
 _NEAR_MAINS_HZ = 0.7
 _HIGHEST_HARMONIC_HZ = 90.0
 
@@ -49,12 +48,6 @@ class Targets:
     def common_harmonics(self) -> tuple[int, ...]:
         """Of the first two, those that every target keeps. Correlations compare only if all have the same ones."""
         return tuple(h for h in (1, 2) if sum(line.harmonic == h for line in self.lines) == len(self.labels))
-
-
-def named_frequency_hz(label: str) -> float | None:
-    """The frequency in a label such as `13Hz`, `8,57 hz` or `LED_13Hz`."""
-    found = _FREQUENCY.findall(label)
-    return (float(found[0].replace(",", ".")) or None) if len(found) == 1 else None
 
 
 def frequency_hz(label: str, settings: ScoreSettings) -> float | None:

@@ -35,20 +35,20 @@ def format_json(
     document = {
         "results": [_entry(result, result.score) for result in results if result.score],
         "groups": [_group(group) for group in group_results(results, across_fingerprints)],
-        "key_presses": [
-            _identity(result) | _keys(result.keys[0]) | {"conditions": {k.condition: _keys(k) for k in result.keys[1:]}}
-            for result in firsts
-            if result.keys
-        ],
+        "key_presses": [_key_entry(result) for result in firsts if result.keys],
         "recorded": [
             _identity(result) | {"runs": result.run_names, "reason": result.reason}
             for result in firsts
             if result.runs and not result.score and not result.faults
         ],
         "exclusions": [_identity(result) | record for result in firsts for record in _exclusions(result)],
-        "failures": [{"place": fault.place, "cause": fault.cause, "fix": fault.fix} for fault in faults],
+        "failures": failure_records(faults),
     }
     return json.dumps(document, indent=2, ensure_ascii=False)
+
+
+def failure_records(faults: Sequence[RunnerError]) -> list[Record]:
+    return [{"place": fault.place, "cause": fault.cause, "fix": fault.fix} for fault in faults]
 
 
 def format_csv(results: Sequence[Result]) -> str:
@@ -62,12 +62,17 @@ def format_csv(results: Sequence[Result]) -> str:
                 rows.append(entry | _figures(part.score) | _interval(part.score) | {"by": part.by, "part": part.name})
     for result in once_each(results):
         if result.keys:
-            keys = _keys(result.keys[0])
-            rows.append(_identity(result) | keys | {"method": "keys", "accuracy": keys["share_correct"]})
+            rows.append(_key_row(result, result.keys[0]))
+            rows += [_key_row(result, part.keys) | {"by": part.by, "part": part.name} for part in result.key_parts]
     extra = [name for name in ("by", "part", "median_reaction_time_s") if any(name in row for row in rows)]
+    return as_csv([*_CSV_COLUMNS, *extra], rows)
+
+
+def as_csv(columns: Sequence[str], rows: Sequence[Record]) -> str:
+    """No cell is taken for a formula by a spreadsheet, and a missing value is an empty cell."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(columns := [*_CSV_COLUMNS, *extra])
+    writer.writerow(map(_cell, columns))
     writer.writerows([_cell(row.get(name)) for name in columns] for row in rows)
     return text.getvalue().removesuffix("\n")
 
@@ -94,6 +99,17 @@ def _interval(score: Score) -> Record:
 
 def _keys(keys: KeyPresses) -> Record:
     return keys.model_dump(exclude={"condition"}) | {"share_correct": keys.share_correct}
+
+
+def _key_row(result: Result, keys: KeyPresses) -> Record:
+    return _identity(result) | _keys(keys) | {"method": "keys", "accuracy": keys.share_correct}
+
+
+def _key_entry(result: Result) -> Record:
+    entry = _identity(result) | _keys(result.keys[0]) | {"conditions": {k.condition: _keys(k) for k in result.keys[1:]}}
+    if result.key_parts:
+        entry["breakdown"] = [{"by": part.by, "part": part.name} | _keys(part.keys) for part in result.key_parts]
+    return entry
 
 
 def _entry(result: Result, score: Score) -> Record:

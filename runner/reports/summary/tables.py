@@ -110,11 +110,10 @@ def keys_table(results: Sequence[Result], with_version: bool = False) -> Table:
         judged = ("–", "–") if keys.share_correct is None else (str(keys.correct), percent(keys.share_correct))
         return str(keys.trials), str(keys.pressed), *judged, milliseconds(keys.median_reaction_time_s)
 
-    rows = [
-        Row((name if keys.condition is None else keys.condition, *cells(keys)), keys.condition is not None)
-        for name, result in zip(row_names(results), results, strict=True)
-        for keys in result.keys
-    ]
+    rows = []
+    for name, result in zip(row_names(results), results, strict=True):
+        rows += [Row((keys.condition or name, *cells(keys)), keys.condition is not None) for keys in result.keys]
+        rows += [Row((part.name, *cells(part.keys)), True) for part in result.key_parts if part.by != "condition"]
     footer = []
     for what, spread, scale, unit, digits in (
         ("median reaction time", key_spread(results, "median_reaction_time_s"), 1000, " ms", 0),

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from runner.core.errors import InputError
+from runner.core.labels import named_frequency_hz
 from runner.core.recording import Event, Recording
 from runner.core.score_settings import ScoreSettings
 from runner.paradigms.ssvep import PARADIGM
-from runner.paradigms.ssvep.targets import named_frequency_hz
 from tests.scoring.signals import FLICKER, make_run, make_runs, public_subjects, score, shuffled, with_events
 
 
