@@ -99,7 +99,9 @@ def test_the_marked_answer_is_shown_back_in_words():
     assert "Your answer: right" in [call.args[0] for call in canvas.text.call_args_list]
 
 
-@pytest.mark.parametrize("kind", ["1..2", "0..100", {"choices": ["W" * 40, "M" * 40]}])
+@pytest.mark.parametrize(
+    "kind", ["1..2", "0..100", {"choices": ["extremely alert", "very sleepy, and fighting sleep"]}]
+)
 def test_running_through_the_answers_does_not_flash(kind):
     bench = asking(kind, cleared=False)
     for key in ["1", "2", "backspace"] * 20:

@@ -60,7 +60,7 @@ def _draw_slider(canvas: Canvas, sheet: AnswerSheet, boxes: Mapping[int, Box], p
 def _draw_choices(canvas: Canvas, sheet: AnswerSheet, boxes: Mapping[int, Box], palette: Palette) -> None:
     for number, ((x, y), (width, pitch)) in boxes.items():
         is_chosen, height = number == sheet.chosen, 0.86 * pitch
-        canvas.outline((x, y), (width, height), palette.cue if is_chosen else palette.quiet, _LINE / 2)
+        canvas.outline((x, y), (width, height), palette.quiet, _LINE / 2)
         _draw_button(canvas, number, (x - width / 2 + 0.05, y), 0.76 * height, is_chosen, palette)
         text, room = sheet.question.answer_text(number), (width - 0.2, height)
         canvas.text(text, (x, y), min(0.042, 0.6 * height), palette.text, room)
