@@ -103,6 +103,7 @@ def merge(
             except (RunnerError, OSError) as error:
                 yield run.signal_path, as_runner_error(error)
         try:
+            merger.add_place_in_study(label)
             merger.add_typed_cells(label)
         except RunnerError as error:
             faults += [] if any(fault.place == error.place for fault in faults) else [error]

@@ -17,8 +17,10 @@ from runner.core.system import has_screen
 from runner.core.version import __version__
 from runner.display.flashes.forecast import describe_flashing, first_flashing_step
 from runner.display.hardware.triggers import trigger_codes
+from runner.protocols.bundle import bundle_protocol, bundle_study
 from runner.session.links import DisplayLink, RecorderLink
 from runner.session.request import RunRequest
+from runner.storage.code_archive import archive_run
 from runner.storage.journal.entries import DisplayFault, Screen, ScreenFound
 from runner.storage.journal.run_folder import RunFolder, RunSetup
 from runner.storage.journal.samples import StreamHeader
@@ -96,6 +98,9 @@ def begin_run(request: RunRequest, calibration: RigCalibration) -> RunFolder:
     )
     try:
         folder.begin(setup, request.plan)
+        if request.protocol:
+            studies = [bundle_study(request.study)] if request.study else []
+            archive_run(dataset, folder, [bundle_protocol(request.protocol), *studies])
     except OSError:
         give_back(folder)
         raise

@@ -14,6 +14,7 @@ from runner.formats.bids_events import BidsTable, parse_table, read_table
 from runner.results.pool_scoring import collected
 from runner.results.run_filter import runs_of_subjects, runs_of_tasks, strangers
 from runner.sharing import public_fields
+from runner.sharing.public_code import PublicCode, write_code
 from runner.sharing.public_signal import copy_signal
 from runner.storage.bids import participants, top_files
 from runner.storage.bids.channels_table import format_channels
@@ -23,6 +24,7 @@ from runner.storage.bids.stored_run import StoredRun
 from runner.storage.bids.tsv import format_tsv
 from runner.storage.dataset import Dataset
 from runner.storage.documents import format_json, read_json
+from runner.storage.studies import study_history, subject_groups
 
 _README = """\
 # {name}
@@ -36,6 +38,11 @@ and undamaged. Dates and times of day were removed, so every file states 1 Janua
 
 To score it, install eeg-runner and run `eegrun summary --sessions .` in this folder.
 """
+_README_OF_CODE = """
+`code/` holds what was run. To run it again, add your own `--subject` and `--device` to one of these:
+
+{commands}
+"""
 
 
 @dataclass
@@ -44,6 +51,7 @@ class Published:
     left_out: dict[str, list[str]] = field(default_factory=dict)
     """By reason, the names of runs, columns and keys."""
     faults: list[RunnerError] = field(default_factory=list)
+    code: PublicCode = field(default_factory=PublicCode)
 
     def leave_out(self, reason: str, *names: str) -> None:
         for name in names:
@@ -58,11 +66,14 @@ def publish(
     subjects: Sequence[str] = (),
     tasks: Sequence[str] = (),
     kept_columns: Sequence[str] = (),
+    with_outside_files: bool = False,
     progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> Published:
     """A run that cannot be read is among the faults. If writing fails, `target` is left as it was."""
     _require_free(dataset, target)
     published = Published()
+    if subject_groups(dataset) and any(version.plan.groups for version in study_history(dataset).versions):
+        kept_columns = [participants.GROUP, *kept_columns]
     known = _participants(dataset, kept_columns, published)
     runs = _publishable(dataset, runs_of_tasks(runs_of_subjects(dataset, subjects, published.faults), tasks), published)
     existed = target.exists()
@@ -79,6 +90,9 @@ def publish(
                 published.runs.append(run)
         if not published.runs:
             raise published.faults[0] if published.faults else _nothing_to_publish(dataset, published)
+        published.code = write_code(dataset, published.runs, target, with_outside_files)
+        published.leave_out("from outside the protocol's folder; --outside-files adds them", *published.code.outside)
+        published.leave_out("read by no published run", *published.code.unused)
         _write_top(dataset, target, known, kept_columns, published)
     except BaseException:
         for path in list(target.iterdir()) if existed else [target]:
@@ -189,5 +203,7 @@ def _write_top(
         version=__version__,
         tasks=listed(sorted({run.facts.task for run in published.runs})),
     )
+    if commands := published.code.commands:
+        readme += _README_OF_CODE.format(commands="\n".join(f"    {command}" for command in commands))
     write_atomically(target / "README.md", readme)
     write_atomically(target / top_files.DESCRIPTION, format_json(public))

@@ -12,8 +12,11 @@ from runner.storage.amendments import amendments, save_amendments, standing_amen
 from runner.storage.bids import participants
 from runner.storage.bids.names import RunKey, bids_label, lookalike, subject_code
 from runner.storage.bids.stored_run import StoredRun
+from runner.storage.code_archive import restore_code
 from runner.storage.dataset import Dataset
+from runner.storage.documents import write_document
 from runner.storage.filing import copy_files, sign_over
+from runner.storage.studies import participation, save_participation, study_history
 from runner.storage.subjects import Subject
 
 Ask = Callable[[Subject, Subject], str]
@@ -96,6 +99,20 @@ class Merger:
             elif (with_yes := holder.with_yes_of(theirs)) != holder:
                 dataset.save_subject(with_yes)
 
+    def add_place_in_study(self, label: str) -> None:
+        """Their group and order, unless they have these here, and what they skipped. Call it after their runs."""
+        code = self._codes[label]
+        history = study_history(self.source)
+        if history.versions and not study_history(self._dataset).versions:  # Its file is now the copy in `code/`.
+            write_document(self._dataset.source_dir / "study.json", history.model_copy(update={"file": ""}))
+        theirs, ours = participation(self.source, label), participation(self._dataset, code)
+        allocations = [each for each in theirs.allocations if not ours.allocation(each.simulated)]
+        notes = [n.model_copy(update={"visit": self._visits.get((label, n.visit), n.visit)}) for n in theirs.notes]
+        notes = [note for note in notes if all(note.at != own.at for own in ours.notes)]
+        if allocations or notes:
+            merged = {"allocations": (*ours.allocations, *allocations), "notes": (*ours.notes, *notes)}
+            save_participation(self._dataset, code, ours.model_copy(update=merged))
+
     def add_typed_cells(self, label: str) -> None:
         """What was typed into their `participants.tsv`. Where ours says otherwise, ours stands."""
         own_label = bids_label(self._codes[label])
@@ -134,6 +151,10 @@ class Merger:
                 discard(path)
             raise
         dataset.update_tables(key.subject)
+        try:
+            restore_code(dataset, self.source, self.source.folder(run.key))
+        except RunnerError as error:
+            self.notes.append(f"The protocol of {key} was not copied. {error.place}: {error.cause}")
         return Imported(self._ours[run.facts.uid])
 
     def _visit(self, run: StoredRun, subject: Subject) -> int:

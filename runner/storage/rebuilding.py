@@ -17,6 +17,7 @@ from runner.storage.bids.receipt import changed_journals, file_crc, read_receipt
 from runner.storage.bids.run_texts import RunTexts
 from runner.storage.bids.run_writer import write_run
 from runner.storage.bids.stored_run import FACTS_KEY, RunFacts, StoredRun
+from runner.storage.code_archive import restore_code
 from runner.storage.dataset import Dataset
 from runner.storage.documents import read_document
 from runner.storage.filing import refile
@@ -58,6 +59,7 @@ def rebuild(dataset: Dataset, advance: Callable[[int, int], None] = lambda done,
         for done, (key, found) in enumerate(runs.items()):
             advance(done, len(runs))
             attempt(partial(_rebuild_run, dataset, dataset.folder(key), found))
+            attempt(partial(_restore_code, dataset, dataset.folder(key)))
         for label in sorted({key.subject for key in runs}):
             repairs.faults.extend(dataset.update_tables(label))
         repairs.done.extend(f"Kept your version as {path}" for path in _kept(dataset) if path not in kept_before)
@@ -65,6 +67,10 @@ def rebuild(dataset: Dataset, advance: Callable[[int, int], None] = lambda done,
         left = find_faults(dataset, Inventory(dataset))
         repairs.faults.extend(f for f in left if f.place not in named and f.fix != dataset.rebuild_advice)
     return repairs
+
+
+def _restore_code(dataset: Dataset, folder: RunFolder) -> str:
+    return "\n".join(f"Wrote {version}, as it was run." for version in restore_code(dataset, dataset, folder))
 
 
 def _kept(dataset: Dataset) -> list[Path]:

@@ -26,9 +26,10 @@ _ANY_KEY = RunKey("", 1, "", 1)
 _ENDINGS = ("eeg.edf", "eeg.bdf", "eeg.json", "channels.tsv", "events.tsv", "events.json")
 _OUR_REPORT = re.compile(r"(?s)<meta http-equiv=\"Content-Security-Policy\".{0,200}<title>[^<]*: EEG results</title>")
 _IMPERSONAL = re.compile(
-    r"README\.md|\.bidsignore|dataset_description\.json|participants\.json|(code|derivatives/eegrun)/.*"
-    r"|sourcedata/(settings\.json|amendments\.json|dataset\.lock|(scratch|code)/.*)"
+    r"README\.md|\.bidsignore|dataset_description\.json|participants\.json|derivatives/eegrun/.*"
+    r"|sourcedata/((settings|amendments|study)\.json|dataset\.lock|scratch/.*)"
 )
+_OF_A_SUBJECT = re.compile(r"(^|/)(\._)?sub-\w+_ses-\d|(^|/)sub-\w+/(imported/)?(subject|study)[^/]*\.json")
 _LONGEST_TEXT_BYTES = 50_000_000
 _SHORTEST_SIGNAL_BYTES = 1000
 """A shorter file, such as a header, may equal another by chance."""
@@ -179,8 +180,9 @@ class _Search:
             return "its name holds their code"
         if RunKey.find_in(path.name) in self._earlier_keys and path not in self._other_files:
             return "one of their runs once had this name"
-        is_of_another = re.search(r"(^|/)(\._)?sub-\w+_ses-\d|(^|/)sub-\w+/(imported/)?subject[^/]*\.json", place)
-        if _IMPERSONAL.fullmatch(place) or is_of_another or self._is_of_another(path):
+        if place.startswith("code/"):
+            return "it mentions their code" if self._names.search(_text(path) or "") else ""
+        if _IMPERSONAL.fullmatch(place) or _OF_A_SUBJECT.search(place) or self._is_of_another(path):
             return ""
         if (text := _text(path)) is None:
             return "it cannot be searched"

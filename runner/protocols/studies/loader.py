@@ -45,13 +45,14 @@ class _StudyReader:
         self._nodes: list[Node] = []
         self._lacks_parts = False
         """A fault hides a part, so checks of what the parts give would mislead."""
+        self._text = read_text(path, self._warnings)
         self._root = self._parse()
         own = {key: replace(node, value=None) if key in _READ_APART else node for key, node in self._entries()}
         self._head = validate(self._root.holding(own), StudyDocument, self._faults) or StudyDocument(session=None)
         self._questions = read_questions(self._root.child("questions"), self._faults)
 
     def _parse(self) -> Node:
-        root = parse_yaml(read_text(self._path, self._warnings), str(self._path), self._faults)
+        root = parse_yaml(self._text, str(self._path), self._faults)
         if not root.entries or "steps" in root.entries:
             fix = "A study needs `session:`. `eegrun new NAME --study` writes one to edit."
             raise FaultyInput(Fault(root.place, "This is not a study.", fix))
@@ -77,7 +78,7 @@ class _StudyReader:
         self._check_names(plan)
         if not self._faults:
             self._check_use(plan)
-        study = Study(self._path, plan, tuple(self._protocols), tuple(self._nodes), root)
+        study = Study(self._path, plan, tuple(self._protocols), tuple(self._nodes), root, self._text)
         comparisons = read_comparisons(study, self._faults, in_doubt=self._lacks_parts)
         plan = plan.model_copy(update={"comparisons": comparisons})
         return replace(study, plan=plan, faults=tuple(self._faults), warnings=tuple(self._warnings))

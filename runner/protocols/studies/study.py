@@ -20,6 +20,8 @@ class Study:
     """By a part's `number`, as is `nodes`. Each has the name of its part."""
     nodes: tuple[Node, ...]
     root: Node
+    text: str
+    """As it was read, whatever has become of the file since."""
     faults: tuple[Fault, ...] = ()
     warnings: tuple[Fault, ...] = ()
 

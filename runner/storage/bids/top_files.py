@@ -23,7 +23,8 @@ An EEG-BIDS dataset, written by eeg-runner. MNE, EEGLAB and FieldTrip open it as
 
 - `sub-*/` holds each run as EDF+ or BDF+, with its events. A run whose sidecar says `"simulated": true` is not a
   measurement of a person.
-- `sourcedata/` holds the journals, the protocols as run, screening answers and notes. Keep it private, and back it up.
+- `code/` holds each study and protocol as it was run, with its tables and media.
+- `sourcedata/` holds the journals, screening answers and notes. Keep it private, and back it up.
 - `derivatives/` holds scores and reports, which can be computed again.
 
 `eegrun summary` prints the results, and `eegrun export DIR` writes a copy that is fit to publish.
