@@ -109,7 +109,10 @@ def _enough_trials(settings: ScoreSettings, trials: list[Step], where: Locator) 
     fix = "Score trials of every condition, in similar numbers."
     if times:
         fix = f"Use at least {times * len(trials)}, and 15 of each condition for a result to rely on."
-    yield Finding(Weight.FAULT, Fault(where.step(trials[0], "repeat"), cause, fix))
+    if trials[0].spelling:  # it still types
+        yield Finding(Weight.NOTE, Fault(where.step(trials[0], "spell"), cause, "Spell a longer text to settle that."))
+    else:
+        yield Finding(Weight.FAULT, Fault(where.step(trials[0], "repeat"), cause, fix))
 
 
 def _can_beat_chance(counts: Counter[str], settings: ScoreSettings, times: int) -> bool:

@@ -25,6 +25,8 @@ class Moment(NamedTuple):
     """The output of the feedback chains, by name."""
     cursor: tuple[int, int] = (0, 0)
     """In steps from the start."""
+    seed: int = 0
+    """Differs from one showing to the next, for what must come in a new order each time."""
 
 
 class Canvas(Protocol):

@@ -30,6 +30,7 @@ TABLE: dict[Kind, dict[str, str]] = {
         "code": "runner.stimuli.code:Code",
         "bar": "runner.stimuli.bar:Bar",
         "cursor": "runner.stimuli.cursor:Cursor",
+        "key": "runner.stimuli.key:Key",
     },
     "block": {
         "gain": "runner.dsp.blocks.arithmetic:Gain",

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 Phase = Literal["countdown", "cue", "main", "feedback", "gap"]
 Status = Literal["ok", "spoiled", "redone", "cut"]
 Respondent = Literal["subject", "operator"]
+TextSource = Literal["copy", "free"]
 ChannelKind = Literal["EEG", "EOG", "MISC", "TRIG"]
 SIGNAL_KINDS = ("EEG", "EOG")
 """The kinds of channel that may be scored."""
@@ -72,6 +73,10 @@ class Event:
     cells: Mapping[str, str] = field(default_factory=dict)
     """The row of the protocol's table that the trial came from."""
     marks: tuple[Mark, ...] = ()
+    targets: int | None = None
+    """How many were shown together."""
+    spelling: TextSource | None = None
+    """For a speller's selections, and for the commands that free spelling gives."""
     reply: Reply | None = None
     """Such an event has no label, and lasts from the question until its answer."""
 

@@ -21,6 +21,8 @@ class ScoreSettings(Stored):
     """The classes; empty means whichever the recordings hold."""
     frequencies_hz: dict[str, float] = {}
     """Flicker by label; empty means that the labels name their frequencies."""
+    phases_deg: dict[str, float] = {}
+    """By label, the phase of its sine at the trial's onset, where the targets were given phases to tell them apart."""
     codes: dict[str, str] = {}
     """One cycle of `0` and `1` by label, as shown from the trial's onset."""
     bit_rate_hz: float | None = None

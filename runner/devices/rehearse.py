@@ -1,23 +1,27 @@
-"""`rehearse:FILE`: each trial is answered with the file's next real trial of the same label."""
+"""`rehearse:FILE` or `FOLDER`: each trial is answered with one person's next real trial of the same label."""
 
+import glob
 from collections import Counter, defaultdict, deque
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 
 from runner.core.arrays import FloatArray
 from runner.core.errors import InputError
 from runner.core.labels import label_key
-from runner.core.recording import Event
+from runner.core.recording import Event, Recording
 from runner.core.stream import DeviceInfo
 from runner.devices.device import DeviceEnded
 from runner.devices.replay import Replay
+from runner.formats import find_recordings, subject_of
 from runner.protocols.plan import Plan
 from runner.storage.journal.entries import PhaseBegan
 
 _QUIET_S = 1.0
 _GLIDE_S = 0.15
 _LONGEST_AFTERMATH_S = 3.0
+_RATE_TOLERANCE = 1e-3
 
 
 @dataclass(frozen=True)
@@ -47,6 +51,17 @@ class Rehearsal(Replay):
         self._level = self._goal()
         return info
 
+    def load(self, path: Path) -> Recording:
+        """A folder's runs, or those that a pattern such as `sub-01_*` names, follow each other."""
+        if path.is_file():
+            return super().load(path)
+        files = find_recordings([path] if path.exists() else sorted(glob.glob(str(path))) or [path])
+        if len(people := list(dict.fromkeys(map(subject_of, files)))) > 1:
+            cause = f"These are the runs of {len(people)} people, and only one can stand in for the subject."
+            example = Path(f"{files[0].parent / 'sub-'}{people[0]}_*") if "sub-" in files[0].name else files[0].parent
+            raise InputError(cause, f'Name the runs of one, as in --device "rehearse:{example}".', path)
+        return _joined([Replay.load(self, file) for file in files])
+
     def _cut_takes(self) -> dict[str, deque[_Take]]:
         recording = self.recording
         rate_hz, takes = recording.rate_hz, defaultdict[str, deque[_Take]](deque)
@@ -62,9 +77,15 @@ class Rehearsal(Replay):
         return dict(takes)
 
     def _refuse_what_the_file_lacks(self, plan: Plan) -> None:
+        if any(step.spelling and not plan.conditions[step.shown[0]][0].target(60.0) for step in plan.trials):
+            cause = "A recording cannot answer a speller's flashes, as they come in a new order each time."
+            raise InputError(cause, "Try the protocol with --device sim, or score the recording itself.", self.argument)
         faults = []
-        for label, count in Counter(step.label for step in plan.trials).items():
-            takes = self._takes.get(label_key(label), deque())
+        counts = Counter(step.label for step in plan.trials if not (step.free and step.spelling))
+        if self.context.steps is not None:  # nothing says which of the others a speller's corrections have used
+            self._takes = {key: takes for key, takes in self._takes.items() if key in map(self._key, counts)}
+        for label, count in counts.items():
+            takes = self._takes.get(self._key(label), deque())
             longest_s = max(step.duration_s or 0.0 for step in plan.trials if step.label == label)
             fitting = [take for take in takes if take.end - take.start + 1 >= longest_s * self.recording.rate_hz]
             if not takes:
@@ -77,12 +98,16 @@ class Rehearsal(Replay):
                 faults.append(f"It has {len(fitting)} trials of {label}, and the protocol needs {count}.")
             # The first part of a resumed run has used the early ones.
             left = sum(plan.steps[index].label == label for index in self.context.steps or ())
-            self._takes[label_key(label)] = deque(
+            self._takes[self._key(label)] = deque(
                 fitting if self.context.steps is None else fitting[len(fitting) - left :]
             )
         if faults:
             cause = "\n  ".join(["This file cannot stand in for the subject.", *faults])
             raise InputError(cause, "Fit the protocol to the file, or choose another file.", self.argument)
+
+    def _key(self, label: str) -> str:
+        """A speller's key is answered by the trials that had its code."""
+        return label_key(self.context.plan.code_names.get(label, label) if self.context.plan else label)
 
     def _quietest_stretch(self) -> FloatArray:
         size = max(min(round(_QUIET_S * self.recording.rate_hz), self.recording.samples), 1)
@@ -97,7 +122,7 @@ class Rehearsal(Replay):
     def _goal(self) -> FloatArray:
         """The level at which the next trial will probably start, so that it starts with no jump."""
         steps = self.context.plan.steps[self._next_step :] if self.context.plan else ()
-        label = next((label_key(step.label) for step in steps if step.kind == "trial"), "")
+        label = next((self._key(step.label) for step in steps if step.kind == "trial"), "")
         start = takes[0].start if (takes := self._takes.get(label)) else 0
         reach = round(0.05 * self.recording.rate_hz) + 1
         return np.asarray(np.nan_to_num(self.stretch(max(start - reach, 0), start + reach)).mean(axis=1, keepdims=True))
@@ -117,13 +142,13 @@ class Rehearsal(Replay):
     def _hear(self) -> None:
         for entry in self.news():
             if isinstance(entry, PhaseBegan) and entry.phase == "main" and self.context.plan:
-                step = self.context.plan.steps[entry.step]
+                step = self.context.plan.steps[entry.step].cued(entry.label)
                 if step.kind != "trial":
                     continue
-                if not (takes := self._takes[label_key(step.label)]):
+                if not (takes := self._takes.get(self._key(step.label))):
                     raise DeviceEnded(
-                        f"A trial of {step.label} came again, and the file has none left that is unused.",
-                        "Rehearse with --speed, where no frame is dropped, or with fewer trials.",
+                        f"A further trial of {step.label} came, and the file has none left that is unused.",
+                        "Rehearse with --speed, where no frame is dropped, or with fewer trials or corrections.",
                         self.argument,
                     )
                 self._onsets.append((round(self.position_at(entry.t)), takes.popleft(), entry.step))
@@ -141,3 +166,16 @@ class Rehearsal(Replay):
         level = goal + (self._level - goal) * fading
         self._level = level[:, -1:]
         return np.asarray(level + self._quiet.take(np.arange(start, end), axis=1, mode="wrap"))
+
+
+def _joined(runs: list[Recording]) -> Recording:
+    first, events, start_s = runs[0], list[Event](), 0.0
+    for run in runs:
+        if run.channels != first.channels or abs(run.rate_hz / first.rate_hz - 1) > _RATE_TOLERANCE:
+            cause = f"Its channels or its rate are not those of {Path(first.source).name}."
+            raise InputError(cause, "Rehearse with runs of one rig: move this one out of the folder.", run.source)
+        scale = run.rate_hz / first.rate_hz
+        events += [replace(e, onset_s=start_s + e.onset_s * scale, duration_s=e.duration_s * scale) for e in run.trials]
+        start_s += run.samples / first.rate_hz
+    warnings = tuple(dict.fromkeys(warning for run in runs for warning in run.warnings))
+    return replace(first, data=np.hstack([run.data for run in runs]), events=tuple(events), warnings=warnings)

@@ -23,10 +23,7 @@ class Replay(PacedDevice):
         if not self.argument:
             raise InputError(f"{self.name} needs a file.", f"Write it as --device {self.name}:FILE.")
         path = Path(self.argument).expanduser()
-        own = StoredRun.beside(path)
-        self.recording = recording = (
-            own.load() if own else read_recording(path, ReadOptions(rate_hz=self.context.rate_hz))
-        )
+        self.recording = recording = self.load(path)
         self._rows = recording.signal_rows or list(range(len(recording.channels)))
         return DeviceInfo(
             model=f"{self.name} of {path.name}",
@@ -37,6 +34,10 @@ class Replay(PacedDevice):
             keeps_true_time=recording.rate_is_measured,
             warnings=recording.warnings,
         )
+
+    def load(self, path: Path) -> Recording:
+        own = StoredRun.beside(path)
+        return own.load() if own else read_recording(path, ReadOptions(rate_hz=self.context.rate_hz))
 
     def make(self, start: int, end: int) -> FloatArray:
         if start >= self.recording.samples:

@@ -33,6 +33,9 @@ class Play(Stored):
     kind: Literal["play"] = "play"
     attempt: int
     step: int
+    label: str | None = None
+    typed: str | None = None
+    """A speller's key to type and its line so far, in place of the plan's."""
 
 
 class EndMain(Stored):
@@ -48,6 +51,8 @@ class ShowAnswer(Stored):
     kind: Literal["answer"] = "answer"
     attempt: int
     label: str
+    typed: str | None = None
+    """A speller's line with this answer."""
 
 
 class Live(Stored):

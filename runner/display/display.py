@@ -14,7 +14,7 @@ from runner.display.flashes.guard import FlashGuard
 from runner.display.focus import FocusKeeper
 from runner.display.hardware.backend import Backend
 from runner.display.operator_keys import OperatorKeys
-from runner.display.timing.attempt import ShownAttempt, ShownPhase
+from runner.display.timing.attempt import STILL_LEVEL, ShownAttempt, ShownPhase
 from runner.display.timing.pacing import Pacer, Slot
 from runner.display.timing.sequencer import Report, Sequencer
 from runner.protocols.plan import Plan
@@ -174,6 +174,8 @@ class Display:
         sequencer = self._sequencer
         if sequencer.drawn:
             self._scenes.draw(self._painter, sequencer.drawn, sequencer.moment)
+        elif sequencer.lingering:
+            self._scenes.draw_keyboard(self._painter, sequencer.lingering, "feedback", Moment(held=STILL_LEVEL))
         elif not sequencer.is_cut:  # blanking does not wait for words to be set
             self._scenes.draw_notice(self._painter, sequencer.notice, self._is_small)
         if self._serves_operator and not sequencer.is_cut:

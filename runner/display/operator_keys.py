@@ -19,11 +19,11 @@ class OperatorKeys:
             if armed:
                 return "abort"
             self._first_q_ns = t_ns
-        elif key == "return" and (self._has_notice or self._step_waits):
+        elif key == "return" and (self._has_notice or self._step_waits or self._is_free):
             return "confirm"
         elif key in ("c", "r") and self._has_notice:
             return "recalibrate"
-        elif key == "backspace" and self._is_free:
+        elif key == "backspace" and self._steers:
             return "reset"
         return None
 
@@ -35,7 +35,7 @@ class OperatorKeys:
         if self._is_armed(now_ns):
             return "Press Q again to end the session"
         if self._is_free:
-            keys = ["Enter: finish", "Backspace: reset", "Esc: pause"]
+            keys = ["Enter: finish", *(["Backspace: reset"] if self._steers else []), "Esc: pause"]
         elif self._has_notice:
             keys = [
                 "Enter: go on",
@@ -69,4 +69,9 @@ class OperatorKeys:
     @property
     def _is_free(self) -> bool:
         shown = self._sequencer.drawn
-        return shown is not None and shown.is_trial and shown.attempt.step.free
+        return self._steers or bool(shown and shown.attempt.step.free and shown.attempt.step.spelling)
+
+    @property
+    def _steers(self) -> bool:
+        shown = self._sequencer.drawn
+        return shown is not None and shown.is_trial and shown.attempt.step.steers

@@ -63,6 +63,18 @@ def read_trials(step: TrialsStep, node: Node, conditions: Conditions, origin: in
     return TrialBlock(step, tuple(trials[label] for label in labels), origin)
 
 
+def with_targets(block: TrialBlock, node: Node, conditions: Conditions) -> TrialBlock:
+    """With the conditions that are shown, whether or not they are cued."""
+    step, parts = block.written, conditions.parts
+    if step.targets and not step.together:
+        parts.report(node.at("targets"), "`targets` names what is shown together.", "Add `together: true`.")
+    found = (conditions.find(node.at("targets", index), name) for index, name in enumerate(step.targets))
+    targets = tuple(filter(None, found))
+    for label in targets:
+        conditions.present(label)
+    return replace(block, targets=targets)
+
+
 def read_trial(
     label: str, step: Presentation, node: Node, conditions: Conditions, row: ParameterScope | None = None
 ) -> WrittenTrial:
@@ -115,6 +127,6 @@ def block_faults(block: TrialBlock, node: Node) -> Iterator[Fault]:
             cause = f"There are too few other trials to keep `{crowded}` to {block.run_limits[crowded]} in a row."
             fix = "Raise the limit, add other trials, or limit only some labels, as in `max_run: {rare: 1}`."
             yield node.at("max_run", crowded).fault(cause, fix)
-    if step.together and any(trial.stimuli is not None for trial in block.trials) and len(block.labels) > 1:
+    if step.together and any(trial.stimuli is not None for trial in block.trials) and len(block.shown) > 1:
         cause = "A row fills in only its own condition, so these cannot be shown together."
         yield node.at("together").fault(cause, "List all that one row shows in a single condition.")

@@ -2,16 +2,19 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema, model_validator
 
 from runner.core.models import Options
-from runner.core.quantities import Seconds
+from runner.core.quantities import Fraction, Hertz, Seconds
 from runner.core.roles import Role
-from runner.protocols.values import NO_PAUSE, Answer, Duration, Key, Pause, Several, Window
+from runner.core.spelling import Modulation
+from runner.protocols.spelling.keyboard import Rows, parse_keyboard
+from runner.protocols.values import NO_PAUSE, Answer, Duration, Key, Pause, Several, Span, Window
 
 Order = Literal["listed", "shuffle", "balanced", "counterbalance"]
 Count = Annotated[int, Field(ge=0)]
 Positive = Annotated[int, Field(ge=1)]
+KeyRows = Annotated[Rows, BeforeValidator(parse_keyboard), WithJsonSchema({"type": ["string", "array"]})]
 Part = Annotated[Any, "Read by a model of its own, so that a fault in one part hides none in another."]
 
 
@@ -198,6 +201,8 @@ class Presentation(WrittenStep):
     """The blank time after each trial."""
     together: bool = False
     """Show all of the step's conditions at once. The label says which one to attend."""
+    targets: Several[str] = ()
+    """With `together`, the conditions to show, where they are more than those that the trials cue."""
     role: Role | None = None
     """`calibrate` trains the live decoder. `test` is decoded live and counts towards accuracy. `practice` is decoded
     too, if a decoder is ready, and never counts. `free` is the same as `free: true`."""
@@ -236,6 +241,37 @@ class TableStep(Presentation):
     """The condition of each row; by default the column `label`."""
 
 
+class SpellStep(WrittenStep):
+    """Shows a keyboard, on which the subject types by attending to one key after another."""
+
+    spell: str
+    """The text to copy, or `free` for the subject's own."""
+    by: Modulation
+    """Each key follows a code of its own, or flickers at its own frequency and phase, or rows and columns flash."""
+    keyboard: KeyRows | None = None
+    """`abc`, `qwerty` or a list of rows. By default that of the protocol's other `spell` steps, or else `abc`."""
+    role: Role | None = None
+    """A text is copied as a `test`, unless this says `calibrate` or `practice`."""
+    corrections: Count = Field(default=2, le=20)
+    """How many wrong selections are put right for one letter. After one more, the line stays as it is."""
+    duration: Duration = Span(180.0, 180.0)
+    """Of free spelling, unless the operator ends it sooner. A text is always copied to its end."""
+    longest: Duration | None = None
+    """Of one selection. By default 8.4 s by code and 6 s by flicker, and half of that in a calibration."""
+    repetitions: Positive | None = Field(default=None, le=100)
+    """By flash, how often each row and column flashes in one selection at most; by default 12."""
+    cue: Pause | None = None
+    """The time to find the next key: by default 1 s, and in free spelling 2 s."""
+    feedback: Pause = Span(0.5, 0.5)
+    """For how long the key that was read is marked."""
+    codes: str | None = None
+    """A file with the keys' codes, from the protocol's folder, to repeat a published study."""
+    bit_rate: Hertz | None = Field(default=None, ge=0.1)
+    """Of the codes. By default, as near to 60 as the screen allows."""
+    brightness: Fraction | None = Field(default=None, gt=0, le=1)
+    """Of a lit key, such as `60%`; by default full."""
+
+
 class RepeatStep(WrittenStep):
     """Repeats other steps, or changes their order."""
 
@@ -267,6 +303,7 @@ STEP_MODELS: dict[str, type[WrittenStep]] = {
     "ask": AskStep,
     "trials": TrialsStep,
     "table": TableStep,
+    "spell": SpellStep,
     "use": UseStep,
     "steps": RepeatStep,
 }

@@ -10,6 +10,9 @@ MOST_VALUES_IN_ALL = 120_000
 MOST_STEPS = 50_000
 MOST_ROWS = 5_000
 MOST_USES = 100
+MOST_KEYS = 100
+MOST_LETTERS = 500
+"""Of one `spell` step."""
 LONGEST_TEXT = 20_000
 """In characters. A longer one fits no laptop's screen, even in the smallest letters."""
 LONGEST_S = 24 * 3600.0

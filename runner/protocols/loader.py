@@ -20,6 +20,7 @@ from runner.protocols.reading.text_file import is_file, read_text
 from runner.protocols.reading.validation import keys_of, respell_keys, validate
 from runner.protocols.reading.yaml_tree import parse_yaml
 from runner.protocols.score import read_score
+from runner.protocols.spelling.reading import read_spelling
 from runner.protocols.steps import StepReader
 
 __all__ = ["Protocol", "load_protocol", "parse_settings", "read_protocol"]
@@ -57,6 +58,7 @@ def read_protocol(name_or_path: str | Path, settings: Mapping[str, str | Node] |
         protocol = _read(path, setting_nodes(settings or {}), parts, (), ())
     except FaultyInput as refusal:
         raise FaultyInput(*parts.faults, *refusal.faults) from None
+    read_spelling(parts)
     root, count = protocol.root, count_steps(protocol.steps)
     if count > MOST_STEPS:
         cause = f"The steps add up to {count:,}, and the limit is {MOST_STEPS:,}."

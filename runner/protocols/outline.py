@@ -8,10 +8,10 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from runner.protocols.protocol import Item, Protocol, StepGroup, TrialBlock, WrittenTrial, count_steps
+from runner.protocols.protocol import Item, Protocol, SpellBlock, StepGroup, TrialBlock, WrittenTrial, count_steps
 from runner.protocols.stimulus import Stimulus
 
-_WORDING = {"when", "text", "table", "label", "trials", "steps", "between"}
+_WORDING = {"when", "text", "table", "label", "trials", "steps", "between", "codes"}
 
 
 def outline_of(protocol: Protocol) -> dict[str, Any]:
@@ -45,6 +45,8 @@ def _item(item: Item) -> dict[str, Any]:
     if isinstance(item, TrialBlock):
         trials = [entry for trial, same in groupby(item.trials) for entry in [_trial(trial, item)] * len(list(same))]
         return written | {"trials": trials}
+    if isinstance(item, SpellBlock):
+        return written | {"spell": list(item.keys)}
     if item.questions:
         return written | {"ask": [[name, question.outline] for name, question in item.questions.items()]}
     return written | {key: "" for key in ("operator", "instruct") if key in written}

@@ -19,6 +19,17 @@ StepKind = Literal["operator", "instruct", "rest", "ask", "trial"]
 Until = Literal["duration", "decision", "key", "operator"]
 
 
+class Spelling(Stored):
+    """What the trials of one `spell` step share."""
+
+    text: str = ""
+    """To copy; empty in free spelling."""
+    corrections: int = 0
+    """How many wrong selections are put right for one letter."""
+    duration_s: float | None = None
+    """Of free spelling. After this time no further selection begins."""
+
+
 class Step(Stored):
     """A trial passes through countdown, cue, stimulus, feedback and gap. Other steps have only their main phase."""
 
@@ -62,6 +73,9 @@ class Step(Stored):
     correct_key: str | None = None
     chains: tuple[str, ...] = ()
     """The chains that drive feedback during the main phase."""
+    spelling: Spelling | None = None
+    typed: str = ""
+    """A speller's line before this trial; in the plan, as it would be with no errors."""
 
     @model_validator(mode="before")
     @classmethod
@@ -73,6 +87,25 @@ class Step(Stored):
     def free(self) -> bool:
         """Live decisions move the cursor, and the trial is not scored."""
         return self.role == "free"
+
+    @property
+    def steers(self) -> bool:
+        """Whether it takes one decision after another. Free spelling plays its step anew for each."""
+        return self.free and self.spelling is None
+
+    @property
+    def types(self) -> bool:
+        """Whether its answers are typed. It is then played until its letter stands, or its time is up."""
+        return self.spelling is not None and self.role != "calibrate"
+
+    @property
+    def targets(self) -> int | None:
+        """How many the subject chooses among, where they are shown together."""
+        return len(self.shown) if len(self.shown) > 1 else None
+
+    def cued(self, label: str | None, typed: str | None = None) -> "Step":
+        """As one attempt plays it: a speller may first ask for the backspace."""
+        return self if label is None else self.model_copy(update={"label": label, "typed": typed or ""})
 
     @property
     def phases(self) -> dict[Phase, float | None]:
@@ -97,7 +130,9 @@ class Step(Stored):
 
     @property
     def longest_s(self) -> float:
-        """The step's length, with no time counted for waiting on a person."""
+        """The step's length, with no time counted for waiting on a person, or for a speller's corrections."""
+        if self.spelling and self.spelling.duration_s:
+            return self.spelling.duration_s
         return sum(length_s or 0.0 for length_s in self.phases.values())
 
 
@@ -132,6 +167,8 @@ class Plan(Stored):
     """The protocol's own words for what the display says by itself, such as `paused`."""
     files: dict[str, str] = {}
     """The path of each file that a stimulus names."""
+    code_names: dict[str, str] = {}
+    """By a speller's key, the label that its code has in the file of `codes`, and so in that study's recordings."""
     sources: dict[str, str] = {}
     """The text of the protocol, first, and of each protocol and table that it uses, by file name."""
     outline: dict[str, Any] = {}
@@ -183,6 +220,7 @@ class Plan(Stored):
         facts = {
             "labels": labels,
             "frequencies_hz": {label: target.frequency_hz for label, target in targets if target.frequency_hz},
+            "phases_deg": {label: target.phase_deg for label, target in targets if target.phase_deg is not None},
             "codes": {label: target.code for label, target in targets if target.code},
             "bit_rate_hz": next((target.bit_rate_hz for _, target in targets if target.bit_rate_hz), None),
         }
@@ -201,8 +239,13 @@ class Plan(Stored):
         }
 
     def _classes(self, refresh_hz: float) -> tuple[str, ...]:
-        """The labels that may train or count. A plan that has none chooses among the targets that it shows."""
-        labels = [step.label for step in self.trials if step.role == "calibrate" or counts(step.role)] or [
+        """The labels that may train or count, and all that is shown beside them.
+
+        A plan that has none chooses among the targets that it shows.
+        """
+        scored = [step for step in self.trials if step.role == "calibrate" or counts(step.role)]
+        keys = next((step.shown for step in self.trials if step.spelling), ())
+        labels = [*keys, *(step.label for step in scored), *(label for step in scored for label in step.shown)] or [
             label
             for step in self.trials
             for label in step.shown

@@ -9,7 +9,17 @@ from runner.protocols.language import AskStep, InstructStep, OperatorStep, Prese
 from runner.protocols.ordering import counterbalanced, shuffled
 from runner.protocols.outline import outline_of
 from runner.protocols.plan import NO_KEY, Plan, Step
-from runner.protocols.protocol import Item, Protocol, Single, StepGroup, TrialBlock, WrittenTrial, count_steps
+from runner.protocols.protocol import (
+    Item,
+    Protocol,
+    Single,
+    SpellBlock,
+    StepGroup,
+    TrialBlock,
+    WrittenTrial,
+    count_steps,
+)
+from runner.protocols.spelling.selections import selections
 from runner.protocols.values import Span
 
 
@@ -33,6 +43,7 @@ def make_plan(protocol: Protocol, seed: int, subject: str = "") -> Plan:
         saved_calibration=parts.saved_calibration,
         texts=parts.texts,
         files=parts.files,
+        code_names=parts.code_names,
         sources=parts.sources,
         outline=outline_of(protocol),
     )
@@ -52,6 +63,10 @@ class _Expansion:
                 self._add_single(item, groups)
             elif isinstance(item, TrialBlock):
                 self._add_block(item, groups)
+            elif isinstance(item, SpellBlock):
+                self.blocks += 1
+                for fields in selections(item, self._draw):
+                    self._append(kind="trial", block=self.blocks, groups=groups, origin=item.origin, **fields)
             elif count_steps((item,)):
                 self._add_group(item, groups)
 
@@ -99,7 +114,7 @@ class _Expansion:
         if not block.written.repeat:
             return
         self.blocks += 1
-        labels = block.labels
+        labels = block.shown
         answers = tuple(dict.fromkeys(key for trial in block.trials if (key := trial.correct_key) and key != NO_KEY))
         chains = tuple(dict.fromkeys(name for trial in block.trials for name in trial.chains))
         sounds = any(stimulus.sounds for label in labels for stimulus in self.conditions[label])

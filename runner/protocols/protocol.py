@@ -15,6 +15,7 @@ from runner.protocols.language import (
     Presentation,
     RepeatStep,
     RestStep,
+    SpellStep,
 )
 from runner.protocols.limits import MOST_USES, MOST_VALUES_IN_ALL
 from runner.protocols.measures import MeasureSettings
@@ -22,6 +23,7 @@ from runner.protocols.plan import ChannelNeed
 from runner.protocols.question import Question
 from runner.protocols.reading.faults import Fault, FaultyInput
 from runner.protocols.reading.nodes import Node
+from runner.protocols.spelling.keyboard import Keyboard
 from runner.protocols.stimulus import Stimulus
 
 _SIGNS_PER_VALUE = 40
@@ -61,15 +63,35 @@ class TrialBlock:
     trials: tuple[WrittenTrial, ...]
     """Those of one repeat."""
     origin: int
+    targets: tuple[str, ...] = ()
+    """The conditions that `targets` names."""
 
     @property
     def labels(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(trial.label for trial in self.trials))
 
     @property
+    def shown(self) -> tuple[str, ...]:
+        """With `together`."""
+        return tuple(dict.fromkeys([*self.targets, *self.labels]))
+
+    @property
     def run_limits(self) -> dict[str, int]:
         limit = self.written.max_run
         return dict.fromkeys(self.labels, limit) if isinstance(limit, int) else limit or {}
+
+
+@dataclass
+class SpellBlock:
+    """A `spell:` step. Its keyboard and keys are known only once all steps are read."""
+
+    written: SpellStep
+    origin: int
+    node: Node
+    folder: Path
+    keyboard: Keyboard = field(default_factory=lambda: Keyboard(()))
+    keys: tuple[str, ...] = ()
+    """Those that type its text."""
 
 
 @dataclass(frozen=True)
@@ -81,7 +103,7 @@ class StepGroup:
     between: "tuple[Item, ...]" = ()
 
 
-Item = Single | TrialBlock | StepGroup
+Item = Single | TrialBlock | SpellBlock | StepGroup
 
 
 def count_steps(items: tuple[Item, ...]) -> int:
@@ -93,6 +115,8 @@ def count_steps(items: tuple[Item, ...]) -> int:
             total += rounds * count_steps(item.steps) + max(rounds - 1, 0) * count_steps(item.between)
         elif isinstance(item, TrialBlock):
             total += item.written.repeat * len(item.trials)
+        elif isinstance(item, SpellBlock):
+            total += len(item.keys) or 1
         elif item.questions:
             total += len(item.questions)
         elif not isinstance(item.written, RestStep) or item.written.rest.high_s:
@@ -125,6 +149,8 @@ class SharedParts:
     channels: ChannelNeed = field(default_factory=ChannelNeed)
     """The protocol's own need, or else that of the first one that it uses."""
     saved_calibration: bool = False
+    spell_blocks: list[SpellBlock] = field(default_factory=list)
+    code_names: dict[str, str] = field(default_factory=dict)
 
     step_nodes: list[Node] = field(default_factory=list)
     """By a step's `origin`."""

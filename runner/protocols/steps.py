@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from runner.protocols.asking import Defined, find_questions
-from runner.protocols.blocks import block_faults, listed_labels, read_trials
+from runner.protocols.blocks import block_faults, listed_labels, read_trials, with_targets
 from runner.protocols.conditions import Conditions
 from runner.protocols.language import (
     STEP_MODELS,
@@ -13,12 +13,13 @@ from runner.protocols.language import (
     OperatorStep,
     RepeatStep,
     RestStep,
+    SpellStep,
     TrialsStep,
     UseStep,
     WrittenStep,
 )
 from runner.protocols.limits import MOST_DEPTH, MOST_STEPS
-from runner.protocols.protocol import Item, Single, StepGroup, TrialBlock, count_steps
+from runner.protocols.protocol import Item, Single, SpellBlock, StepGroup, TrialBlock, count_steps
 from runner.protocols.reading.faults import MOST_FAULTS_SHOWN, Fault, FaultyInput
 from runner.protocols.reading.nodes import Node
 from runner.protocols.reading.validation import advise, keys_of, nearest, respell_keys, validate
@@ -73,7 +74,10 @@ class StepReader:
         if isinstance(step, TrialsStep) and kept:
             return self._checked(read_trials(step, node, self.conditions, origin), node)
         if isinstance(step, TrialsStep):
-            self.conditions.switched_off.update(listed_labels(node.at("trials"), self.conditions))
+            self.conditions.switched_off.update(listed_labels(node.at("trials"), self.conditions), step.targets)
+        elif isinstance(step, SpellStep) and kept:
+            parts.spell_blocks.append(SpellBlock(step, origin, node, self.conditions.folder))
+            return parts.spell_blocks[-1]
         elif isinstance(step, UseStep) and kept:
             return StepGroup(RepeatStep(steps=None), self.use(step, node, (*around, "")))
         elif isinstance(step, OperatorStep | InstructStep | RestStep) and kept:
@@ -143,6 +147,7 @@ class StepReader:
         return StepGroup(step, steps, between) if kept else None
 
     def _checked(self, item: TrialBlock | StepGroup | None, node: Node) -> Item | None:
+        item = with_targets(item, node, self.conditions) if isinstance(item, TrialBlock) else item
         faults = list(block_faults(item, node)) if isinstance(item, TrialBlock) else []
         if item and (count := count_steps((item,))) > MOST_STEPS:
             shown = f"{count:,}" if count < 10**12 else "far too many"

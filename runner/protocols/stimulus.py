@@ -26,6 +26,8 @@ class Target:
     code: str | None = None
     """One cycle of `0` and `1`, as shown from the onset."""
     bit_rate_hz: float | None = None
+    phase_deg: float | None = None
+    """Of a sine at the onset, where a decoder may rely on it."""
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from pydantic import Field
 from runner.core.models import Stored
 from runner.core.recording import MISSED
 
-SCORING_VERSION = 2
+SCORING_VERSION = 3
 """Raised whenever the same recordings would score differently, so that cached scores are computed again."""
 
 Verdict = Literal["above chance", "at chance", "too few trials"]
@@ -37,6 +37,8 @@ class TrialOutcome(Stored):
     decision_time_s: float | None = None
     confidence: float | None = None
     """How probable the method holds its answer to be, where it says."""
+    targets: int | None = None
+    """How many were shown together; None if the trial showed only its own."""
     cost_s: float = 0.0
     """The time that the selection took, with its share of the gaps."""
     filled_share: float = 0.0
@@ -118,6 +120,9 @@ def tally(
     answered = [(label, answers) for (*_, label), answers in trials.items()]
     evidence = statistics.weigh(answered, len(labels), chance, across_folds=validation in _ACROSS_FOLDS)
     seconds = sum(outcome.cost_s for outcome in outcomes) / len(outcomes)
+    # A choice among few targets carries few bits, however many more the decoder knows.
+    shown = Counter(min(outcome.targets or len(labels), len(labels)) for outcome in outcomes)
+    rates = [count * statistics.transfer_rate(accuracy, n, evidence.chance, seconds) for n, count in shown.items()]
     pairs = Counter((outcome.label, outcome.answer) for outcome in outcomes)
     rows = {label: {a: pairs[label, a] for a in (*labels, MISSED) if pairs[label, a]} for label in labels}
     return {
@@ -131,7 +136,7 @@ def tally(
         "chance": evidence.chance,
         "p_value": evidence.p_value,
         "verdict": evidence.verdict,
-        "itr_bits_per_min": statistics.transfer_rate(accuracy, len(labels), evidence.chance, seconds),
+        "itr_bits_per_min": sum(rates) / len(outcomes),
         "confusion": {label: row for label, row in rows.items() if row},
         "filled_share": sum(outcome.filled_share for outcome in outcomes) / len(outcomes),
         "outcomes": tuple(outcomes),

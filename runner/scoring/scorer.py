@@ -18,6 +18,7 @@ from runner.scoring.paradigm import Paradigm
 from runner.scoring.score import Score, TrialOutcome, tally
 from runner.scoring.trial_set import Trial, TrialSet, chosen_method, prepare_trial_set
 from runner.scoring.trials import Labelled, find_trials
+from runner.scoring.typed_text import typing_details
 from runner.scoring.validation import Evaluation, TooLittleToTrain
 
 
@@ -78,6 +79,7 @@ def score_live(recordings: Sequence[Recording], settings: ScoreSettings) -> Scor
         }
         fields["channels"] = trial_set.setup.channels
         fields["details"] = paradigm.details(trial_set, Evaluation(method, "live", answers))
+    fields["details"] = fields.get("details", {}) | typing_details(recordings)
     return _judged(paradigm, outcomes, labels, [], method=method, validation="live", excluded=excluded, **fields)
 
 
@@ -139,6 +141,7 @@ def _outcome(paradigm: Paradigm, trial: Labelled | Trial, answer: Answer, cost_s
         groups=dict(event.groups),
         decision_time_s=answer.time_s,
         confidence=answer.confidence,
+        targets=event.targets,
         cost_s=cost_s,
         filled_share=filled,
     )

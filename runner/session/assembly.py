@@ -26,6 +26,7 @@ from runner.session.links import (
 )
 from runner.session.pooling_differences import describe_difference
 from runner.session.request import RunRequest
+from runner.session.speller import typed_before
 from runner.session.start_up import await_header, await_screen, is_cleared, is_simulated
 from runner.storage.documents import write_document
 from runner.storage.journal.entries import Screen
@@ -73,7 +74,8 @@ def assemble(request: RunRequest, folder: RunFolder, clock: Clock, undo: ExitSta
         publish = outlet.send
     journal = EventsWriter(folder.path / EVENTS, keep_synced=not stepped)
     undo.callback(journal.close)
-    return RunParts(clock, recorder, live_signal, display, new_display, screen, new_decoding, journal, publish)
+    typed = typed_before(request, folder.key.subject)
+    return RunParts(clock, recorder, live_signal, display, new_display, screen, new_decoding, journal, publish, typed)
 
 
 def _remarks(

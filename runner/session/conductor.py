@@ -1,12 +1,13 @@
 """One tick of a run: it carries reports, samples, decisions and the operator's acts to where they belong."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from runner.acquisition.live_signal import LiveSignal
 from runner.acquisition.recorder import Failed, Trouble, disk_trouble
 from runner.core.clock import Clock, to_ns
 from runner.core.errors import RunnerError
+from runner.core.recording import Event
 from runner.display.commands import Alert, Clear, Command, Open, Play, Steer
 from runner.display.stops import STOPS
 from runner.protocols.plan import Plan, Step
@@ -45,6 +46,8 @@ class RunParts:
     new_decoding: Callable[[Screen], LiveDecoding | None]
     journal: EventsWriter
     publish: Callable[[str, int], None] | None = None
+    typed_before: Sequence[Event] = ()
+    """A speller's keystrokes in the earlier parts of a resumed run."""
 
 
 class Conductor:
@@ -71,6 +74,8 @@ class Conductor:
         self.feedback_values: dict[str, float] = {}
         self.channels = ChannelWatcher(parts.live_signal, mains_hz)
         self.engine = Engine(plan, steps, parts.clock, self._send, self._journal, parts.live_signal)
+        self.engine.speller.go_on_from(parts.typed_before)
+        self.engine.speller.pretends = parts.live_signal.header.device.simulated
         self._folder = folder
         self._computer = ComputerWatcher(parts.clock)
         self._feedback = Feedback({}, parts.live_signal)
@@ -186,7 +191,8 @@ class Conductor:
                 case entries.DisplayFault():
                     return self._lose_display(report.cause, report.fix)
                 case entries.PhaseBegan(phase="main") if self.parts.publish:
-                    if label := self.engine.plan.steps[report.step].label:
+                    step = self.engine.plan.steps[report.step]
+                    if label := (step if step.free else step.cued(report.label)).label:
                         self.parts.publish(label, report.t)
             self.engine.handle(report)
         if self._display_hangs():

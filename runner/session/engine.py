@@ -7,7 +7,8 @@ from typing import Protocol
 from runner.core import plugins
 from runner.core.clock import Clock, to_ns
 from runner.core.gaps import Gap, GapLimit, count_lost, gaps_within
-from runner.core.recording import Status
+from runner.core.recording import MISSED, Status
+from runner.core.spelling import as_text
 from runner.display.commands import Clear, Command, EndMain, Play, ShowAnswer, Steer
 from runner.dsp.gap_filling import MEMORY_S
 from runner.protocols.plan import Plan, Step
@@ -15,6 +16,7 @@ from runner.scoring.live import Calibration
 from runner.scoring.rules import ScoringRules
 from runner.session.agenda import Agenda, calibration_before
 from runner.session.attempt import Attempt
+from runner.session.speller import Speller
 from runner.storage.journal import entries
 from runner.storage.journal.entries import Entry
 
@@ -72,6 +74,7 @@ class Engine:
         self.playing: deque[Attempt] = deque()
         self.trials: list[Attempt] = []
         """Those that reached the screen, in order."""
+        self.speller = Speller(plan, self.trials, lambda: signal.rate_hz)
         self.dropped_frames = 0
         self._fitting = False
         self._unjudged: list[Attempt] = []
@@ -91,11 +94,20 @@ class Engine:
     def tick(self) -> None:
         self.judge()
         if self.running and not self._fitting and not self._start_fit() and self._next_is_due():
-            self._attempts += 1
-            attempt = Attempt(self._attempts, self.agenda.steps.popleft())
-            self.playing.append(attempt)
-            self._send(Play(attempt=attempt.number, step=attempt.step.index))
-            self._journal(entries.Queued(t=self._clock.now_ns(), attempt=attempt.number, step=attempt.step.index))
+            step = self.agenda.steps[0]
+            if not step.types:
+                self._play(self.agenda.steps.popleft())
+            elif cued := self.speller.cued(step.index):
+                self._play(cued)  # the step stays on the agenda, as a correction may follow
+            else:
+                self.settle(self.agenda.steps.popleft())
+
+    def _play(self, step: Step) -> None:
+        self._attempts += 1
+        self.playing.append(Attempt(self._attempts, step))
+        label, typed = (step.label, step.typed) if step.types else (None, None)
+        self._send(Play(attempt=self._attempts, step=step.index, label=label, typed=typed))
+        self._journal(entries.Queued(t=self._clock.now_ns(), attempt=self._attempts, step=step.index))
 
     def _open_trials(self) -> list[Attempt]:
         """Those that may yet be spoiled, and so be queued again."""
@@ -105,6 +117,9 @@ class Engine:
         if not self.agenda.steps or len(self.playing) > 1 or self._clock.now_ns() < self._not_before_ns:
             return False
         if any(trial.step.block != self.agenda.steps[0].block for trial in self._open_trials()):
+            return False
+        # What a speller asks for next depends on its last answer.
+        if any(a.step.types for a in (*self._unanswered.values(), *(a for a in self.playing if not a.is_past_main))):
             return False
         if self.present is None:
             return True
@@ -158,7 +173,7 @@ class Engine:
     def _close(self, attempt: Attempt, end: float) -> None:
         """The stimulus is over, so it is known how far the window reaches."""
         attempt.reach = onset, _ = attempt.onset, end
-        if self._rules and self.plan.score and not attempt.step.free:
+        if self._rules and self.plan.score and not attempt.step.steers:
             rate_hz, last_mark = self._signal.rate_hz, attempt.marks[-1][0] if attempt.marks else onset
             start_s, end_s = self._rules.reach_s(
                 self.plan.score, (end - onset) / rate_hz, (last_mark - onset) / rate_hz
@@ -177,12 +192,13 @@ class Engine:
             if attempt.status is None:
                 self._set_status(attempt, "spoiled" if fault else "ok", fault)
                 if fault:
-                    again = not attempt.step.free and self.agenda.requeue(attempt.step)
+                    again = not (attempt.step.free or attempt.step.types) and self.agenda.requeue(attempt.step)
                     fate = "it comes again at the end of the block" if again else "it is left out"
+                    fate = "its answer is typed, but not scored" if attempt.step.types else fate
                     self.note("requeue", f"A trial of {attempt.step.label} was spoiled by {fault}; {fate}.")
                     if again:
                         continue
-            if attempt.status != "redone":
+            if attempt.status != "redone" and not attempt.step.types:
                 self.settle(attempt.step)
 
     def _has_arrived(self, attempt: Attempt) -> bool:
@@ -204,13 +220,17 @@ class Engine:
         attempt = self._unanswered.pop(number or 0, None)
         if number is not None and attempt is None:
             return
-        self._journal(entries.Decided(t=self._clock.now_ns(), attempt=number, label=label, confidence=confidence))
+        is_command = attempt is None or attempt.step.free
+        if not (is_command and label == MISSED):
+            now_ns, asked = self._clock.now_ns(), None if is_command else number
+            self._journal(entries.Decided(t=now_ns, attempt=asked, label=label, confidence=confidence))
         if attempt:
             attempt.answer = self._rules.judged_answer(attempt.step.label, label) if self._rules else label
-            self._send(ShowAnswer(attempt=attempt.number, label=attempt.answer))
+            typed = as_text(self.speller.line(attempt.step)) if attempt.step.types else None
+            self._send(ShowAnswer(attempt=attempt.number, label=attempt.answer, typed=typed))
             if attempt.step.until == "decision":
                 self._send(EndMain(attempt=attempt.number))
-        elif self.present and self.present.step.free:
+        elif self.present and self.present.step.steers:
             self._send(Steer(label=label))
 
     def calibrated(self, result: Calibration) -> None:
@@ -241,7 +261,11 @@ class Engine:
     def confirm(self) -> None:
         """End a step that waits for a person."""
         attempt = self.present
-        if attempt and attempt.phase == "main" and attempt.step.takes_confirm:
+        if attempt and attempt.step.free and attempt.step.spelling:
+            self.note("confirm")
+            self.speller.finish(attempt.step)
+            self._restart()
+        elif attempt and attempt.phase == "main" and attempt.step.takes_confirm:
             self.note("confirm", attempt.step.text)
             self._send(EndMain(attempt=attempt.number))
 

@@ -67,6 +67,8 @@ class RunView:
     screen: Screen | None = None
     alarms: tuple[Alarm, ...] = ()
     live_score: LiveScore = LiveScore()
+    typed: str | None = None
+    """The line of the latest speller step, as it stands."""
     markers: tuple[Marker, ...] = ()
     """The latest onsets."""
     quality: Mapping[str, "Quality"] = field(default_factory=dict)

@@ -5,9 +5,11 @@ from itertools import islice
 from runner.core.clock import NS_PER_S
 from runner.core.recording import MISSED
 from runner.core.roles import counts
+from runner.core.spelling import as_text
 from runner.display.timing.attempt import asks_for_key
 from runner.session.attempt import Attempt
 from runner.session.conductor import Conductor
+from runner.session.engine import Engine
 from runner.session.view import LiveScore, Marker, RunView, Stage
 
 _UPCOMING = 6
@@ -28,31 +30,39 @@ def view_of(conductor: Conductor) -> RunView:
     stage = "waiting" if conductor.stage == "running" and waits else conductor.stage
     unfinished = [attempt.step for attempt in engine.playing if not attempt.is_past_main] + list(engine.agenda.steps)
     later = [attempt.step for attempt in islice(engine.playing, 1, None)] + list(engine.agenda.steps)
+    later = [step for step in later if not (present and step.types and step.index == present.step.index)]
+    typing = next((a.step for a in (*engine.playing, *reversed(engine.trials)) if a.step.types), None)
     total = len(engine.plan.trials)
     phase_end_ns = present.phase_end_ns() if present else None
     awaits_room = stage == "saving" and "disk" in conductor.troubles
     return RunView(
         stage=stage,
         prompt=_AWAITING_ROOM if awaits_room else _PROMPTS.get(stage) or conductor.notice or _prompt(present),
-        step=present.step if present else None,
+        step=_as_told(present.step, engine) if present else None,
         phase=present.phase if present else None,
         phase_left_s=None if phase_end_ns is None else max(phase_end_ns - now_ns, 0) / NS_PER_S,
         upcoming=tuple(later[:_UPCOMING]),
-        trials_done=total - sum(step.kind == "trial" for step in unfinished),
+        trials_done=total - len({step.index for step in unfinished if step.kind == "trial"}),
         trials_total=total,
         elapsed_s=0.0 if conductor.start_ns is None else (now_ns - conductor.start_ns) / NS_PER_S,
-        left_s=sum(step.longest_s for step in later) + _left_s(present, now_ns),
+        left_s=sum(step.longest_s for step in later) + _left_s(engine, now_ns),
         lost_samples=parts.live_signal.lost_samples,
         dropped_frames=engine.dropped_frames,
         screen=parts.screen,
         alarms=(*conductor.troubles.values(), *conductor.channels.alarms.values()),
         live_score=_live_score(engine.trials),
-        markers=tuple(Marker(round(trial.onset), trial.step.label) for trial in engine.trials[-_MARKERS:]),
+        typed=as_text(engine.speller.line(typing)) if typing else None,
+        markers=tuple(Marker(round(a.onset), _as_told(a.step, engine).label) for a in engine.trials[-_MARKERS:]),
         quality=conductor.channels.quality,
         feedback=conductor.feedback_values,
         chosen=present.chosen if present else None,
         subject_has_keys=_subject_has_keys(conductor),
     )
+
+
+def _as_told(step: Step, engine: Engine) -> Step:
+    """Where a simulated subject looks in free spelling is its own affair."""
+    return engine.plan.steps[step.index] if step.free else step
 
 
 def _subject_has_keys(conductor: Conductor) -> bool:
@@ -69,9 +79,11 @@ def _prompt(present: Attempt | None) -> str:
     return "Free control; it ends when you confirm." if present.step.takes_confirm else ""
 
 
-def _left_s(present: Attempt | None, now_ns: int) -> float:
-    if present is None:
+def _left_s(engine: Engine, now_ns: int) -> float:
+    if (present := engine.present) is None:
         return 0.0
+    if present.step.free and present.step.spelling:
+        return max(present.step.longest_s - engine.speller.spent_s(present.step), 0.0)
     end_ns = present.end_ns()
     return present.step.longest_s if end_ns is None else max(end_ns - now_ns, 0) / NS_PER_S
 

@@ -9,7 +9,7 @@ from runner.stimuli.canvas import Canvas, Moment, Point, shade
 from runner.stimuli.values import Size, rgb
 from runner.stimuli.visual import Visual
 
-_CAPTION_COLOUR = (70, 150, 255)  # legible on black, on white and on the greys between
+CAPTION_COLOUR = (70, 150, 255)  # legible on black, on white and on the greys between
 
 
 class Flashing(Visual):
@@ -52,5 +52,5 @@ class Flashing(Visual):
             level = self.level(moment) if moment.held is None else moment.held
             canvas.rectangle(centre, size, shade(colour, level * self.brightness))
         if self.caption:
-            canvas.text(self.caption, centre, min(0.08, 0.4 * size[1]), _CAPTION_COLOUR, size)
+            canvas.text(self.caption, centre, min(0.08, 0.4 * size[1]), CAPTION_COLOUR, size)
         return size

@@ -41,6 +41,7 @@ def test_every_choice_of_a_shipped_parameter_is_sound_and_changes_the_plan(name)
 def test_the_catalog_says_which_protocols_flicker_and_the_demo_is_short():
     listings = {listing.name: listing for listing in shipped_protocols()}
     flickering = {"cvep", "cvep-classic", "demo", "ssvep", "ssvep-classic", "ssvep-targets"}
+    flickering |= {"cvep-speller", "ssvep-speller", "p300-speller"} & listings.keys()
     flickering |= {"ssvep-own", "ssvep-scan"}
     assert {name for name, listing in listings.items() if listing.flickers} == flickering
     assert all(listing.title and listing.description for listing in listings.values())

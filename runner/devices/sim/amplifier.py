@@ -92,7 +92,7 @@ class SimulatedAmplifier(PacedDevice):
             position = self.position_at(entry.t)
             match entry:
                 case PhaseBegan(phase="main") if self.context.plan:
-                    if (step := self.context.plan.steps[entry.step]).kind == "trial":
+                    if (step := self.context.plan.steps[entry.step].cued(entry.label)).kind == "trial":
                         self._in_trial = True
                         self._vision.show(position, 0.0)
                         self._changes.append((round(position), step))

@@ -47,7 +47,9 @@ class Conduct:
         label = label_key(step.label)
         self._eyes_closed = "closed" in label
         self.state = self._state_for(step)
-        if step.free:
+        if step.spelling:
+            self.state, self._eyes_closed = MentalState(), False
+        elif step.free:
             self._next_look = onset + self._samples(1.0)
         elif side := self._side_to_look(step):
             self._look(onset + self._samples(self._rng.uniform(0.2, 0.4)), side)

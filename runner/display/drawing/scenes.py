@@ -3,11 +3,12 @@
 import math
 
 from runner.core.quantities import format_duration
-from runner.core.recording import MISSED
+from runner.core.recording import MISSED, Phase
 from runner.display.answer_sheet import Box
 from runner.display.commands import Clear
 from runner.display.drawing.palette import Palette
 from runner.display.drawing.question import draw_question
+from runner.display.drawing.typed_lines import draw_lines
 from runner.display.drawing.words import DEFAULT_TEXTS
 from runner.display.timing.attempt import ShownAttempt, ShownPhase
 from runner.protocols.plan import NO_KEY, Plan
@@ -34,7 +35,9 @@ class Scenes:
     def draw(self, canvas: Canvas, shown: ShownPhase, moment: Moment) -> None:
         attempt = shown.attempt
         left_s = None if shown.duration_s is None else max(1, math.ceil(shown.duration_s - moment.elapsed_s - 1e-3))
-        if shown.phase == "countdown":
+        if attempt.step.spelling:
+            self.draw_keyboard(canvas, attempt, shown.phase, moment)
+        elif shown.phase == "countdown":
             canvas.text(str(left_s), (0.0, 0.0), 0.16, self.palette.text)
         elif shown.phase == "cue":
             if box := _draw_stimuli(canvas, attempt, moment).get(attempt.step.label):
@@ -49,12 +52,24 @@ class Scenes:
                     stimulus.draw(canvas, moment)
         elif shown.is_trial:
             _draw_stimuli(canvas, attempt, moment)
-            if self._photodiode:
-                _draw_patch(canvas, attempt.attended.level_at(moment) if attempt.attended else 1.0)
         elif attempt.sheet:
             draw_question(canvas, attempt.sheet, self._words, self.palette)
         else:
             self._draw_words(canvas, attempt, left_s)
+        if shown.is_trial and self._photodiode:
+            _draw_patch(canvas, attempt.attended.level_at(moment) if attempt.attended else 1.0)
+
+    def draw_keyboard(self, canvas: Canvas, attempt: ShownAttempt, phase: Phase, moment: Moment) -> None:
+        """A speller's keys and lines stay in place through all its phases."""
+        step, palette, boxes = attempt.step, self.palette, _draw_stimuli(canvas, attempt, moment)
+        draw_lines(canvas, step.spelling.text if step.spelling else "", attempt.typed, palette)
+        if phase == "cue" and step.label in boxes and not step.free:
+            _enclose(canvas, boxes[step.label], palette.cue)
+        elif phase == "feedback" and attempt.answer in boxes and step.free:
+            _enclose(canvas, boxes[attempt.answer], palette.text)
+        elif phase == "feedback" and attempt.answer in boxes:
+            _enclose(canvas, boxes[attempt.answer], palette.good if attempt.answer == step.label else palette.bad)
+            self._draw_badge(canvas, attempt.answer == step.label, boxes[attempt.answer])
 
     def draw_notice(self, canvas: Canvas, notice: Clear, small: bool = False) -> None:
         """Between attempts. A `small` window needs larger letters."""

@@ -20,7 +20,7 @@ def asks_for_key(step: Step) -> bool:
 
 
 class ShownAttempt:
-    def __init__(self, number: int, step: Step, by_label: Mapping[str, tuple[Stimulus, ...]]) -> None:
+    def __init__(self, number: int, step: Step, by_label: Mapping[str, tuple[Stimulus, ...]], seed: int = 0) -> None:
         self.number = number
         self.step = step
         self.by_label = by_label
@@ -32,6 +32,8 @@ class ShownAttempt:
         """The flip that began the main phase."""
         self.main_is_ended = False
         self.answer: str | None = None
+        self.typed = step.typed
+        self.seed = seed
         self.key: str | None = None
         self.reaction_s: float | None = None
         self.cursor = (0, 0)
@@ -108,4 +110,5 @@ class ShownPhase:
         onset = self.onset or slot
         elapsed_s = (slot.due_ns - onset.due_ns) / NS_PER_S
         held = None if self.phase == "main" else STILL_LEVEL
-        return Moment(elapsed_s, slot.number - onset.number, self.refresh_hz, held, values, self.attempt.cursor)
+        frame, attempt = slot.number - onset.number, self.attempt
+        return Moment(elapsed_s, frame, self.refresh_hz, held, values, attempt.cursor, attempt.seed)

@@ -34,6 +34,8 @@ class Sequencer:
         """What is on the screen."""
         self.drawn: ShownPhase | None = None
         """What the frame being drawn shows."""
+        self.lingering: ShownAttempt | None = None
+        """A speller's last attempt, whose keyboard stays on the screen until the next step begins."""
         self.moment = Moment()
         self.notice = Clear()
         """The latest `Clear`, until a `Play` takes it down."""
@@ -53,13 +55,15 @@ class Sequencer:
     def handle(self, command: Command, now_ns: int) -> None:
         match command:
             case Play() if not self._halted:
-                step = self._plan.steps[command.step]
-                self.queue.append(ShownAttempt(command.attempt, step, self._plan.stimuli_of(step)))
+                step = self._plan.steps[command.step].cued(command.label, command.typed)
+                seed = hash((self._plan.seed, command.attempt))
+                self.queue.append(ShownAttempt(command.attempt, step, self._plan.stimuli_of(step), seed))
                 self.notice = Clear()
             case EndMain() if attempt := self._find(command.attempt):
                 attempt.main_is_ended = True
             case ShowAnswer() if attempt := self._find(command.attempt):
                 attempt.answer = command.label
+                attempt.typed = attempt.typed if command.typed is None else command.typed
             case Live():
                 self._values = command.values
             case Steer() if self.attempt:
@@ -73,6 +77,7 @@ class Sequencer:
     def halt(self) -> None:
         """Cut the present attempt, and play nothing until a `Clear` shows that the engine knows."""
         self.queue.clear()
+        self.lingering = None
         self.is_cut = self.shown is not None
         self._halted = True
 
@@ -121,7 +126,8 @@ class Sequencer:
             self._frame_log.flush()
 
     def _find(self, number: int) -> ShownAttempt | None:
-        return next((attempt for attempt in (self.attempt, *self.queue) if attempt and attempt.number == number), None)
+        known = (self.attempt, self.lingering, *self.queue)
+        return next((attempt for attempt in known if attempt and attempt.number == number), None)
 
     def _next_phase(self) -> ShownPhase | None:
         attempt = self.attempt
@@ -129,6 +135,7 @@ class Sequencer:
             if not self.queue:
                 return None
             attempt = self.queue.popleft()
+            self.lingering = attempt if attempt.step.spelling else None
         return ShownPhase(attempt, *attempt.phases_left.popleft(), self.refresh_hz)
 
     def _change(self, flip: Flip) -> None:
@@ -141,5 +148,6 @@ class Sequencer:
                 self._report(StepDone(t=flip.t_ns, attempt=ended.attempt.number))
         if began:
             began.begin(flip, ended.planned_end_ns if ended else None)
-            attempt = began.attempt
-            self._report(PhaseBegan(t=flip.t_ns, attempt=attempt.number, step=attempt.step.index, phase=began.phase))
+            number, step = began.attempt.number, began.attempt.step
+            label = step.label if step.types else None
+            self._report(PhaseBegan(t=flip.t_ns, attempt=number, step=step.index, phase=began.phase, label=label))

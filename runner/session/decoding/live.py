@@ -105,7 +105,11 @@ class LiveDecoding:
         window = TrialWindow(attempt.number, role if is_answered or step.free else None, round(onset), end)
         window.stop_early = step.free or step.until == "decision"
         if step.free:
+            window.forces = not (isinstance(self._decoder, SelectionDecoder) and self._decoder.stops_early)
+        if step.steers:
             self._repeat(window)
+        elif step.free:  # a freely spelt letter is one selection, as a test is
+            window.role, is_answered = "test", True
         self._run(lambda: self._worker.open(window))
         return is_answered
 
@@ -132,7 +136,6 @@ class LiveDecoding:
 
     def _repeat(self, window: TrialWindow) -> None:
         """Say how the selections of a free trial follow each other."""
-        window.forces = not (isinstance(self._decoder, SelectionDecoder) and self._decoder.stops_early)
         length_s = self._trial_s if window.forces else max(self._trial_s, _PATIENCE_S)
         if self._settings.window_s and not self._rules.response_s:
             length_s = self._settings.window_s[1]

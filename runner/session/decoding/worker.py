@@ -34,8 +34,8 @@ class TrialWindow:
     stop_early: bool = False
     longest: int = 0
     """The samples of each selection of a free trial, at most."""
-    forces: bool = False
-    """Whether one that lasts so long is answered all the same."""
+    forces: bool = True
+    """Whether a selection that reaches its end is answered all the same."""
     cycle: float = 1.0
     """Those selections begin a whole number of these after the onset, so that a code is in step."""
     marks: list[tuple[int, tuple[str, ...]]] = field(default_factory=list)
@@ -135,7 +135,7 @@ class DecodingWorker:
                 continue
             self._windows.popleft()
             if window.role in ("test", "practice") and not window.answered:
-                self._answer(window, decision)
+                self._answer(window, decision if window.forces else None)
 
     def _begin(self, window: TrialWindow, earliest: int) -> None:
         cycles = math.ceil((earliest - window.onset - 0.5) / window.cycle)

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, get_args
 from urllib.parse import quote, unquote
 
-from runner.core.recording import Event, Mark, Reply, Respondent, Role, Status
+from runner.core.recording import Event, Mark, Reply, Respondent, Role, Status, TextSource
 from runner.formats.bids_events import BidsTable, Row, cell_number, read_table
 from runner.storage.bids.tsv import Cell, format_tsv
 
@@ -43,6 +43,11 @@ _MEANINGS: dict[str, dict[str, Any]] = {
     "response": {"Description": "The subject's first key."},
     "response_time": {"Description": "From the onset until the subject's first key.", "Units": "s"},
     "correct_response": {"Description": "The key that the subject should have pressed."},
+    "targets": {"Description": "How many targets were shown together."},
+    "spelling": {
+        "Description": "Marks a speller's selections, and the commands of free spelling.",
+        "Levels": {"copy": "The subject was told which key to type.", "free": "The subject chose the text."},
+    },
     "selection": {"Description": "A trial and its marks, such as a speller's flashes, share this number, from 1."},
     "items": {"Description": "What a mark concerns, with spaces between. Inside an item, a space is %20 and % is %25."},
     "question": {"Description": "The name of a question. Its row lasts until it was answered."},
@@ -71,6 +76,8 @@ def _row(event: Event, rate_hz: float) -> dict[str, Cell]:
         "response": event.key,
         "response_time": event.reaction_time_s,
         "correct_response": event.correct_key,
+        "targets": event.targets,
+        "spelling": event.spelling,
         **(_reply_cells(event.reply) if event.reply else {}),
         **{_GROUP_PREFIX + name: number for name, number in event.groups.items()},
         **{_CELL_PREFIX + name: cell for name, cell in event.cells.items()},
@@ -150,6 +157,8 @@ def event_of(row: Row) -> Event:
         key=row.get("response"),
         reaction_time_s=number("response_time"),
         correct_key=row.get("correct_response"),
+        targets=int(cell_number(row["targets"])) if "targets" in row else None,
+        spelling=_choice(row.get("spelling"), TextSource),
         cells={name.removeprefix(_CELL_PREFIX): cell for name, cell in row.items() if name.startswith(_CELL_PREFIX)},
         reply=_reply_of(row),
     )

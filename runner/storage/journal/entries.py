@@ -55,6 +55,8 @@ class PhaseBegan(Stored):
     attempt: int
     step: int
     phase: Phase
+    label: str | None = None
+    """The key that a speller asks for, in place of the step's; in free spelling, a simulated subject's choice."""
 
 
 class PhaseEnded(Stored):

@@ -18,6 +18,8 @@ class PastAttempt:
     onset_ns: int
     last_ns: int
     """The end of the phase or, after a crash, its last known flip."""
+    label: str | None = None
+    """The key that a speller asked for."""
     has_ended: bool = False
     status: Status = "cut"
     """A trial that the engine never judged was stopped by a crash."""
@@ -54,7 +56,7 @@ class History:
             case entries.ScreenFound() | entries.ScreenOpened():
                 self.screen = entry.screen
             case entries.PhaseBegan(phase="main"):
-                self.showings.setdefault(entry.attempt, PastAttempt(entry.step, entry.t, entry.t))
+                self.showings.setdefault(entry.attempt, PastAttempt(entry.step, entry.t, entry.t, entry.label))
             case entries.PhaseEnded(phase="main") if showing and not showing.has_ended:
                 showing.last_ns, showing.has_ended = entry.t, True
                 self.frames += entry.frames

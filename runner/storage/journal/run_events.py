@@ -35,15 +35,29 @@ def place_events(history: History, plan: Plan, survey: Survey, delay_s: float) -
         for showing in history.showings.values()
         if showing.step < len(plan.steps) and plan.steps[showing.step].kind == "trial"
     ]
-    commands = [Event(seconds(decision.t), 0.0, COMMAND, answer=decision.label) for decision in history.commands]
+    commands = [_command(seconds(decision.t), decision.label, trials) for decision in history.commands]
     events = [*trials, *lost, *commands, *_replies(history, plan, seconds), *_pauses(history, seconds, length_s)]
     return tuple(sorted((event for event in events if event.onset_s < length_s), key=lambda event: event.onset_s))
 
 
+def _command(onset_s: float, answer: str, trials: Sequence[Event]) -> Event:
+    """A freely spelt key says so, and shares the block of the selection that gave it."""
+    latest = next((trial for trial in reversed(trials) if trial.onset_s <= onset_s), None)
+    if latest and latest.spelling == "free":
+        return Event(onset_s, 0.0, COMMAND, block=latest.block, answer=answer, spelling="free")
+    return Event(onset_s, 0.0, COMMAND, answer=answer)
+
+
 def with_planned_roles(events: Sequence[Event], plan: Plan) -> tuple[Event, ...]:
-    """0.1.0 wrote no role for a free trial, but its plan tells. The trials of a block share their role."""
-    free = {step.block for step in plan.trials if step.free}
-    return tuple(replace(e, role="free") if e.is_trial and e.role is None and e.block in free else e for e in events)
+    """0.1.0 wrote no role for a free trial and no `targets`, but its plan tells. The trials of a block share both."""
+    steps = {step.block: step for step in plan.trials}
+
+    def completed(event: Event) -> Event:
+        if not event.is_trial or (step := steps.get(event.block)) is None:
+            return event
+        return replace(event, role=event.role or ("free" if step.free else None), targets=step.targets)
+
+    return tuple(map(completed, events))
 
 
 def _trial(
@@ -66,7 +80,7 @@ def _trial(
     return Event(
         onset_s,
         max(min(end_s, length_s) - onset_s, 0.0),
-        step.label,
+        (step if step.free else step.cued(showing.label)).label,
         role=step.role,
         status=status,
         block=step.block,
@@ -77,6 +91,8 @@ def _trial(
         reaction_time_s=(key.t - showing.onset_ns) / NS_PER_S - delay_s if key else None,
         correct_key=step.correct_key,
         cells=step.cells,
+        targets=step.targets,
+        spelling=None if step.spelling is None else "free" if step.free else "copy",
         marks=tuple(mark for mark in marks if mark.onset_s < length_s),
     )
 

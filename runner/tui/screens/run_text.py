@@ -12,6 +12,7 @@ from runner.session.view import RunView, Stage
 from runner.storage.journal.entries import Phase
 from runner.tui import wording
 
+_LONGEST_LINE = 40
 WAYS_ON: dict[Stage, str] = {
     "waiting": "Press Enter when that is done.",
     "paused": "Press Enter to go on.",
@@ -38,6 +39,8 @@ def doing(plan: Plan, view: RunView) -> list[Content]:
         coming = Content.assemble(("Marks ", "$muted"), (marked, "bold"), ("  Enter: you answer for them", "$muted"))
     elif view.subject_has_keys:
         coming = Content.assemble(("Keys  ", "$muted"), "the subject's; Esc pauses")
+    if step.types:
+        coming = Content.assemble(("Typed ", "$muted"), (_end_of(view.typed or ""), "bold"), ("▏", "$accent"))
     return [
         *lines,
         Content.assemble(("Now   ", "$muted"), (wording.step_name(step), "bold"), (f"  {place}", "$muted")),
@@ -46,9 +49,15 @@ def doing(plan: Plan, view: RunView) -> list[Content]:
     ]
 
 
+def _end_of(line: str) -> str:
+    return line if len(line) <= _LONGEST_LINE else f"…{line[1 - _LONGEST_LINE :]}"
+
+
 def _subject_sees(plan: Plan, step: Step, phase: Phase | None) -> str:
     if step.kind != "trial":
         return f"“{one_line(step.text)}”" if step.text else "a break"
+    if step.spelling and step.free:
+        return f"a keyboard of {len(step.shown)} keys"
     if phase != "main":
         phases = {"countdown": "a countdown", "cue": f"the cue for {step.label}", "feedback": "the answer"}
         return phases.get(phase or "", "a gap")

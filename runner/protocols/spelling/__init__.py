@@ -1,0 +1,1 @@
+"""The `spell` step: keyboards, the light of their keys, and the text to copy."""
