@@ -1,6 +1,5 @@
 """`rehearse:FILE` or `FOLDER`: each trial is answered with one person's next real trial of the same label."""
 
-import glob
 from collections import Counter, defaultdict, deque
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -55,7 +54,7 @@ class Rehearsal(Replay):
         """A folder's runs, or those that a pattern such as `sub-01_*` names, follow each other."""
         if path.is_file():
             return super().load(path)
-        files = find_recordings([path] if path.exists() else sorted(glob.glob(str(path))) or [path])
+        files = find_recordings([path] if path.exists() else sorted(path.parent.glob(path.name)) or [path])
         if len(people := list(dict.fromkeys(map(subject_of, files)))) > 1:
             cause = f"These are the runs of {len(people)} people, and only one can stand in for the subject."
             example = Path(f"{files[0].parent / 'sub-'}{people[0]}_*") if "sub-" in files[0].name else files[0].parent

@@ -7,6 +7,7 @@ from runner.core.recording import MISSED
 from runner.core.roles import counts
 from runner.core.spelling import as_text
 from runner.display.timing.attempt import asks_for_key
+from runner.protocols.plan import Step
 from runner.session.attempt import Attempt
 from runner.session.conductor import Conductor
 from runner.session.engine import Engine

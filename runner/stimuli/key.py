@@ -20,11 +20,11 @@ _HIGHEST_HZ = 16.0
 _FRAMES_PER_CYCLE = 4
 """With fewer, the screen would fold a flicker's third harmonic back among the other keys."""
 _UNLIT = 0.02
-# Drawn, as few fonts have these two signs.
+# The corners of two signs that few fonts have, in hundredths of a key.
 _SIGNS = {
-    SPACE: ((-0.25, 0.0), (-0.25, -0.15), (0.25, -0.15), (0.25, 0.0), (0.19, 0.0), (0.19, -0.09), (-0.19, -0.09), (-0.19, 0.0)),
-    BACKSPACE: ((-0.28, 0.0), (-0.06, 0.17), (-0.06, 0.04), (0.28, 0.04), (0.28, -0.04), (-0.06, -0.04), (-0.06, -0.17)),
-}  # fmt: skip
+    SPACE: ((-25, 0), (-25, -15), (25, -15), (25, 0), (19, 0), (19, -9), (-19, -9), (-19, 0)),
+    BACKSPACE: ((-28, 0), (-6, 17), (-6, 4), (28, 4), (28, -4), (-6, -4), (-6, -17)),
+}
 
 
 @cache
@@ -108,7 +108,8 @@ class Key(Visual):
         centre, size = self.position, self.size
         canvas.rectangle(centre, size, shade(rgb(self.colour), level * self.brightness))
         if sign := _SIGNS.get(self.label):
-            canvas.polygon([(centre[0] + x * size[0], centre[1] + y * size[1]) for x, y in sign], CAPTION_COLOUR)
+            corners = [(centre[0] + x * size[0] / 100, centre[1] + y * size[1] / 100) for x, y in sign]
+            canvas.polygon(corners, CAPTION_COLOUR)
         else:
             canvas.text(self.label, centre, 0.5 * size[1], CAPTION_COLOUR, size)
         return size
