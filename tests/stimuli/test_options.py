@@ -24,6 +24,7 @@ TYPED = {
     "code": {"family": "gold", "length": "31", "member": "3", "bit_rate": "10", "modulate": "true", "shift": "4"},
     "bar": {"chain": "alpha", "high": "2,5"},
     "cursor": {"reach": "4"},
+    "key": {"label": "A", "rank": "3", "among": "32"},
 }
 
 
