@@ -1,6 +1,7 @@
 """A question to the subject: a scale of whole numbers, or a list of choices."""
 
 import re
+from collections.abc import Callable
 from typing import Annotated, Any, NamedTuple
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, WithJsonSchema, model_validator
@@ -102,6 +103,10 @@ class Question(Options):
     def outline(self) -> dict[str, Any]:
         """What gives an answer its meaning. Answers are pooled only where it is equal."""
         return self.model_dump(mode="json", include={"scale", "choices"}, exclude_defaults=True)
+
+    def reworded(self, say: Callable[[str], str]) -> "Question":
+        words = {"text": say(self.text), "ends": tuple(map(say, self.ends)), "choices": tuple(map(say, self.choices))}
+        return self.model_copy(update=words)
 
     def answer_text(self, number: int) -> str:
         return self.choices[number - 1] if self.choices else str(number)

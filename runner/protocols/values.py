@@ -17,6 +17,8 @@ NO_KEY = "none"
 """The `correct_key` of a trial in which the subject must press nothing."""
 
 _RANGE = re.compile(r"\.{2,3}|…|–|\bto\b|(?<=[^eE\s])\s?-")
+NOMINAL_HZ = 60
+_FRAMES = re.compile(r"frames?\b", re.IGNORECASE)
 _UNIT = re.compile(r"[a-z]+$", re.IGNORECASE)
 _LONGEST_LABEL_BYTES = 40
 _KEY_ALIASES = {"enter": "return", "spacebar": "space", "esc": "escape", " ": "space"}
@@ -55,6 +57,28 @@ def _with_dots(value: object) -> object:
     return value
 
 
+class FrameSpan(Span):
+    """Written in frames. Its seconds are those of a 60 Hz screen, until the real one is known."""
+
+    @property
+    def frames(self) -> tuple[int, int]:
+        return round(self.low_s * NOMINAL_HZ), round(self.high_s * NOMINAL_HZ)
+
+    def __str__(self) -> str:
+        return f"{'..'.join(map(str, dict.fromkeys(self.frames)))} frames"
+
+
+def parse_pause(value: object) -> Span:
+    """A span of time, or of frames: `3 frames`, `3..6 frames`."""
+    if not (isinstance(value, str) and _FRAMES.search(value)):
+        return parse_span(value)
+    ends = [end.strip() for end in _RANGE.split(_FRAMES.sub("", value).strip(), maxsplit=1)]
+    if not all(end.isascii() and end.isdigit() and len(end) < 8 for end in ends):
+        raise ValueError(f"`{value}` is not a number of frames. Write whole ones, as in `3 frames` or `3..6 frames`.")
+    low_s, high_s = int(ends[0]) / NOMINAL_HZ, int(ends[-1]) / NOMINAL_HZ
+    return FrameSpan(*_checked(low_s, high_s, value)) if high_s or low_s else NO_PAUSE
+
+
 def parse_span(value: object, *, may_be_negative: bool = False) -> Span:
     """`2s`, or `2s..3s`. In `200..400ms` the unit serves both ends."""
     if isinstance(value, list | dict):
@@ -62,6 +86,10 @@ def parse_span(value: object, *, may_be_negative: bool = False) -> Span:
     low_s, high_s = map(parse_seconds, _ends(value))
     if low_s < 0 and not may_be_negative:
         raise ValueError(f"`{value}` is negative. Use a duration of 0 or more.")
+    return _checked(low_s, high_s, value)
+
+
+def _checked(low_s: float, high_s: float, value: object) -> Span:
     if max(high_s, -low_s) > LONGEST_S:
         raise ValueError(f"`{value}` is longer than the limit of {LONGEST_S / 3600:g} hours. Check its unit.")
     if low_s > high_s:
@@ -125,7 +153,7 @@ def as_list(value: Any) -> Any:
 
 
 _AS_TEXT = PlainSerializer(str, return_type=str)
-Pause = Annotated[Span, PlainValidator(parse_span), _AS_TEXT, WithJsonSchema({"type": "number", "title": "duration"})]
+Pause = Annotated[Span, PlainValidator(parse_pause), _AS_TEXT, WithJsonSchema({"type": "number", "title": "duration"})]
 Duration = Annotated[Pause, AfterValidator(_positive)]
 Window = Annotated[Span, PlainValidator(parse_window), _AS_TEXT, WithJsonSchema({"type": ["string", "array"]})]
 Key = Annotated[str, AfterValidator(_check_key)]

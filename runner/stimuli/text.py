@@ -1,6 +1,7 @@
 """Words, in any script."""
 
-from typing import Literal
+from collections.abc import Callable
+from typing import Literal, Self
 
 from runner.stimuli.canvas import Canvas, Moment, Point
 from runner.stimuli.values import Length
@@ -18,6 +19,9 @@ class Text(Visual):
 
     def draw(self, canvas: Canvas, moment: Moment) -> Point:
         return canvas.text(self.text, self.position, self.size, self.ink)
+
+    def reworded(self, say: Callable[[str], str]) -> Self:
+        return self.model_copy(update={"text": say(self.text)})
 
     def describe(self) -> str:
         return f"text “{' '.join(self.text.split())}”"

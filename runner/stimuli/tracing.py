@@ -28,6 +28,9 @@ class Tracing:
     def ellipse(self, centre: Point, size: Point, colour: Rgb) -> None:
         self._note("ellipse", size[0] * size[1], colour, centre, size, colour)
 
+    def ring(self, centre: Point, size: Point, colour: Rgb, thickness: float) -> None:
+        self._note("ring", 2 * (size[0] + size[1]) * thickness, colour, centre, size, colour, thickness)
+
     def polygon(self, corners: Sequence[Point], colour: Rgb) -> None:
         xs, ys = zip(*corners, strict=True)
         self._note("polygon", (max(xs) - min(xs)) * (max(ys) - min(ys)), colour, tuple(corners), colour)

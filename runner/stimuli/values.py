@@ -1,14 +1,16 @@
-"""Positions, sizes and colours, as people type them."""
+"""Positions and sizes, as people type them."""
 
 import re
-from functools import cache
-from typing import Annotated
+from typing import Annotated, Any
 
-from pydantic import AfterValidator, BeforeValidator
+from pydantic import AfterValidator, PlainSerializer, PlainValidator
 
+from runner.core.angles import Degrees, parse_degrees
+from runner.core.colours import Colour as Colour
+from runner.core.colours import rgb as rgb
 from runner.core.errors import suggest
 from runner.core.quantities import Fraction, parse_fraction
-from runner.stimuli.canvas import Point, Rgb
+from runner.stimuli.canvas import Point
 
 PLACES: dict[str, Point] = {
     "centre": (0.0, 0.0),
@@ -22,32 +24,21 @@ PLACES: dict[str, Point] = {
     "bottom-left": (-0.4, -0.25),
     "bottom-right": (0.4, -0.25),
 }
-COLOURS = {
-    "white": "#ffffff",
-    "grey": "#808080",
-    "gray": "#808080",
-    "black": "#000000",
-    "red": "#ff0000",
-    "orange": "#ff8c00",
-    "yellow": "#ffff00",
-    "green": "#00ff00",
-    "cyan": "#00ffff",
-    "blue": "#0000ff",
-    "purple": "#a020f0",
-    "magenta": "#ff00ff",
-    "pink": "#ff9ec8",
-    "brown": "#8b5a2b",
-}
 _WIDEST = 4.0
-_UNIT = "in screen heights, not pixels"
+_UNIT = "in screen heights or as in 2deg, not pixels"
 
 
-def _pair(value: object) -> Point | None:
+def _measure(value: object, is_size: bool) -> float:
+    angle = parse_degrees(value, is_size)
+    return parse_fraction(value) if angle is None else angle
+
+
+def _pair(value: object, is_size: bool) -> Point | None:
     """Two numbers from a list, or from a table's cell such as `0.4 -0.25`."""
     if isinstance(value, str):
-        value = re.split(r"\s*[;x×]\s*|,?\s+(?!%)", value.strip().strip("[]()").strip())
+        value = re.split(r"\s*[;x×]\s*|,?\s+(?!%|[°º]|[Dd]eg)", value.strip().strip("[]()").strip())
     if isinstance(value, list | tuple) and len(value) == 2:
-        return parse_fraction(value[0]), parse_fraction(value[1])
+        return _measure(value[0], is_size), _measure(value[1], is_size)
     return None
 
 
@@ -57,44 +48,27 @@ def _parse_position(value: object) -> Point:
         if name not in PLACES:
             raise ValueError(f"`{value}` is not a position. {suggest(name, PLACES)}")
         return PLACES[name]
-    pair = _pair(value)
+    pair = _pair(value, is_size=False)
     if pair is None:
         raise ValueError("This is not a position. Write [x, y] with a point for decimals, as in [-0.4, 0], or `left`.")
-    if abs(pair[0]) > _WIDEST / 2 or abs(pair[1]) > 0.5:
+    if any(abs(at) > edge and not isinstance(at, Degrees) for at, edge in zip(pair, (_WIDEST / 2, 0.5), strict=True)):
         raise ValueError(f"This position is off the screen. Give it {_UNIT}: [0, 0.5] is the middle of the top edge.")
     return pair
 
 
 def _parse_length(value: object) -> float:
-    length = parse_fraction(value)
-    if not 0 < length <= _WIDEST:
+    length = _measure(value, is_size=True)
+    if not 0 < length <= _WIDEST and not isinstance(length, Degrees):
         raise ValueError(f"A size lies above 0 and up to {_WIDEST:g}. Give it {_UNIT}: 0.5 is half the screen high.")
     return length
 
 
 def _parse_size(value: object) -> Point:
-    pair = _pair(value)
+    pair = _pair(value, is_size=True)
     if pair is None and isinstance(value, list | tuple):
         raise ValueError("This is not a size. Write one number, or [width, height] with a point for decimals.")
     width, height = pair or (value, value)
     return _parse_length(width), _parse_length(height)
-
-
-def _parse_colour(value: object) -> str:
-    if not isinstance(value, str) or not value.strip():
-        raise ValueError("This is not a colour. Write a name such as red, or a code in quotes such as '#ff8800'.")
-    text = value.strip().lower()
-    if code := re.fullmatch(r"#?([0-9a-f]{6})|#([0-9a-f]{3})", text):
-        return "#" + (code[1] or "".join(2 * digit for digit in code[2]))
-    if text not in COLOURS:
-        raise ValueError(f"`{value}` is not a colour. {suggest(text, COLOURS)} A code such as '#ff8800' works too.")
-    return text
-
-
-@cache
-def rgb(colour: str) -> Rgb:
-    red, green, blue = bytes.fromhex(COLOURS.get(colour, colour)[1:])
-    return red, green, blue
 
 
 def _check_share(value: float) -> float:
@@ -103,9 +77,17 @@ def _check_share(value: float) -> float:
     return value
 
 
+def _as_written(value: Any) -> Any:
+    """An angle is stored as an angle, so that it has one fingerprint on every rig."""
+    if isinstance(value, tuple):
+        return tuple(map(_as_written, value))
+    return repr(value) if isinstance(value, Degrees) else value
+
+
 _Typed = float | str
-Position = Annotated[Point, BeforeValidator(_parse_position, json_schema_input_type=tuple[_Typed, _Typed] | str)]
-Size = Annotated[Point, BeforeValidator(_parse_size, json_schema_input_type=tuple[_Typed, _Typed] | _Typed)]
-Length = Annotated[float, BeforeValidator(_parse_length, json_schema_input_type=_Typed)]
-Colour = Annotated[str, BeforeValidator(_parse_colour)]
+_Pair = tuple[_Typed, _Typed]
+_STORED = PlainSerializer(_as_written)
+Position = Annotated[Point, PlainValidator(_parse_position, json_schema_input_type=_Pair | str), _STORED]
+Size = Annotated[Point, PlainValidator(_parse_size, json_schema_input_type=_Pair | _Typed), _STORED]
+Length = Annotated[float, PlainValidator(_parse_length, json_schema_input_type=_Typed), _STORED]
 Share = Annotated[Fraction, AfterValidator(_check_share)]

@@ -12,17 +12,15 @@ _Box = tuple[int, int, int, int]
 _Mark = tuple[_Box, pygame.Surface | None, tuple[Rgb, ...]]
 """A picture, perhaps with its palette; or no picture and the colour to fill the box with. With colours it is opaque."""
 
-_BLACK = (0, 0, 0)
-
 
 class Painter:
-    def __init__(self, surface: pygame.Surface, sprites: Sprites) -> None:
+    def __init__(self, surface: pygame.Surface, sprites: Sprites, background: Rgb = (0, 0, 0)) -> None:
         self.surface = surface
-        self._sprites = sprites
+        self._sprites, self._background = sprites, background
         self._width, self._height = surface.get_size()
         self._marks: list[_Mark] = []
         self._painted: list[_Mark] = []
-        surface.fill(_BLACK)
+        surface.fill(background)
 
     @property
     def size(self) -> Point:
@@ -41,6 +39,9 @@ class Painter:
 
     def ellipse(self, centre: Point, size: Point, colour: Rgb) -> None:
         self._place(self._sprites.ellipse(self._pixels(size), colour), centre)
+
+    def ring(self, centre: Point, size: Point, colour: Rgb, thickness: float) -> None:
+        self._place(self._sprites.ellipse(self._pixels(size), colour, self._pixels((thickness, thickness))[0]), centre)
 
     def polygon(self, corners: Sequence[Point], colour: Rgb) -> None:
         points = [self._box(corner, (0, 0))[:2] for corner in corners]
@@ -80,7 +81,7 @@ class Painter:
             hits = area.collidelistall(boxes)
             is_covered = hits and marks[hits[0]][2] and boxes[hits[0]].contains(area)
             if not is_covered:
-                self._fill(area, _BLACK)
+                self._fill(area, self._background)
             for index in hits:
                 _, picture, colours = marks[index]
                 if picture is None:

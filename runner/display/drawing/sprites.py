@@ -69,9 +69,11 @@ def _smoothed(mask: Image.Image, colour: Rgb) -> pygame.Surface:
     return _as_surface(image)
 
 
-def _ellipse(size: Pixels, colour: Rgb) -> pygame.Surface:
+def _ellipse(size: Pixels, colour: Rgb, line: int | None = None) -> pygame.Surface:
+    """With a `line`, only its edge."""
     mask = _oversized(size)
-    ImageDraw.Draw(mask).ellipse((0, 0, mask.width - 1, mask.height - 1), 255)
+    box = (0, 0, mask.width - 1, mask.height - 1)
+    ImageDraw.Draw(mask).ellipse(box, None if line else 255, 255, (line or 0) * _OVERSAMPLING)
     return _smoothed(mask, colour)
 
 

@@ -42,13 +42,15 @@ class FlashCounter:
         levels = measures[:2]
         # A change counts from the last peak or trough, so a sine is counted as a square wave is.
         moved = (levels - self._extremes) * self._awaited
-        changed = moved >= 1
-        np.copyto(self._extremes, levels, where=changed | (moved < 0))
+        turned = moved >= 1
+        np.copyto(self._extremes, levels, where=turned | (moved < 0))
         while self._changes and self._changes[0][0] <= time_s - self._window_s:
             self._counts -= self._changes.popleft()[1]
+        # After a quiet second a change counts in either direction, as from a grey background up to white.
+        changed = turned | ((moved <= -1) & (self._counts == 0))
         if not np.count_nonzero(changed):
             return False
-        np.negative(self._awaited, out=self._awaited, where=changed)
+        np.negative(self._awaited, out=self._awaited, where=turned)
         self._changes.append((time_s, changed))
         self._counts += changed
         return bool(np.count_nonzero(np.maximum(self._counts[0], self._counts[1]) >= CHANGES) > self._most_points)

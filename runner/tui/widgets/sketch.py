@@ -55,6 +55,9 @@ class _Pen:
         x, y = centre[0] + size[0] / 2 * np.cos(turn), centre[1] + size[1] / 2 * np.sin(turn)
         self.polygon(list(zip(x, y, strict=True)), colour)
 
+    def ring(self, centre: Point, size: Point, colour: Rgb, thickness: float) -> None:
+        self.ellipse(centre, size, colour)
+
     def polygon(self, corners: Sequence[Point], colour: Rgb) -> None:
         dots = [self._dot(corner) for corner in (*corners, corners[0])]
         x, y = np.concatenate([np.linspace(start, end, 100) for start, end in pairwise(dots)]).T
