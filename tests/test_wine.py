@@ -1,6 +1,9 @@
 """Windows' own Python under Wine, driven from Linux: a pseudo-terminal is its COM port, and Xvfb its screen."""
 
+import json
 import os
+import subprocess
+import time
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +11,8 @@ import pytest
 
 from tests.devices.stand_in import StandIn
 from tests.display.xvfb import xvfb  # noqa: F401
-from tests.session.driving import command, fates, wait_for, write_protocol
+from tests.session.driving import PATIENCE_S, command, fates, trials_of, wait_for, write_protocol
+from tests.session.test_closed_loop import FLICKERS
 from tests.session.test_faults import kept_samples
 
 pytestmark = [
@@ -17,6 +21,16 @@ pytestmark = [
 ]
 
 WINE = Path(__file__).parents[1] / ".ci" / "wine"
+FROM_COM33 = ("--subject", "01", "--device", "openeeg:COM33", "--channels", "Oz", "--headless")
+
+
+@pytest.fixture
+def rig(tmp_path, xvfb):  # noqa: F811
+    """`command`'s arguments for a Windows that has this test's screen, and its `port` as COM33."""
+    # Wine keeps the screen of its first program until its last one has ended.
+    subprocess.run([WINE, "--wait"], check=True, timeout=PATIENCE_S)
+    env = xvfb.env | {"SDL_VIDEODRIVER": "windows", "EEGRUN_WINE_COM33": str(tmp_path / "port")}
+    return {"env": env, "executable": WINE}
 
 
 def test_the_demo_runs_in_a_folder_with_accents(tmp_path):
@@ -24,28 +38,46 @@ def test_the_demo_runs_in_a_folder_with_accents(tmp_path):
     folder.mkdir()
     with command(folder, "demo", "--speed", "max", executable=WINE) as demo:
         assert demo.status() == 0, demo.output
-    assert "Jiří" in demo.output or "sessions" in demo.output
+    assert [run.facts.ending for run in demo.dataset.runs()] == ["complete"]
     assert "simulated" in demo.output.lower()
 
 
-def test_a_session_from_a_com_port_is_killed_and_resumed_with_every_sample_in_place(tmp_path, xvfb):  # noqa: F811
+def test_a_session_from_a_com_port_is_killed_and_resumed_with_every_sample_in_place(tmp_path, xvfb, rig):  # noqa: F811
     path = write_protocol(tmp_path, "[{trials: [a], repeat: 4, duration: 1s, gap: 0.3s}]")
-    env = xvfb.env | {"SDL_VIDEODRIVER": "windows", "EEGRUN_WINE_COM33": str(tmp_path / "port")}
-    flags = ("--subject", "01", "--device", "openeeg:COM33", "--channels", "Oz", "--headless")
-    with StandIn(tmp_path / "port") as amplifier:
-        with command(tmp_path, "run", path.name, *flags, env=env, executable=WINE) as session:
+    with StandIn(tmp_path / "port", slow_timer=True) as amplifier:
+        with command(tmp_path, "run", path.name, *FROM_COM33, **rig) as session:
             session.expect("Trial 3")
+            assert "disconnected" not in session.output
             assert xvfb.windows()
             killed_at = amplifier.samples
             (python,) = (child for child in session.family["operator"].children(True) if "python" in child.name())
             python.kill()
             assert session.status() != 0
         wait_for(lambda: not xvfb.windows(), "the end of the window")
-        with command(tmp_path, "resume", "--headless", env=env, executable=WINE) as session:
+        with command(tmp_path, "resume", "--headless", **rig) as session:
             assert session.status() == 0, session.output
     first, second = session.dataset.runs()
     assert (first.facts.ending, second.facts.ending) == ("interrupted", "complete")
     assert sum(status == "ok" for run in (first, second) for _, status in fates(run)) == 4
     assert first.facts.software["system"] == "Windows"
-    assert kept_samples(first)[-1] > killed_at - amplifier.rate_hz
+    assert kept_samples(first)[-1] > killed_at - 2 * amplifier.rate_hz  # One delivery is 0.9 s.
     assert (np.diff(kept_samples(second)) == 1).all()
+
+
+def test_a_whole_session_scores_the_windows_own_light_and_takes_the_keyboard_back(tmp_path, xvfb, rig):  # noqa: F811
+    steps = "[{trials: [13Hz, 20Hz], repeat: 2, duration: 3s, gap: 0.7s}, {trials: [13Hz], until: key, keys: [f]}]"
+    path = write_protocol(tmp_path, steps, FLICKERS, "score: {paradigm: ssvep, method: cca}")
+    noise = np.random.default_rng(0)
+    photodiode = StandIn(tmp_path / "port", lambda *_: [noise.normal(400, 10) + 100 * xvfb.light()])
+    with photodiode, command(tmp_path, "run", path.name, *FROM_COM33, "--screened", **rig) as session:
+        session.expect("Trial 1")
+        xvfb.take_focus()
+        session.expect("Trial 5")
+        wait_for(lambda: xvfb.press("f") or time.sleep(1) or session.process.poll() is not None, "the end")
+        assert session.status() == 0, session.output
+    (run,) = session.dataset.runs()
+    assert (run.facts.ending, run.facts.lost_samples, trials_of(run)[-1].key) == ("complete", 0, "f")
+    with command(tmp_path, "summary", "--json", **rig) as summary:
+        assert summary.status() == 0, summary.output
+    (result,) = json.loads(summary.output)["results"]
+    assert result["correct"] == result["trials"] >= 4

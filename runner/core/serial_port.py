@@ -23,6 +23,15 @@ class SerialPort(serial.Serial):
     def _reset_input_buffer(self) -> None:
         pass
 
+    def read(self, size: int = 1) -> bytes:
+        try:
+            return super().read(size)
+        except serial.SerialException as error:
+            # Wine reports a quiet line as Windows' ERROR_TIMEOUT, which pyserial gives only as text.
+            if ", 1460)" in str(error):
+                return b""
+            raise
+
 
 @dataclass(frozen=True)
 class PortInfo:

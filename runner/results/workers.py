@@ -80,7 +80,8 @@ class _Crew(Generic[T]):
             for child in self._children:
                 child.kill()
         for thread in self._threads:
-            thread.join()
+            # A process that a worker's start left behind may keep its pipe open, and the thread that reads it waiting.
+            thread.join(_PATIENCE_S)
 
     def _report(self) -> None:
         """From a thread, so that one long job shows progress too."""

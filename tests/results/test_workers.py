@@ -1,6 +1,8 @@
 import os
+import threading
 import time
 from functools import partial
+from unittest.mock import MagicMock
 
 import pytest
 
@@ -32,6 +34,22 @@ def test_the_job_of_a_worker_that_dies_is_done_here(tmp_path):
     flag = tmp_path / "flag"
     jobs = [partial(wait_for_file, flag), partial(die_in_a_worker, flag, os.getpid())]
     assert workers.run_all(jobs, patience_s=0) == [os.getpid()] * 2
+
+
+def test_a_pipe_that_outlives_its_worker_holds_nothing_up(monkeypatch):
+    reading, writing = os.pipe()
+    is_started, last_straw = threading.Event(), threading.Timer(20, os.close, [writing])
+
+    def start_worker():
+        is_started.set()
+        return MagicMock(stdout=os.fdopen(reading, "rb"))
+
+    monkeypatch.setattr(workers, "_start_worker", start_worker)
+    last_straw.start()
+    assert workers.run_all([is_started.wait] * 2, patience_s=0) == [True] * 2
+    assert last_straw.is_alive()
+    last_straw.cancel()
+    os.close(writing)
 
 
 def test_one_long_job_shows_progress():
