@@ -1,8 +1,5 @@
 import errno
 import json
-import shutil
-import subprocess
-import sysconfig
 
 import numpy as np
 import pytest
@@ -14,6 +11,7 @@ from runner.storage.dataset import Dataset
 from runner.storage.documents import read_json
 from runner.storage.journal.entries import Screen
 from runner.storage.subjects import Screening, Subject
+from tests.bids_validator import bids_errors
 from tests.results.datasets import STARTED, add_run, answered
 
 SECRETS = ("2031", "07-19", "19.07", "JUL", "14:37", "14.37", "seizure", "ttyUSB", "Jane", "Roe", "pilot", "c0ffee")
@@ -65,19 +63,12 @@ def test_the_copy_holds_nothing_private_and_scores_the_same(eegrun, private, tmp
 
 def test_the_copy_is_valid_bids_that_other_programs_read(eegrun, private, tmp_path):
     mne_bids = pytest.importorskip("mne_bids")
-    import pyedflib
-
     eegrun("export", "copy")
     run = Dataset(tmp_path / "copy").runs()[0]
     raw = mne_bids.read_raw_bids(mne_bids.get_bids_path_from_fname(run.signal_path), verbose="error")
     assert (raw.ch_names, list(raw.annotations.description).count("13Hz")) == (["Oz", "Fz"], 4)
-    with pyedflib.EdfReader(str(run.signal_path)) as reader:
-        assert reader.getStartdatetime().year == 1985
-    validator = shutil.which("bids-validator-deno", path=sysconfig.get_path("scripts"))
-    if validator is None:
-        pytest.skip("bids-validator-deno is not installed")
-    done = subprocess.run([validator, "copy", "--ignoreWarnings"], capture_output=True, encoding="utf-8", check=False)
-    assert done.returncode == 0, done.stdout + done.stderr
+    assert run.signal_path.read_bytes()[168:176] == b"01.01.85"
+    assert bids_errors(tmp_path / "copy") == []
 
 
 @pytest.mark.parametrize(

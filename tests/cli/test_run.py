@@ -1,6 +1,5 @@
 import json
 import shutil
-import subprocess
 import sys
 from pathlib import Path
 
@@ -10,6 +9,7 @@ from runner.protocols.loader import load_protocol
 from runner.protocols.locations import shipped_paths
 from runner.protocols.planner import make_plan
 from runner.storage.dataset import Dataset
+from tests.bids_validator import bids_errors
 from tests.session.driving import record, request_for, trials_of, write_protocol
 
 QUICK = ("--speed", "max", "--headless", "--seed", "1")
@@ -124,6 +124,4 @@ def test_every_shipped_protocol_runs_and_the_dataset_is_valid_bids(tmp_path):
         assert [trial.label for trial in trials_of(run)] == [step.label for step in request.plan.trials], name
         raw = mne_bids.read_raw_bids(mne_bids.get_bids_path_from_fname(run.signal_path), verbose="error")
         assert set(raw.annotations.description) >= {step.label for step in request.plan.trials}
-    validator = shutil.which("bids-validator-deno", path=Path(sys.executable).parent)
-    verdict = subprocess.run([validator, "--format", "json", tmp_path / "sessions"], capture_output=True, text=True)
-    assert [issue for issue in json.loads(verdict.stdout)["issues"]["issues"] if issue["severity"] == "error"] == []
+    assert bids_errors(tmp_path / "sessions") == []

@@ -135,3 +135,16 @@ def test_refusals_of_the_system_are_explained(monkeypatch, error, message):
     monkeypatch.setattr(serial_port.SerialPort, "open", refuse)
     with pytest.raises(RunnerError, match=message):
         make_device("openeeg:COM3").open()
+
+
+def test_a_read_that_times_out_under_wine_is_no_pulled_cable(monkeypatch):
+    def failing(code):
+        def read(*_):
+            raise serial.SerialException(f"GetOverlappedResult failed (OSError(22, 'Text.', None, {code}))")
+
+        monkeypatch.setattr(serial.Serial, "read", read)
+        return serial_port.SerialPort()
+
+    assert failing(1460).read() == b""
+    with pytest.raises(serial.SerialException):
+        failing(22).read()

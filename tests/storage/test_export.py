@@ -9,7 +9,7 @@ from runner.storage.dataset import Dataset
 from runner.storage.export import recover
 from runner.storage.journal.survey import stream
 from runner.storage.settings import RigCalibration, Settings
-from tests.session.driving import fates, record, request_for, trials_of, write_protocol
+from tests.session.driving import fates, finish, record, request_for, stepped, trials_of, write_protocol
 
 STEPS = "[{trials: [a, b], duration: 1s, gap: 1s}]"
 
@@ -91,3 +91,16 @@ def test_one_value_that_is_no_voltage_costs_the_run_nothing(tmp_path, monkeypatc
     (values,) = run.load().data
     assert values[1000] == values[999] and 10 < np.abs(values).max() < 500
     assert "Oz sent values" in run.facts.warnings[0]
+
+
+@pytest.mark.parametrize("table", ["participants.tsv", "sub-01/ses-01/sub-01_ses-01_scans.tsv"])
+def test_a_table_that_is_opened_in_excel_during_a_run_is_named_and_costs_nothing(tmp_path, held_open, table):
+    path = write_protocol(tmp_path, STEPS)
+    record(request_for(tmp_path, path))
+    request = request_for(tmp_path, path)
+    run = stepped(request, unattended=True)
+    with held_open(request.dataset.root / table):
+        end = finish(run)
+    assert end.run or (f"Close {Path(table).name}" in end.error.fix and "eegrun recover" in end.error.fix)
+    assert [each.error for each in recover(request.dataset) if each.error] == []
+    assert [fates(run) for run in request.dataset.runs()] == [[("a", "ok"), ("b", "ok")]] * 2
