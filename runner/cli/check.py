@@ -2,14 +2,16 @@
 
 import sys
 from collections import Counter
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from runner.acquisition.channel_map import name_inputs
-from runner.checks.findings import Weight
+from runner.checks.findings import Finding, Weight
 from runner.checks.rig import USUAL_REFRESH_HZ, RigFacts, inspect
 from runner.cli import options
 from runner.core.channels import split_channels
@@ -22,30 +24,46 @@ from runner.protocols.loader import parse_settings, read_protocol
 from runner.protocols.plan import Plan
 from runner.protocols.planner import make_plan
 from runner.protocols.protocol import Protocol
-from runner.protocols.reading.faults import MOST_FAULTS_SHOWN, FaultyInput, in_file_order
+from runner.protocols.reading.faults import MOST_FAULTS_SHOWN, Fault, FaultyInput, in_file_order
+from runner.protocols.studies.locations import is_study
 
 _SCREENS_HZ = (20, 1000)
 
 
 def command(
-    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Protocol files, or shipped names.")],
+    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Protocols or studies, or shipped names.")],
     refresh: Annotated[str, typer.Option(metavar="HZ", help="The screen's refresh rate.")] = f"{USUAL_REFRESH_HZ:g}",
     device: Annotated[str | None, typer.Option(metavar="SPEC", help="The amplifier; it need not be there.")] = None,
     channels: options.Channels = None,
     mains: options.Mains = None,
     settings: options.Set = None,
+    sessions: options.Sessions = options.DEFAULT_SESSIONS,
 ) -> None:
-    """Report every fault of each protocol, or print its length and its trials."""
+    """Report every fault of each protocol or study, or print its length and what it holds.
+
+    Of a study that has been run in the dataset, it also says what has changed since.
+    """
     wanted = split_channels(channels) if channels is not None else ()
-    named = tuple(name.rpartition("=")[2].strip() for name in wanted)
-    rig = RigFacts(_refresh_hz(refresh), channels=named or None, mains_hz=options.mains_hz(mains))
+    bare = RigFacts(_refresh_hz(refresh), mains_hz=options.mains_hz(mains))
+
+    def rig_for(plan: Plan, inputs: tuple[str, ...]) -> RigFacts:
+        rig = replace(bare, channels=tuple(name.rpartition("=")[2].strip() for name in inputs) or None)
+        return _with_device(rig, device, inputs, plan) if device else rig
+
     values = parse_settings(settings)
     failed = 0
     for number, file in enumerate(files):
         try:
-            protocol = read_protocol(file, values)
-            plan = make_plan(protocol, seed=0)
-            summary = _check(file, protocol, plan, _with_device(rig, device, wanted, plan) if device else rig)
+            if is_study(file):
+                options.refuse_settings_for_study(settings)
+                title, rows = _check_study(file, lambda plan, own: rig_for(plan, own or wanted), sessions)
+            else:
+                protocol = read_protocol(file, values)
+                plan = make_plan(protocol, seed=0)
+                _judge(protocol.parts.faults, inspect(plan, rig_for(plan, wanted), protocol))
+                title, rows = plan.title, _protocol_rows(protocol, plan)
+            lines = [f"  {'' if row else name:<12}{text}" for name in rows for row, text in enumerate(rows[name])]
+            summary = "\n".join([f"{file}: no faults on a {bare.refresh_hz:g} Hz screen.", f"  {title}", *lines])
         except InputError as error:
             print(("\n" if number else "") + str(error), file=sys.stderr, flush=True)
             failed += 1
@@ -77,28 +95,47 @@ def _with_device(rig: RigFacts, spec: str, wanted: tuple[str, ...], plan: Plan) 
     return replace(rig, rate_hz=info.rate_hz, channels=tuple(name for name, kind in inputs if kind in SIGNAL_KINDS))
 
 
-def _check(file: str, protocol: Protocol, plan: Plan, rig: RigFacts) -> str:
-    findings = inspect(plan, rig, protocol)
-    for note in in_file_order(finding.fault for finding in findings if finding.weight is Weight.NOTE)[
-        :MOST_FAULTS_SHOWN
-    ]:
+def _judge(faults: Sequence[Fault], findings: Sequence[Finding]) -> None:
+    """Print the notes, and raise the faults."""
+    for note in in_file_order(found.fault for found in findings if found.weight is Weight.NOTE)[:MOST_FAULTS_SHOWN]:
         print(f"Note: {note}\n", file=sys.stderr)
-    if faults := [*protocol.parts.faults, *(found.fault for found in findings if found.weight is not Weight.NOTE)]:
+    if faults := [*faults, *(found.fault for found in findings if found.weight is not Weight.NOTE)]:
         raise FaultyInput(*faults)
-    rows = [
-        ("length", _length(plan)),
-        *_headed("trials", _trials(plan)),
-        ("electrodes", str(plan.channels)),
-        ("score", _score(plan)),
-        *_headed("flicker", _flicker(plan)),
-        *_headed("parameters", _parameters(protocol)),
-    ]
-    title = f"{file}: no faults on a {rig.refresh_hz:g} Hz screen.\n  {plan.title}"
-    return "\n".join([title, *(f"  {name:<12}{text}" for name, text in rows)])
 
 
-def _headed(name: str, lines: list[str]) -> list[tuple[str, str]]:
-    return [("" if number else name, line) for number, line in enumerate(lines)]
+def _check_study(
+    file: str, rig_for: Callable[[Plan, tuple[str, ...]], RigFacts], sessions: Path
+) -> tuple[str, dict[str, list[str]]]:
+    from runner.cli.check_study import study_notes, study_rows
+    from runner.protocols.studies.loader import read_study
+    from runner.session.study.changes import pending_changes
+    from runner.storage.dataset import Dataset
+    from runner.storage.studies import require_same_study
+
+    study = read_study(file)
+    plans = {part.number: study.plan_of(part) for part in study.plan.parts}
+    findings = [Finding(Weight.NOTE, note) for note in (*study.warnings, *study_notes(study))]
+    for part in study.plan.parts:
+        plan = plans[part.number]
+        for found in inspect(plan, rig_for(plan, part.channels), study.protocols[part.number]):
+            findings.append(Finding(found.weight, study.at_part(part, found.fault)))
+    _judge(study.faults, findings)
+    changes = []
+    with suppress(InputError):  # Another study's dataset has no bearing on this one.
+        require_same_study(dataset := Dataset(sessions), study.path, study.plan)
+        changes = pending_changes(dataset, study.plan)
+    return study.plan.name, study_rows(study.plan, plans) | {"changed": changes}
+
+
+def _protocol_rows(protocol: Protocol, plan: Plan) -> dict[str, list[str]]:
+    return {
+        "length": [_length(plan)],
+        "trials": _trials(plan),
+        "electrodes": [str(plan.channels)],
+        "score": [_score(plan)],
+        "flicker": _flicker(plan),
+        "parameters": _parameters(protocol),
+    }
 
 
 def _flicker(plan: Plan) -> list[str]:

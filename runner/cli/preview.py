@@ -9,19 +9,24 @@ import typer
 from runner.cli import options
 from runner.cli.flicker_warning import warn_of_flicker
 from runner.cli.progress import progress
-from runner.core.errors import InputError, RunnerError
+from runner.core.errors import InputError, RunnerError, suggest
 from runner.core.system import has_screen
 from runner.display.commands import DisplaySetup
 from runner.display.flashes.forecast import needs_screening
 from runner.display.stops import STOPS
 from runner.display.timeline import headline, timeline
 from runner.protocols.loader import load_protocol, parse_settings
+from runner.protocols.ordering import subject_row
 from runner.protocols.plan import Plan, Step
 from runner.protocols.planner import make_plan
+from runner.protocols.studies.locations import is_study
+from runner.storage.bids.names import task_label
 
 
 def command(
-    protocol: Annotated[str, typer.Argument(metavar="PROTOCOL", help="A protocol's file, or a shipped name.")],
+    protocol: Annotated[
+        str, typer.Argument(metavar="PROTOCOL", help="A protocol's or study's file, or a shipped name.")
+    ],
     first: Annotated[int, typer.Option("--from", metavar="STEP", help="Start at this step of the timeline.")] = 1,
     last: Annotated[int | None, typer.Option("--to", metavar="STEP", help="Stop after this step.")] = None,
     play: Annotated[bool, typer.Option("--play/--no-play", help="Play the stimuli after the timeline.")] = True,
@@ -30,6 +35,9 @@ def command(
     ] = None,
     screened: options.NoWarning = False,
     subject: Annotated[str, typer.Option(metavar="ID", help="Counterbalance as for this subject.")] = "",
+    part: Annotated[str | None, typer.Option(metavar="NAME", help="Of a study: only this part.")] = None,
+    visit: Annotated[int | None, typer.Option(min=1, metavar="N", help="Of a study: only this visit.")] = None,
+    group: Annotated[str | None, typer.Option(metavar="NAME", help="Of a study: only this group's parts.")] = None,
     settings: options.Set = None,
     seed: options.Seed = None,
     display: options.Display = None,
@@ -38,19 +46,31 @@ def command(
     trigger: options.Trigger = None,
     photodiode: options.Photodiode = False,
 ) -> None:
-    """Print a protocol's timeline and play its stimuli. Nothing is recorded.
+    """Print a protocol's timeline and play its stimuli; of a study, one part after another. Nothing is recorded.
 
     In the window, Esc blanks the screen and pauses, Enter goes on, and Q twice ends the preview.
     """
-    plan = make_plan(load_protocol(protocol, parse_settings(settings)), seed or 0, subject)
-    steps = _chosen_steps(plan, first, last)
-    print(f"{plan.title or plan.name} (seed {plan.seed})", *timeline(plan), sep="\n", flush=True)
+    if of_study := is_study(protocol):
+        options.refuse_settings_for_study(settings)
+        plans = _study_plans(protocol, subject, part, visit, group, seed or 0)
+        if len(plans) > 1 and (first, last) != (1, None):
+            raise InputError("--from and --to count the steps of one part.", f"Add one, as in --part {plans[0].name}.")
+    else:
+        plans = [make_plan(load_protocol(protocol, parse_settings(settings)), seed or 0, subject)]
+        options.refuse_study_flags(protocol, part=part, visit=visit, group=group)
+    chosen = [(plan, _chosen_steps(plan, first, last)) for plan in plans]
+    for number, plan in enumerate(plans, 1):
+        heading = f"Part {number} of {len(plans)}, {plan.name}: " if of_study else ""
+        print(*([""] if number > 1 else []), f"{heading}{plan.title or plan.name} (seed {plan.seed})", sep="\n")
+        print(*timeline(plan), sep="\n", flush=True)
     if pictures is not None:
-        _save(plan, steps, pictures)
+        for plan, steps in chosen:
+            _save(plan, steps, pictures / task_label(plan.name) if of_study and not pictures.is_file() else pictures)
     elif play and not has_screen():
         _say("There is no screen to play it on. To see the stimuli anyway, add --pictures DIR.")
     elif play:
-        if flashes := needs_screening(plan.model_copy(update={"steps": plan.steps[steps.start : steps.stop]})):
+        shown = (plan.model_copy(update={"steps": plan.steps[steps.start : steps.stop]}) for plan, steps in chosen)
+        if flashes := any(map(needs_screening, shown)):
             warn_of_flicker(not screened, "--pictures DIR shows the stimuli with no flicker.")
         setup = DisplaySetup(
             display=display,
@@ -61,7 +81,36 @@ def command(
             serves_operator=True,
             cleared=flashes or screened,
         )
-        _play(plan, steps, setup)
+        for plan, steps in chosen:
+            if not _play(plan, steps, setup):
+                break
+
+
+def _study_plans(
+    file: str, subject: str, task: str | None, visit: int | None, group: str | None, seed: int
+) -> list[Plan]:
+    """Each part once, in the order in which a subject first meets it."""
+    from runner.protocols.studies.loader import load_study
+
+    study = load_study(file)
+    plan, row = study.plan, subject_row(subject) if subject else 0
+    for kind, given, known in (
+        ("part", task, plan.tasks),
+        ("visit", visit, plan.visit_numbers),
+        ("group", group, plan.groups),
+    ):
+        if given and given not in known:
+            raise InputError(f"The study has no {kind} `{given}`.", suggest(str(given), map(str, known)))
+    parts = {
+        part.number: part
+        for each_visit in ([visit] if visit else plan.visit_numbers)
+        for each_group in ([group] if group or not plan.groups else plan.groups)
+        for part in plan.parts_of(each_visit, each_group, row, subject)
+        if task in (None, part.name)
+    }
+    if not parts:
+        raise InputError(f"The part {task} is not in that visit or group.", "Leave out --visit and --group.")
+    return [study.plan_of(part, seed, subject) for part in parts.values()]
 
 
 def _say(line: str) -> None:
@@ -96,7 +145,8 @@ def _save(plan: Plan, steps: range, folder: Path) -> None:
     _say(f"Saved {count} in {folder.resolve()}" if scenes else "These steps show nothing on the screen.")
 
 
-def _play(plan: Plan, steps: range, setup: DisplaySetup) -> None:
+def _play(plan: Plan, steps: range, setup: DisplaySetup) -> bool:
+    """False if the operator ended it early."""
     from runner.display.hardware.triggers import trigger_codes
     from runner.display.main_loop import show
     from runner.display.previewer import Previewer
@@ -112,3 +162,4 @@ def _play(plan: Plan, steps: range, setup: DisplaySetup) -> None:
     if previewer.met_flashes:
         raise RunnerError(STOPS["flashes"][0], "If no one who can see it is photosensitive, add --screened.")
     _say(f"Showed {previewer.frames} frames and dropped {previewer.dropped}.")
+    return previewer.is_finished

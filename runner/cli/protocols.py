@@ -9,6 +9,7 @@ import typer
 from runner.cli import options
 from runner.core.quantities import format_duration
 from runner.protocols.catalog import Listing, shipped_protocols
+from runner.protocols.studies.locations import shipped_studies
 
 
 def command(
@@ -27,6 +28,7 @@ def command(
         for one in shipped_protocols():
             print(f"{one.name:<17}{format_duration(one.length_s):>6}  {'yes' if one.flickers else 'no':<9}{one.title}")
         sys.stdout.flush()
+        print(f"\nWhole studies: {', '.join(shipped_studies())}", file=sys.stderr)
         print(
             "\n`eegrun check NAME` gives a protocol's electrodes, trials and parameters.\n"
             "`eegrun new MINE --from NAME` copies it to edit.",

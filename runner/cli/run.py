@@ -8,13 +8,17 @@ import typer
 from runner.cli import options, running
 from runner.core.channels import split_channels
 from runner.protocols.loader import parse_settings
-from runner.session.run_options import prepare_request
+from runner.protocols.studies.locations import is_study
+from runner.session.run_options import prepare_request, vouched_for
+from runner.session.screening import Enrolment
 from runner.storage.dataset import Dataset
 from runner.storage.journal.run_folder import Rig
 
 
 def command(
-    protocol: Annotated[str, typer.Argument(metavar="PROTOCOL", help="A shipped name, or a protocol's file.")],
+    protocol: Annotated[
+        str, typer.Argument(metavar="PROTOCOL", help="A shipped name, or a protocol's or study's file.")
+    ],
     subject: Annotated[str, typer.Option(metavar="ID", help="The subject's code, such as 01. Never a name.")],
     device: options.Device,
     channels: options.Channels = None,
@@ -36,9 +40,16 @@ def command(
     photodiode: options.Photodiode = False,
     lsl_markers: running.LslMarkers = False,
     operator: Annotated[str, typer.Option(metavar="TEXT", help="Who runs the session; kept private.")] = "",
+    group: Annotated[str | None, typer.Option(metavar="NAME", help="In a study: the subject's group.")] = None,
+    skip: Annotated[list[str] | None, typer.Option(metavar="PART", help="In a study: leave this part out.")] = None,
+    repeat: Annotated[list[str] | None, typer.Option(metavar="PART", help="In a study: run this part again.")] = None,
+    reason: Annotated[str, typer.Option(metavar="TEXT", help="Why a part is skipped or repeated.")] = "",
     sessions: options.Sessions = options.DEFAULT_SESSIONS,
 ) -> None:
-    """Run a protocol on a subject, save it in the dataset, and print the result."""
+    """Run a protocol on a subject, save it in the dataset, and print the result.
+
+    Of a study, it runs every part that the subject still lacks in this visit.
+    """
     rig = Rig(
         device=device.strip(),
         channels=() if channels is None else split_channels(channels),
@@ -52,7 +63,22 @@ def command(
         photodiode=photodiode,
         lsl_markers=lsl_markers,
     )
+    dataset, pace = Dataset(sessions), running.parse_speed(speed)
+    if is_study(protocol):
+        from runner.cli.run_study import conduct_study
+        from runner.protocols.studies.loader import load_study
+        from runner.session.study.session import StudySession
+
+        options.refuse_settings_for_study(settings)
+        study, person = load_study(protocol), dataset.subject(subject)
+        enrolment = Enrolment(vouched_for(person, rig) if screened else person, None, operator)
+        session = StudySession(
+            dataset, enrolment, rig, study=study, wanted_visit=visit, wanted_group=group, speed=pace, seed=seed
+        )
+        conduct_study(session, skip or (), repeat or (), reason, headless, screened)
+        return
     request = prepare_request(
-        Dataset(sessions), protocol, subject, rig, settings=parse_settings(settings), seed=seed, screened=screened
+        dataset, protocol, subject, rig, settings=parse_settings(settings), seed=seed, screened=screened
     )
-    running.conduct(replace(request, visit=visit, speed=running.parse_speed(speed), operator=operator), headless)
+    options.refuse_study_flags(protocol, group=group, skip=skip, repeat=repeat, reason=reason)
+    running.conduct(replace(request, visit=visit, speed=pace, operator=operator), headless)

@@ -62,17 +62,18 @@ def warn_onlookers(screened: bool) -> None:
 def conduct(request: RunRequest, headless: bool, auto: bool = False) -> None:
     """Run the session in the TUI if there is a terminal, then print its result."""
     if headless or not has_terminal():
-        outcome: RunEnd | None = _run_headless(replace(request, unattended=True))
+        outcome: RunEnd | None = run_headless(replace(request, unattended=True))
     else:
         from runner.tui.app import run_session_ui
 
         outcome = run_session_ui(request, auto=auto)
     if outcome is None or (outcome.run is None and outcome.error is None):
         raise RunnerError("The run was left before it started.")
-    _conclude(request, outcome)
+    if not report(request, outcome):
+        raise typer.Exit(1)
 
 
-def _run_headless(request: RunRequest) -> RunEnd:
+def run_headless(request: RunRequest) -> RunEnd:
     from runner.session.run import Run
 
     session, stops = Run(request), list[bool]()
@@ -115,7 +116,8 @@ def _progress_line(view: RunView) -> str:
     return f"Trial {min(view.trials_done + 1, view.trials_total)} of {view.trials_total}: {view.step.label}"
 
 
-def _conclude(request: RunRequest, outcome: RunEnd) -> None:
+def report(request: RunRequest, outcome: RunEnd) -> bool:
+    """Print how the run ended and its result, and say whether it is whole."""
     from runner.results.advice import repeat_verdict
     from runner.results.dataset import result_of_run
 
@@ -134,6 +136,6 @@ def _conclude(request: RunRequest, outcome: RunEnd) -> None:
         else:
             # A file that has ended would only be played again.
             is_spent = outcome.error is not None and request.rig.device.lower().startswith("replay:")
-            say(f"The run was {outcome.ending}. {'' if is_spent else how_to_resume(request.dataset, run.key)}".rstrip())
-    if outcome.error or outcome.ending != "complete":
-        raise typer.Exit(1)
+            way_on = "" if is_spent or request.study else how_to_resume(request.dataset, run.key)
+            say(f"The run was {outcome.ending}. {way_on}".rstrip())
+    return outcome.error is None and outcome.ending == "complete"

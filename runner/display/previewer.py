@@ -47,6 +47,10 @@ class Previewer:
         self._paused = False
         self._onset_ns = self._walked = 0
 
+    @property
+    def is_finished(self) -> bool:
+        return self._unfinished not in self._steps
+
     def hear(self, report: DisplayReport) -> None:
         match report:
             case ScreenFound():
@@ -64,7 +68,7 @@ class Previewer:
                 self.dropped += report.dropped
             case StepDone():
                 self._unfinished = self._queued[report.attempt] + 1
-                if self._unfinished not in self._steps:
+                if self.is_finished:
                     self.inbox.put(None)
             case OperatorKey():
                 self._obey(report.action)

@@ -19,39 +19,52 @@ _PLAIN = re.compile(r"\w[\w .-]*")
 
 def create_protocol(name_or_path: str, model: str | None = None) -> list[Path]:
     """Write the protocol, as a copy of `model` if given, and name each file written. Nothing is overwritten."""
-    path = Path(name_or_path if name_or_path.lower().endswith(SUFFIXES) else f"{name_or_path}.yaml")
-    try:
-        check_name(path.stem if path.suffix else "")
-    except ValueError as error:
-        raise InputError(f"`{name_or_path}` cannot name a protocol.", str(error)) from None
-    if path.exists() or path.is_symlink():
-        raise InputError(f"{path} already exists.", "Choose another name, or edit that file.")
-    source = load_protocol(model or _STARTER)
-    copies = _needed_copies(source, path.parent)
+    path, source = new_path(name_or_path, "protocol"), load_protocol(model or _STARTER)
+    copies = needed_copies(source.path, files_read_by(source), path.parent)
     schema = json.dumps(protocol_schema(), indent=1)
     path.parent.mkdir(parents=True, exist_ok=True)
     with path.open("x", encoding="utf-8") as file:
         file.write(_renamed(source, path.stem))
-    for copy, original in copies.items():
-        copy.parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(original, copy)
+    copy_files(copies)
     if (schema_path := path.with_name(SCHEMA_FILE)).exists():
         return [path, *copies]
     schema_path.write_text(schema, encoding="utf-8")
     return [path, *copies, schema_path]
 
 
-def _needed_copies(source: Protocol, folder: Path) -> dict[Path, Path]:
-    """The tables, pictures, sounds and protocols that the source finds below its own folder."""
-    home, copies = source.path.parent.resolve(), {}
-    for original in (*source.parts.paths, *map(Path, source.parts.files.values())):
-        if not original.is_relative_to(home) or original == source.path.resolve():
+def new_path(name_or_path: str, kind: str) -> Path:
+    path = Path(name_or_path if name_or_path.lower().endswith(SUFFIXES) else f"{name_or_path}.yaml")
+    try:
+        check_name(path.stem if path.suffix else "")
+    except ValueError as error:
+        raise InputError(f"`{name_or_path}` cannot name a {kind}.", str(error)) from None
+    if path.exists() or path.is_symlink():
+        raise InputError(f"{path} already exists.", "Choose another name, or edit that file.")
+    return path
+
+
+def files_read_by(protocol: Protocol) -> list[Path]:
+    """Its tables, pictures, sounds and other protocols."""
+    return [*protocol.parts.paths, *map(Path, protocol.parts.files.values())]
+
+
+def copy_files(copies: dict[Path, Path]) -> None:
+    for copy, original in copies.items():
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(original, copy)
+
+
+def needed_copies(source: Path, read: list[Path], folder: Path) -> dict[Path, Path]:
+    """Each copy with its original, for the files that the source finds below its own folder."""
+    home, copies = source.parent.resolve(), {}
+    for original in read:
+        if not original.is_relative_to(home) or original == source.resolve():
             continue
         copy = folder / original.relative_to(home)
         if not copy.exists():
             copies[copy] = original
         elif copy.read_bytes() != original.read_bytes():
-            raise InputError(f"{copy} is not the file that {source.path} uses.", "Write the copy to another folder.")
+            raise InputError(f"{copy} is not the file that {source} uses.", "Write the copy to another folder.")
     return copies
 
 

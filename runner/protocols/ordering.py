@@ -96,11 +96,16 @@ def _run_through(sequence: Sequence[str], position: int) -> int:
     return last - first + 1
 
 
+def subject_row(subject: str) -> int:
+    """From the number in the subject's code, if it has one."""
+    digits = re.findall(r"\d{1,9}", subject)
+    return int(digits[-1]) - 1 if digits else crc32(subject.encode())
+
+
 def counterbalanced(count: int, subject: str) -> list[int]:
     """The subject's row of a Williams square, in which each item takes each place, and follows each other, equally
     often. Subject 1 gets the order as listed. An odd count needs twice as many subjects."""
-    digits = re.findall(r"\d{1,9}", subject)
-    row = int(digits[-1]) - 1 if digits else crc32(subject.encode())
+    row = subject_row(subject)
     zigzag = [(place + 1) // 2 if place % 2 else -(place // 2) % count for place in range(count)]
     item_at = {value: item for item, value in enumerate(zigzag)}
     order = [item_at[(value + row) % count] for value in zigzag]

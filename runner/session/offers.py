@@ -38,12 +38,13 @@ class Offer:
     def load(cls, source: str, settings: Mapping[str, str], rig: Rig) -> "Offer":
         try:
             protocol = load_protocol(source, settings)
-            plan = make_plan(protocol, seed=0)
-            return cls(
-                source, settings, protocol, plan, misfit=_misfit(plan, rig), needs_screening=needs_screening(plan)
-            )
+            return cls.of(source, settings, protocol, make_plan(protocol, seed=0), rig)
         except RunnerError as error:
             return cls(source, settings, fault=str(error))
+
+    @classmethod
+    def of(cls, source: str, settings: Mapping[str, str], protocol: Protocol, plan: Plan, rig: Rig) -> "Offer":
+        return cls(source, settings, protocol, plan, misfit=_misfit(plan, rig), needs_screening=needs_screening(plan))
 
 
 def _misfit(plan: Plan, rig: Rig) -> str:

@@ -17,15 +17,19 @@ from runner.storage.documents import read_json
 _MOST_LISTED = 5
 
 
-def _changes(before: Any, now: Any, path: str) -> Iterator[str]:
+def _shown(value: Any) -> str:
+    return "the default" if value is None else json.dumps(value, ensure_ascii=False)
+
+
+def outline_changes(before: Any, now: Any, path: str = "") -> Iterator[str]:
     if isinstance(before, dict) and isinstance(now, dict):
         for key in dict.fromkeys([*before, *now]):
-            yield from _changes(before.get(key), now.get(key), f"{path}.{key}".lstrip("."))
+            yield from outline_changes(before.get(key), now.get(key), f"{path}.{key}".lstrip("."))
     elif isinstance(before, list) and isinstance(now, list) and len(before) == len(now):
         for number, pair in enumerate(zip(before, now, strict=True), 1):
-            yield from _changes(*pair, f"{path}[{number}]")
+            yield from outline_changes(*pair, f"{path}[{number}]")
     elif before != now:
-        was, became = (json.dumps(value, ensure_ascii=False) for value in (before, now))
+        was, became = (_shown(value) for value in (before, now))
         yield f"{path} was {was}, is {became}" if len(was + became) < 80 else f"{path} has changed"
 
 
@@ -58,4 +62,4 @@ def _changes_since(
         yield f"the reference was {latest.reference or 'unnamed'}, is {reference or 'unnamed'}"
     if (folder := dataset.folder(latest.key)).is_recorded:
         outline = read_json(folder.path / "plan.json").get("outline")
-        yield from islice(_changes(outline, json.loads(json.dumps(plan.outline)), ""), _MOST_LISTED)
+        yield from islice(outline_changes(outline, json.loads(json.dumps(plan.outline))), _MOST_LISTED)

@@ -7,6 +7,7 @@ from runner.protocols.protocol import Protocol
 from runner.protocols.studies.study import Study
 from runner.storage.dataset import Dataset
 from runner.storage.journal.run_folder import Rig
+from runner.storage.studies import Allocation
 from runner.storage.subjects import Subject
 
 
@@ -40,3 +41,4 @@ class RunRequest:
     resumption: Resumption | None = None
     study: Study | None = None
     """The study that the run is a part of."""
+    allocation: Allocation | None = None

@@ -8,6 +8,7 @@ from runner.core.errors import InputError, RunnerError
 from runner.protocols.plan import Plan
 from runner.session.agenda import calibration_before, instruction_before
 from runner.session.request import Resumption, RunRequest
+from runner.session.start_up import is_simulated
 from runner.storage.bids.names import RunKey
 from runner.storage.dataset import Dataset
 from runner.storage.export import export_run
@@ -28,10 +29,21 @@ class Interrupted:
     has_calibration: bool
     """Its next tests would use a calibration from before the interruption."""
     steps: tuple[int, ...]
+    questions_left: int = 0
+    simulated: bool = False
+
+    @property
+    def has_work_left(self) -> bool:
+        return self.trials_done < self.trials_total or self.questions_left > 0
 
 
 def interrupted_runs(dataset: Dataset, subject_label: str = "*") -> list[Interrupted]:
-    """The runs with trials still to do, the latest first."""
+    """The runs with trials or questions still to do, the latest first."""
+    return [run for run in unfinished_runs(dataset, subject_label) if run.has_work_left]
+
+
+def unfinished_runs(dataset: Dataset, subject_label: str = "*") -> list[Interrupted]:
+    """The runs that did not reach their end and that no other continues, the latest first."""
     stored = {run.key: run.facts for run in dataset.runs(subject_label, [])}
     crashed = dataset.unexported_setups(subject_label)
     unfinished = {key: facts.uid for key, facts in stored.items() if facts.ending != "complete" and not facts.excluded}
@@ -42,8 +54,9 @@ def interrupted_runs(dataset: Dataset, subject_label: str = "*") -> list[Interru
         # `recover` and `summary` name a damaged run; it must not hide the others here.
         with suppress(RunnerError, OSError):
             if (key.subject, uid) not in continued:
-                found.append(_survey(dataset, dataset.folder(key)))
-    return sorted((run for run in found if run.trials_done < run.trials_total), key=lambda r: r.started, reverse=True)
+                simulated = stored[key].simulated if key in stored else is_simulated(crashed[key].rig.device)
+                found.append(_survey(dataset, dataset.folder(key), simulated))
+    return sorted(found, key=lambda run: run.started, reverse=True)
 
 
 def how_to_resume(dataset: Dataset, key: RunKey) -> str:
@@ -56,7 +69,7 @@ def how_to_resume(dataset: Dataset, key: RunKey) -> str:
     return f"To go on with it: {dataset.command('resume', '--subject', run.subject.code, *task)}"
 
 
-def _survey(dataset: Dataset, folder: RunFolder) -> Interrupted:
+def _survey(dataset: Dataset, folder: RunFolder, simulated: bool) -> Interrupted:
     setup, plan = folder.setup(), folder.plan()
     settled = read_history(folder.path, with_display=False).settled
     asked = range(len(plan.steps)) if setup.steps is None else setup.steps
@@ -71,6 +84,8 @@ def _survey(dataset: Dataset, folder: RunFolder) -> Interrupted:
         len(plan.trials),
         bool(_calibration_in_use(plan, steps)) or plan.saved_calibration,
         steps,
+        sum(plan.steps[index].question is not None for index in steps),
+        simulated,
     )
 
 

@@ -24,6 +24,7 @@ from runner.storage.bids.names import RunKey
 from runner.storage.export import export_run
 from runner.storage.journal.entries import Action, Finished
 from runner.storage.settings import RigCalibration
+from runner.storage.studies import enrol
 
 _REAL_TICK_S = 0.02
 _FINE_TICK_S = 0.05
@@ -77,6 +78,8 @@ class Run:
                 refused.callback(give_back, self._folder)
                 parts = assemble(request, self._folder, self._clock, parts_to_close, self.log)
                 request.dataset.save_subject(request.subject)
+                if request.study:
+                    enrol(request.dataset, request.study, request.subject.code, request.allocation, self.simulated)
                 plan, resumption = request.plan, request.resumption
                 steps = [plan.steps[index] for index in resumption.steps] if resumption else list(plan.steps)
                 self._watcher = refused.enter_context(closing(FolderWatcher(request.dataset, self._folder)))

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from datetime import date
 
 from runner.core.errors import RunnerError
 from runner.display.flashes.forecast import needs_screening
@@ -14,8 +15,8 @@ from runner.storage.subjects import Screening, Subject
 @dataclass(frozen=True)
 class Enrolment:
     subject: Subject
-    screening: Screening
-    """Today's answers, which `subject` does not hold yet."""
+    screening: Screening | None
+    """Today's answers, which `subject` does not hold yet. None where those on record stand."""
     operator: str = ""
     room_notes: str = ""
 
@@ -32,6 +33,8 @@ def store_objection(dataset: Dataset, enrolment: Enrolment) -> bool:
     Of a stranger who refuses, nothing is stored.
     """
     subject, screening = enrolment.subject, enrolment.screening
+    if screening is None:
+        return False
     is_known = any(known.code == subject.code for known in dataset.subjects())
     if is_stored := screening.bars_flicker if screening.consent else is_known:
         dataset.save_subject(subject.with_screening(screening))
@@ -42,6 +45,11 @@ def withdrawn_yeses(subject: Subject, answers: Mapping[str, bool | None]) -> lis
     """The questions that had a yes last time and have a no now. The operator must confirm these."""
     earlier = subject.screening()
     return [key for key, yes in (earlier.answers if earlier else {}).items() if yes and answers.get(key) is False]
+
+
+def consented_today(subject: Subject, simulated: bool) -> bool:
+    screening = subject.screening(simulated)
+    return bool(screening and screening.consent and screening.at.astimezone().date() == date.today())
 
 
 def must_be_asked(request: RunRequest) -> bool:

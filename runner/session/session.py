@@ -25,7 +25,8 @@ class Session:
 
     @property
     def subject(self) -> Subject:
-        return screened(self.enrolment.subject, self.enrolment.screening, is_simulated(self.rig.device))
+        subject, screening = self.enrolment.subject, self.enrolment.screening
+        return screened(subject, screening, is_simulated(self.rig.device)) if screening else subject
 
     def objection(self, offer: Offer) -> str:
         """Why this subject must not do it, if so."""

@@ -4,7 +4,7 @@ import os
 from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from runner.core.errors import InputError
 from runner.core.models import Stored
@@ -12,6 +12,9 @@ from runner.protocols.studies.plan import StudyPlan
 from runner.storage.bids.names import bids_label
 from runner.storage.dataset import Dataset
 from runner.storage.documents import read_document, write_document
+
+if TYPE_CHECKING:
+    from runner.protocols.studies.study import Study
 
 
 class StudyVersion(Stored):
@@ -71,20 +74,18 @@ def require_same_study(dataset: Dataset, path: Path, plan: StudyPlan) -> None:
         raise InputError(f"This dataset holds another study: {held}.", fix, dataset.root)
 
 
-def keep_study(dataset: Dataset, path: Path, plan: StudyPlan, simulated: bool) -> None:
-    """Note that a run of this version of the study begins."""
-    with dataset.writing():
-        history, file = study_history(dataset), path.resolve()
-        with suppress(ValueError):  # On Windows, no path leads from one drive to another.
-            file = Path(os.path.relpath(file, dataset.root.resolve()))
-        is_known = any(
-            last.plan.model_dump_json() == plan.model_dump_json() for last in history.of_kind(simulated)[-1:]
-        )
-        added = (
-            () if is_known else (StudyVersion(first_run=datetime.now().astimezone(), simulated=simulated, plan=plan),)
-        )
-        kept = StudyHistory(file=file.as_posix(), versions=(*history.versions, *added))
-        write_document(dataset.source_dir / "study.json", kept)
+def enrol(dataset: Dataset, study: "Study", code: str, allocation: Allocation | None, simulated: bool) -> None:
+    """Store this version of the study, and the subject's place in it. Call it inside `dataset.writing()`."""
+    history, file = study_history(dataset), study.path.resolve()
+    with suppress(ValueError):  # On Windows, no path leads from one drive to another.
+        file = Path(os.path.relpath(file, dataset.root.resolve()))
+    versions = history.versions
+    if study.plan not in [last.plan for last in history.of_kind(simulated)[-1:]]:
+        versions += (StudyVersion(first_run=datetime.now().astimezone(), simulated=simulated, plan=study.plan),)
+    write_document(dataset.source_dir / "study.json", StudyHistory(file=file.as_posix(), versions=versions))
+    record = participation(dataset, code)
+    if allocation and allocation != record.allocation(allocation.simulated):
+        save_participation(dataset, code, record.model_copy(update={"allocations": (*record.allocations, allocation)}))
 
 
 def study_file(dataset: Dataset) -> Path | None:

@@ -11,6 +11,7 @@ from runner.tui.session_app import SessionApp
 
 if TYPE_CHECKING:
     from runner.session.request import RunRequest
+    from runner.session.study.session import StudySession
     from runner.session.view import RunEnd
 
 
@@ -40,6 +41,31 @@ class RunApp(SessionApp[RunnerError]):
                 self.exit(error)
             else:
                 self.exit()
+
+
+class StudyApp(SessionApp[None]):
+    def __init__(self, session: "StudySession", asks_consent: bool) -> None:
+        super().__init__(session.dataset)
+        self._session, self._asks_consent = session, asks_consent
+
+    def on_mount(self) -> None:
+        self._lead()
+
+    @work
+    async def _lead(self) -> None:
+        from runner.tui.run_flow import guiding
+        from runner.tui.study_flow import StudyFlow
+
+        async with guiding(self) as flow:
+            await StudyFlow(flow, self._session, self._asks_consent).lead()
+            self.exit()
+
+
+def run_study_ui(session: "StudySession", asks_consent: bool) -> "RunEnd | None":
+    """Lead through a session that has begun. Gives the outcome of its latest run."""
+    app = StudyApp(session, asks_consent)
+    app.serve()
+    return app.outcome
 
 
 def run_session_ui(request: "RunRequest", *, auto: bool = False) -> "RunEnd | None":

@@ -4,14 +4,17 @@ from functools import partial
 from typing import Literal
 
 from runner.core.errors import RunnerError
+from runner.protocols.studies.study import Study
 from runner.session.offers import Offer
-from runner.session.screening import Enrolment, store_objection
+from runner.session.screening import Enrolment, consented_today, store_objection
 from runner.session.session import Session
+from runner.session.study.session import StudySession
 from runner.tui.background import carry_out
 from runner.tui.run_flow import RunFlow
 from runner.tui.screens.protocols import ProtocolsPage
 from runner.tui.screens.rig import REMEMBERED, RigPage, remembered_rig
 from runner.tui.screens.subject import SubjectPage
+from runner.tui.study_flow import StudyFlow
 from runner.tui.widgets.dialogs import Choose, Notice
 
 Place = Literal["subject", "rig", "protocols", "run", "home"]
@@ -29,27 +32,39 @@ class NewSession:
 
     _session: Session
 
-    def __init__(self, flow: RunFlow, subject_code: str = "") -> None:
+    def __init__(
+        self, flow: RunFlow, subject_code: str = "", study: Study | None = None, visit: int | None = None
+    ) -> None:
+        """With a study, it gives the protocols."""
+        self._study, self._visit = study, visit
         self._flow, self._app, self._dataset = flow, flow.app, flow.app.dataset
         self._code, self._settings = subject_code, self._dataset.settings()
         self._enrolment: Enrolment | None = None
 
     async def go(self) -> None:
-        steps = {"subject": self._enrol, "rig": self._choose_rig, "protocols": self._choose_protocols, "run": self._run}
+        choose = self._follow_study if self._study else self._choose_protocols
+        steps = {"subject": self._enrol, "rig": self._choose_rig, "protocols": choose, "run": self._run}
         place: Place = "subject"
+        if self._study and self._code and consented_today(subject := self._dataset.subject(self._code), simulated=True):
+            self._take(Enrolment(subject, None, self._settings.operator))
+            place = "rig"
         while place != "home":
             place = await steps[place]()
 
-    async def _enrol(self) -> Place:
-        page = SubjectPage(self._dataset, self._code, self._settings.operator, self._enrolment)
-        if (enrolment := await self._app.push_screen_wait(page)) is None:
-            return "home"
+    def _take(self, enrolment: Enrolment) -> None:
         if self._enrolment is None:
             queue = [Offer(source) for source in self._settings.protocols]
             self._session = Session(self._dataset, enrolment, remembered_rig(self._settings), queue)
         self._enrolment = self._session.enrolment = enrolment
+
+    async def _enrol(self) -> Place:
+        own_words = self._study.plan.consent if self._study else ""
+        page = SubjectPage(self._dataset, self._code, self._settings.operator, self._enrolment, own_words)
+        if (enrolment := await self._app.push_screen_wait(page)) is None:
+            return "home"
+        self._take(enrolment)
         is_stored = await carry_out(partial(store_objection, self._dataset, enrolment))
-        if enrolment.screening.consent:
+        if enrolment.screening and enrolment.screening.consent:
             return "rig"
         erase = " To erase their earlier data too, press w on the home screen." if is_stored else ""
         await self._app.push_screen_wait(Notice("No consent", f"Without consent there is no session.{erase}"))
@@ -61,6 +76,20 @@ class NewSession:
         self._session.rig = rig
         self._app.remember(**rig.model_dump(include=REMEMBERED))
         return "protocols"
+
+    async def _follow_study(self) -> Place:
+        assert self._study is not None
+        enrolment = self._session.enrolment
+        visit = self._visit if enrolment.subject.code == self._code else None
+        session = StudySession(self._dataset, enrolment, self._session.rig, study=self._study, wanted_visit=visit)
+        self._app.remember(operator=enrolment.operator)
+        try:
+            await carry_out(partial(session.begin, or_later_visit=True))
+        except RunnerError as error:
+            await self._app.push_screen_wait(Notice.of(error))
+            return "subject"
+        await StudyFlow(self._flow, session).lead()
+        return "home"
 
     async def _choose_protocols(self) -> Place:
         if (queue := await self._app.push_screen_wait(ProtocolsPage(self._session))) is None:

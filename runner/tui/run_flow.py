@@ -1,15 +1,17 @@
 """The way through one protocol: open the run, check the signal, run, and show the results."""
 
+import asyncio
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from runner.session.request import RunRequest
 from runner.session.resuming import Interrupted, interrupted_runs, resume_request
 from runner.session.screening import must_be_asked, with_answers
 from runner.session.session import repeated
+from runner.session.study.electrodes import PassedCheck
 from runner.session.view import RunEnd
 from runner.tui.background import carry_out, look_up
 from runner.tui.screens.busy import Busy
@@ -20,6 +22,11 @@ from runner.tui.screens.subject import ScreeningPage
 from runner.tui.session_app import SessionApp
 from runner.tui.widgets.dialogs import Choose, Notice
 
+if TYPE_CHECKING:
+    from runner.session.run import Run
+
+_LONGEST_LISTENING_S = 15.0
+_LOOK_EVERY_S = 0.1
 _AUTO_CHECK_S = 1.0
 _AUTO_RESULTS_S = 1.5
 
@@ -29,14 +36,14 @@ class RunFlow:
 
     def __init__(self, app: SessionApp[Any], busy: Busy) -> None:
         self.app, self.busy = app, busy
+        self.passed_check: PassedCheck | None = None
+        """That of the latest run, if it began."""
 
     async def conduct(self, request: RunRequest, queued: tuple[str, ...] = (), auto: bool = False) -> Next | None:
         """`on` or `stop`; None if the run was called off. Raises a `RunnerError` if the run cannot be opened."""
         upcoming: RunRequest | None = await self._cleared(request)
         while upcoming:
-            request, outcome = upcoming, await self._record(upcoming, auto)
-            if outcome and outcome.error and not auto:
-                await self.app.push_screen_wait(Notice("The run was interrupted", str(outcome.error), danger=True))
+            request, outcome = upcoming, await self.record(upcoming, auto)
             if outcome is None or outcome.run is None:
                 return None
             linger_s = _AUTO_RESULTS_S if auto else None
@@ -54,13 +61,17 @@ class RunFlow:
         return None
 
     async def resumption(self, interrupted: Interrupted) -> RunRequest | None:
-        moved: int | None = 0
-        if interrupted.has_calibration:
-            options = ("No: go on with the calibration that there is", "Yes: calibrate again first")
-            moved = await self.app.push_screen_wait(Choose("Were the electrodes moved?", "", options))
-        if moved is None:
+        if (moved := await self.were_electrodes_moved(interrupted)) is None:
             return None
-        return await look_up(partial(resume_request, self.app.dataset, interrupted, bool(moved)))
+        return await look_up(partial(resume_request, self.app.dataset, interrupted, moved))
+
+    async def were_electrodes_moved(self, interrupted: Interrupted) -> bool | None:
+        """It is asked only where it matters. None if the operator gave no answer."""
+        if not interrupted.has_calibration:
+            return False
+        options = ("No: go on with the calibration that there is", "Yes: calibrate again first")
+        moved = await self.app.push_screen_wait(Choose("Were the electrodes moved?", "", options))
+        return None if moved is None else bool(moved)
 
     async def _cleared(self, request: RunRequest) -> RunRequest | None:
         """The request, with consent and screening if the subject's record lacks them."""
@@ -69,17 +80,32 @@ class RunFlow:
         screening = await self.app.push_screen_wait(ScreeningPage(request.subject))
         return None if screening is None else await carry_out(partial(with_answers, request, screening))
 
-    async def _record(self, request: RunRequest, auto: bool) -> RunEnd | None:
-        """None if the operator left at the signal check."""
+    async def record(self, request: RunRequest, auto: bool = False, passed: PassedCheck | None = None) -> RunEnd | None:
+        """None if the operator left at the signal check, which is not shown while an earlier one holds."""
+        pauses = self.app.pauses
         self.busy.say(f"Connecting to {request.rig.device}…")
         run = await carry_out(partial(self.app.hold, self.app.run_for(request)))
-        check = SignalCheck(run, request, _AUTO_CHECK_S if auto else None)
-        is_started = await self.app.push_screen_wait(check)
+        if is_started := passed is not None and await self._still_holds(passed, run) and self.app.pauses == pauses:
+            run.act("confirm")
+        else:
+            is_started = await self.app.push_screen_wait(SignalCheck(run, request, _AUTO_CHECK_S if auto else None))
+        self.passed_check = PassedCheck(request, run.live_signal.channels, run.view().quality) if is_started else None
         self.busy.say("")
         if is_started:
             await self.app.push_screen_wait(RunPage(run, request))
         await carry_out(self.app.release)
-        return self.app.outcome if is_started else None
+        outcome = self.app.outcome if is_started else None
+        if outcome and outcome.error and not auto:
+            await self.app.push_screen_wait(Notice("The run was interrupted", str(outcome.error), danger=True))
+        return outcome
+
+    async def _still_holds(self, passed: PassedCheck, run: "Run") -> bool:
+        self.busy.say(f"Starting {run.request.plan.name}, if the signal is as it was. Esc shows it first.")
+        for _ in range(round(_LONGEST_LISTENING_S / _LOOK_EVERY_S)):
+            if (holds := passed.holds_for(run.request, run.live_signal.channels, run.view())) is not None:
+                return holds
+            await asyncio.sleep(_LOOK_EVERY_S)
+        return False
 
 
 @asynccontextmanager

@@ -38,6 +38,8 @@ class SessionApp(BaseApp[Result]):
         """That of the latest run."""
         self.was_cut_short = False
         """The app ended while a run was open."""
+        self.pauses = 0
+        """How often a pause was asked for."""
         self._first_theme = self.theme
         self._held, self._holding = ExitStack(), threading.Lock()
         self._has_ended = False
@@ -67,6 +69,7 @@ class SessionApp(BaseApp[Result]):
             self.outcome, self.current_run = run.close(), None
 
     def pause(self) -> None:
+        self.pauses += 1
         # Whatever the stage: the last view may be older than a key that has just resumed the run.
         if run := self.current_run:
             run.act("pause")

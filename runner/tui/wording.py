@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from runner.storage.subjects import Subject
 
 STEPS = ("Subject", "Rig", "Protocols", "Signal", "Run", "Results")
+STATE_COLOURS = {"done": "success", "skipped": "muted", "interrupted": "warning", "missing": "muted"}
 
 
 def trail(present: str) -> Content:
@@ -80,7 +81,8 @@ def subject_traits(subject: "Subject") -> str:
 
 
 def interruption(run: "Interrupted") -> str:
-    return f"{run.task} of subject {run.subject.code}, after {run.trials_done} of {run.trials_total} trials"
+    done = f"after {run.trials_done} of {run.trials_total} trials" if run.trials_done < run.trials_total else ""
+    return f"{run.task} of subject {run.subject.code}, {done or 'before its last question was answered'}"
 
 
 def short_path(folder: Path) -> str:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from runner.protocols.asking import with_questions
+from runner.protocols.locations import shipped_folder
 from runner.protocols.plan import Plan
 from runner.protocols.planner import make_plan
 from runner.protocols.protocol import Protocol
@@ -27,3 +28,9 @@ class Study:
 
     def plan_of(self, part: StudyPart, seed: int = 0, subject: str = "") -> Plan:
         return with_questions(make_plan(self.protocols[part.number], seed, subject), part.questions)
+
+    def at_part(self, part: StudyPart, fault: Fault) -> Fault:
+        """A fault in a shipped protocol is shown at the part that uses it, as that is the line to change."""
+        if fault.place and not Path(fault.place.file).is_relative_to(shipped_folder()):
+            return fault
+        return Fault(self.nodes[part.number].place, f"In {part.name}: {fault.cause}", fault.fix)

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -33,6 +34,11 @@ def subject_code(text: str) -> str:
             "Use up to 40 letters, digits, - and _, such as 01 or P7. Never use a person's name.",
         )
     return code
+
+
+def free_code(known: Iterable[str]) -> str:
+    """The number after the highest among the codes."""
+    return f"{max((int(code) for code in known if code.isascii() and code.isdigit()), default=0) + 1:02}"
 
 
 def lookalike(name: str) -> str:

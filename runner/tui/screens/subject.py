@@ -1,25 +1,30 @@
 """Who the subject is, their consent and screening, and who runs the session."""
 
 from datetime import datetime
-from typing import Any
+from typing import TypeVar
 
 from textual import events
 from textual.app import ComposeResult
 from textual.containers import Vertical, VerticalScroll
 from textual.content import Content
-from textual.widgets import Input
+from textual.widgets import Input, Static
 
 from runner.core.errors import RunnerError
 from runner.core.wording import counted
 from runner.session.screening import Enrolment, withdrawn_yeses
+from runner.storage.bids.names import free_code
 from runner.storage.dataset import Dataset
 from runner.storage.subjects import SCREENING_QUESTIONS, Screening, Subject
 from runner.tui import wording
 from runner.tui.widgets.dialogs import Confirm, TextBox
 from runner.tui.widgets.form import Choice, Field, FormFault, FormPage
 
+Result = TypeVar("Result")
+
 _YES_NO = {"yes": True, "no": False}
 _CONSENT = "I have explained the session, and that you may stop at any time. Do you agree to take part?"
+_AGREEMENT = "Do you agree to take part?"
+_SCREENING_HINT = "Press y or n. A yes bars protocols with flicker; the others may run."
 _TRAITS = {
     "sex": ("female", "male", "other"),
     "handedness": ("right", "left", "ambidextrous"),
@@ -28,49 +33,69 @@ _TRAITS = {
 _OLDEST = 120
 
 
-def _questions(screening: Screening | None = None) -> Vertical:
-    answers = {"consent": screening.consent, **screening.answers} if screening else {}
-    hints = dict.fromkeys(SCREENING_QUESTIONS, "Press y or n. A yes bars protocols with flicker; the others may run.")
-    fields = (
-        Field(question, Choice(_YES_NO, answers.get(key), id=key), hints.get(key, "Press y or n."), classes="question")
-        for key, question in {"consent": _CONSENT, **SCREENING_QUESTIONS}.items()
-    )
-    box = Vertical(*fields, classes="panel")
-    box.border_title = "Consent and photosensitivity: ask the subject"
-    return box
+class _ConsentForm(FormPage[Result]):
+    """A form with the consent and the screening. `own_words` are the lab's, and come before the consent's question."""
+
+    _subject: Subject | None = None
+    """Whose record the fields show."""
+
+    def questions(self, own_words: str, screening: Screening | None = None) -> Vertical:
+        answers = {"consent": screening.consent, **screening.answers} if screening else {}
+        hints = dict.fromkeys(SCREENING_QUESTIONS, _SCREENING_HINT)
+        questions = {"consent": _AGREEMENT if own_words else _CONSENT, **SCREENING_QUESTIONS}
+        fields = (
+            Field(text, Choice(_YES_NO, answers.get(key), id=key), hints.get(key, "Press y or n."), classes="question")
+            for key, text in questions.items()
+        )
+        words = [VerticalScroll(Static(own_words, markup=False), id="own-consent")] if own_words else []
+        box = Vertical(*words, *fields, classes="panel")
+        box.border_title = "Consent and photosensitivity: ask the subject"
+        return box
+
+    def answers(self) -> Screening:
+        consent = self.chosen("consent")
+        for key in ("consent", *(SCREENING_QUESTIONS if consent else ())):
+            if self.chosen(key) is None:
+                raise FormFault("This question has no answer yet.", "Ask it, then press y or n.", key)
+        answers = {key: self.chosen(key) for key in SCREENING_QUESTIONS if self.chosen(key) is not None}
+        return Screening(at=datetime.now().astimezone(), consent=consent, answers=answers)
+
+    def action_submit(self) -> None:
+        answers = {key: self.chosen(key) for key in SCREENING_QUESTIONS}
+        if self.chosen("consent") is False:
+            self.set_focus(self.query_one("#consent"))
+            text = "Then there is no session. If the no was a slip, press n: the form stays as it is."
+            self.if_agreed(Confirm("Does the subject refuse?", text), super().action_submit)
+        elif lifted := self._subject and withdrawn_yeses(self._subject, answers):
+            text = f"Last time they answered yes to:\n{SCREENING_QUESTIONS.get(lifted[0], lifted[0])}\n\n"
+            question = Confirm("Was that yes a mistake?", text + "Only then may flicker be allowed.", danger=True)
+            self.if_agreed(question, super().action_submit)
+        else:
+            super().action_submit()
 
 
-def _answers(form: FormPage[Any]) -> Screening:
-    consent = form.chosen("consent")
-    for key in ("consent", *(SCREENING_QUESTIONS if consent else ())):
-        if form.chosen(key) is None:
-            raise FormFault("This question has no answer yet.", "Ask it, then press y or n.", key)
-    answers = {key: form.chosen(key) for key in SCREENING_QUESTIONS if form.chosen(key) is not None}
-    return Screening(at=datetime.now().astimezone(), consent=consent, answers=answers)
-
-
-class ScreeningPage(FormPage[Screening]):
-    """The questions alone, for a run whose subject was named on the command line."""
+class ScreeningPage(_ConsentForm[Screening]):
+    """The questions alone, for a subject who was named on the command line."""
 
     TITLE = "Consent and screening"
     HELP = "Flicker can provoke a seizure in a photosensitive person. Read each question to the subject."
-    AUTO_FOCUS = "#consent"
+    AUTO_FOCUS = "#own-consent, #consent"
 
-    def __init__(self, subject: Subject) -> None:
+    def __init__(self, subject: Subject, own_words: str = "") -> None:
         super().__init__()
-        self._subject = subject
+        self._subject, self._code, self._own_words = subject, subject.code, own_words
 
     def heading(self) -> str:
-        return f"Subject {self._subject.code} must answer these before the protocol can run"
+        return f"Subject {self._code} must answer these before the protocol can run"
 
     def fields(self) -> ComposeResult:
-        yield VerticalScroll(_questions(), classes="form", can_focus=False)
+        yield VerticalScroll(self.questions(self._own_words), classes="form", can_focus=False)
 
     def result(self) -> Screening:
-        return _answers(self)
+        return self.answers()
 
 
-class SubjectPage(FormPage[Enrolment]):
+class SubjectPage(_ConsentForm[Enrolment]):
     TITLE = "Subject"
     HELP = (
         "A subject is a code; never type a name. Age, sex, handedness and vision go into participants.tsv, and may be "
@@ -79,12 +104,14 @@ class SubjectPage(FormPage[Enrolment]):
     )
     AUTO_FOCUS = "#code"
 
-    def __init__(self, dataset: Dataset, code: str, operator: str, earlier: Enrolment | None = None) -> None:
+    def __init__(
+        self, dataset: Dataset, code: str, operator: str, earlier: Enrolment | None = None, own_words: str = ""
+    ) -> None:
         super().__init__()
         self._dataset, self._earlier = dataset, earlier
         self._code, self._operator = (earlier.subject.code, earlier.operator) if earlier else (code, operator)
         self._subject = earlier.subject if earlier else None
-        """Whose record the fields show."""
+        self._own_words = own_words
 
     def heading(self) -> Content:
         return wording.trail("Subject")
@@ -96,12 +123,12 @@ class SubjectPage(FormPage[Enrolment]):
         with VerticalScroll(classes="form", can_focus=False):
             with Vertical(classes="panel") as box:
                 box.border_title = "Subject"
-                yield Field("Code", TextBox(self._code or _free_code(known), id="code"), code_hint)
+                yield Field("Code", TextBox(self._code or free_code(known), id="code"), code_hint)
                 yield Field("Age", TextBox(id="age"), "In years. It may be left empty.")
                 for trait, values in _TRAITS.items():
                     options = {"not given": None} | {value: value for value in values}
                     yield Field(trait.capitalize(), Choice(options, id=trait), "Choose with ← and →.")
-            yield _questions(earlier.screening if earlier else None)
+            yield self.questions(self._own_words, earlier.screening if earlier else None)
             with Vertical(classes="panel") as box:
                 box.border_title = "Session"
                 yield Field("Operator", TextBox(self._operator, id="operator"), "Your initials.")
@@ -155,15 +182,8 @@ class SubjectPage(FormPage[Enrolment]):
             self.query_one(f"#{trait}", Choice).choose(getattr(subject, trait))
 
     def action_submit(self) -> None:
-        if not self._identify() or self._subject is None:
-            return
-        lifted = withdrawn_yeses(self._subject, {key: self.chosen(key) for key in SCREENING_QUESTIONS})
-        if not lifted:
+        if self._identify():
             super().action_submit()
-            return
-        text = f"Last time they answered yes to:\n{SCREENING_QUESTIONS.get(lifted[0], lifted[0])}\n\n"
-        question = Confirm("Was that yes a mistake?", text + "Only then may flicker be allowed.", danger=True)
-        self.if_agreed(question, super().action_submit)
 
     def result(self) -> Enrolment:
         assert self._subject is not None
@@ -172,8 +192,4 @@ class SubjectPage(FormPage[Enrolment]):
             raise FormFault(f"{age} is not an age.", "Type whole years, or nothing.", "age")
         traits = {trait: self.chosen(trait) for trait in _TRAITS} | {"age": int(age) if age else None}
         subject = self._subject.model_copy(update=traits)
-        return Enrolment(subject, _answers(self), self.text("operator"), self.text("room"))
-
-
-def _free_code(known: list[str]) -> str:
-    return f"{max((int(code) for code in known if code.isascii() and code.isdigit()), default=0) + 1:02}"
+        return Enrolment(subject, self.answers(), self.text("operator"), self.text("room"))

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, TypeVar
 
-from textual import events
+from textual import events, on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.containers import Horizontal
+from textual.containers import Horizontal, VerticalScroll
 from textual.content import Content
 from textual.message import Message
 from textual.style import Style
@@ -97,6 +97,8 @@ class FormPage(Page[Result | None]):
         Binding("escape", "back", "back", tooltip="Go back one screen."),
     ]
     _faulty: Widget | None = None
+    _reached_by_letter: Widget | None = None
+    """A letter has moved the focus here, so an Enter right after it belongs to that letter."""
 
     def fields(self) -> ComposeResult:
         raise NotImplementedError
@@ -128,15 +130,36 @@ class FormPage(Page[Result | None]):
     def on_key(self, event: events.Key) -> None:
         if isinstance(self.focused, Choice) and event.character and self.focused.pick(event.character):
             event.stop()
-            self.focus_next()
+            self._reached_by_letter = self.focus_next()
+
+    @on(Input.Changed)
+    def _note_typing(self) -> None:
+        self._reached_by_letter = None
+
+    @on(Choice.Changed)
+    def _note_choosing(self, event: Choice.Changed) -> None:
+        if event.choice is self._reached_by_letter:
+            self._reached_by_letter = None
 
     def action_step(self, step: int) -> None:
+        self._reached_by_letter, text = None, self.focused
+        if isinstance(text, VerticalScroll) and 0 <= text.scroll_y + step <= text.max_scroll_y:
+            text.scroll_relative(y=step, animate=False)
+            return
         (self.focus_next if step > 0 else self.focus_previous)()
 
     def action_advance(self) -> None:
+        if isinstance(self.focused, Choice):
+            # After the letter that may still be queued for it.
+            self.focused.call_later(self.call_later, self._advance)
+        else:
+            self._advance()
+
+    def _advance(self) -> None:
+        reached, self._reached_by_letter = self._reached_by_letter, None
         if isinstance(self.focused, Button):
             self.action_submit()
-        else:
+        elif self.focused is not reached:
             self.focus_next()
 
     def on_button_pressed(self) -> None:

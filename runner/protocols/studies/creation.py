@@ -1,0 +1,23 @@
+"""A new study to edit, with its own protocols beside it."""
+
+from pathlib import Path
+
+from runner.protocols.creation import copy_files, files_read_by, needed_copies, new_path
+from runner.protocols.locations import shipped_paths
+from runner.protocols.reading.text_file import read_text
+from runner.protocols.studies.loader import load_study
+
+_STARTER = Path(__file__).with_name("starter.yaml")
+
+
+def create_study(name_or_path: str, model: str | None = None) -> list[Path]:
+    """Write the study, as a copy of `model` if given, and name each file written. Nothing is overwritten."""
+    path, source = new_path(name_or_path, "study"), load_study(model or _STARTER)
+    own = [source.protocols[part.number] for part in source.plan.parts if part.source not in shipped_paths()]
+    read = [file for protocol in own for file in (protocol.path.resolve(), *files_read_by(protocol))]
+    copies = needed_copies(source.path, read, path.parent)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("x", encoding="utf-8") as file:
+        file.write(read_text(source.path, []))
+    copy_files(copies)
+    return [path, *copies]

@@ -1,0 +1,1 @@
+"""Leading subjects through a study, and knowing where it stands."""
