@@ -5,9 +5,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from runner.checks.appearance import check_appearance
 from runner.checks.findings import Finding, Locator, Weight, place_of
 from runner.checks.method import check_method
 from runner.checks.targets import check_targets
+from runner.core.angles import Viewing
 from runner.core.channels import find_channel, is_electrode
 from runner.core.errors import suggest
 from runner.protocols.plan import ChannelNeed, Plan
@@ -15,6 +17,7 @@ from runner.protocols.protocol import Protocol
 from runner.protocols.reading.faults import Fault, FaultyInput
 from runner.protocols.reading.nodes import Node
 from runner.protocols.reading.text_file import is_file
+from runner.protocols.staging import at_refresh
 
 USUAL_REFRESH_HZ = 60.0
 
@@ -29,6 +32,7 @@ class RigFacts:
     """The named electrodes that are recorded."""
     mains_hz: float | None = None
     has_led: bool | None = None
+    viewing: Viewing | None = None
 
 
 def check_rig(plan: Plan, rig: RigFacts, protocol: Protocol | None = None) -> list[str]:
@@ -40,12 +44,14 @@ def check_rig(plan: Plan, rig: RigFacts, protocol: Protocol | None = None) -> li
 
 
 def inspect(plan: Plan, rig: RigFacts, protocol: Protocol | None = None) -> list[Finding]:
-    where = Locator(plan, protocol)
     refresh_hz = rig.refresh_hz or USUAL_REFRESH_HZ
+    plan = at_refresh(plan, refresh_hz)
+    where = Locator(plan, protocol)
     settings = plan.score_settings(refresh_hz)
     findings = [
         *(Finding(Weight.NOTE, warning) for warning in (protocol.parts.warnings if protocol else ())),
         *_stimuli(plan, rig, where),
+        *check_appearance(plan, rig.viewing, where),
         *_short_trials(plan, rig, where),
         *_channels(plan, rig, where),
         *_chains(plan, rig, where),

@@ -2,12 +2,25 @@
 
 import math
 import re
-from typing import NamedTuple, Self
+from typing import NamedTuple, Protocol, Self
 
 from runner.core.quantities import parse_number
 
 _TYPED = re.compile(r"(.+?)\s*(?:°|º|deg|degs|degree|degrees)", re.IGNORECASE)
 _WIDEST = 80
+_USUAL_ASPECT = 16 / 9
+WINDOWED_SHARE = 0.7
+
+
+class MeasuredRig(Protocol):
+    @property
+    def screen_width_cm(self) -> float | None: ...
+
+    @property
+    def distance_cm(self) -> float | None: ...
+
+    @property
+    def windowed(self) -> bool: ...
 
 
 class Viewing(NamedTuple):
@@ -15,10 +28,18 @@ class Viewing(NamedTuple):
 
     width_cm: float = 53.0
     distance_cm: float = 60.0
-    aspect: float = 16 / 9
+    aspect: float = _USUAL_ASPECT
     """The screen's width over its height."""
     window_share: float = 1.0
     """Of the screen's height, for a window that does not fill it."""
+
+    @classmethod
+    def of(cls, rig: MeasuredRig, width: int = 0, height: int = 0) -> Self | None:
+        """None unless both lengths are known. With no size in pixels, the screen has the usual shape."""
+        if rig.screen_width_cm is None or rig.distance_cm is None:
+            return None
+        aspect = width / height if width and height else _USUAL_ASPECT
+        return cls(rig.screen_width_cm, rig.distance_cm, aspect, WINDOWED_SHARE if rig.windowed else 1.0)
 
     @property
     def distance(self) -> float:

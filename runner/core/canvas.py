@@ -43,6 +43,9 @@ class Canvas(Protocol):
     def ellipse(self, centre: Point, size: Point, colour: Rgb) -> None:
         """Fill an ellipse."""
 
+    def ring(self, centre: Point, size: Point, colour: Rgb, thickness: float) -> None:
+        """Draw an ellipse's edge."""
+
     def polygon(self, corners: Sequence[Point], colour: Rgb) -> None:
         """Fill the shape between the corners."""
 

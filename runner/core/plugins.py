@@ -23,6 +23,8 @@ TABLE: dict[Kind, dict[str, str]] = {
         "fixation": "runner.stimuli.fixation:Fixation",
         "blank": "runner.stimuli.blank:Blank",
         "arrow": "runner.stimuli.arrow:Arrow",
+        "circle": "runner.stimuli.shapes:Circle",
+        "rectangle": "runner.stimuli.shapes:Rectangle",
         "image": "runner.stimuli.image:Image",
         "tone": "runner.stimuli.tone:Tone",
         "sound": "runner.stimuli.sound:Sound",

@@ -10,7 +10,7 @@ from runner.core.roles import Role as Role
 if TYPE_CHECKING:
     from runner.core.arrays import FloatArray
 
-Phase = Literal["countdown", "cue", "main", "feedback", "gap"]
+Phase = Literal["countdown", "fixation", "cue", "main", "feedback", "gap"]
 Status = Literal["ok", "spoiled", "redone", "cut"]
 Respondent = Literal["subject", "operator"]
 TextSource = Literal["copy", "free"]

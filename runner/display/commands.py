@@ -15,6 +15,8 @@ class DisplaySetup(Stored):
     trigger_port: str | None = None
     photodiode: bool = False
     """Draw a corner patch that follows the attended stimulus."""
+    screen_width_cm: float | None = None
+    distance_cm: float | None = None
     serves_operator: bool = False
     """Show operator steps and notices in the window even with two screens, as there is no TUI."""
     cleared: bool = False

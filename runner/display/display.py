@@ -4,6 +4,7 @@ import gc
 
 import pygame
 
+from runner.core.angles import Viewing
 from runner.core.clock import NS_PER_S
 from runner.core.errors import InputError
 from runner.display.answer_sheet import Click
@@ -37,8 +38,8 @@ class Display:
         screen, setup = backend.screen, backend.setup
         self._serves_operator = setup.serves_operator or screen.screens == 1
         self._hides_terminal = screen.screens == 1 and not setup.windowed
-        self._sequencer = Sequencer(plan, report, screen.refresh_hz)
-        self._scenes = Scenes(plan, self._serves_operator, setup.photodiode)
+        self._sequencer = Sequencer(plan, report, screen.refresh_hz, Viewing.of(setup, screen.width, screen.height))
+        self._scenes = Scenes(self._sequencer.plan, self._serves_operator, setup.photodiode)
         self._keys = OperatorKeys(self._sequencer, any(step.role == "calibrate" for step in plan.steps))
         self._guard = None if setup.cleared else FlashGuard()
         self._focus = FocusKeeper(self._window, self._sequencer)
@@ -92,12 +93,15 @@ class Display:
             for stimulus in self._plan.all_stimuli():
                 for _, cause, fix in stimulus.faults(screen.refresh_hz):
                     raise InputError(cause, fix)
-            self._sequencer.refresh_hz = screen.refresh_hz
-            self._painter = Painter(self._window.surface, self._backend.sprites)
+            self._sequencer.follow(screen.refresh_hz)
+            self._new_painter()
             self._pacer = Pacer(self._clock, screen.refresh_hz, screen.timing_verified)
             self._window.present([])
             self.is_open = True
         self._report(ScreenOpened(t=self._clock.now_ns(), screen=self._backend.screen))
+
+    def _new_painter(self) -> None:
+        self._painter = Painter(self._window.surface, self._backend.sprites, self._scenes.palette.background)
 
     def _listen(self) -> None:
         """Take keys. While a reaction is timed, look every millisecond until it is time to draw."""
@@ -143,7 +147,7 @@ class Display:
         if small != self._is_small:
             self._is_small = small
             self._window.shrink(small)
-            self._painter = Painter(self._window.surface, self._backend.sprites)
+            self._new_painter()
             self._settled_ns = 0 if small else self._clock.now_ns() + _SETTLE_NS
             self._readied = None
 
@@ -154,6 +158,7 @@ class Display:
         areas = self._paint(slot)
         if areas and self._would_flash(slot) and sequencer.drawn:
             self._stop("flashes")
+            self._scenes.draw_dark_patch(self._painter)
             areas += self._painter.paint()
             self._would_flash(slot)  # the blank frame counts too
         ended, began = (None, None) if sequencer.drawn is sequencer.shown else (sequencer.shown, sequencer.drawn)
@@ -172,6 +177,7 @@ class Display:
 
     def _paint(self, slot: Slot) -> list[pygame.Rect]:
         sequencer = self._sequencer
+        self._scenes.draw_dark_patch(self._painter)
         if sequencer.drawn:
             self._scenes.draw(self._painter, sequencer.drawn, sequencer.moment)
         elif sequencer.lingering:

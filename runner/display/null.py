@@ -17,7 +17,7 @@ class NullDisplay:
         self._report = report
         self._screen = Screen(refresh_hz=refresh_hz)
         self._sequencer = Sequencer(plan, report, refresh_hz)
-        self._guard = None if cleared else OffscreenGuard(plan)
+        self._guard = None if cleared else OffscreenGuard(self._sequencer.plan)
         self._origin_ns = clock.now_ns()
         self._next = self._slot(1)
         report(ScreenFound(t=self._origin_ns, screen=self._screen))

@@ -13,6 +13,8 @@ from runner.protocols.plan import Plan
 from runner.protocols.protocol import Protocol
 from runner.protocols.reading.text_file import path_from, read_text
 from runner.protocols.studies.study import Study
+from runner.protocols.translation import Translation
+from runner.protocols.translation_file import LANGUAGES
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,7 @@ def bundle_protocol(protocol: Protocol) -> Bundle:
     }
     layout = _Layout(protocol.path.parent, [*texts, *settings.values()])
     layout.add_protocol(protocol)
+    layout.add_language(protocol.language)
     return layout.bundle(protocol.path.name, settings)
 
 
@@ -51,6 +54,8 @@ def bundle_study(study: Study) -> Bundle:
     layout.add(layout.home, study.path.name, study.text)
     for protocol in own:
         layout.add_protocol(protocol)
+    for protocol in study.protocols:
+        layout.add_language(protocol.language)
     return layout.bundle(study.path.name, {})
 
 
@@ -88,6 +93,10 @@ class _Layout:
             if path.is_relative_to(shipped_folder()) or not Path(file).is_relative_to(shipped_folder().resolve()):
                 for folder, _ in _namings(Path(file), folders, [name]):
                     self.add(folder, name, Path(file))
+
+    def add_language(self, language: Translation) -> None:
+        if language.own_file is not None:
+            self.add(self.home, f"{LANGUAGES}/{language.code}.yaml", language.own_file)
 
     def add(self, folder: Path, name: str, content: str | Path) -> None:
         """The file that a text in this folder calls `name`."""

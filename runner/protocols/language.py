@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema, model_validator
 
+from runner.core.colours import Colour
 from runner.core.models import Options
 from runner.core.quantities import Fraction, Hertz, Seconds
 from runner.core.roles import Role
@@ -60,6 +61,10 @@ class Document(Options):
     """How trials are cleaned for the measures of evoked responses."""
     calibration: Literal["new", "saved"] = "new"
     """With `saved`, tests that no calibration precedes use the subject's latest one from an earlier run."""
+    background: Colour | None = None
+    """The screen's colour throughout the run; by default black."""
+    language: str | None = None
+    """The subject's language, such as `cs`. `--language` overrules it."""
     texts: Part = None
     """Your own words for what the subject's screen says by itself."""
 
@@ -178,7 +183,7 @@ class AskStep(WrittenStep):
 
 
 class Presentation(WrittenStep):
-    """A trial passes through countdown, cue, stimulus, feedback and gap."""
+    """A trial passes through countdown, fixation, cue, stimulus, feedback and gap."""
 
     repeat: Count = 1
     """How many times each trial is presented."""
@@ -193,6 +198,8 @@ class Presentation(WrittenStep):
     """What else ends the stimulus: the live decoder's answer, the subject's key or the operator."""
     countdown: Pause = NO_PAUSE
     """Count down before the trial."""
+    fixation: Pause = NO_PAUSE
+    """Show a fixation cross before each trial, for this long."""
     cue: Pause = NO_PAUSE
     """First mark the target to look at, for this long."""
     feedback: Pause = NO_PAUSE

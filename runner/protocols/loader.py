@@ -22,6 +22,7 @@ from runner.protocols.reading.yaml_tree import parse_yaml
 from runner.protocols.score import read_score
 from runner.protocols.spelling.reading import read_spelling
 from runner.protocols.steps import StepReader
+from runner.protocols.translation_file import read_language
 
 __all__ = ["Protocol", "load_protocol", "parse_settings", "read_protocol"]
 
@@ -65,6 +66,8 @@ def read_protocol(name_or_path: str | Path, settings: Mapping[str, str | Node] |
         raise FaultyInput(*parts.faults, root.at("steps").fault(cause, "Use fewer repeats."))
     if not count and not parts.faults:
         parts.report(root.at("steps"), "No step is left to run.", "Add one, or check `repeat` and `when`.")
+    language = read_language(protocol.head.language, path.parent, root.at("language"), parts.faults)
+    protocol = replace(protocol, language=language)
     for outside in files_outside(protocol):
         cause = f"It reads {outside}, which lies outside its own folder."
         fix = "What it reads is stored with each run. Make sure that this is meant, or copy the file beside it."
@@ -132,6 +135,7 @@ def _read_head(root: Node, path: Path, scope: ParameterScope, parts: SharedParts
     }
     unnamed = Node(path.stem, root.place)
     head = validate(root.holding({"name": unnamed} | own), Document, parts.faults) or Document(steps=None)
+    parts.background = parts.background or head.background
     parts.saved_calibration |= head.calibration == "saved"
     if (node := root.child("texts")) and scope.is_complete(node) and (texts := validate(node, Wording, parts.faults)):
         parts.texts = texts.model_dump(exclude_none=True) | parts.texts

@@ -8,6 +8,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from runner.core.colours import rgb
 from runner.protocols.protocol import Item, Protocol, SpellBlock, StepGroup, TrialBlock, WrittenTrial, count_steps
 from runner.protocols.stimulus import Stimulus
 
@@ -21,6 +22,7 @@ def outline_of(protocol: Protocol) -> dict[str, Any]:
         "chains": {name: parts.chains[name].model_dump(mode="json") for name in sorted(parts.chains)},
         "steps": _items(protocol.steps),
         "score": protocol.score and _changed(protocol.score),
+        "background": parts.background if rgb(parts.background or "black") != (0, 0, 0) else None,
         "calibration": "saved" if parts.saved_calibration else None,
     }
     return {key: value for key, value in outline.items() if value}

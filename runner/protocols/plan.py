@@ -1,7 +1,7 @@
 """The flat list of steps that `check`, `preview`, the run and its resume all use. It is stored with each run."""
 
 from collections.abc import Iterator
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from pydantic import model_validator
 
@@ -13,10 +13,14 @@ from runner.dsp.chain import ChainSpec
 from runner.protocols.measures import MeasureSettings
 from runner.protocols.question import Question
 from runner.protocols.stimulus import AnyStimulus, Stimulus
+from runner.protocols.translation import ENGLISH, Translation
 from runner.protocols.values import NO_KEY as NO_KEY
 
 StepKind = Literal["operator", "instruct", "rest", "ask", "trial"]
 Until = Literal["duration", "decision", "key", "operator"]
+
+PHASE_FIELDS: dict[Phase, str] = {phase: "duration_s" if phase == "main" else f"{phase}_s" for phase in get_args(Phase)}
+"""The field of a step that holds each phase's length, in their order."""
 
 
 class Spelling(Stored):
@@ -31,7 +35,7 @@ class Spelling(Stored):
 
 
 class Step(Stored):
-    """A trial passes through countdown, cue, stimulus, feedback and gap. Other steps have only their main phase."""
+    """A trial passes through countdown, fixation, cue, stimulus, feedback and gap. Others have only a main phase."""
 
     index: int
     kind: StepKind
@@ -65,9 +69,12 @@ class Step(Stored):
     cells: dict[str, str] = {}
     """The table's row, by column, so that the record can say which word or picture the trial had."""
     countdown_s: float = 0.0
+    fixation_s: float = 0.0
     cue_s: float = 0.0
     feedback_s: float = 0.0
     gap_s: float = 0.0
+    frames: dict[Phase, int] = {}
+    """The phases that were written in frames. Their seconds are those at 60 Hz, until the plan is staged."""
     keys: tuple[str, ...] = ()
     """The subject's keys that count, by pygame's names in lower case; empty with `until: key` means any."""
     correct_key: str | None = None
@@ -110,13 +117,7 @@ class Step(Stored):
     @property
     def phases(self) -> dict[Phase, float | None]:
         """Those that it passes through, in order, each with its longest duration."""
-        lengths_s: dict[Phase, float | None] = {
-            "countdown": self.countdown_s,
-            "cue": self.cue_s,
-            "main": self.duration_s,
-            "feedback": self.feedback_s,
-            "gap": self.gap_s,
-        }
+        lengths_s = {phase: getattr(self, name) for phase, name in PHASE_FIELDS.items()}
         return {phase: length_s for phase, length_s in lengths_s.items() if length_s or phase == "main"}
 
     @property
@@ -163,6 +164,8 @@ class Plan(Stored):
     chains: dict[str, ChainSpec] = {}
     saved_calibration: bool = False
     """Tests that no calibration precedes use the subject's latest one from an earlier run."""
+    background: str = "black"
+    language: Translation = ENGLISH
     texts: dict[str, str] = {}
     """The protocol's own words for what the display says by itself, such as `paused`."""
     files: dict[str, str] = {}

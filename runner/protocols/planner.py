@@ -8,7 +8,7 @@ from runner.protocols.asking import question_steps
 from runner.protocols.language import AskStep, InstructStep, OperatorStep, Presentation
 from runner.protocols.ordering import counterbalanced, shuffled
 from runner.protocols.outline import outline_of
-from runner.protocols.plan import NO_KEY, Plan, Step
+from runner.protocols.plan import NO_KEY, PHASE_FIELDS, Plan, Step
 from runner.protocols.protocol import (
     Item,
     Protocol,
@@ -20,7 +20,7 @@ from runner.protocols.protocol import (
     count_steps,
 )
 from runner.protocols.spelling.selections import selections
-from runner.protocols.values import Span
+from runner.protocols.values import NOMINAL_HZ, FrameSpan, Span
 
 
 def make_plan(protocol: Protocol, seed: int, subject: str = "") -> Plan:
@@ -41,12 +41,18 @@ def make_plan(protocol: Protocol, seed: int, subject: str = "") -> Plan:
         measuring=protocol.measuring,
         chains=parts.chains,
         saved_calibration=parts.saved_calibration,
+        background=parts.background or "black",
+        language=protocol.language,
         texts=parts.texts,
         files=parts.files,
         code_names=parts.code_names,
         sources=parts.sources,
         outline=outline_of(protocol),
     )
+
+
+class _InFrames(float):
+    """Seconds that stand for a whole number of frames."""
 
 
 class _Expansion:
@@ -71,9 +77,13 @@ class _Expansion:
                 self._add_group(item, groups)
 
     def _append(self, **fields: Any) -> None:
-        self.steps.append(Step(index=len(self.steps), **fields))
+        lengths_s = ((phase, fields.get(name)) for phase, name in PHASE_FIELDS.items())
+        frames = {phase: round(each * NOMINAL_HZ) for phase, each in lengths_s if isinstance(each, _InFrames)}
+        self.steps.append(Step(index=len(self.steps), frames=frames, **fields))
 
     def _draw(self, span: Span) -> float:
+        if isinstance(span, FrameSpan):
+            return _InFrames(self.random.randint(*span.frames) / NOMINAL_HZ)
         return span.low_s if span.low_s == span.high_s else round(self.random.uniform(*span), 3)
 
     def _add_single(self, item: Single, groups: dict[str, int]) -> None:
@@ -143,6 +153,7 @@ class _Expansion:
     def _times(self, step: Presentation) -> dict[str, float | None]:
         return {
             "countdown_s": self._draw(step.countdown),
+            "fixation_s": self._draw(step.fixation),
             "cue_s": self._draw(step.cue),
             "duration_s": self._draw(step.duration) if step.duration else None,
             "feedback_s": self._draw(step.feedback),

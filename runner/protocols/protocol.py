@@ -25,6 +25,7 @@ from runner.protocols.reading.faults import Fault, FaultyInput
 from runner.protocols.reading.nodes import Node
 from runner.protocols.spelling.keyboard import Keyboard
 from runner.protocols.stimulus import Stimulus
+from runner.protocols.translation import ENGLISH, Translation
 
 _SIGNS_PER_VALUE = 40
 """Comments and blank lines take time to read too."""
@@ -148,6 +149,8 @@ class SharedParts:
     """Of the tables and the author's other protocols that were read."""
     channels: ChannelNeed = field(default_factory=ChannelNeed)
     """The protocol's own need, or else that of the first one that it uses."""
+    background: str | None = None
+    """The protocol's own, or else that of the first one that it uses."""
     saved_calibration: bool = False
     spell_blocks: list[SpellBlock] = field(default_factory=list)
     code_names: dict[str, str] = field(default_factory=dict)
@@ -206,6 +209,7 @@ class Protocol:
     score: ScoreSettings | None
     parts: SharedParts
     measuring: MeasureSettings = field(default_factory=MeasureSettings)
+    language: Translation = ENGLISH
 
     @property
     def has_score(self) -> bool:

@@ -19,6 +19,7 @@ from runner.dsp.chain import ChainSpec
 from runner.protocols import language, limits
 from runner.protocols.measures import Epochs, Measure
 from runner.protocols.question import Question
+from runner.protocols.translation_file import LanguageDocument
 from runner.protocols.values import Span
 
 _REGION = re.compile(r"(<!-- made from the models: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
@@ -42,6 +43,7 @@ def _regions() -> dict[str, str]:
         "trials": _table(language.Presentation, ["when"]),
         "parameters": _table(language.Parameter),
         "questions": _table(Question),
+        "language": _table(LanguageDocument),
         "texts": _table(language.Wording),
         "stimuli": _kinds("stimulus", "show"),
         "chain": _table(ChainSpec),

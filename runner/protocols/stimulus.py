@@ -1,9 +1,9 @@
 """All that is ever asked of a stimulus. Each kind subclasses `Stimulus`, in a module that imports without pygame."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, SerializeAsAny
 
@@ -103,6 +103,10 @@ class Stimulus(Options):
     def describe(self) -> str:
         """A few words on one line, for the operator and the report."""
         return self.show
+
+    def reworded(self, say: Callable[[str], str]) -> Self:
+        """With `say` applied to each text that tells the subject something, which puts it into their language."""
+        return self
 
     def draw(self, canvas: Canvas, moment: Moment) -> Point:
         """Draw one frame, and give the size taken around its centre, which a cue encloses."""

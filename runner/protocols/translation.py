@@ -23,8 +23,8 @@ class Translation(Stored):
     """By the `phrase_key` of the English."""
     keys: dict[str, str] = {}
     """The names of the keyboard's keys."""
-    file: str | None = None
-    """The user's own, if they have one."""
+    own_file: str | None = None
+    """The text of the user's file, if they have one."""
 
     @property
     def is_english(self) -> bool:

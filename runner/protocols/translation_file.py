@@ -10,12 +10,13 @@ import yaml
 from runner.core.errors import InputError
 from runner.core.models import Options
 from runner.protocols.reading.faults import Fault, FaultyInput, Place
-from runner.protocols.reading.text_file import is_file
+from runner.protocols.reading.nodes import Node
+from runner.protocols.reading.text_file import is_file, read_text
 from runner.protocols.reading.yaml_file import load_yaml_model
 from runner.protocols.translation import ENGLISH, Translation, phrase_key
 
-FOLDER = "languages"
-_SHIPPED = Path(__file__).with_name(FOLDER)
+LANGUAGES = "languages"
+_SHIPPED = Path(__file__).with_name(LANGUAGES)
 _CODE = re.compile(r"[a-z]{2,3}(-[a-z0-9]{2,8})*")
 _HEADING = """\
 # Write each translation between its quotes. One that is left empty is shown in English.
@@ -68,14 +69,23 @@ def load_language(typed: str, folder: Path = Path(), named_at: Place | None = No
     if not (shipped or users):
         fix = f"There are {', '.join(language_codes(folder))}. To add one, run: eegrun new {code} --language"
         raise FaultyInput(Fault(named_at, f"There is no language `{code}`.", fix))
-    language = Translation(code=code, name=code, file=str(users.resolve()) if users else None)
+    language = Translation(code=code, name=code, own_file=read_text(users, []) if users else None)
     for path in filter(None, (shipped, users)):
         language = _extended(language, load_yaml_model(path, LanguageDocument))
     return language
 
 
+def read_language(typed: str | None, folder: Path, node: Node, faults: list[Fault]) -> Translation:
+    """The `language:` of a protocol or a study."""
+    try:
+        return ENGLISH if typed is None else load_language(typed, folder, node.place)
+    except FaultyInput as refusal:
+        faults += refusal.faults
+        return ENGLISH
+
+
 def _homes(folder: Path) -> tuple[Path, Path, Path]:
-    return _SHIPPED, folder / FOLDER, Path(FOLDER)
+    return _SHIPPED, folder / LANGUAGES, Path(LANGUAGES)
 
 
 def _extended(language: Translation, written: LanguageDocument) -> Translation:
@@ -92,7 +102,7 @@ def _extended(language: Translation, written: LanguageDocument) -> Translation:
 def create_language(typed: str, phrases: Iterable[str], keys: Iterable[str]) -> Path:
     """Write a file with these phrases, and with the translations that are shipped. Nothing is overwritten."""
     code = language_code(typed)
-    path = Path(FOLDER, f"{code}.yaml")
+    path = Path(LANGUAGES, f"{code}.yaml")
     if code == ENGLISH.code:
         raise InputError("English needs no file.", "To change the screen's own words, use `texts` in the protocol.")
     if path.exists() or path.is_symlink():

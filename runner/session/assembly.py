@@ -8,10 +8,12 @@ from importlib import import_module
 from runner.acquisition.live_signal import LiveSignal
 from runner.acquisition.recorder import RecorderSetup
 from runner.checks.rig import RigFacts, check_rig
+from runner.core.angles import Viewing
 from runner.core.clock import Clock
 from runner.core.system import has_screen
 from runner.display.commands import DisplaySetup
 from runner.display.flashes.forecast import needs_screening
+from runner.protocols.staging import uses_degrees
 from runner.session.conductor import RunParts
 from runner.session.decoding.earlier_calibration import EarlierCalibration, find_saved, load_calibration
 from runner.session.decoding.live import LiveDecoding, decoded_rows
@@ -27,7 +29,7 @@ from runner.session.links import (
 from runner.session.pooling_differences import describe_difference
 from runner.session.request import RunRequest
 from runner.session.speller import typed_before
-from runner.session.start_up import await_header, await_screen, is_cleared, is_simulated
+from runner.session.start_up import await_header, await_screen, is_cleared, is_simulated, refuse_flashes
 from runner.storage.documents import write_document
 from runner.storage.journal.entries import Screen
 from runner.storage.journal.events import EventsWriter
@@ -60,7 +62,12 @@ def assemble(request: RunRequest, folder: RunFolder, clock: Clock, undo: ExitSta
     live_signal = LiveSignal(folder.path / SAMPLES, await_header(recorder, clock), stored.calibration.delay_s or 0.0)
     screen = await_screen(display, clock)
     channels, device = tuple(live_signal.channels[row] for row in live_signal.signal_rows), live_signal.header.device
-    facts = RigFacts(screen.refresh_hz, device.rate_hz, channels, rig.mains_hz, stepped or rig.led_port is not None)
+    viewing, has_led = Viewing.of(rig, screen.width, screen.height), stepped or rig.led_port is not None
+    facts = RigFacts(screen.refresh_hz, device.rate_hz, channels, rig.mains_hz, has_led, viewing)
+    if uses_degrees(plan):
+        log.append(f"Degrees are drawn for {viewing or Viewing()}.")
+    if uses_degrees(plan) or any(step.frames for step in plan.steps):
+        refuse_flashes(request, screen)
     log += [*device.warnings, *screen.warnings, *check_rig(plan, facts, request.protocol)]
     log += filter(None, _remarks(request, live_signal, channels, simulated))
     new_decoding = _decoding_maker(request, folder, live_signal, screen)

@@ -11,6 +11,7 @@ from runner.core.recording import Event
 from runner.display.commands import Alert, Clear, Command, Open, Play, Steer
 from runner.display.stops import STOPS
 from runner.protocols.plan import Plan, Step
+from runner.protocols.staging import at_refresh
 from runner.scoring.live import Calibration
 from runner.session.alarms import ChannelWatcher, ComputerWatcher
 from runner.session.decoding.live import LiveDecoding
@@ -73,6 +74,8 @@ class Conductor:
         self.troubles: dict[str, Alarm] = {}
         self.feedback_values: dict[str, float] = {}
         self.channels = ChannelWatcher(parts.live_signal, mains_hz)
+        plan = at_refresh(plan, parts.screen.refresh_hz)
+        steps = [plan.steps[step.index] for step in steps]
         self.engine = Engine(plan, steps, parts.clock, self._send, self._journal, parts.live_signal)
         self.engine.speller.go_on_from(parts.typed_before)
         self.engine.speller.pretends = parts.live_signal.header.device.simulated

@@ -11,6 +11,7 @@ from typing import TypeVar
 
 from runner.acquisition.recorder import Failed, Opened
 from runner.core import plugins
+from runner.core.angles import Viewing
 from runner.core.clock import Clock
 from runner.core.errors import InputError, RunnerError
 from runner.core.system import has_screen
@@ -18,6 +19,7 @@ from runner.core.version import __version__
 from runner.display.flashes.forecast import describe_flashing, first_flashing_step
 from runner.display.hardware.triggers import trigger_codes
 from runner.protocols.bundle import bundle_protocol, bundle_study
+from runner.protocols.staging import uses_degrees
 from runner.session.links import DisplayLink, RecorderLink
 from runner.session.request import RunRequest
 from runner.storage.code_archive import archive_run
@@ -63,17 +65,29 @@ def check_request(request: RunRequest) -> None:
             f"Name a device of the same kind as {request.resumption.device}, or start a new run.",
         )
     request.subject.require_cleared(plan.flickers, simulated)
-    if not is_cleared(request) and (step := first_flashing_step(plan)):
-        try:
-            request.subject.require_cleared(True, simulated)
-        except InputError as error:
-            raise InputError(f"{error.cause} {describe_flashing(step)}", error.fix) from None
+    refuse_flashes(request)
+    if not simulated and Viewing.of(rig) is None and uses_degrees(plan):
+        raise InputError(
+            "This protocol gives sizes in degrees, and the screen's width or the subject's distance is not known.",
+            "Measure both, and give them in cm, as in --screen-width 52.5 --distance 60. They are remembered.",
+        )
     needs_screen = plan.questions or any(stimulus.needs_screen for stimulus in plan.all_stimuli())
     if not simulated and not has_screen() and needs_screen:
         raise InputError(
             "There is no screen, so the subject would see none of this protocol's stimuli.",
             "Run it from the desktop, or set SDL_VIDEODRIVER to say what to draw on.",
         )
+
+
+def refuse_flashes(request: RunRequest, screen: Screen | None = None) -> None:
+    """Frames pass faster on a fast screen, so a plan is judged again once its screen is known."""
+    screen = screen or Screen()
+    viewing = Viewing.of(request.rig, screen.width, screen.height)
+    if not is_cleared(request) and (step := first_flashing_step(request.plan, screen.refresh_hz, viewing)):
+        try:
+            request.subject.require_cleared(True, is_simulated(request.rig.device))
+        except InputError as error:
+            raise InputError(f"{error.cause} {describe_flashing(step)}", error.fix) from None
 
 
 def begin_run(request: RunRequest, calibration: RigCalibration) -> RunFolder:

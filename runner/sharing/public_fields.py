@@ -23,6 +23,7 @@ _FACTS = {
     *("version", "uid", "subject", "task", "fingerprint", "simulated", "score", "ending", "continues"),
     *("calibration_runs", "seed", "nominal_rate_hz", "rate_is_measured", "lost_samples", "frames", "dropped_frames"),
     *("gain", "delay_s", "trigger_codes", "software", "measuring"),
+    *("screen_width_cm", "distance_cm", "language"),
 }
 _SCREEN_FACTS = {"width", "height", "refresh_hz", "driver", "timing_verified", "sound"}
 _DESCRIPTION_KEYS = {

@@ -6,7 +6,7 @@ from runner.protocols.stimulus import Stimulus
 
 
 class Blank(Stimulus):
-    """A black screen."""
+    """Only the background."""
 
     show: Literal["blank"] = "blank"
 
@@ -15,4 +15,4 @@ class Blank(Stimulus):
         return False
 
     def describe(self) -> str:
-        return "black screen"
+        return "blank screen"

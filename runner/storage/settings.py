@@ -23,6 +23,9 @@ class Settings(Stored):
     mains_hz: float | None = None
     display: int | None = None
     windowed: bool = False
+    screen_width_cm: float | None = None
+    distance_cm: float | None = None
+    """From the subject's eyes to the screen."""
     led_port: str | None = None
     trigger_port: str | None = None
     operator: str = ""

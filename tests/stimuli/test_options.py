@@ -16,6 +16,8 @@ TYPED = {
     "text": {"text": "Žluťoučký\nkůň", "position": "top left", "size": "5 %"},
     "fixation": {"stay": "yes", "colour": "Grey"},
     "blank": {},
+    "circle": {"size": "2 deg", "line": "0.01", "position": ["-5°", "0"]},
+    "rectangle": {"size": "2deg x 0.1"},
     "arrow": {"direction": "left", "colour": "#F80"},
     "image": {"file": "a.png", "size": ["0.3", "0,2"]},
     "tone": {"frequency": "1 kHz", "duration": "50ms", "volume": "20%"},

@@ -13,13 +13,13 @@ from runner.display.drawing.scenes import Scenes
 from runner.display.drawing.sprites import Pixels, Sprites
 from runner.display.timing.attempt import STILL_LEVEL, ShownAttempt, ShownPhase
 from runner.protocols.plan import Plan, Step
-from runner.stimuli.canvas import Moment
+from runner.stimuli.canvas import Moment, Rgb
 
 SIZE = (1920, 1080)
 
 
-def blank_painter(sprites: Sprites, size: Pixels = SIZE) -> Painter:
-    return Painter(pygame.Surface(size, depth=32), sprites)
+def blank_painter(sprites: Sprites, size: Pixels = SIZE, background: Rgb = (0, 0, 0)) -> Painter:
+    return Painter(pygame.Surface(size, depth=32), sprites, background)
 
 
 def distinct_scenes(plan: Plan, steps: Sequence[Step]) -> list[ShownPhase]:
@@ -39,7 +39,8 @@ def distinct_scenes(plan: Plan, steps: Sequence[Step]) -> list[ShownPhase]:
 
 def save_pictures(plan: Plan, phases: Sequence[ShownPhase], sprites: Sprites, folder: Path) -> Iterator[Path]:
     """Flickers and codes are shown at their brightest, and bars half full."""
-    painter, scenes = blank_painter(sprites), Scenes(plan)
+    scenes = Scenes(plan)
+    painter = blank_painter(sprites, SIZE, scenes.palette.background)
     for shown in phases:
         bars = shown.attempt.chain_values(0.5)
         scenes.draw(painter, shown, Moment(held=STILL_LEVEL if shown.phase == "cue" else 1.0, values=bars))

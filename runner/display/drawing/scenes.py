@@ -2,11 +2,12 @@
 
 import math
 
+from runner.core.colours import rgb
 from runner.core.quantities import format_duration
 from runner.core.recording import MISSED, Phase
 from runner.display.answer_sheet import Box
 from runner.display.commands import Clear
-from runner.display.drawing.palette import Palette
+from runner.display.drawing.palette import palette_on
 from runner.display.drawing.question import draw_question
 from runner.display.drawing.typed_lines import draw_lines
 from runner.display.drawing.words import DEFAULT_TEXTS
@@ -25,9 +26,13 @@ _CROSS = tuple(
 
 
 class Scenes:
+    """Of a plan that has been staged."""
+
     def __init__(self, plan: Plan, serves_operator: bool = False, photodiode: bool = False) -> None:
-        self.palette = Palette()
-        self._words = {**DEFAULT_TEXTS, **plan.texts}
+        self.palette = palette_on(rgb(plan.background))
+        self._words = {key: plan.language.say(text) for key, text in DEFAULT_TEXTS.items()} | plan.texts
+        self._key_names = plan.language.keys
+        self._cross = Fixation(colour=self.palette.cross)
         self._shares_done = _shares_done(plan)
         self._serves_operator = serves_operator
         self._photodiode = photodiode
@@ -39,11 +44,14 @@ class Scenes:
             self.draw_keyboard(canvas, attempt, shown.phase, moment)
         elif shown.phase == "countdown":
             canvas.text(str(left_s), (0.0, 0.0), 0.16, self.palette.text)
+        elif shown.phase == "fixation":
+            own = (stimulus for stimulus in attempt.stimuli if stimulus.stays_in_gap)
+            next(own, self._cross).draw(canvas, moment)
         elif shown.phase == "cue":
             if box := _draw_stimuli(canvas, attempt, moment).get(attempt.step.label):
                 _enclose(canvas, box, self.palette.cue)
             elif len(attempt.by_label) == 1:
-                Fixation().draw(canvas, moment)
+                self._cross.draw(canvas, moment)
         elif shown.phase == "feedback":
             self._draw_feedback(canvas, attempt, moment)
         elif shown.phase == "gap":
@@ -79,6 +87,11 @@ class Scenes:
         elif notice.paused or notice.notice:
             canvas.text(heading, (0.0, 0.1), 0.06, self.palette.quiet)
 
+    def draw_dark_patch(self, canvas: Canvas) -> None:
+        """Under all else, so that the photodiode sees no light between trials on a bright background."""
+        if self._photodiode and any(self.palette.background):
+            _draw_patch(canvas, 0.0)
+
     def draw_legend(self, canvas: Canvas, legend: str, small: bool = False) -> None:
         if legend:
             canvas.text(
@@ -104,7 +117,7 @@ class Scenes:
         else:
             canvas.text(step.text, (0.0, 0.0), 0.05, self.palette.text, (_line_width(canvas), 0.62))
         if step.until == "key":
-            keys = f" ({', '.join(step.keys)})" if step.keys else ""
+            keys = f" ({', '.join(self._key_names.get(key, key) for key in step.keys)})" if step.keys else ""
             canvas.text(self._words["press_key"] + keys, (0.0, -0.36), 0.032, self.palette.quiet)
 
     def _draw_progress(self, canvas: Canvas, share: float) -> None:

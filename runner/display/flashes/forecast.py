@@ -2,11 +2,13 @@
 
 from contextlib import suppress
 
+from runner.core.angles import Viewing
 from runner.core.errors import InputError
 from runner.display.flashes.offscreen import OffscreenGuard
 from runner.display.timing.attempt import ShownAttempt, ShownPhase
 from runner.display.timing.pacing import Slot
 from runner.protocols.plan import Plan, Step
+from runner.protocols.staging import staged
 
 _QUICKEST_ANSWER_S = 0.25
 """How long a phase is taken to last if a person or a decision ends it."""
@@ -18,8 +20,9 @@ def needs_screening(plan: Plan) -> bool:
     return plan.flickers or first_flashing_step(plan) is not None
 
 
-def first_flashing_step(plan: Plan) -> Step | None:
+def first_flashing_step(plan: Plan, refresh_hz: float = 60.0, viewing: Viewing | None = None) -> Step | None:
     """Where the light would first flash, judged by the first frame of each phase. The display guards the rest."""
+    plan = staged(plan, refresh_hz, viewing)
     guard, time_s = OffscreenGuard(plan, _WINDOW_S), 0.0
     with suppress(InputError):  # a picture that cannot be read, for which the run is refused anyway
         for step in plan.steps:

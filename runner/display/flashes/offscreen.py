@@ -1,5 +1,6 @@
 """The guard against flashes where there is no window. It paints only when the picture changes often enough to flash."""
 
+import math
 from collections import deque
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -54,4 +55,7 @@ class OffscreenGuard:
         from runner.display.drawing.sprites import Sprites
         from runner.display.flashes.guard import FlashGuard
 
-        return blank_painter(Sprites(self._files), _SIZE), FlashGuard(self._window_s)
+        painter = blank_painter(Sprites(self._files), _SIZE, self._scenes.palette.background)
+        guard = FlashGuard(self._window_s)
+        guard.objects_to(painter.surface, -math.inf)  # the background was there long before
+        return painter, guard

@@ -8,12 +8,14 @@ from runner.core.clock import Clock
 from runner.core.errors import InputError
 from runner.display.commands import DisplaySetup
 from runner.display.drawing.sprites import Sprites, load_image
+from runner.display.drawing.words import DEFAULT_TEXTS
 from runner.display.hardware.led import Led
 from runner.display.hardware.speaker import Speaker
 from runner.display.hardware.triggers import Triggers
 from runner.display.hardware.window import SdlWindow, Window
 from runner.display.timing.attempt import ShownPhase
 from runner.protocols.plan import Plan
+from runner.protocols.staging import phrases_of
 from runner.stimuli.canvas import Moment
 from runner.stimuli.tracing import Tracing
 from runner.storage.journal.entries import Screen
@@ -91,7 +93,9 @@ def open_backend(plan: Plan, setup: DisplaySetup, clock: Clock) -> Iterator[Back
 
 def missing_letters(plan: Plan, sprites: Sprites) -> tuple[str, ...]:
     """A warning, if the plan has words that no font can show."""
-    texts = [*plan.texts.values(), *(step.text for step in plan.steps), *_traced(plan).subjects("text")]
+    language, drawn = plan.language, _traced(plan).subjects("text")
+    texts = [*map(language.say, [*DEFAULT_TEXTS.values(), *phrases_of(plan)]), *language.keys.values(), *drawn]
+    texts += [step.text for step in plan.steps if step.kind == "operator"]
     missing = sprites.fonts.find("".join(texts))
     return (f"No installed font has the characters {missing[:20]}. Install one, such as Noto.",) if missing else ()
 

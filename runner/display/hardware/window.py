@@ -6,6 +6,7 @@ from typing import Protocol
 import pygame
 
 from runner.core import system
+from runner.core.angles import WINDOWED_SHARE
 from runner.core.clock import Clock, to_ns
 from runner.core.errors import InputError, RunnerError
 from runner.display.answer_sheet import Click
@@ -27,7 +28,6 @@ _HINTS = {
 _UNSEEN_DRIVERS = ("dummy", "offscreen")
 _ASSUMED_HZ = 60.0
 _WARM_UP_FLIPS, _TIMED_FLIPS = 20, 120
-_WINDOWED_SHARE = 0.7
 _SMALL_SIZE = (560, 280)
 _UNVERIFIED = "The screen gives no steady vsync, so frames are paced by the clock and their timing is unverified."
 _KEY_NAMES = {"enter": "return"} | {f"[{digit}]": digit for digit in "0123456789"}
@@ -77,7 +77,7 @@ class SdlWindow:
             raise InputError(f"There is no screen {index}.", f"Give --display one of: {listed}.")
         self._desktop = screens[index].width, screens[index].height
         self._stated_hz = pygame.display.get_desktop_refresh_rates()[index]
-        width, height = (round(side * (1 if self._fullscreen else _WINDOWED_SHARE)) for side in self._desktop)
+        width, height = (round(side * (1 if self._fullscreen else WINDOWED_SHARE)) for side in self._desktop)
         self.screen = screens[index].model_copy(update={"width": width, "height": height})
 
     @property

@@ -101,7 +101,7 @@ class ShownPhase:
             return True
         if self.onset is None or self.duration_s is None or self.planned_end_ns is None:
             return False
-        if self.is_trial and self.attempt.phases_left:
+        if (self.is_trial and self.attempt.phases_left) or self.phase in self.attempt.step.frames:
             # Equal trials get equal numbers of frames; the phase after them takes up the rounding.
             return slot.number - self.onset.number >= round(self.duration_s * self.refresh_hz)
         return self.planned_end_ns - slot.due_ns <= NS_PER_S / self.refresh_hz / 2

@@ -3,12 +3,14 @@
 from collections import deque
 from collections.abc import Callable, Mapping
 
+from runner.core.angles import Viewing
 from runner.display.answer_sheet import AnswerSheet, Click
 from runner.display.commands import Clear, Command, EndMain, Live, Play, Press, ShowAnswer, Steer
 from runner.display.timing.attempt import ShownAttempt, ShownPhase
 from runner.display.timing.frame_log import FrameLog
 from runner.display.timing.pacing import Flip, Slot
 from runner.protocols.plan import Plan
+from runner.protocols.staging import at_refresh, staged
 from runner.stimuli.canvas import Moment
 from runner.storage.journal.entries import (
     Chosen,
@@ -27,8 +29,9 @@ Report = Callable[[DisplayReport], None]
 class Sequencer:
     """For each frame, call `prepare`, draw `drawn` at `moment`, flip, and call `flipped`."""
 
-    def __init__(self, plan: Plan, report: Report, refresh_hz: float) -> None:
+    def __init__(self, plan: Plan, report: Report, refresh_hz: float, viewing: Viewing | None = None) -> None:
         self.refresh_hz = refresh_hz
+        self.plan = staged(plan, refresh_hz, viewing)
         self.queue: deque[ShownAttempt] = deque()
         self.shown: ShownPhase | None = None
         """What is on the screen."""
@@ -41,7 +44,6 @@ class Sequencer:
         """The latest `Clear`, until a `Play` takes it down."""
         self.is_cut = False
         """Whether `shown` ends at the next flip, and its attempt with it."""
-        self._plan = plan
         self._report = report
         self._frame_log: FrameLog | None = None
         self._values: Mapping[str, float] = {}
@@ -52,12 +54,16 @@ class Sequencer:
         """The one that is playing."""
         return self.shown.attempt if self.shown and not self.is_cut else None
 
+    def follow(self, refresh_hz: float) -> None:
+        """The screen's rate, once it is measured."""
+        self.refresh_hz, self.plan = refresh_hz, at_refresh(self.plan, refresh_hz)
+
     def handle(self, command: Command, now_ns: int) -> None:
         match command:
             case Play() if not self._halted:
-                step = self._plan.steps[command.step].cued(command.label, command.typed)
-                seed = hash((self._plan.seed, command.attempt))
-                self.queue.append(ShownAttempt(command.attempt, step, self._plan.stimuli_of(step), seed))
+                step = self.plan.steps[command.step].cued(command.label, command.typed)
+                seed = hash((self.plan.seed, command.attempt))
+                self.queue.append(ShownAttempt(command.attempt, step, self.plan.stimuli_of(step), seed))
                 self.notice = Clear()
             case EndMain() if attempt := self._find(command.attempt):
                 attempt.main_is_ended = True

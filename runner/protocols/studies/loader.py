@@ -19,6 +19,7 @@ from runner.protocols.studies.language import MOST_PARTS, StudyDocument, Written
 from runner.protocols.studies.locations import find_study, is_study
 from runner.protocols.studies.plan import PartSequence, StudyPart, StudyPlan
 from runner.protocols.studies.study import Study
+from runner.protocols.translation_file import read_language
 
 _READ_APART = ("questions", "session", "compare")
 
@@ -49,6 +50,7 @@ class _StudyReader:
         self._root = self._parse()
         own = {key: replace(node, value=None) if key in _READ_APART else node for key, node in self._entries()}
         self._head = validate(self._root.holding(own), StudyDocument, self._faults) or StudyDocument(session=None)
+        self._language = read_language(self._head.language, path.parent, self._root.at("language"), self._faults)
         self._questions = read_questions(self._root.child("questions"), self._faults)
 
     def _parse(self) -> Node:
@@ -131,7 +133,8 @@ class _StudyReader:
         self._lacks_parts |= bool(protocol.parts.faults)
         for name in asked.keys() & protocol.parts.questions.keys():
             self._report(node.at("ask"), f"This protocol asks a `{name}` of its own.", "Rename the study's question.")
-        self._protocols.append(replace(protocol, name=written.name or protocol.name))
+        language = protocol.language if self._head.language is None else self._language
+        self._protocols.append(replace(protocol, name=written.name or protocol.name, language=language))
         self._nodes.append(node)
         return StudyPart(
             number=len(self._protocols) - 1,

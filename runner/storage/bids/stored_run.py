@@ -48,6 +48,11 @@ class RunFacts(Stored):
     rate_is_measured: bool = False
     lost_samples: int = 0
     screen: Screen | None = None
+    screen_width_cm: float | None = None
+    distance_cm: float | None = None
+    """From the subject's eyes to the screen."""
+    language: str | None = None
+    """The subject's, if not English."""
     frames: int = 0
     dropped_frames: int = 0
     gain: float | None = None

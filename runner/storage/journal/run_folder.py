@@ -36,6 +36,9 @@ class Rig(Stored):
     """For a replayed file that states no rate, or a wrong one."""
     display: int | None = None
     windowed: bool = False
+    screen_width_cm: float | None = None
+    distance_cm: float | None = None
+    """From the subject's eyes to the screen."""
     led_port: str | None = None
     trigger_port: str | None = None
     photodiode: bool = False

@@ -59,7 +59,12 @@ def _subject_sees(plan: Plan, step: Step, phase: Phase | None) -> str:
     if step.spelling and step.free:
         return f"a keyboard of {len(step.shown)} keys"
     if phase != "main":
-        phases = {"countdown": "a countdown", "cue": f"the cue for {step.label}", "feedback": "the answer"}
+        phases = {
+            "countdown": "a countdown",
+            "fixation": "a cross",
+            "cue": f"the cue for {step.label}",
+            "feedback": "the answer",
+        }
         return phases.get(phase or "", "a gap")
     shown = plan.stimuli_of(step)
     own = " + ".join(stimulus.describe() for stimulus in shown.get(step.label, ()))

@@ -1,0 +1,47 @@
+"""Plain shapes, filled or as a line."""
+
+from typing import Literal
+
+from runner.stimuli.canvas import Canvas, Moment, Point
+from runner.stimuli.values import Length, Size
+from runner.stimuli.visual import Visual
+
+
+class Circle(Visual):
+    """A disc or a ring."""
+
+    show: Literal["circle"] = "circle"
+    size: Size = (0.2, 0.2)
+    """Its diameter; `[width, height]` makes an ellipse."""
+    line: Length | None = None
+    """Draw only its edge, this thick."""
+
+    def draw(self, canvas: Canvas, moment: Moment) -> Point:
+        if self.line is None:
+            canvas.ellipse(self.position, self.size, self.ink)
+        else:
+            canvas.ring(self.position, self.size, self.ink, self.line)
+        return self.size
+
+    def describe(self) -> str:
+        return f"{self.colour} circle"
+
+
+class Rectangle(Visual):
+    """A square or a rectangle."""
+
+    show: Literal["rectangle"] = "rectangle"
+    size: Size = (0.2, 0.2)
+    """One number for a square, or `[width, height]`."""
+    line: Length | None = None
+    """Draw only its edge, this thick."""
+
+    def draw(self, canvas: Canvas, moment: Moment) -> Point:
+        if self.line is None or 2 * self.line >= min(self.size):
+            canvas.rectangle(self.position, self.size, self.ink)
+        else:
+            canvas.outline(self.position, self.size, self.ink, self.line)
+        return self.size
+
+    def describe(self) -> str:
+        return f"{self.colour} rectangle"
