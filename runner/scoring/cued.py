@@ -10,6 +10,7 @@ from runner.core.recording import Recording
 from runner.core.score_settings import ScoreSettings
 from runner.dsp.filters import bridge_gaps
 from runner.scoring.alignment import at_rate, is_stuck
+from runner.scoring.auc import weigh_odds
 from runner.scoring.decoder import Answer, Decoder, Selection, Setup
 from runner.scoring.live import Calibration, Decision
 from runner.scoring.rules import ScoringRules
@@ -21,6 +22,7 @@ from runner.scoring.validation import Fold, fit_fold, untrained_setup, validate
 STEP_S = 0.1
 """How often a growing window is looked at. Looks fall on fixed samples, however the stream is cut."""
 _HISTORY_S = 4.0
+_TOO_FEW = "There are too few trials to tell whether the calibration works. Record more."
 
 
 class CuedDecoder:
@@ -90,7 +92,9 @@ class CuedDecoder:
         try:
             answers = validate(self._paradigm, trial_set).answers
         except InputError:
-            return Calibration(False, "There are too few trials to tell whether the calibration works. Record more.")
+            return Calibration(False, _TOO_FEW)
+        if odds := {index: answer.log_odds for index, answer in sorted(answers.items()) if answer.log_odds}:
+            return self._judge_odds(trial_set, odds)
         trials = [(trial_set.trials[index].label, [answer.label or ""]) for index, answer in answers.items()]
         correct = sum(label == answer for label, (answer,) in trials)
         evidence = weigh(trials, len(trial_set.setup.labels))
@@ -99,6 +103,15 @@ class CuedDecoder:
         if correct == len(trials) and not good:
             return Calibration(False, f"{count} That is too few to tell. Record more.")
         return Calibration(good, " ".join([count, *trial_set.warnings, *([] if good else [self._paradigm.advice])]))
+
+    def _judge_odds(self, trial_set: TrialSet, odds: dict[int, tuple[float, ...]]) -> Calibration:
+        truths = [trial_set.trials[index].label for index in odds]
+        evidence = weigh_odds(truths, list(odds.values()), trial_set.setup.labels, across_folds=True)
+        if evidence is None:
+            return Calibration(False, _TOO_FEW)
+        good = evidence.p_value < 0.05
+        figure = f"{len(odds)} held-out calibration trials gave an AUC of {evidence.auc:.0%} (chance 50%)."
+        return Calibration(good, " ".join([figure, *trial_set.warnings, *([] if good else [self._paradigm.advice])]))
 
     def push(self, samples: FloatArray) -> list[Decision]:
         self._chunks.append(np.array(samples, dtype=np.float64))

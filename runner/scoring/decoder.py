@@ -26,6 +26,8 @@ class Setup:
     """Where a trial's window starts, from its onset."""
     lead_s: float = 0.0
     """Every epoch begins with this much signal from before its window, in which filters can settle."""
+    has_marks: bool = False
+    """Whether the selections hold marks, as a speller's flashes are."""
 
     @property
     def lead_samples(self) -> int:
@@ -49,6 +51,8 @@ class Answer:
     confidence: float | None = None
     time_s: float | None = None
     """From the trial's onset, if the answer needed less than the whole window."""
+    log_odds: tuple[float, ...] | None = None
+    """For each of the setup's labels, against the others. With them, a result is judged by its AUC."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -43,6 +43,8 @@ class ScoringRules(ABC):
 
     With one, windows may outlast their trials and overlap others. Without, a window ends with its trial at the latest.
     """
+    is_judged_by_auc: bool = False
+    """Whether its answers to selections without marks have `log_odds`. Accuracy says little where a class is rare."""
 
     @abstractmethod
     def decoder(self, setup: Setup) -> Decoder:

@@ -14,6 +14,7 @@ SCORING_VERSION = 3
 
 Verdict = Literal["above chance", "at chance", "too few trials"]
 
+BY_CALIBRATION = "calibration"
 BY_RUN = "leave-one-run-out"
 BY_BLOCK = "leave-one-block-out"
 BY_BLOCKS = "blocks in time order"
@@ -37,6 +38,8 @@ class TrialOutcome(Stored):
     decision_time_s: float | None = None
     confidence: float | None = None
     """How probable the method holds its answer to be, where it says."""
+    log_odds: tuple[float, ...] | None = None
+    """For each of the score's labels, where the result is judged by its AUC."""
     targets: int | None = None
     """How many were shown together; None if the trial showed only its own."""
     cost_s: float = 0.0
@@ -55,6 +58,15 @@ class Unfit(Stored):
     run: int
     onset_s: float
     reason: str
+
+
+class Headline(Stored):
+    """The figure that a score's p-value and verdict test."""
+
+    name: str
+    value: float
+    ci95: tuple[float, float]
+    chance: float
 
 
 class Score(Stored):
@@ -78,6 +90,8 @@ class Score(Stored):
     """By label, how often each answer was given. Counts of 0 are left out."""
     filled_share: float = 0.0
     """Of the scored trials' samples, those that were lost and filled in."""
+    auc: Headline | None = None
+    """If there is one, the p-value and the verdict are its own. `ci95` and `chance` are always the accuracy's."""
     labels: tuple[str, ...] = ()
     channels: tuple[str, ...] = ()
     window_s: tuple[float, float] | None = None
@@ -89,6 +103,15 @@ class Score(Stored):
     """The paradigm's own figures."""
     outcomes: tuple[TrialOutcome, ...] = ()
     unfit: tuple[Unfit, ...] = ()
+
+    @property
+    def headline(self) -> Headline:
+        return self.auc or Headline(name="accuracy", value=self.accuracy, ci95=self.ci95, chance=self.chance)
+
+    @property
+    def balanced_accuracy(self) -> float:
+        """The mean over the classes, so that a rare one counts as much as a common one."""
+        return sum(row.get(label, 0) / sum(row.values()) for label, row in self.confusion.items()) / len(self.confusion)
 
     def subset(self, outcomes: Sequence[TrialOutcome]) -> "Score":
         """The score of some of its outcomes, such as one run's. No decoder runs; `excluded` is 0.
@@ -109,7 +132,7 @@ def tally(
     outcomes: Sequence[TrialOutcome], labels: Sequence[str], validation: str, chance: float | None = None
 ) -> dict[str, Any]:
     """The fields of a `Score` that follow from its outcomes, of which there is at least one."""
-    from runner.scoring import statistics
+    from runner.scoring import auc, statistics
 
     correct = sum(outcome.is_correct for outcome in outcomes)
     missed = sum(outcome.answer == MISSED for outcome in outcomes)
@@ -119,6 +142,10 @@ def tally(
         trials.setdefault((outcome.run, outcome.onset_s, outcome.label), []).append(outcome.answer)
     answered = [(label, answers) for (*_, label), answers in trials.items()]
     evidence = statistics.weigh(answered, len(labels), chance, across_folds=validation in _ACROSS_FOLDS)
+    odds = [outcome for outcome in outcomes if outcome.log_odds]
+    ranked = auc.weigh_odds(
+        [each.label for each in odds], [each.log_odds or () for each in odds], labels, validation in _ACROSS_FOLDS
+    )
     seconds = sum(outcome.cost_s for outcome in outcomes) / len(outcomes)
     # A choice among few targets carries few bits, however many more the decoder knows.
     shown = Counter(min(outcome.targets or len(labels), len(labels)) for outcome in outcomes)
@@ -134,8 +161,9 @@ def tally(
         "accuracy": accuracy,
         "ci95": evidence.ci95,
         "chance": evidence.chance,
-        "p_value": evidence.p_value,
-        "verdict": evidence.verdict,
+        "p_value": (ranked or evidence).p_value,
+        "verdict": (ranked or evidence).verdict,
+        "auc": ranked and Headline(name="AUC", value=ranked.auc, ci95=ranked.ci95, chance=ranked.chance),
         "itr_bits_per_min": sum(rates) / len(outcomes),
         "confusion": {label: row for label, row in rows.items() if row},
         "filled_share": sum(outcome.filled_share for outcome in outcomes) / len(outcomes),

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from itertools import pairwise
 from statistics import median
 from typing import Any
@@ -15,7 +16,7 @@ from runner.core.score_settings import ScoreSettings
 from runner.scoring.damage import Damage
 from runner.scoring.decoder import Answer
 from runner.scoring.paradigm import Paradigm
-from runner.scoring.score import Score, TrialOutcome, tally
+from runner.scoring.score import BY_CALIBRATION, Score, TrialOutcome, tally
 from runner.scoring.trial_set import Trial, TrialSet, chosen_method, prepare_trial_set
 from runner.scoring.trials import Labelled, find_trials
 from runner.scoring.typed_text import typing_details
@@ -54,6 +55,7 @@ def score_live(recordings: Sequence[Recording], settings: ScoreSettings) -> Scor
     found, _ = find_trials(paradigm, recordings, settings)
     damage = [Damage(recording, paradigm.gap_limit) for recording in recordings]
     gap_s = _usual_gap_s(recordings, found)
+    odds = _odds_as_live(paradigm, recordings, settings) if paradigm.is_judged_by_auc else {}
     outcomes, excluded = [], 0
     for trial in found:
         event = trial.event
@@ -64,7 +66,8 @@ def score_live(recordings: Sequence[Recording], settings: ScoreSettings) -> Scor
             excluded += 1
         elif event.answer is not None:
             filled = damage[trial.run].filled_share(*reach_s)
-            outcomes.append(_outcome(paradigm, trial, _stored_answer(event), event.duration_s + gap_s, filled))
+            answer = replace(_stored_answer(event), log_odds=odds.get((trial.run, event.onset_s)))
+            outcomes.append(_outcome(paradigm, trial, answer, event.duration_s + gap_s, filled))
     if not outcomes:
         return None
     seen = [trial.label for trial in found] + [outcome.answer for outcome in outcomes if outcome.answer != MISSED]
@@ -81,6 +84,18 @@ def score_live(recordings: Sequence[Recording], settings: ScoreSettings) -> Scor
         fields["details"] = paradigm.details(trial_set, Evaluation(method, "live", answers))
     fields["details"] = fields.get("details", {}) | typing_details(recordings)
     return _judged(paradigm, outcomes, labels, [], method=method, validation="live", excluded=excluded, **fields)
+
+
+def _odds_as_live(
+    paradigm: Paradigm, recordings: Sequence[Recording], settings: ScoreSettings
+) -> dict[tuple[int, float], tuple[float, ...] | None]:
+    """By run and onset. A run stores only its answers, so their odds come from the same calibration, fitted again."""
+    with suppress(InputError):
+        trial_set = prepare_trial_set(paradigm, recordings, settings)
+        if not trial_set.setup.has_marks and (again := paradigm.evaluate(trial_set)).validation == BY_CALIBRATION:
+            trials = trial_set.trials
+            return {(trials[i].run, trials[i].event.onset_s): answer.log_odds for i, answer in again.answers.items()}
+    return {}
 
 
 def _was_answered(event: Event) -> bool:
@@ -141,6 +156,7 @@ def _outcome(paradigm: Paradigm, trial: Labelled | Trial, answer: Answer, cost_s
         groups=dict(event.groups),
         decision_time_s=answer.time_s,
         confidence=answer.confidence,
+        log_odds=answer.log_odds,
         targets=event.targets,
         cost_s=cost_s,
         filled_share=filled,
@@ -175,4 +191,8 @@ def _judged(
         "at chance": paradigm.advice,
         "too few trials": f"{figures['independent_trials']} independent trials cannot settle this. Record another run.",
     }.get(figures["verdict"])
-    return Score(paradigm=paradigm.name, labels=labels, warnings=tuple(warnings), advice=advice, **figures, **fields)
+    score = Score(paradigm=paradigm.name, labels=labels, warnings=tuple(warnings), advice=advice, **figures, **fields)
+    if score.auc:
+        own = {"auc": score.auc.value, "auc_ci95": list(score.auc.ci95), "balanced_accuracy": score.balanced_accuracy}
+        score = score.model_copy(update={"details": score.details | own})
+    return score

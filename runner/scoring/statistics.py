@@ -45,12 +45,15 @@ def weigh(
         p_value = _permutation_p_value(trials)
     if chance is None:
         chance = chance_level(labels, classes)
-    verdict: Verdict = "too few trials"
-    if p_value < (SIGNIFICANT_ACROSS_FOLDS if across_folds else SIGNIFICANT):
-        verdict = "above chance"
-    elif chance < 1 and ci95[1] < (1 + chance) / 2:
-        verdict = "at chance"
-    return Evidence(chance, ci95, p_value, verdict)
+    is_significant = p_value < (SIGNIFICANT_ACROSS_FOLDS if across_folds else SIGNIFICANT)
+    return Evidence(chance, ci95, p_value, verdict_of(is_significant, ci95[1], chance))
+
+
+def verdict_of(is_significant: bool, highest: float, chance: float) -> Verdict:
+    """At chance needs an interval whose `highest` end rules out the midpoint between chance and a perfect result."""
+    if is_significant:
+        return "above chance"
+    return "at chance" if chance < 1 and highest < (1 + chance) / 2 else "too few trials"
 
 
 def chance_level(labels: Sequence[str], classes: int) -> float:

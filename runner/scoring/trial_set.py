@@ -48,11 +48,13 @@ class TrialSet:
     excluded: int = 0
     warnings: tuple[str, ...] = ()
     unfit: tuple[Unfit, ...] = ()
+    slack_s: float = SLACK_S
+    """Windows may share this much and not overlap. It is negative where their leads must lie apart too."""
 
     @cached_property
     def overlaps(self) -> dict[int, list[int]]:
         """By index into `trials`, the others whose windows share samples with it."""
-        trials, slack = self.trials, SLACK_S * self.setup.rate_hz
+        trials, slack = self.trials, self.slack_s * self.setup.rate_hz
         overlaps: dict[int, list[int]] = {}
         running: list[int] = []
         for index, trial in sorted(enumerate(trials), key=lambda pair: (pair[1].run, pair[1].start)):
@@ -177,6 +179,7 @@ def prepare_trial_set(paradigm: ScoringRules, recordings: Sequence[Recording], s
         all(run.rate_is_measured for run in runs),
         start_s,
         paradigm.lead_s,
+        any(trial.event.marks for trial in sound),
     )
     trials = tuple(_moved(trial, aligned[trial.run].rate_hz / runs[trial.run].rate_hz) for trial in sound)
     excluded = sum(counts(trial.event.role) for trial in (*spoiled, *dead))
@@ -184,7 +187,9 @@ def prepare_trial_set(paradigm: ScoringRules, recordings: Sequence[Recording], s
         Unfit(run=found[whole].run, onset_s=found[whole].event.onset_s, reason=reasons[whole])
         for whole in sorted(reasons.keys() - {trial.whole for trial in sound})
     )
-    return TrialSet(setup, aligned, trials, excluded, (*warnings, *lacking), unfit)
+    # The lead of an evoked response holds the response before it.
+    slack_s = -paradigm.lead_s if paradigm.response_s and paradigm.lead_s else SLACK_S
+    return TrialSet(setup, aligned, trials, excluded, (*warnings, *lacking), unfit, slack_s)
 
 
 def _cut_trials(

@@ -14,6 +14,7 @@ from runner.scoring.rules import ScoringRules
 SLACK_S = 0.05
 """A trial ends on a flip of the screen, so it may be a frame or two shorter than planned."""
 _MOST_NAMED = 6
+_MOST_STRAY = 2
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,10 @@ def find_trials(
         lasting = {trial.label for trial in found if _lasts(trial.event, recordings[trial.run])}
         ignored.update(trial.event.label for trial in found if trial.label not in lasting)
         found = [trial for trial in found if trial.label in lasting]
+    if paradigm.response_s and not settings.labels:
+        stray = _stray_labels(found)
+        ignored.update(trial.event.label for trial in found if trial.label in stray)
+        found = [trial for trial in found if trial.label not in stray]
     names = name_some(list(ignored))
     if not found and not ignored and any(recording.trials for recording in recordings):
         cause = "There are only practice and free trials, and those never count."
@@ -61,6 +66,13 @@ def find_trials(
     if len(single) < len(found):
         warnings.append(f"Ignored, as the same trial is marked twice: {len(found) - len(single)} of the markers.")
     return single, warnings
+
+
+def _stray_labels(trials: Sequence[Labelled]) -> set[str]:
+    """Among the many markers of stimuli, one that comes once or twice a run, such as `start`, is no class."""
+    counts = Counter((trial.run, trial.label) for trial in trials if not trial.event.marks)
+    usual = {label for (_, label), count in counts.items() if count > _MOST_STRAY}
+    return {label for _, label in counts} - usual if len(usual) > 1 else set()
 
 
 def name_some(labels: Sequence[str]) -> str:

@@ -9,7 +9,7 @@ from runner.core.errors import InputError
 from runner.core.roles import Fold as Fold
 from runner.scoring.decoder import Answer, Decoder, Setup
 from runner.scoring.rules import ScoringRules
-from runner.scoring.score import BY_BLOCK, BY_BLOCKS, BY_RUN, BY_STRETCHES, BY_TRIALS
+from runner.scoring.score import BY_BLOCK, BY_BLOCKS, BY_CALIBRATION, BY_RUN, BY_STRETCHES, BY_TRIALS
 from runner.scoring.trial_set import TrialSet
 
 NO_TRAINING = "no training"
@@ -124,7 +124,7 @@ def _by_calibration(
         fate = f"were answered by `{stand_in}`, untrained" if stand_in else "are left out"
         warnings = (f"{len(early)} test trials come before any usable calibration, and {fate}.",)
     folds = tuple(Fold(train, tuple(test)) for train, test in tests.items() if train or stand_in)
-    return FoldPlan("calibration", folds, warnings)
+    return FoldPlan(BY_CALIBRATION, folds, warnings)
 
 
 def _ways_to_hold_out(trial_set: TrialSet, with_stretches: bool) -> list[tuple[str, Sequence[Hashable]]]:
