@@ -89,4 +89,5 @@ def _band_covariances(white: FloatArray) -> FloatArray:
     bands = np.array_split(dct(white, norm="ortho"), min(_BANDS, white.shape[2]), axis=2)
     covariances = np.stack([band @ band.swapaxes(1, 2) / band.shape[2] for band in bands], axis=1)
     rows, columns = np.triu_indices(channels)
-    return logarithm(covariances + _COVARIANCE_FLOOR * np.eye(channels))[..., rows, columns].reshape(len(white), -1)
+    logarithms: FloatArray = logarithm(covariances + _COVARIANCE_FLOOR * np.eye(channels))
+    return logarithms[..., rows, columns].reshape(len(white), -1)
