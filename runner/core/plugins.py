@@ -63,6 +63,7 @@ TABLE: dict[Kind, dict[str, str]] = {
         "cvep": "runner.paradigms.cvep:PARADIGM",
         "eog": "runner.paradigms.eog:PARADIGM",
         "bands": "runner.paradigms.bands:PARADIGM",
+        "erp": "runner.paradigms.erp:PARADIGM",
     },
 }
 
