@@ -31,6 +31,8 @@ COMMANDS = {
     "import": "Copy other programs' recordings into the dataset.",
     "score": "Score recordings in place.",
     "summary": "Print accuracy per subject.",
+    "measure": "Print every measure, such as an amplitude or a band's power.",
+    "compare": "Test whether a measure differs between A and B.",
     "report": "Write the results as one HTML file.",
     "amend": "Move a run to the right subject, or exclude it.",
     "withdraw": "Erase all that the dataset holds of a subject.",

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING
 from runner.core.errors import InputError, RunnerError
 
 if TYPE_CHECKING:
+    from runner.reports.summary.tables import Summary
+    from runner.results.measures.figures import Measured
     from runner.results.result import Result
     from runner.storage.dataset import Dataset
 
@@ -21,7 +23,7 @@ def chosen_format(**flags: bool) -> str:
     return given[0] if given else "table"
 
 
-def all_faults(results: Sequence["Result"], others: Sequence[RunnerError]) -> list[RunnerError]:
+def all_faults(results: Sequence["Result | Measured"], others: Sequence[RunnerError]) -> list[RunnerError]:
     faults = [*others, *(fault for result in results for fault in result.faults)]
     return list({str(fault): fault for fault in faults}.values())
 
@@ -35,7 +37,7 @@ def is_wrong_input(results: Sequence["Result"], faults: Sequence[RunnerError]) -
 def print_results(
     results: Sequence["Result"], faults: Sequence[RunnerError], form: str, across_fingerprints: bool
 ) -> None:
-    from runner.reports.summary import records, terminal, typesetting
+    from runner.reports.summary import records, terminal
     from runner.reports.summary.tables import Summary, is_versioned, make_summary
 
     if form == "json":
@@ -46,19 +48,26 @@ def print_results(
         print(records.format_csv(results))
         if summary.lists:
             print(terminal.format_summary(Summary((), summary.lists)), file=sys.stderr)
-    elif form == "markdown":
+        return
+    print_summary(summary, form)
+    if form == "table" and not across_fingerprints and any(is_versioned(one, results) for one in results if one.score):
+        hint = "Versions of a task differ in protocol, parameters or electrodes. To join them: --pool versions"
+        print(hint, file=sys.stderr)
+
+
+def print_summary(summary: "Summary", form: str) -> None:
+    from runner.reports.summary import terminal, typesetting
+
+    if form == "markdown":
         print(typesetting.format_markdown(summary))
     elif form == "latex":
         print(typesetting.format_latex(summary))
     else:
         columns = shutil.get_terminal_size().columns if sys.stdout.isatty() else terminal.WIDTH
         print(terminal.format_summary(summary, min(columns, _WIDEST)), flush=True)
-        if not across_fingerprints and any(is_versioned(result, results) for result in results if result.score):
-            hint = "Versions of a task differ in protocol, parameters or electrodes. To join them: --pool versions"
-            print(hint, file=sys.stderr)
 
 
-def print_remarks(results: Sequence["Result"], faults: Sequence[RunnerError]) -> None:
+def print_remarks(results: Sequence["Result | Measured"], faults: Sequence[RunnerError]) -> None:
     """Every fault is named; a fix that several share is said once."""
     sys.stdout.flush()
     notices: dict[str, list[str]] = {}

@@ -13,6 +13,10 @@ from runner.scoring.score import Score
 FIGURES = ("correct", "wrong", "missed", "accuracy", "95% CI", "chance", "p", "bit/min", "verdict")
 
 
+class Unbroken(str):
+    """A note that is meant to be copied, so the terminal gets it as one line."""
+
+
 @dataclass(frozen=True)
 class Row:
     cells: tuple[str, ...]

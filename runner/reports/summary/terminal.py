@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from rich.cells import cell_len
 
 from runner.core.text import one_line
-from runner.reports.summary.tables import Summary, Table
+from runner.reports.summary.tables import Summary, Table, Unbroken
 
 WIDTH = 80
 
@@ -22,8 +22,10 @@ def format_summary(summary: Summary, width: int = WIDTH) -> str:
 
 
 def _table_lines(table: Table, width: int) -> Iterator[str]:
-    rows = [list(table.columns)]
-    rows += [[(" " if row.is_part else "") + one_line(row.cells[0]), *row.cells[1:]] for row in table.rows]
+    rows = [[*map(one_line, table.columns)]]
+    rows += [
+        [(" " if row.is_part else "") + one_line(row.cells[0]), *map(one_line, row.cells[1:])] for row in table.rows
+    ]
     if sum(_widths(rows)) + len(table.columns) - 1 > width:
         rows = [[row[0], *(cell.replace("too few trials", "too few") for cell in row[1:])] for row in rows]
     widths = _widths(rows)
@@ -40,7 +42,7 @@ def _table_lines(table: Table, width: int) -> Iterator[str]:
     if table.footer:
         yield rule
     yield from (_wrapped(text, width) for text in table.footer)
-    yield from (_wrapped(text, width, "  ") for text in table.notes)
+    yield from (one_line(text) if isinstance(text, Unbroken) else _wrapped(text, width, "  ") for text in table.notes)
 
 
 def _widths(rows: Sequence[Sequence[str]]) -> list[int]:

@@ -25,6 +25,7 @@ _LATEX = str.maketrans(
         "–": "--",
         "×": r"$\times$",
         "µ": r"$\mu$",
+        "²": r"$^2$",
     }
 )
 
@@ -32,9 +33,11 @@ _LATEX = str.maketrans(
 def format_markdown(summary: Summary) -> str:
     blocks = []
     for table in summary.tables:
-        rows: list[Sequence[str]] = [table.columns, ["--:" if numeric else ":--" for numeric in table.is_numeric]]
+        rows = [[*map(_markdown, table.columns)], ["--:" if numeric else ":--" for numeric in table.is_numeric]]
         for row in table.rows:
-            rows.append([("&emsp;" if row.is_part else "") + _markdown(row.cells[0]), *row.cells[1:]])
+            cells = zip(row.cells, table.is_numeric, strict=True)
+            first, *others = (cell if is_numeric else _markdown(cell) for cell, is_numeric in cells)
+            rows.append([("&emsp;" if row.is_part else "") + first, *others])
         blocks += [f"**{_markdown(table.title)}**", "\n".join(f"| {' | '.join(row)} |" for row in rows)]
         blocks += [*(f"{_markdown(line)}." for line in table.footer), _bullets(table.notes)]
     for heading, lines in summary.lists.items():

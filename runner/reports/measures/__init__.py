@@ -1,0 +1,1 @@
+"""Measures and comparisons, as tables, sentences and records for other programs."""
