@@ -18,7 +18,9 @@ from runner.storage.journal import entries
 from runner.storage.journal.history import read_history
 from runner.storage.journal.run_folder import EVENTS
 from runner.storage.journal.samples import SampleBlock, SamplesReader, StreamHeader, WallTime, encode
-from tests.formats.encoders import brainbay_edf, edf_bytes, p2_packet, p3_packet, write_brainvision
+from tests.formats.encoders import brainbay_edf, edf_bytes, gdf_bytes, p2_packet, p3_packet, write_brainvision
+
+_CASES = Path(__file__).parents[1] / "tests" / "formats" / "cases"
 
 
 class Target(NamedTuple):
@@ -146,6 +148,15 @@ def _brainvision_seeds(folder: Path) -> list[bytes]:
     return [header, header.replace(b"a.vmrk", b"a.vhdr") + markers[1] + markers[2]]
 
 
+def _case_seeds(*patterns: str, size: int | None = None) -> Callable[[Path], list[bytes]]:
+    """The starts of the made-up files in other programs' layouts."""
+    return lambda _: [path.read_bytes()[:size] for pattern in patterns for path in sorted(_CASES.glob(pattern))]
+
+
+def _gdf_seeds(_: Path) -> list[bytes]:
+    return [gdf_bytes(np.arange(60).reshape(2, 30) ** 2 % 97, ["C3", "C4"], 250, [(10, 769)])]
+
+
 def _packet_seeds(pack: Callable[..., bytes], _: Path) -> list[bytes]:
     return [b"".join(pack(250 + number, [0x2A5, 0x25A, number, 1023]) for number in range(12))]
 
@@ -154,6 +165,12 @@ TARGETS = {
     "p2": Target(partial(check_packets, P2Parser, p2_packet), partial(_packet_seeds, p2_packet)),
     "p3": Target(partial(check_packets, partial(P3Parser, 4), p3_packet), partial(_packet_seeds, p3_packet)),
     "text": Target(partial(check_file, "a.csv"), _table_seeds),
+    "layouts": Target(partial(check_file, "a.csv"), _case_seeds("*.csv", "*.txt", size=4000)),
+    "arrays": Target(partial(check_file, "a"), _case_seeds("*.npy", "*.mat", "*.wav")),
+    "xdf": Target(partial(check_file, "a.xdf"), _case_seeds("*.xdf", size=4000)),
+    "fif": Target(partial(check_file, "a_raw.fif"), _case_seeds("*.fif")),
+    "gdf": Target(partial(check_file, "a.gdf"), _gdf_seeds),
+    "eeglab": Target(partial(check_file, "a.set"), _case_seeds("*.set")),
     "edf": Target(partial(check_file, "rest 1.edf"), _edf_seeds),
     "brainvision": Target(partial(check_file, "a.vhdr"), _brainvision_seeds),
     "samples": Target(check_samples_journal, _journal_seeds),

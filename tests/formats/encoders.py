@@ -1,5 +1,7 @@
 """Other programs' formats, written from their descriptions and independently of our readers."""
 
+import struct
+
 import numpy as np
 
 
@@ -58,3 +60,26 @@ def write_brainvision(path, data, channels, rate_hz, markers):
         encoding="utf-8",
     )
     np.asarray(data, "<f4").T.tofile(path.with_suffix(".eeg"))
+
+
+def gdf_bytes(counts, names, rate_hz, events):
+    """GDF 1.25 at 0.1 µV a count, in one record. `events` are (sample, code)."""
+    channels, samples = counts.shape
+
+    def each(form, value):
+        return struct.pack(f"<{form}", value) * channels
+
+    head = b"GDF 1.25" + b"X X".ljust(160) + b"2020010112000000" + struct.pack("<q", 256 * (channels + 1))
+    head += bytes(44) + struct.pack("<qIII", 1, samples, rate_hz, channels)
+    head += b"".join(name.encode().ljust(16) for name in names) + b" " * 80 * channels + b"uV      " * channels
+    head += each("d", -3276.8) + each("d", 3276.7) + each("q", -32768) + each("q", 32767) + b" " * 80 * channels
+    head += each("i", samples) + each("i", 3) + bytes(32 * channels)
+    places, codes = np.array(events).T
+    table = b"\1" + rate_hz.to_bytes(3, "little") + struct.pack("<I", len(events))
+    return (
+        head
+        + counts.astype("<i2").tobytes()
+        + table
+        + (places + 1).astype("<u4").tobytes()
+        + codes.astype("<u2").tobytes()
+    )

@@ -203,10 +203,11 @@ def test_brainflow_gives_each_boards_eeg_rate_and_markers(read, width, eeg, coun
     assert (recording.rate_hz, recording.events) == (rate_hz, (Event(250 / rate_hz, 0, "3"),))
 
 
-@pytest.mark.parametrize("start", [1, 70, 900])
-def test_a_column_of_markers_may_start_at_any_row(path, start):
+@pytest.mark.parametrize("start", [1, 12, 70, 900])
+@pytest.mark.parametrize("end", ["\n", ",\n"])
+def test_a_column_of_markers_may_start_at_any_row(path, start, end):
     rows = [",".join(map(str, [TIME[n], *EEG[:4, n], *[int(n == 1000)] * int(n >= start)])) for n in ROWS]
-    path.write_text("\n".join(["timestamps,TP9,AF7,AF8,TP10", *rows]), encoding="utf-8")
+    path.write_text(end.join(["timestamps,TP9,AF7,AF8,TP10", *rows, ""]), encoding="utf-8")
     recording = read_recording(path)
     assert (recording.samples, [event.label for event in recording.events]) == (1500, ["1"])
 

@@ -57,6 +57,7 @@ SAVED_AS = {
     "units in the names": TABLE.replace("time,Fp1,Oz", "Time (s),Fp1 [µV],Oz_uV"),
     "line breaks in quoted cells": TABLE.replace("Oz", '"Oz\n[µV]"').replace(",7\n", ',"7\n"\n'),
     "a quote that is never closed": '"Study 2\n' + TABLE,
+    "units in wide brackets": TABLE.replace("time,Fp1,Oz", "time （s）,Fp1 （µV）,Oz"),
     "a commented header": "# " + TABLE + "# end\n",
     "empty rows": TABLE.replace("\n", "\n,,,\n \n"),
     "a separator at each end": TABLE.replace("\n", ",\n"),
@@ -191,3 +192,12 @@ def test_a_fault_is_named_with_its_line(read, text, message):
 
 def test_a_fixed_space_in_a_column_s_name_is_a_space(read):
     assert read(TABLE.replace("Oz", "Right\xa0AUX")).channels == ("Fp1", "Right AUX")
+
+
+def test_a_damaged_first_sample_is_no_header(read):
+    with pytest.raises(InputError, match=r"`about 1\.5` in column Oz"):
+        read("time,Oz\n0.0,about 1.5\n" + lines(zip(np.arange(1, 201) / 250, VALUES[0], strict=True)))
+
+
+def test_rows_of_numbers_above_the_table_are_not_dropped_in_silence(read):
+    assert "6 rows of numbers" in read("1,2\n" * 6 + TABLE).warnings[0]

@@ -37,8 +37,8 @@ _DERIVED = re.compile(
     r"(?<![a-z])(?:low|mid|high|band)?(?:delta|theta|alpha|beta|gamma|pow(?:er)?|psd|attention|meditation)"
     r"(?:s|power)?(?![a-z])"
 )
-_UNIT_IN_NAME = re.compile(r"(.+?)\s*(?:[(\[]([^()\[\]]{1,12})[)\]]|[ _/]([uµμm]v))", re.IGNORECASE)
-_PREFIX = re.compile(r"eeg\.|(?:raw|eeg)_(?=[a-z]{1,2}[\dz]+$)|.*:\s*(?=[a-z]{1,2}[\dz]+$)", re.IGNORECASE)
+_UNIT_IN_NAME = re.compile(r"(.+?)\s*(?:[(\[（]([^()\[\]]{1,12})[)\]）]|[ _/]([uµμm]v))", re.IGNORECASE)
+_PREFIX = re.compile(r"eeg\.|(?:raw[ _]|eeg_)(?=[a-z]{1,2}[\dz]+$)|.*:\s*(?=[a-z]{1,2}[\dz]+$)", re.IGNORECASE)
 
 
 @dataclass

@@ -65,7 +65,9 @@ def _openbci(table: TextTable) -> Names:
 def _muse(table: TextTable) -> Names:
     """A column of markers that starts with the first marker has no header."""
     names = _headed("tp9", "af7", "af8", "tp10")(table)
-    return [*names, "Marker"] if names and len(names) < 10 else None
+    if not names or len(names) > 9:
+        return None
+    return [*(names if names[-1] else names[:-1]), "Marker"]
 
 
 def _opensignals(table: TextTable) -> Names:
@@ -118,8 +120,8 @@ LAYOUTS = (
     Layout("OpenBCI GUI text", _openbci, r"exg.*"),
     Layout(
         "Mind Monitor CSV",
-        _headed("timestamp", "raw_tp9"),
-        r"tp9|af7|af8|tp10|aux_\w+",
+        _headed("time ?stamp", "raw[ _]tp9"),
+        r"tp9|af7|af8|tp10|aux[ _]\w+",
         (256.0, 220.0),
         labels=r"(?i)^(?!/muse/).+",
         has_event_rows=True,

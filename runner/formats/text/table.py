@@ -34,7 +34,7 @@ _COMMENT = ("#", "%", "//")
 # With one column there are no neighbours to tell a damaged first sample from a header.
 _FIRST_CELL_OF_ONE_COLUMN = re.compile(r"(?i)-?nan|-?inf\w*|n/a|#[a-z/0]+[!?]|(?:about|approx\.?|ca\.?|[~<>]) ?-?\d.*")
 _TOTAL = re.compile(r"(?i)(?:totals?|sum|mean|average)\b.*")
-_OTHER_UNITS = re.compile(r"|[mµμu]?s|sec|seconds?|hz|g|-|n/a|counts?|units?|[(\[].*[)\]]")
+_OTHER_UNITS = re.compile(r"|[mµμu]?s|sec|seconds?|min|hz|g|-|n/a|counts?|units?|[(\[].*[)\]]")
 
 
 @dataclass
@@ -101,6 +101,7 @@ def read_table(path: Path, encoding: str) -> TextTable:
             raise InputError(_TOO_WIDE, _SHAPE, path)
         start = _first_sample(rows, usual, dialect)
         start, usual = _before_a_late_column(rows, start, usual, dialect)
+        start -= _is_damaged_sample(rows[:start], usual, dialect)
         if start < len(rows) and usual > 2 and _is_numbering(rows[start]):
             start += 1
             first[start - 1] = first[start - 1][0], "\n"
@@ -108,8 +109,10 @@ def read_table(path: Path, encoding: str) -> TextTable:
         names, units = _header(above, usual, dialect)
         named = max(usual, len(names or ()))
         table = TextTable("".join(above), names, units, np.empty((named + 1, 0)), np.empty(0, np.int64))
+        if (skipped := sum(_is_all_numbers(cells, dialect) for cells in rows[:start])) > 3:
+            table.warnings.append(f"{skipped} rows of numbers stand above the table's first row, and were left out.")
         _fill(table, _rows(chain(first[start:], lines), table, usual, dialect, path), dialect)
-    if not np.isfinite(table.values[-1]).any() and named not in table.words:
+    while len(table.values) > (named if names else 1) and _is_empty(table, len(table.values) - 1):
         table.values = table.values[:-1]
     while _TOTAL.fullmatch(table.words.get(0, {}).get(last := len(table.lines) - 1, "")):
         table.warnings.append(f"Line {table.lines[last]} is a spreadsheet's total, and was left out.")
@@ -117,6 +120,10 @@ def read_table(path: Path, encoding: str) -> TextTable:
     if not len(table.lines):
         raise InputError("No row of this table is whole.", "Export the recording again.", path)
     return table
+
+
+def _is_empty(table: TextTable, column: int) -> bool:
+    return not np.isfinite(table.values[column]).any() and column not in table.words
 
 
 def _filled(lines: Iterable[str]) -> Iterator[Line]:
@@ -165,9 +172,21 @@ def _first_sample(rows: Sequence[list[str]], usual: int, dialect: Dialect) -> in
 def _before_a_late_column(rows: Sequence[list[str]], start: int, usual: int, dialect: Dialect) -> tuple[int, int]:
     """The true start and width, where a header and the first rows lack the last column."""
     first = start
-    while first and len(rows[first - 1]) == usual - 1 and all(map(dialect.is_number, rows[first - 1])):
+    while first and len(rows[first - 1]) == usual - 1 and _is_all_numbers(rows[first - 1], dialect):
         first -= 1
     return (first, usual - 1) if 0 < first < start and len(rows[first - 1]) == usual - 1 else (start, usual)
+
+
+def _is_all_numbers(cells: Sequence[str], dialect: Dialect) -> bool:
+    return any(map(dialect.is_number, cells)) and all(dialect.number(cell) is not None for cell in cells)
+
+
+def _is_damaged_sample(above: Sequence[list[str]], usual: int, dialect: Dialect) -> bool:
+    """Whether the last row above the samples is one of them: it follows a header, and names have no decimals."""
+    if len(above) < 2 or min(map(len, above[-2:])) < usual or any(map(dialect.is_number, above[-2])):
+        return False
+    has_decimals = any(dialect.is_number(cell) and re.search(r"[.,]\d", cell) for cell in above[-1])
+    return has_decimals and all(re.search(r"\d", cell) or dialect.number(cell) is not None for cell in above[-1])
 
 
 def _is_numbering(cells: Sequence[str]) -> bool:
@@ -211,7 +230,8 @@ def _rows(
         cells = dialect.cells(text.rstrip("\0\x1a"))
         if len(cells) != usual or text.startswith(_COMMENT):
             is_comment = text.startswith(_COMMENT) and dialect.number(cells[0]) is None
-            is_message = len(cells) == width and cells[-1].strip()  # In a last column that other rows leave out.
+            # In a last column that other rows leave out.
+            is_message = len(cells) == width and any(cell.strip() for cell in cells[max(1, width - 2) :])
             if is_comment or (usual > 1 and not is_message and not any(map(dialect.is_number, cells))):
                 continue
         if short:
