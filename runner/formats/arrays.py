@@ -16,6 +16,7 @@ from runner.formats.channel_names import input_names
 from runner.formats.contents import Contents
 from runner.formats.gaps import without_holes
 from runner.formats.options import ReadOptions, is_rate
+from runner.formats.soundness import check_matlab
 from runner.formats.text.dialect import text_encoding
 from runner.formats.text.reader import table_contents
 from runner.formats.text.table import MOST_COLUMNS, TextTable
@@ -59,6 +60,7 @@ def read_matlab(path: Path, options: ReadOptions) -> Contents:
     from scipy.io import loadmat
 
     with reading_as("a MATLAB file", path, _ONE_ARRAY):
+        check_matlab(path)
         found: dict[str, Any] = {
             name: value for name, value in loadmat(path, appendmat=False).items() if name[:2] != "__"
         }

@@ -14,11 +14,13 @@ from runner.formats.channel_names import guess_kinds
 from runner.formats.contents import Contents, channel_triggers
 from runner.formats.gaps import joints_at, without_holes
 from runner.formats.options import ReadOptions, is_rate
+from runner.formats.soundness import check_gdf, check_matlab
 from runner.formats.volts import rescaled, usual_change
 
 _KINDS: dict[str, ChannelKind] = {"eog": "EOG", "stim": "TRIG"}
 _BOUNDARY = re.compile(r"(?:bad|edge)?[ _]?boundary", re.IGNORECASE)
 _ABSURD_UV = 1e5
+_CHECKS = {"GDF": check_gdf, "EEGLAB": check_matlab}
 
 
 def is_fif(head: bytes) -> bool:
@@ -51,6 +53,8 @@ def _read(kind: str, path: Path) -> Contents:
 
     fix = f"It must be a whole, continuous recording, not epochs or averages, with the usual ending of {kind} files."
     with reading_as(kind, path, fix):
+        if check := _CHECKS.get(kind):
+            check(path)
         raw = getattr(mne.io, f"read_raw_{kind.casefold()}")(path, verbose="critical")
         data = np.asarray(raw.get_data(verbose="critical"), float)
         data[~(np.abs(data) < 1e24)] = np.nan

@@ -52,6 +52,13 @@ def test_the_longer_axis_of_an_array_is_time(tmp_path, array):
     assert np.array_equal(read_recording(tmp_path / "a.npy", ReadOptions(rate_hz=250)).data, COUNTS)
 
 
+def test_a_compressed_matlab_file_gives_its_array_and_its_rate_among_other_things(tmp_path):
+    notes = {"who": "", "cells": np.array(["a", 1j, []], object)}
+    savemat(tmp_path / "a.mat", {"eeg": COUNTS, "Fs": 500, "notes": notes}, do_compression=True)
+    recording = read_recording(tmp_path / "a.mat")
+    assert recording.rate_hz == 500 and np.array_equal(recording.data, COUNTS)
+
+
 def saved(write):
     file = io.BytesIO()
     write(file)
@@ -63,6 +70,8 @@ def workbook(file):
         packed.writestr("[Content_Types].xml", "")
 
 
+MATLAB = saved(lambda file: savemat(file, {"a": COUNTS}))
+GDF = gdf_bytes(COUNTS, ["C3", "C4"], 250, [(100, 769)])
 SD_CARD = "".join(f"{n:02X}," + ",".join(f"{120_000 + 7 * n + k:06d}" for k in range(8)) + "\n" for n in range(99))
 REFUSED = {
     "SD-card": SD_CARD.encode(),
@@ -79,6 +88,9 @@ REFUSED = {
     "not samples by channels": saved(lambda file: np.save(file, COUNTS.reshape(2, 10, 50))),
     "NumPy array": saved(lambda file: np.save(file, np.array([{}]))),
     "holds a, b": saved(lambda file: savemat(file, {"a": COUNTS, "b": COUNTS})),
+    "cut short or damaged": MATLAB[:176] + b"\xee" + MATLAB[177:],  # An unknown type of number crashes SciPy.
+    "claims 4,000,000 channels": GDF[:252] + struct.pack("<I", 4_000_000) + GDF[256:],
+    "claims 9,000,000 values": GDF[:236] + struct.pack("<q", 9000) + GDF[244:],
     "cannot be read as WAV": b"RIFF" + struct.pack("<I", 99) + b"WAVEfmt ",
 }
 
