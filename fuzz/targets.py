@@ -165,7 +165,7 @@ TARGETS = {
     "p2": Target(partial(check_packets, P2Parser, p2_packet), partial(_packet_seeds, p2_packet)),
     "p3": Target(partial(check_packets, partial(P3Parser, 4), p3_packet), partial(_packet_seeds, p3_packet)),
     "text": Target(partial(check_file, "a.csv"), _table_seeds),
-    "layouts": Target(partial(check_file, "a.csv"), _case_seeds("*.csv", "*.txt", size=4000)),
+    "layouts": Target(partial(check_file, "a.csv"), _case_seeds("*.csv", "*.txt", size=2500)),
     "arrays": Target(partial(check_file, "a"), _case_seeds("*.npy", "*.mat", "*.wav")),
     "xdf": Target(partial(check_file, "a.xdf"), _case_seeds("*.xdf", size=4000)),
     "fif": Target(partial(check_file, "a_raw.fif"), _case_seeds("*.fif")),

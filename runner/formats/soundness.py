@@ -28,7 +28,7 @@ def check_gdf(path: Path) -> None:
 
 def check_matlab(path: Path) -> None:
     content = memoryview(path.read_bytes())
-    order = "<" if content[126:128] == b"IM" else ">"
+    order = "<" if bytes(content[126:128]) == b"IM" else ">"
     for kind, body in _elements(content[128:], order):
         parts = _elements(memoryview(zlib.decompress(body)), order) if kind == _COMPRESSED else [(kind, body)]
         for _, matrix in parts:
