@@ -56,7 +56,10 @@ def eegrun(capsys, tmp_path, monkeypatch):
 
 @pytest.fixture
 def held_open(monkeypatch):
-    """`with held_open(path):` holds a file as Excel does. Where the system has no such rule, Windows' is imitated."""
+    """`with held_open(path):` holds a file as Excel does.
+
+    Windows' rule is imitated: for the file on other systems, and for its folders everywhere, as Wine lacks that part.
+    """
     monkeypatch.setattr("runner.core.files.sleep", lambda seconds: None)
 
     def refusing(act, held):
@@ -65,7 +68,8 @@ def held_open(monkeypatch):
             for path in paths:
                 with suppress(FileNotFoundError):
                     found = os.lstat(path, dir_fd=folder)
-                    victims = [held] if act.__name__ == "unlink" else [held, *held.parents]
+                    victims = [] if sys.platform == "win32" else [held]
+                    victims += [] if act.__name__ == "unlink" else held.parents
                     if any(os.path.samestat(found, victim.lstat()) for victim in victims):
                         names = [os.fspath(name) for name in paths]
                         raise PermissionError(errno.EACCES, "Access is denied", names[0], None, *names[1:])
@@ -76,9 +80,8 @@ def held_open(monkeypatch):
     @contextmanager
     def hold(path):
         with path.open("rb"), pytest.MonkeyPatch.context() as patch:
-            if sys.platform != "win32":
-                for name in ("replace", "rename", "unlink"):
-                    patch.setattr(os, name, refusing(getattr(os, name), path.resolve()))
+            for name in ("replace", "rename", "unlink"):
+                patch.setattr(os, name, refusing(getattr(os, name), path.resolve()))
             yield
 
     return hold

@@ -22,6 +22,17 @@ pytestmark = [
 
 WINE = Path(__file__).parents[1] / ".ci" / "wine"
 FROM_COM33 = ("--subject", "01", "--device", "openeeg:COM33", "--channels", "Oz", "--headless")
+# It stands for the terminal: it comes to the front, and ends once another window has taken the keyboard from it.
+OTHER_WINDOW = """
+import ctypes, time
+user, message = ctypes.windll.user32, ctypes.create_string_buffer(64)
+visible_popup = ctypes.c_uint(0x90000000)
+window = user.CreateWindowExW(0, "STATIC", "", visible_popup, 0, 0, 10, 10, None, None, None, None)
+assert user.SetForegroundWindow(window)
+while user.GetForegroundWindow() == window:
+    user.PeekMessageW(message, None, 0, 0, 1)
+    time.sleep(0.05)
+"""
 
 
 @pytest.fixture
@@ -64,20 +75,17 @@ def test_a_session_from_a_com_port_is_killed_and_resumed_with_every_sample_in_pl
     assert (np.diff(kept_samples(second)) == 1).all()
 
 
-def test_a_whole_session_scores_the_windows_own_light_and_takes_the_keyboard_back(tmp_path, xvfb, rig):  # noqa: F811
+def test_a_whole_session_scores_its_own_light_and_takes_the_keyboard_back(tmp_path, xvfb, rig, eegrun):  # noqa: F811
     steps = "[{trials: [13Hz, 20Hz], repeat: 2, duration: 3s, gap: 0.7s}, {trials: [13Hz], until: key, keys: [f]}]"
     path = write_protocol(tmp_path, steps, FLICKERS, "score: {paradigm: ssvep, method: cca}")
     noise = np.random.default_rng(0)
     photodiode = StandIn(tmp_path / "port", lambda *_: [noise.normal(400, 10) + 100 * xvfb.light()])
     with photodiode, command(tmp_path, "run", path.name, *FROM_COM33, "--screened", **rig) as session:
         session.expect("Trial 1")
-        xvfb.take_focus()
-        session.expect("Trial 5")
+        subprocess.run([WINE, "-c", OTHER_WINDOW], env=rig["env"], check=True, timeout=PATIENCE_S)
         wait_for(lambda: xvfb.press("f") or time.sleep(1) or session.process.poll() is not None, "the end")
         assert session.status() == 0, session.output
     (run,) = session.dataset.runs()
     assert (run.facts.ending, run.facts.lost_samples, trials_of(run)[-1].key) == ("complete", 0, "f")
-    with command(tmp_path, "summary", "--json", **rig) as summary:
-        assert summary.status() == 0, summary.output
-    (result,) = json.loads(summary.output)["results"]
+    (result,) = json.loads(eegrun("summary", "--json").out)["results"]
     assert result["correct"] == result["trials"] >= 4
