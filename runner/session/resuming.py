@@ -9,11 +9,11 @@ from runner.protocols.plan import Plan
 from runner.session.agenda import calibration_before, instruction_before
 from runner.session.request import Resumption, RunRequest
 from runner.session.start_up import is_simulated
-from runner.storage.bids.names import RunKey
+from runner.storage.bids.names import RunKey, bids_label
 from runner.storage.dataset import Dataset
 from runner.storage.export import export_run
 from runner.storage.journal.history import read_history
-from runner.storage.journal.run_folder import RunFolder
+from runner.storage.journal.run_folder import Rig, RunFolder
 from runner.storage.subjects import Subject
 
 
@@ -67,6 +67,15 @@ def how_to_resume(dataset: Dataset, key: RunKey) -> str:
         return ""
     task = () if run is runs[0] else ("--task", key.task)
     return f"To go on with it: {dataset.command('resume', '--subject', run.subject.code, *task)}"
+
+
+def latest_rig(dataset: Dataset, subject: Subject) -> Rig | None:
+    """That of the subject's latest run whose setup can be read."""
+    setups = []
+    for folder in dataset.folders(bids_label(subject.code)):
+        with suppress(RunnerError, OSError):
+            setups.append(folder.setup())
+    return max(setups, key=lambda setup: setup.started).rig if setups else None
 
 
 def _survey(dataset: Dataset, folder: RunFolder, simulated: bool) -> Interrupted:

@@ -3,6 +3,7 @@
 import asyncio
 import os
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -12,16 +13,18 @@ from textual.content import Content
 
 from runner.core.errors import InputError, RunnerError
 from runner.core.wording import counted
+from runner.protocols.locations import SUFFIXES
 from runner.storage import amendments, withdrawal
 from runner.storage.bids.stored_run import StoredRun
 from runner.storage.dataset import Dataset
 from runner.tui import wording
 from runner.tui.background import carry_out
-from runner.tui.overview import Record
+from runner.tui.overview import Record, find_study
 from runner.tui.session_app import SessionApp
 from runner.tui.widgets.dialogs import Ask, Choose, Confirm, Notice
 
 if TYPE_CHECKING:
+    from runner.protocols.studies.study import Study
     from runner.session.resuming import Interrupted
 
 T = TypeVar("T")
@@ -38,13 +41,23 @@ class HomeActions:
         self._amended: StoredRun | None = None
 
     @property
-    def subject_concerned(self) -> str | None:
-        """Whose run was just recorded or amended."""
+    def run_concerned(self) -> StoredRun | None:
+        """The one that was just recorded or amended."""
         outcome = self._app.outcome
-        run = outcome.run if outcome and outcome is not self._earlier_outcome else self._amended
-        return run.facts.subject if run else None
+        return outcome.run if outcome and outcome is not self._earlier_outcome else self._amended
 
-    async def new_session(self, subject_code: str = "") -> None:
+    async def _study(self) -> "Study | None":
+        """Read anew, as its file may have been edited since the home screen showed it."""
+        status = await self._change(partial(find_study, self._dataset, self._app.study_file))
+        if status and status.study is None:
+            fix = "Press o to open the study's file, or x to run single protocols."
+            raise status.faults[0] if status.faults else InputError("The study's file is gone.", fix)
+        return status.study if status else None
+
+    async def new_session(self, subject_code: str = "", of_study: bool = True) -> None:
+        await self._lead(subject_code, await self._study() if of_study else None)
+
+    async def _lead(self, subject_code: str, study: "Study | None", visit: int | None = None) -> None:
         from runner.tui.new_session import NewSession
         from runner.tui.run_flow import guiding
 
@@ -56,7 +69,7 @@ class HomeActions:
                 return
             await self._change(partial(self._dataset.save_settings, self._dataset.settings()))
         async with guiding(self._app) as flow:
-            await NewSession(flow, subject_code).go()
+            await NewSession(flow, subject_code, study, visit).go()
 
     async def resume(self, runs: "Sequence[Interrupted]") -> None:
         from runner.tui.run_flow import guiding
@@ -64,7 +77,11 @@ class HomeActions:
 
         rows = [f"{run.started.astimezone():%Y-%m-%d %H:%M}  {wording.interruption(run)}" for run in runs]
         text = "It goes on from the first trial that was not finished, and its parts are scored together."
-        if (index := await self._ask(Choose("Resume which run?", text, rows))) is not None:
+        if (index := await self._ask(Choose("Resume which run?", text, rows))) is None:
+            return
+        if study := await self._study_waiting_for(runs[index]):
+            await self._lead(runs[index].subject.code, study, runs[index].key.visit)
+        else:
             async with guiding(self._app) as flow:
                 request = await flow.resumption(runs[index])
                 while request:
@@ -76,6 +93,45 @@ class HomeActions:
                         await self._ask(Notice.of(error))
                         rig = await self._ask(RigPage(request.rig, Content("Check the rig, then try again")))
                         request = replace(request, rig=rig) if rig else None
+
+    async def _study_waiting_for(self, run: "Interrupted") -> "Study | None":
+        """The study, if it goes on with this very run."""
+        with suppress(RunnerError):
+            if status := await self._change(partial(find_study, self._dataset, self._app.study_file)):
+                due = (visit.due[0] for each in status.subjects for visit in each.visits if visit.due)
+                return status.study if any(d.interrupted and d.interrupted.key == run.key for d in due) else None
+        return None
+
+    async def summary(self) -> None:
+        from runner.tui.outputs import summary_text
+
+        await self._show_tables("Summary", "summary", summary_text)
+
+    async def _show_tables(self, title: str, command: str, text: Callable[[Dataset, int], str]) -> None:
+        from runner.tui.screens.tables import TablesPage
+
+        async with self._turn:
+            await self._ask(TablesPage(title, self._dataset.command(command), partial(text, self._dataset)))
+
+    async def report(self) -> None:
+        from runner.tui.outputs import write_report
+
+        await self._write("report", partial(write_report, self._dataset))
+
+    async def export(self) -> None:
+        from runner.tui.outputs import write_export
+
+        text = "It leaves out screening answers, notes, dates, and simulated or excluded runs. Name a new folder:"
+        question = Ask("Export a copy to publish", text, f"{self._dataset.root.resolve()}-public", check=_folder)
+        if path := await self._ask(question):
+            await self._write("export", partial(write_export, self._dataset, _folder(path)))
+
+    async def _write(self, what: str, work: Callable[[], str]) -> None:
+        from runner.tui.run_flow import guiding
+
+        async with guiding(self._app) as flow:
+            flow.busy.say(f"Writing the {what}…")
+            await self._ask(Notice(f"The {what} is written", await self._change(work)))
 
     async def show_results(self, run: StoredRun) -> None:
         from runner.tui.screens.results import ResultsPage
@@ -96,12 +152,22 @@ class HomeActions:
                 await carry_out(self._app.release)
 
     async def open_dataset(self) -> None:
-        question = Ask(
-            "Open a dataset", "Its folder, or one for a new dataset:", str(self._dataset.root), check=_folder
-        )
-        if path := await self._ask(question):
+        def is_study_file(text: str) -> bool:
+            if is_file := _path(text).suffix.lower() in SUFFIXES:
+                find_study(self._dataset, _path(text))
+            else:
+                _folder(text)
+            return is_file
+
+        text = "A dataset's folder, one for a new dataset, or a study's file to run in this dataset:"
+        if path := await self._ask(
+            Ask("Open a dataset or a study", text, str(self._dataset.root), check=is_study_file)
+        ):
             async with self._turn:
-                self._app.dataset = Dataset(_folder(path))
+                if is_study_file(path):
+                    self._app.study_file = _path(path)
+                else:
+                    self._app.dataset, self._app.study_file = Dataset(_folder(path)), None
 
     async def amend(self, run: StoredRun) -> None:
         dataset = self._dataset
@@ -156,9 +222,12 @@ def _reason(text: str) -> None:
         raise InputError("An exclusion needs a reason.", "For example: pilot run.")
 
 
-def _folder(text: str) -> Path:
+def _path(text: str) -> Path:
     # Windows copies a path with quotes around it.
-    folder = Path(os.path.expanduser(text.strip("\"'")))  # noqa: PTH111 (pathlib's raises on an unknown user)
-    if os.path.isfile(folder):  # noqa: PTH113 (pathlib's raises on a name that is too long)
+    return Path(os.path.expanduser(text.strip("\"'")))  # noqa: PTH111 (pathlib's raises on an unknown user)
+
+
+def _folder(text: str) -> Path:
+    if os.path.isfile(folder := _path(text)):  # noqa: PTH113 (pathlib's raises on a name that is too long)
         raise InputError("That is a file.", "Name a folder.")
     return folder

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from textual.content import Content
@@ -19,6 +20,7 @@ from runner.tui import wording
 if TYPE_CHECKING:
     from runner.results.result import Result
     from runner.session.resuming import Interrupted
+    from runner.session.study.status import StudyStatus
 
 
 @dataclass(frozen=True)
@@ -44,16 +46,18 @@ def subject_line(record: Record) -> Content:
     return Content.assemble(code, (counted(len(record.runs), "run").rjust(8), "not bold $muted"))
 
 
-def run_lines(run: StoredRun, results: "Sequence[Result] | None") -> Content:
+def run_lines(run: StoredRun, results: "Sequence[Result] | None", is_brief: bool = False) -> Content:
     """`results` is None while they are being computed."""
     facts = run.facts
     when = f"{facts.started.astimezone():%Y-%m-%d %H:%M} · " if facts.started else ""
-    marks = ["simulated"] * facts.simulated + [facts.ending] * (facts.ending != "complete")
+    marks = ["simulated"] * (facts.simulated and not is_brief) + [facts.ending] * (facts.ending != "complete")
     return Content.assemble(
         (f"{facts.task} ", "bold"),
         f"visit {run.key.visit} run {run.key.run} ",
         (", ".join(marks), "not bold $warning"),
-        (f"\n  {when}{format_duration(run.duration_s)} long\n  ", "not bold $muted"),
+        ("  " if any(marks) else " ")
+        if is_brief
+        else (f"\n  {when}{format_duration(run.duration_s)} long\n  ", "not bold $muted"),
         _outcome(run, results).stylize("not bold"),
     )
 
@@ -82,6 +86,24 @@ def read_results(dataset: Dataset, record: Record) -> "list[Result]":
     from runner.results.dataset import dataset_results
 
     return dataset_results(dataset, subjects=[record.subject.code]) if record.runs else []
+
+
+def find_study(dataset: Dataset, opened: Path | None) -> "StudyStatus | None":
+    """A dataset that is still empty takes the study of the present folder, if that has just one."""
+    from runner.protocols.studies.locations import studies_in
+    from runner.session.study.status import read_status
+
+    if status := read_status(dataset, opened):
+        return status
+    near = [] if dataset.runs(faults=[]) else studies_in(Path())
+    return read_status(dataset, near[0]) if len(near) == 1 else None
+
+
+def summary_of(results: "Sequence[Result] | None", width: int) -> str:
+    from runner.reports.summary.tables import make_summary
+    from runner.reports.summary.terminal import format_summary
+
+    return format_summary(make_summary(results), width) if results else ""
 
 
 def find_interrupted(dataset: Dataset) -> "tuple[list[Interrupted], list[RunnerError]]":

@@ -33,6 +33,8 @@ class SessionApp(BaseApp[Result]):
     def __init__(self, dataset: Dataset) -> None:
         super().__init__(_remembered_theme(dataset))
         self.dataset = dataset
+        self.study_file: Path | None = None
+        """One that the operator has opened, in place of the dataset's own."""
         self.current_run: Run | None = None
         self.outcome: RunEnd | None = None
         """That of the latest run."""

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from runner.results.result import Result
 
 SIGNS = {"done": "✓", "skipped": "–", "interrupted": "!", "missing": "·"}
-LEGEND = "✓ done, with its accuracy; ! interrupted; – skipped; · due"
+LEGEND = "✓ done; ? done, not above chance; ! interrupted; – skipped; · due"
 
 
 @dataclass(frozen=True)
@@ -143,11 +143,13 @@ def result_of(part: PartProgress, results: "Sequence[Result]") -> "Result | None
 
 def part_cell(part: PartProgress, result: "Result | None") -> str:
     """A sign and at most five letters."""
+    if part.state == "done" and result and (score := result.score):
+        return f"{SIGNS['done'] if score.verdict == 'above chance' else '?'} {percent(score.accuracy, 0)}"
     if part.interrupted:
         word = f"{part.interrupted.trials_done}/{part.interrupted.trials_total}"
         word = word if len(word) <= 5 else "cut"
     elif part.state == "done":
-        word = percent(result.score.accuracy, 0) if result and result.score else "done"
+        word = "done"
     else:
         word = "skip" if part.state == "skipped" else "again" if part.runs else "due"
     return f"{SIGNS[part.state]} {word}"

@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from textual import work
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.containers import Horizontal
+from textual.containers import Container, Vertical, VerticalScroll
 from textual.content import Content
 from textual.widgets import OptionList, Static
 
 from runner.core.errors import RunnerError
 from runner.core.text import one_line
+from runner.storage.bids.names import bids_label
 from runner.storage.bids.stored_run import StoredRun
 from runner.storage.dataset import Dataset
 from runner.tui import overview, wording
@@ -25,9 +26,12 @@ from runner.tui.widgets.page import Page, panel
 if TYPE_CHECKING:
     from runner.results.result import Result
     from runner.session.resuming import Interrupted
+    from runner.session.study.status import StudyStatus
     from runner.tui.home_actions import HomeActions
     from runner.tui.session_app import SessionApp
 
+_FRAME = 5
+"""The columns that a list's border, padding and scroll bar take."""
 _WELCOME = """\
 Press [b $primary]n[/] to start a session. The console leads you through it:
 
@@ -38,7 +42,13 @@ Press [b $primary]n[/] to start a session. The console leads you through it:
   [$primary]5[/] Run         the experiment itself
   [$primary]6[/] Results     the score, and whether to repeat
 
-With no amplifier at hand, choose [b]sim[/] to practise on a simulated subject."""
+With no amplifier at hand, choose [b]sim[/] to practise on a simulated subject.
+For a whole study, write its file with [b]eegrun new --study[/], and come back."""
+_STUDY_WELCOME = """\
+Press [b $primary]n[/] when the first subject comes. The console asks for consent, checks the signal once, and leads \
+through every part in that subject's order.
+
+To practise with no amplifier, choose [b]sim[/]. Simulated subjects never count towards the real study."""
 
 
 class Home(Page[None]):
@@ -51,22 +61,29 @@ class Home(Page[None]):
         Binding("enter", "results", "results", priority=True, tooltip="Show this run's results."),
         Binding("r", "resume", "resume", tooltip="Go on with an interrupted run."),
         Binding("right,left", "app.focus_next", "subjects, runs", key_display="←→", tooltip="Go to the other list."),
+        Binding("s", "summary", "summary", tooltip="Show the accuracy of every subject in every task."),
+        Binding("p", "report", "report", tooltip="Write the report: one HTML file, to read or to print."),
+        Binding("e", "export", "export", tooltip="Write a copy of the dataset that is fit to publish."),
+        Binding("d", "details", "details", tooltip="List what is missing, skipped or repeated, and what has changed."),
+        Binding("x", "extra", "other protocols", tooltip="Start a session with protocols that are not of the study."),
         Binding("a", "amend", "amend", tooltip="Move this run to another subject, exclude it, or undo either."),
         Binding("w", "withdraw", "withdraw", tooltip="Erase all data of this subject, after you type their code."),
         Binding("m", "monitor", "monitor", tooltip="Watch live traces and spectra, with no protocol."),
-        Binding("o", "open", "other dataset", tooltip="Open another folder."),
+        Binding("o", "open", "open", tooltip="Open another dataset, or a study's file."),
         Binding("q", "app.quit", "quit", tooltip="Leave the console."),
     ]
 
     def __init__(self, host: "SessionApp[Any]") -> None:
         super().__init__()
         self._host = host
-        self._subjects, self._runs = OptionList(id="subjects", classes="panel"), OptionList(id="runs", classes="panel")
+        self._subjects, self._runs = OptionList(id="subjects"), OptionList(id="runs", classes="panel")
         self._faults: list[RunnerError] = []
         self._records: list[overview.Record] = []
         self._results: dict[str, list[Result]] = {}
         self._interrupted: list[Interrupted] = []
-        self._is_on_errand = False
+        self._status: StudyStatus | None = None
+        self._listed_runs: tuple[StoredRun, ...] = ()
+        self._is_on_errand = self._has_moved = False
         # Scoring writes a cache, which must not outlive a subject who is being withdrawn.
         self._turn = asyncio.Lock()
 
@@ -76,39 +93,68 @@ class Home(Page[None]):
 
     def body(self) -> ComposeResult:
         yield Static(id="dataset")
+        yield Static(id="next")
         yield Static(id="banner")
-        yield panel("Welcome", Content.from_markup(_WELCOME), id="welcome")
-        with Horizontal(id="lists"):
-            yield self._subjects
+        yield panel("Welcome", id="welcome")
+        with Container(id="lists"):
+            with Vertical(id="subjects-box", classes="panel"):
+                yield Static(id="grid-heading")
+                yield self._subjects
             yield self._runs
+            with VerticalScroll(id="outlook-box", classes="panel", can_focus=False):
+                yield Static(id="outlook")
 
     def on_mount(self) -> None:
-        self._subjects.border_title = "Subjects"
+        self.query_one("#subjects-box").border_title = "Subjects"
         self._list()
-        self.call_after_refresh(self._look_for_interruptions)
+        self.call_after_refresh(self._survey)
 
-    def _list(self, code: str | None = None) -> None:
+    def _list(self, run: StoredRun | None = None) -> None:
+        """Read the dataset again. The marks stay where they are, or go to `run`."""
         self._faults = []
-        if code is None and self._record:
-            code = self._record.subject.code
+        label = run.key.subject if run else self._record and bids_label(self._record.subject.code)
         try:
             self._records = overview.read_records(self._dataset, self._faults)
         except (RunnerError, OSError) as error:
             self._records = []
             self._faults.append(explained(error))
         self._results = {}
-        state = "" if self._dataset.exists else "  not made yet"
-        path = Content.assemble(
-            ("Dataset ", "$muted"), (wording.short_path(self._dataset.root), "bold"), (state, "$warning")
-        )
-        self.put("#dataset", path)
         self.set_class(bool(self._records), "-peopled")
-        subjects, codes = self._subjects, [record.subject.code for record in self._records]
-        subjects.set_options(map(overview.subject_line, self._records))
-        subjects.highlighted = codes.index(code) if code in codes else overview.latest(self._records)
+        labels = [bids_label(record.subject.code) for record in self._records]
+        self._show_subjects(labels.index(label) if label in labels else overview.latest(self._records))
         if self._records and not self.focused:
-            subjects.focus()
+            self._subjects.focus()
         self._report()
+        self._show_runs(run)
+
+    def _show_subjects(self, highlighted: int | None) -> None:
+        status, path = self._status, wording.short_path(self._dataset.root)
+        state = ("" if self._dataset.exists else "  not made yet", "$warning")
+        lines = {record.subject.code: overview.subject_line(record) for record in self._records}
+        self.set_class(status is not None, "-study")
+        box = self.query_one("#subjects-box")
+        box.border_subtitle = ""
+        if status:
+            from runner.session.study.status import LEGEND
+            from runner.tui.study_grid import StudyGrid
+
+            grid = StudyGrid(status, self.size.width - _FRAME)
+            rows = {e.subject.code: grid.row(e, self._results.get(e.subject.code, ())) for e in status.subjects}
+            lines = {code: rows.get(code, line) for code, line in lines.items()}
+            box.border_subtitle = Content(LEGEND)
+            self.put("#grid-heading", grid.heading())
+            self.put("#next", status.next_step)
+            name = Content(status.plan.name).truncate(self.size.width // 2, ellipsis=True).stylize("bold")
+            self.put("#dataset", Content.assemble(name, f" · {status.tally} · ", (path, "$muted"), state))
+        else:
+            self.put("#dataset", Content.assemble(("Dataset ", "$muted"), (path, "bold"), state))
+        self.put("#welcome", Content.from_markup(_STUDY_WELCOME if status else _WELCOME))
+        with self._subjects.prevent(OptionList.OptionHighlighted):
+            self._subjects.set_options(lines.values())
+            self._subjects.highlighted = highlighted
+
+    def on_resize(self) -> None:
+        self._show_subjects(self._subjects.highlighted)
         self._show_runs()
 
     @property
@@ -118,8 +164,8 @@ class Home(Page[None]):
 
     @property
     def _stored_run(self) -> StoredRun | None:
-        index, record = self._runs.highlighted, self._record
-        return record.runs[index] if record and index is not None and index < len(record.runs) else None
+        index = self._runs.highlighted
+        return self._listed_runs[index] if index is not None and index < len(self._listed_runs) else None
 
     def _report(self, *faults: RunnerError) -> None:
         """Add faults to the banner, and bring it up to date."""
@@ -128,52 +174,91 @@ class Home(Page[None]):
         for run in self._interrupted[:1]:
             others = f", and {len(self._interrupted) - 1} more" * (len(self._interrupted) > 1)
             lines.append(Content.styled(f"! Interrupted: {wording.interruption(run)}{others}. Press r.", "$warning"))
+        if self._status and self._status.is_changed:
+            lines.append(Content.styled("! The study's file has changed since it was last run. Press d.", "$warning"))
         self.put("#banner", Content("\n").join(lines))
         self.query_one("#banner").display = bool(lines)
         self.refresh_bindings()
 
-    def _show_runs(self, highlighted: int | None = 0) -> None:
-        runs, record = self._runs, self._record
+    def _show_runs(self, marked: StoredRun | None = None) -> None:
+        runs, record, marked = self._runs, self._record, marked or self._stored_run
         results = self._results.get(record.subject.code) if record else []
-        runs.set_options(overview.run_lines(run, results) for run in (record.runs if record else ()))
-        runs.highlighted = highlighted if runs.option_count else None
+        self._listed_runs = record.runs if record else ()
+        is_brief = self._status is not None and not self.has_class("-tall")
+        runs.set_options(overview.run_lines(run, results, is_brief) for run in self._listed_runs)
+        uids = [run.facts.uid for run in self._listed_runs]
+        runs.highlighted = uids.index(marked.facts.uid) if marked and marked.facts.uid in uids else 0 if uids else None
         if record:
             runs.border_title = Content(f"Runs of {record.subject.code}" if record.runs else "No runs yet")
             runs.border_subtitle = Content(wording.subject_traits(record.subject))
+        self._show_outlook(results)
         if results is None:
             self.call_after_refresh(self._score)
         self.refresh_bindings()
 
-    @work
-    async def _score(self) -> None:
-        async with self._turn:
-            if (record := self._record) and (code := record.subject.code) not in self._results and self.is_active:
-                try:
-                    self._results[code] = await look_up(partial(overview.read_results, self._dataset, record))
-                except RunnerError as error:
-                    self._results[code] = []
-                    self._report(error)
-                self._show_runs(self._runs.highlighted)
+    def _show_outlook(self, results: "list[Result] | None") -> None:
+        box = self.query_one("#outlook-box")
+        box.border_title = "Where the study stands" if self._status else "Summary of this subject"
+        if self._status:
+            from runner.tui.study_grid import outlook
+
+            self.put("#outlook", outlook(self._status))
+        elif self.has_class("-wide", "-tall"):
+            self.put("#outlook", overview.summary_of(results, box.size.width - 1))
+
+    @property
+    def _unscored(self) -> overview.Record | None:
+        """The marked subject first. A study's grid needs all the others too."""
+        records = filter(None, [self._record, *(self._records if self._status else ())])
+        return next((record for record in records if record.subject.code not in self._results), None)
 
     @work
-    async def _look_for_interruptions(self) -> None:
+    async def _score(self) -> None:
+        while self._unscored and self.is_active:
+            async with self._turn:
+                if (record := self._unscored) is None or not self.is_active:
+                    return
+                results = self._results
+                try:
+                    results[record.subject.code] = await look_up(partial(overview.read_results, self._dataset, record))
+                except RunnerError as error:
+                    results[record.subject.code] = []
+                    self._report(error)
+                self._show_subjects(self._subjects.highlighted)
+                self._show_runs()
+
+    @work
+    async def _survey(self) -> None:
+        """Save what a crash left, and find the study."""
         async with self._turn:
             was_crashed = bool(self._dataset.unexported())
             try:
                 self._interrupted, faults = await carry_out(partial(overview.find_interrupted, self._dataset))
+            except RunnerError as error:
+                self._interrupted, faults = [], [error]
+            try:
+                self._status = await look_up(partial(overview.find_study, self._dataset, self._host.study_file))
                 # So that the first key of a session is answered at once.
                 await look_up(partial(import_module, "runner.tui.new_session"))
             except RunnerError as error:
-                self._interrupted, faults = [], [error]
+                self._status, faults = None, [*faults, error]
             if was_crashed:
                 self._list()
-            self._report(*faults)
+            codes = [record.subject.code for record in self._records]
+            due = self._status.next_subject if self._status and not self._has_moved else None
+            self._show_subjects(
+                codes.index(due.subject.code) if due and due.subject.code in codes else self._subjects.highlighted
+            )
+            self._show_runs()
+            self._report(*faults, *(self._status.faults if self._status else ()))
+        self._score()
 
     def on_screen_resume(self) -> None:
         self._score()
 
     def on_option_list_option_highlighted(self, event: OptionList.OptionHighlighted) -> None:
         if event.option_list.id == "subjects":
+            self._has_moved = True
             self._show_runs()
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
@@ -184,11 +269,31 @@ class Home(Page[None]):
             "amend": self._stored_run,
             "withdraw": self._record,
             "resume": self._interrupted,
-        }
+            "details": self._status,
+            "extra": self._status or self._faults,
+        } | dict.fromkeys(("summary", "report", "export"), any(record.runs for record in self._records))
         return bool(needs.get(action, True))
 
     def action_new(self) -> None:
         self._send_on(lambda actions: actions.new_session())
+
+    def action_extra(self) -> None:
+        self._send_on(lambda actions: actions.new_session(of_study=False))
+
+    def action_summary(self) -> None:
+        self._send_on(lambda actions: actions.summary())
+
+    def action_report(self) -> None:
+        self._send_on(lambda actions: actions.report())
+
+    def action_export(self) -> None:
+        self._send_on(lambda actions: actions.export())
+
+    def action_details(self) -> None:
+        from runner.tui.study_grid import outlook
+
+        if self._status:
+            self.app.push_screen(Notice("Where the study stands", outlook(self._status)))
 
     def action_revisit(self) -> None:
         if record := self._record:
@@ -221,11 +326,12 @@ class Home(Page[None]):
 
         if self._is_on_errand:
             return
+        self._has_moved = True
         self._is_on_errand, actions = True, HomeActions(self._host, self._turn)
         try:
             await errand(actions)
         except (RunnerError, OSError) as error:
             await self.app.push_screen_wait(Notice.of(explained(error)))
         self._is_on_errand = False
-        self._list(actions.subject_concerned)
-        self._look_for_interruptions()
+        self._list(actions.run_concerned)
+        self._survey()

@@ -1,0 +1,30 @@
+"""What to tell whoever has made a public copy."""
+
+from pathlib import Path
+
+from runner.core.wording import counted
+from runner.sharing.public_copy import Published
+from runner.storage.audit import find_notes
+from runner.storage.dataset import Dataset
+
+_MOST_NAMED = 6
+
+
+def export_headline(published: Published, folder: Path) -> str:
+    subjects = {run.key.subject for run in published.runs}
+    return f"Wrote {counted(len(published.runs), 'run')} of {counted(len(subjects), 'subject')} to {folder}"
+
+
+def export_notes(dataset: Dataset, published: Published) -> list[str]:
+    lines = find_notes(dataset)
+    if published.code.files:
+        lines.append("It carries these files. Check that you may publish each:")
+        lines += [f"  {name}" for name in published.code.files]
+    for reason, names in published.left_out.items():
+        more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+        lines.append(f"Left out ({reason}): {', '.join(names[:_MOST_NAMED])}{more}")
+    lines += published.code.remarks
+    if any(run.facts.original_sha256 for run in published.runs):
+        lines.append("Imported runs keep their annotations. Check that none in events.tsv holds a name or a date.")
+    lines.append("Describe the study in README.md, and put Authors and License in dataset_description.json.")
+    return lines
