@@ -49,6 +49,7 @@ def run(
     speed: float | None = None,
     display: int | None = None,
     windowed: bool = False,
+    language: str | None = None,
 ) -> Path:
     """Run a protocol as `eegrun run --headless` does, and return its saved EDF or BDF file.
 
@@ -61,7 +62,9 @@ def run(
     names = _names(channels) or ()
     rig = Rig(device=device, channels=names, reference=reference, mains_hz=mains_hz, display=display, windowed=windowed)
     loaded = protocol if isinstance(protocol, Protocol) else load_protocol(protocol)
-    request = prepare_request(Dataset(Path(sessions)), loaded, str(subject), rig, seed=seed, screened=screened)
+    request = prepare_request(
+        Dataset(Path(sessions)), loaded, str(subject), rig, seed=seed, screened=screened, language=language
+    )
     session = Run(replace(request, visit=visit, speed=speed, unattended=True))
     session.open()
     try:

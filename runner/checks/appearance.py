@@ -57,7 +57,8 @@ def _language(plan: Plan) -> Iterator[Fault]:
 def untranslated(language: Translation, phrases: Sequence[str]) -> Iterator[Fault]:
     if lacking := [phrase for phrase in phrases if language.lacks(phrase)]:
         cause = f"{language.name} lacks {counted(len(lacking), 'text')}, which the subject gets as written: "
-        fix = f"Add the translations to languages/{language.code}.yaml; `eegrun new --help` says how to start one."
+        code = language.code
+        fix = f"Add them to languages/{code}.yaml. To start one: eegrun new {code} --language --from FILE"
         yield Fault(None, f"{cause}{_quoted(lacking)}.", fix)
 
 

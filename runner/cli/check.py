@@ -11,9 +11,11 @@ from typing import Annotated
 import typer
 
 from runner.acquisition.channel_map import name_inputs
+from runner.checks.appearance import untranslated
 from runner.checks.findings import Finding, Weight
 from runner.checks.rig import USUAL_REFRESH_HZ, RigFacts, inspect
 from runner.cli import options
+from runner.core.angles import Viewing
 from runner.core.channels import split_channels
 from runner.core.errors import InputError
 from runner.core.quantities import format_duration, parse_hertz
@@ -25,7 +27,13 @@ from runner.protocols.plan import Plan
 from runner.protocols.planner import make_plan
 from runner.protocols.protocol import Protocol
 from runner.protocols.reading.faults import MOST_FAULTS_SHOWN, Fault, FaultyInput, in_file_order
+from runner.protocols.staging import at_refresh, uses_degrees
 from runner.protocols.studies.locations import is_study
+from runner.protocols.translation import Translation
+from runner.protocols.translation_file import in_language
+from runner.session.viewing import with_remembered_lengths
+from runner.storage.dataset import Dataset
+from runner.storage.journal.run_folder import Rig
 
 _SCREENS_HZ = (20, 1000)
 
@@ -37,6 +45,9 @@ def command(
     channels: options.Channels = None,
     mains: options.Mains = None,
     settings: options.Set = None,
+    screen_width: options.ScreenWidth = None,
+    distance: options.Distance = None,
+    language: options.Language = None,
     sessions: options.Sessions = options.DEFAULT_SESSIONS,
 ) -> None:
     """Report every fault of each protocol or study, or print its length and what it holds.
@@ -44,7 +55,9 @@ def command(
     Of a study that has been run in the dataset, it also says what has changed since.
     """
     wanted = split_channels(channels) if channels is not None else ()
-    bare = RigFacts(_refresh_hz(refresh), mains_hz=options.mains_hz(mains))
+    measured = Rig(device="", screen_width_cm=screen_width, distance_cm=distance)
+    viewing = Viewing.of(with_remembered_lengths(measured, Dataset(sessions)))
+    bare = RigFacts(_refresh_hz(refresh), mains_hz=options.mains_hz(mains), viewing=viewing)
 
     def rig_for(plan: Plan, inputs: tuple[str, ...]) -> RigFacts:
         rig = replace(bare, channels=tuple(name.rpartition("=")[2].strip() for name in inputs) or None)
@@ -56,12 +69,13 @@ def command(
         try:
             if is_study(file):
                 options.refuse_settings_for_study(settings)
-                title, rows = _check_study(file, lambda plan, own: rig_for(plan, own or wanted), sessions)
+                title, rows = _check_study(file, lambda plan, own: rig_for(plan, own or wanted), sessions, language)
             else:
-                protocol = read_protocol(file, values)
+                protocol = in_language(read_protocol(file, values), language)
                 plan = make_plan(protocol, seed=0)
-                _judge(protocol.parts.faults, inspect(plan, rig_for(plan, wanted), protocol))
-                title, rows = plan.title, _protocol_rows(protocol, plan)
+                findings = inspect(plan, rig_for(plan, wanted), protocol)
+                _judge(protocol.parts.faults, [*findings, *_own_words(plan.language)])
+                title, rows = plan.title, _protocol_rows(protocol, plan, bare)
             lines = [f"  {'' if row else name:<12}{text}" for name in rows for row, text in enumerate(rows[name])]
             summary = "\n".join([f"{file}: no faults on a {bare.refresh_hz:g} Hz screen.", f"  {title}", *lines])
         except InputError as error:
@@ -95,6 +109,15 @@ def _with_device(rig: RigFacts, spec: str, wanted: tuple[str, ...], plan: Plan) 
     return replace(rig, rate_hz=info.rate_hz, channels=tuple(name for name, kind in inputs if kind in SIGNAL_KINDS))
 
 
+def _own_words(language: Translation, *more: str) -> list[Finding]:
+    """Those of the consent, the screening and the screen that the language lacks."""
+    if language.is_english:
+        return []
+    from runner.session.phrases import OWN_PHRASES
+
+    return [Finding(Weight.NOTE, fault) for fault in untranslated(language, [*more, *OWN_PHRASES])]
+
+
 def _judge(faults: Sequence[Fault], findings: Sequence[Finding]) -> None:
     """Print the notes, and raise the faults."""
     for note in in_file_order(found.fault for found in findings if found.weight is Weight.NOTE)[:MOST_FAULTS_SHOWN]:
@@ -104,22 +127,21 @@ def _judge(faults: Sequence[Fault], findings: Sequence[Finding]) -> None:
 
 
 def _check_study(
-    file: str, rig_for: Callable[[Plan, tuple[str, ...]], RigFacts], sessions: Path
+    file: str, rig_for: Callable[[Plan, tuple[str, ...]], RigFacts], sessions: Path, language: str | None
 ) -> tuple[str, dict[str, list[str]]]:
     from runner.cli.check_study import study_notes, study_rows
     from runner.protocols.studies.loader import read_study
     from runner.session.study.changes import pending_changes
-    from runner.storage.dataset import Dataset
     from runner.storage.studies import require_same_study
 
-    study = read_study(file)
+    study = read_study(file, language)
     plans = {part.number: study.plan_of(part) for part in study.plan.parts}
     findings = [Finding(Weight.NOTE, note) for note in (*study.warnings, *study_notes(study))]
     for part in study.plan.parts:
         plan = plans[part.number]
         for found in inspect(plan, rig_for(plan, part.channels), study.protocols[part.number]):
             findings.append(Finding(found.weight, study.at_part(part, found.fault)))
-    _judge(study.faults, findings)
+    _judge(study.faults, [*findings, *_own_words(study.language, study.plan.consent)])
     changes = []
     with suppress(InputError):  # Another study's dataset has no bearing on this one.
         require_same_study(dataset := Dataset(sessions), study.path, study.plan)
@@ -127,22 +149,25 @@ def _check_study(
     return study.plan.name, study_rows(study.plan, plans) | {"changed": changes}
 
 
-def _protocol_rows(protocol: Protocol, plan: Plan) -> dict[str, list[str]]:
+def _protocol_rows(protocol: Protocol, plan: Plan, rig: RigFacts) -> dict[str, list[str]]:
+    refresh_hz = rig.refresh_hz or USUAL_REFRESH_HZ
     return {
-        "length": [_length(plan)],
+        "length": [_length(at_refresh(plan, refresh_hz))],
         "trials": _trials(plan),
         "electrodes": [str(plan.channels)],
         "score": [_score(plan)],
-        "flicker": _flicker(plan),
+        "language": [] if plan.language.is_english else [plan.language.name],
+        "degrees": [f"for {rig.viewing or Viewing()}"] if uses_degrees(plan) else [],
+        "flicker": _flicker(plan, refresh_hz, rig.viewing),
         "parameters": _parameters(protocol),
     }
 
 
-def _flicker(plan: Plan) -> list[str]:
+def _flicker(plan: Plan, refresh_hz: float, viewing: Viewing | None) -> list[str]:
     verdict = "yes: screen the subject for photosensitivity first"
     if plan.flickers:
         return [verdict]
-    step = first_flashing_step(plan)
+    step = first_flashing_step(plan, refresh_hz, viewing)
     return [verdict, describe_flashing(step)] if step else []
 
 

@@ -17,8 +17,14 @@ def command(
         str | None, typer.Option("--from", metavar="PROTOCOL", help="Copy this shipped protocol or study, or file.")
     ] = None,
     study: Annotated[bool, typer.Option("--study", help="Write a study; by default to study.yaml.")] = False,
+    language: Annotated[
+        bool,
+        typer.Option("--language", help="Write languages/NAME.yaml to translate; --from adds that file's texts."),
+    ] = False,
 ) -> None:
-    """Write a protocol to edit, and beside it the schema that gives completion in editors. Or write a study."""
+    """Write a protocol to edit, and beside it the schema that gives completion in editors. Or a study or a language."""
+    if language:
+        return _new_language(name, model)
     if study or (model and is_study(model)):
         written, trial = create_study(name or "study", model), " --screened --speed max --sessions trial"
     elif name:
@@ -32,3 +38,14 @@ def command(
         f"  eegrun run {file} --subject test --device sim{trial}",
         file=sys.stderr,
     )
+
+
+def _new_language(code: str | None, model: str | None) -> None:
+    from runner.protocols.translation_file import create_language
+    from runner.session.phrases import KEY_NAMES, OWN_PHRASES, phrases_in, shipped_phrases
+
+    if code is None:
+        raise InputError("The language needs its code.", "Give it, as in: eegrun new de --language")
+    path = create_language(code, [*OWN_PHRASES, *(phrases_in(model) if model else ()), *shipped_phrases()], KEY_NAMES)
+    print(f"Wrote {path}", flush=True)
+    print(f"Translate it, then:\n  eegrun check {model or 'eyes'} --language {path.stem}", file=sys.stderr)

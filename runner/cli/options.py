@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from runner.core import plugins
+from runner.core.angles import parse_centimetres
 from runner.core.errors import InputError
 from runner.core.quantities import parse_hertz
 
@@ -15,6 +16,13 @@ DEFAULT_SESSIONS = Path("sessions")
 def _hertz(typed: str) -> float:
     try:
         return parse_hertz(typed)
+    except ValueError as error:
+        raise typer.BadParameter(str(error)) from None
+
+
+def _centimetres(typed: str) -> float:
+    try:
+        return parse_centimetres(typed)
     except ValueError as error:
         raise typer.BadParameter(str(error)) from None
 
@@ -37,6 +45,17 @@ Set = Annotated[list[str] | None, typer.Option("--set", metavar="NAME=VALUE", he
 Seed = Annotated[int | None, typer.Option("--seed", min=0, metavar="N", help="Fixes the order and the jitter.")]
 Display = Annotated[int | None, typer.Option("--display", min=0, metavar="N", help="The subject's screen, from 0.")]
 Windowed = Annotated[bool, typer.Option("--windowed", help="Show the stimuli in a window, not on the full screen.")]
+ScreenWidth = Annotated[
+    float | None,
+    typer.Option(
+        "--screen-width", metavar="CM", parser=_centimetres, help="The picture's width, for sizes in degrees."
+    ),
+]
+Distance = Annotated[
+    float | None,
+    typer.Option("--distance", metavar="CM", parser=_centimetres, help="From the eyes to the screen, likewise."),
+]
+Language = Annotated[str | None, typer.Option("--language", metavar="CODE", help="The subject's language, such as cs.")]
 Label = Annotated[
     list[str] | None,
     typer.Option("--label", metavar="PATTERN=NAME", help="Name markers or files, as in 1=30Hz or 'z*_2_4=T2'."),

@@ -9,6 +9,7 @@ import typer
 from runner.cli import options
 from runner.cli.flicker_warning import warn_of_flicker
 from runner.cli.progress import progress
+from runner.core.angles import Viewing
 from runner.core.errors import InputError, RunnerError, suggest
 from runner.core.system import has_screen
 from runner.display.commands import DisplaySetup
@@ -19,8 +20,13 @@ from runner.protocols.loader import load_protocol, parse_settings
 from runner.protocols.ordering import subject_row
 from runner.protocols.plan import Plan, Step
 from runner.protocols.planner import make_plan
+from runner.protocols.staging import staged, uses_degrees
 from runner.protocols.studies.locations import is_study
+from runner.protocols.translation_file import in_language
+from runner.session.viewing import with_remembered_lengths
 from runner.storage.bids.names import task_label
+from runner.storage.dataset import Dataset
+from runner.storage.journal.run_folder import Rig
 
 
 def command(
@@ -42,9 +48,13 @@ def command(
     seed: options.Seed = None,
     display: options.Display = None,
     windowed: options.Windowed = False,
+    screen_width: options.ScreenWidth = None,
+    distance: options.Distance = None,
+    language: options.Language = None,
     led: options.Led = None,
     trigger: options.Trigger = None,
     photodiode: options.Photodiode = False,
+    sessions: options.Sessions = options.DEFAULT_SESSIONS,
 ) -> None:
     """Print a protocol's timeline and play its stimuli; of a study, one part after another. Nothing is recorded.
 
@@ -52,20 +62,31 @@ def command(
     """
     if of_study := is_study(protocol):
         options.refuse_settings_for_study(settings)
-        plans = _study_plans(protocol, subject, part, visit, group, seed or 0)
+        plans = _study_plans(protocol, subject, part, visit, group, seed or 0, language)
         if len(plans) > 1 and (first, last) != (1, None):
             raise InputError("--from and --to count the steps of one part.", f"Add one, as in --part {plans[0].name}.")
     else:
-        plans = [make_plan(load_protocol(protocol, parse_settings(settings)), seed or 0, subject)]
+        plans = [
+            make_plan(in_language(load_protocol(protocol, parse_settings(settings)), language), seed or 0, subject)
+        ]
         options.refuse_study_flags(protocol, part=part, visit=visit, group=group)
     chosen = [(plan, _chosen_steps(plan, first, last)) for plan in plans]
     for number, plan in enumerate(plans, 1):
         heading = f"Part {number} of {len(plans)}, {plan.name}: " if of_study else ""
         print(*([""] if number > 1 else []), f"{heading}{plan.title or plan.name} (seed {plan.seed})", sep="\n")
         print(*timeline(plan), sep="\n", flush=True)
+    rig = with_remembered_lengths(Rig(device="", screen_width_cm=screen_width, distance_cm=distance), Dataset(sessions))
+    if any(map(uses_degrees, plans)):
+        _say(
+            f"Degrees are drawn for {Viewing.of(rig) or f'{Viewing()}. Give yours with --screen-width and --distance'}."
+        )
     if pictures is not None:
         for plan, steps in chosen:
-            _save(plan, steps, pictures / task_label(plan.name) if of_study and not pictures.is_file() else pictures)
+            _save(
+                staged(plan, viewing=Viewing.of(rig)),
+                steps,
+                pictures / task_label(plan.name) if of_study and not pictures.is_file() else pictures,
+            )
     elif play and not has_screen():
         _say("There is no screen to play it on. To see the stimuli anyway, add --pictures DIR.")
     elif play:
@@ -75,6 +96,8 @@ def command(
         setup = DisplaySetup(
             display=display,
             windowed=windowed,
+            screen_width_cm=rig.screen_width_cm,
+            distance_cm=rig.distance_cm,
             led_port=led,
             trigger_port=trigger,
             photodiode=photodiode,
@@ -87,12 +110,12 @@ def command(
 
 
 def _study_plans(
-    file: str, subject: str, task: str | None, visit: int | None, group: str | None, seed: int
+    file: str, subject: str, task: str | None, visit: int | None, group: str | None, seed: int, language: str | None
 ) -> list[Plan]:
     """Each part once, in the order in which a subject first meets it."""
     from runner.protocols.studies.loader import load_study
 
-    study = load_study(file)
+    study = load_study(file, language)
     plan, row = study.plan, subject_row(subject) if subject else 0
     for kind, given, known in (
         ("part", task, plan.tasks),

@@ -11,6 +11,7 @@ from runner.protocols.loader import parse_settings
 from runner.protocols.studies.locations import is_study
 from runner.session.run_options import prepare_request, vouched_for
 from runner.session.screening import Enrolment
+from runner.session.viewing import with_remembered_lengths
 from runner.storage.dataset import Dataset
 from runner.storage.journal.run_folder import Rig
 
@@ -31,6 +32,9 @@ def command(
     seed: options.Seed = None,
     display: options.Display = None,
     windowed: options.Windowed = False,
+    screen_width: options.ScreenWidth = None,
+    distance: options.Distance = None,
+    language: options.Language = None,
     screened: running.Screened = False,
     headless: running.Headless = False,
     speed: running.Speed = None,
@@ -58,6 +62,8 @@ def command(
         rate_hz=rate,
         display=display,
         windowed=windowed,
+        screen_width_cm=screen_width,
+        distance_cm=distance,
         led_port=led,
         trigger_port=trigger,
         photodiode=photodiode,
@@ -70,7 +76,8 @@ def command(
         from runner.session.study.session import StudySession
 
         options.refuse_settings_for_study(settings)
-        study, person = load_study(protocol), dataset.subject(subject)
+        study, person = load_study(protocol, language), dataset.subject(subject)
+        rig = with_remembered_lengths(rig, dataset)
         enrolment = Enrolment(vouched_for(person, rig) if screened else person, None, operator)
         session = StudySession(
             dataset, enrolment, rig, study=study, wanted_visit=visit, wanted_group=group, speed=pace, seed=seed
@@ -78,7 +85,14 @@ def command(
         conduct_study(session, skip or (), repeat or (), reason, headless, screened)
         return
     request = prepare_request(
-        dataset, protocol, subject, rig, settings=parse_settings(settings), seed=seed, screened=screened
+        dataset,
+        protocol,
+        subject,
+        rig,
+        settings=parse_settings(settings),
+        seed=seed,
+        screened=screened,
+        language=language,
     )
     options.refuse_study_flags(protocol, group=group, skip=skip, repeat=repeat, reason=reason)
     running.conduct(replace(request, visit=visit, speed=pace, operator=operator), headless)

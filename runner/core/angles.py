@@ -4,7 +4,7 @@ import math
 import re
 from typing import NamedTuple, Protocol, Self
 
-from runner.core.quantities import parse_number
+from runner.core.quantities import parse_length_cm, parse_number
 
 _TYPED = re.compile(r"(.+?)\s*(?:°|º|deg|degs|degree|degrees)", re.IGNORECASE)
 _WIDEST = 80
@@ -70,6 +70,14 @@ class Degrees(float):
 
     def __repr__(self) -> str:
         return f"{self.degrees:.9g}deg"
+
+
+def parse_centimetres(value: object) -> float:
+    """A screen's width or distance. The limits catch most that were given in metres or millimetres."""
+    length_cm = parse_length_cm(value)
+    if not 10 <= length_cm <= 400:
+        raise ValueError(f"`{value}` is not between 10 and 400 cm. Give it in centimetres, as in 52.5.")
+    return length_cm
 
 
 def parse_degrees(value: object, is_size: bool) -> Degrees | None:

@@ -53,6 +53,10 @@ def parse_microvolts(value: object) -> float:
     return _parse(value, {"µv": 1.0, "μv": 1.0, "uv": 1.0, "mv": 1e3}, "a voltage. Write it as in 150 or 150 uV")
 
 
+def parse_length_cm(value: object) -> float:
+    return _parse(value, {"cm": 1.0, "mm": 0.1, "m": 100.0}, "a length. Write it as in 52.5 or 52.5cm")
+
+
 def parse_fraction(value: object) -> float:
     return _parse(value, {"%": 0.01}, "a fraction. Write it as in 0.5 or 50%")
 

@@ -12,14 +12,14 @@ from runner.protocols.locations import SUFFIXES
 from runner.protocols.protocol import Protocol
 from runner.protocols.schema import EDITOR_LINE, SCHEMA_FILE, protocol_schema
 
-_STARTER = Path(__file__).with_name("starter.yaml")
+STARTER = Path(__file__).with_name("starter.yaml")
 _QUOTES = "\"'“”„«‘’‚"
 _PLAIN = re.compile(r"\w[\w .-]*")
 
 
 def create_protocol(name_or_path: str, model: str | None = None) -> list[Path]:
     """Write the protocol, as a copy of `model` if given, and name each file written. Nothing is overwritten."""
-    path, source = new_path(name_or_path, "protocol"), load_protocol(model or _STARTER)
+    path, source = new_path(name_or_path, "protocol"), load_protocol(model or STARTER)
     copies = needed_copies(source.path, files_read_by(source), path.parent)
     schema = json.dumps(protocol_schema(), indent=1)
     path.parent.mkdir(parents=True, exist_ok=True)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
@@ -9,6 +10,7 @@ import yaml
 
 from runner.core.errors import InputError
 from runner.core.models import Options
+from runner.protocols.protocol import Protocol
 from runner.protocols.reading.faults import Fault, FaultyInput, Place
 from runner.protocols.reading.nodes import Node
 from runner.protocols.reading.text_file import is_file, read_text
@@ -73,6 +75,11 @@ def load_language(typed: str, folder: Path = Path(), named_at: Place | None = No
     for path in filter(None, (shipped, users)):
         language = _extended(language, load_yaml_model(path, LanguageDocument))
     return language
+
+
+def in_language(protocol: Protocol, typed: str | None) -> Protocol:
+    """With the language of `--language`, if that was given."""
+    return protocol if typed is None else replace(protocol, language=load_language(typed, protocol.path.parent))
 
 
 def read_language(typed: str | None, folder: Path, node: Node, faults: list[Fault]) -> Translation:

@@ -8,8 +8,10 @@ from pathlib import Path
 from runner.core.errors import InputError
 from runner.protocols.loader import Protocol, load_protocol
 from runner.protocols.planner import make_plan
+from runner.protocols.translation_file import in_language
 from runner.session.request import RunRequest
 from runner.session.start_up import is_simulated
+from runner.session.viewing import with_remembered_lengths
 from runner.storage.dataset import Dataset
 from runner.storage.journal.run_folder import Rig
 from runner.storage.subjects import Screening, Subject
@@ -28,8 +30,10 @@ def prepare_request(
     settings: Mapping[str, str] | None = None,
     seed: int | None = None,
     screened: bool = False,
+    language: str | None = None,
 ) -> RunRequest:
     loaded = protocol if isinstance(protocol, Protocol) else load_protocol(protocol, settings)
+    loaded, rig = in_language(loaded, language), with_remembered_lengths(rig, dataset)
     subject = dataset.subject(subject_code)
     if seed is not None and seed < 0:
         raise InputError(f"{seed} is not a seed.", "Give a whole number from 0.")

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from runner.core.errors import InputError
 from runner.protocols.planner import make_plan
+from runner.protocols.translation import Translation
 from runner.session.offers import Offer
 from runner.session.request import RunRequest
 from runner.session.run_options import new_seed
@@ -22,6 +23,8 @@ class Session:
     rig: Rig
     queue: Sequence[Offer] = ()
     """The protocols that are still to run."""
+    language: Translation | None = None
+    """In place of each protocol's own."""
 
     @property
     def subject(self) -> Subject:
@@ -39,6 +42,7 @@ class Session:
     def next_request(self) -> RunRequest:
         protocol, subject = self.queue[0].protocol, self.subject
         assert protocol is not None
+        protocol = replace(protocol, language=self.language or protocol.language)
         plan, enrolment = make_plan(protocol, new_seed(), subject.code), self.enrolment
         return RunRequest(
             self.dataset,

@@ -22,6 +22,7 @@ from runner.protocols.bundle import bundle_protocol, bundle_study
 from runner.protocols.staging import uses_degrees
 from runner.session.links import DisplayLink, RecorderLink
 from runner.session.request import RunRequest
+from runner.session.viewing import remember_lengths
 from runner.storage.code_archive import archive_run
 from runner.storage.journal.entries import DisplayFault, Screen, ScreenFound
 from runner.storage.journal.run_folder import RunFolder, RunSetup
@@ -112,6 +113,8 @@ def begin_run(request: RunRequest, calibration: RigCalibration) -> RunFolder:
     )
     try:
         folder.begin(setup, request.plan)
+        if not is_simulated(request.rig.device):
+            remember_lengths(request.rig, dataset)
         if request.protocol:
             studies = [bundle_study(request.study)] if request.study else []
             archive_run(dataset, folder, [bundle_protocol(request.protocol), *studies])

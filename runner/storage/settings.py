@@ -30,6 +30,8 @@ class Settings(Stored):
     trigger_port: str | None = None
     operator: str = ""
     protocols: tuple[str, ...] = ()
+    language: str | None = None
+    """Of the latest subject outside a study."""
     theme: str | None = None
     calibrations: dict[str, RigCalibration] = {}
     """By device SPEC."""

@@ -15,6 +15,9 @@ from runner.storage.documents import read_document
 
 RECORD = "subject.json"
 TRAITS = ("age", "sex", "handedness", "vision")
+CONSENT = "I have explained the session, and that you may stop at any time. Do you agree to take part?"
+AGREEMENT = "Do you agree to take part?"
+"""In place of `CONSENT`, after a lab's own words."""
 SCREENING_QUESTIONS = {
     "seizure": "Have you ever had a seizure, or been told that you have epilepsy?",
     "family": "Does a parent, sibling or child of yours have epilepsy?",
@@ -27,6 +30,8 @@ class Screening(Stored):
     consent: bool
     answers: dict[str, bool] = {}
     """By key of `SCREENING_QUESTIONS`; empty where the operator vouched for them with `--screened`."""
+    language: str | None = None
+    """The code of the one that they were asked in."""
     simulated: bool = False
     """Given for a simulated run, so it clears no real person."""
     copied: bool = False

@@ -1,10 +1,14 @@
 """The way from nothing to a session: subject, rig and protocols, with Esc going back a screen."""
 
+from contextlib import suppress
 from functools import partial
+from pathlib import Path
 from typing import Literal
 
 from runner.core.errors import RunnerError
 from runner.protocols.studies.study import Study
+from runner.protocols.translation import ENGLISH, Translation
+from runner.protocols.translation_file import load_language
 from runner.session.offers import Offer
 from runner.session.screening import Enrolment, consented_today, store_objection
 from runner.session.session import Session
@@ -40,12 +44,22 @@ class NewSession:
         self._flow, self._app, self._dataset = flow, flow.app, flow.app.dataset
         self._code, self._settings = subject_code, self._dataset.settings()
         self._enrolment: Enrolment | None = None
+        self._folder = study.path.parent if study else Path()
+        self._language = study.language if study else self._known_language(self._settings.language, ENGLISH)
+
+    def _known_language(self, code: str | None, usual: Translation) -> Translation:
+        """A language whose file has gone must not stop the session."""
+        with suppress(RunnerError):
+            return load_language(code, self._folder) if code else usual
+        return usual
 
     async def go(self) -> None:
         choose = self._follow_study if self._study else self._choose_protocols
         steps = {"subject": self._enrol, "rig": self._choose_rig, "protocols": choose, "run": self._run}
         place: Place = "subject"
         if self._study and self._code and consented_today(subject := self._dataset.subject(self._code), simulated=True):
+            screening = subject.screening(simulated=True)
+            self._language = self._known_language(screening.language if screening else None, self._language)
             self._take(Enrolment(subject, None, self._settings.operator))
             place = "rig"
         while place != "home":
@@ -59,10 +73,14 @@ class NewSession:
 
     async def _enrol(self) -> Place:
         own_words = self._study.plan.consent if self._study else ""
-        page = SubjectPage(self._dataset, self._code, self._settings.operator, self._enrolment, own_words)
+        page = SubjectPage(
+            self._dataset, self._code, self._settings.operator, self._enrolment, own_words, self._language, self._folder
+        )
         if (enrolment := await self._app.push_screen_wait(page)) is None:
             return "home"
         self._take(enrolment)
+        self._language = page.language
+        self._session.language = None if page.language.is_english else page.language
         is_stored = await carry_out(partial(store_objection, self._dataset, enrolment))
         if enrolment.screening and enrolment.screening.consent:
             return "rig"
@@ -81,7 +99,8 @@ class NewSession:
         assert self._study is not None
         enrolment = self._session.enrolment
         visit = self._visit if enrolment.subject.code == self._code else None
-        session = StudySession(self._dataset, enrolment, self._session.rig, study=self._study, wanted_visit=visit)
+        study = self._study if self._language == self._study.language else self._study.in_language(self._language)
+        session = StudySession(self._dataset, enrolment, self._session.rig, study=study, wanted_visit=visit)
         self._app.remember(operator=enrolment.operator)
         try:
             await carry_out(partial(session.begin, or_later_visit=True))
@@ -95,7 +114,11 @@ class NewSession:
         if (queue := await self._app.push_screen_wait(ProtocolsPage(self._session))) is None:
             return "rig"
         self._session.queue = queue
-        self._app.remember(protocols=tuple(offer.source for offer in queue), operator=self._session.enrolment.operator)
+        self._app.remember(
+            protocols=tuple(offer.source for offer in queue),
+            operator=self._session.enrolment.operator,
+            language=self._language.code,
+        )
         return "run"
 
     async def _run(self) -> Place:

@@ -77,7 +77,7 @@ class RunFlow:
         """The request, with consent and screening if the subject's record lacks them."""
         if not must_be_asked(request):
             return request
-        screening = await self.app.push_screen_wait(ScreeningPage(request.subject))
+        screening = await self.app.push_screen_wait(ScreeningPage(request.subject, language=request.plan.language))
         return None if screening is None else await carry_out(partial(with_answers, request, screening))
 
     async def record(self, request: RunRequest, auto: bool = False, passed: PassedCheck | None = None) -> RunEnd | None:

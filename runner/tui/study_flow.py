@@ -40,7 +40,8 @@ class StudyFlow:
         session = self._session
         if not (self._asks_consent and session.lacks_consent):
             return True
-        if (screening := await self._ask(ScreeningPage(session.subject, session.study.plan.consent))) is None:
+        page = ScreeningPage(session.subject, session.study.plan.consent, session.study.language)
+        if (screening := await self._ask(page)) is None:
             return False
         session.enrolment = replace(session.enrolment, screening=screening)
         await carry_out(partial(store_objection, session.dataset, session.enrolment))

@@ -14,8 +14,10 @@ texts:
   # What is read to the subject
   - english: I have explained the session, and that you may stop at any time. Do you agree to take part?
     translation: Průběh měření vám byl vysvětlen a víte, že můžete kdykoli skončit. Souhlasíte s účastí?
+  - english: Do you agree to take part?
+    translation: Souhlasíte s účastí?
   - english: Have you ever had a seizure, or been told that you have epilepsy?
-    translation: Měl(a) jste někdy záchvat s křečemi či poruchou vědomí, nebo vám někdy řekli, že máte epilepsii?
+    translation: Měl(a) jste někdy epileptický nebo podobný záchvat, nebo vám někdy řekli, že máte epilepsii?
   - english: Does a parent, sibling or child of yours have epilepsy?
     translation: Má epilepsii některý z vašich rodičů, sourozenců nebo dětí?
   - english: Has flashing light or a striped pattern ever made you faint, twitch, feel ill or get a migraine?

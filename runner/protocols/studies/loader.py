@@ -19,22 +19,23 @@ from runner.protocols.studies.language import MOST_PARTS, StudyDocument, Written
 from runner.protocols.studies.locations import find_study, is_study
 from runner.protocols.studies.plan import PartSequence, StudyPart, StudyPlan
 from runner.protocols.studies.study import Study
-from runner.protocols.translation_file import read_language
+from runner.protocols.translation_file import load_language, read_language
 
 _READ_APART = ("questions", "session", "compare")
 
 
-def load_study(name_or_path: str | Path) -> Study:
+def load_study(name_or_path: str | Path, language: str | None = None) -> Study:
     """A shipped study or a file. An `InputError` holds all of its faults, and those of its protocols."""
-    study = read_study(name_or_path)
+    study = read_study(name_or_path, language)
     if study.faults:
         raise FaultyInput(*study.faults)
     return study
 
 
-def read_study(name_or_path: str | Path) -> Study:
+def read_study(name_or_path: str | Path, language: str | None = None) -> Study:
     """As much of the study as is sound, with the faults of the rest in `faults`. Not fit to run."""
-    return _StudyReader(find_study(name_or_path)).read()
+    study = _StudyReader(find_study(name_or_path)).read()
+    return study if language is None else study.in_language(load_language(language, study.path.parent))
 
 
 class _StudyReader:
@@ -50,7 +51,6 @@ class _StudyReader:
         self._root = self._parse()
         own = {key: replace(node, value=None) if key in _READ_APART else node for key, node in self._entries()}
         self._head = validate(self._root.holding(own), StudyDocument, self._faults) or StudyDocument(session=None)
-        self._language = read_language(self._head.language, path.parent, self._root.at("language"), self._faults)
         self._questions = read_questions(self._root.child("questions"), self._faults)
 
     def _parse(self) -> Node:
@@ -83,6 +83,10 @@ class _StudyReader:
         study = Study(self._path, plan, tuple(self._protocols), tuple(self._nodes), root, self._text)
         comparisons = read_comparisons(study, self._faults, in_doubt=self._lacks_parts)
         plan = plan.model_copy(update={"comparisons": comparisons})
+        if head.language is not None:
+            study = study.in_language(
+                read_language(head.language, self._path.parent, root.at("language"), self._faults)
+            )
         return replace(study, plan=plan, faults=tuple(self._faults), warnings=tuple(self._warnings))
 
     def _report(self, node: Node, cause: str, fix: str) -> None:
@@ -133,8 +137,7 @@ class _StudyReader:
         self._lacks_parts |= bool(protocol.parts.faults)
         for name in asked.keys() & protocol.parts.questions.keys():
             self._report(node.at("ask"), f"This protocol asks a `{name}` of its own.", "Rename the study's question.")
-        language = protocol.language if self._head.language is None else self._language
-        self._protocols.append(replace(protocol, name=written.name or protocol.name, language=language))
+        self._protocols.append(replace(protocol, name=written.name or protocol.name))
         self._nodes.append(node)
         return StudyPart(
             number=len(self._protocols) - 1,

@@ -1,6 +1,6 @@
 """A study as it was read from its files."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from runner.protocols.asking import with_questions
@@ -11,6 +11,7 @@ from runner.protocols.protocol import Protocol
 from runner.protocols.reading.faults import Fault
 from runner.protocols.reading.nodes import Node
 from runner.protocols.studies.plan import StudyPart, StudyPlan
+from runner.protocols.translation import ENGLISH, Translation
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,10 @@ class Study:
     """As it was read, whatever has become of the file since."""
     faults: tuple[Fault, ...] = ()
     warnings: tuple[Fault, ...] = ()
+    language: Translation = ENGLISH
+
+    def in_language(self, language: Translation) -> "Study":
+        return replace(self, language=language, protocols=tuple(replace(p, language=language) for p in self.protocols))
 
     def plan_of(self, part: StudyPart, seed: int = 0, subject: str = "") -> Plan:
         return with_questions(make_plan(self.protocols[part.number], seed, subject), part.questions)

@@ -149,6 +149,8 @@ class RigPage(FormPage[Rig]):
             mains_hz=self.chosen("mains"),
             display=self.chosen("screen"),
             windowed=self.chosen("windowed"),
+            screen_width_cm=self._rig.screen_width_cm,
+            distance_cm=self._rig.distance_cm,
             led_port=self.text("led") or None,
             trigger_port=self.text("trigger") or None,
         )

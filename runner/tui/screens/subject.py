@@ -1,29 +1,31 @@
 """Who the subject is, their consent and screening, and who runs the session."""
 
 from datetime import datetime
-from typing import TypeVar
+from pathlib import Path
+from typing import ClassVar, TypeVar
 
 from textual import events
 from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
 from textual.containers import Vertical, VerticalScroll
 from textual.content import Content
-from textual.widgets import Input, Static
+from textual.widgets import Input, Label, Static
 
 from runner.core.errors import RunnerError
 from runner.core.wording import counted
+from runner.protocols.translation import ENGLISH, Translation
+from runner.protocols.translation_file import language_codes, load_language
 from runner.session.screening import Enrolment, withdrawn_yeses
 from runner.storage.bids.names import free_code
 from runner.storage.dataset import Dataset
-from runner.storage.subjects import SCREENING_QUESTIONS, Screening, Subject
+from runner.storage.subjects import AGREEMENT, CONSENT, SCREENING_QUESTIONS, Screening, Subject
 from runner.tui import wording
-from runner.tui.widgets.dialogs import Confirm, TextBox
+from runner.tui.widgets.dialogs import Choose, Confirm, Notice, TextBox
 from runner.tui.widgets.form import Choice, Field, FormFault, FormPage
 
 Result = TypeVar("Result")
 
 _YES_NO = {"yes": True, "no": False}
-_CONSENT = "I have explained the session, and that you may stop at any time. Do you agree to take part?"
-_AGREEMENT = "Do you agree to take part?"
 _SCREENING_HINT = "Press y or n. A yes bars protocols with flicker; the others may run."
 _TRAITS = {
     "sex": ("female", "male", "other"),
@@ -33,24 +35,46 @@ _TRAITS = {
 _OLDEST = 120
 
 
+def _bilingual(english: str, language: Translation) -> Content:
+    """What to read out, and under it the English, so that the operator knows what was asked."""
+    said = language.say(english)
+    return Content(english) if said == english else Content.assemble((said, "bold"), "\n", (english, "$muted"))
+
+
 class _ConsentForm(FormPage[Result]):
     """A form with the consent and the screening. `own_words` are the lab's, and come before the consent's question."""
 
     _subject: Subject | None = None
     """Whose record the fields show."""
+    _own_words = ""
+    language: Translation = ENGLISH
 
-    def questions(self, own_words: str, screening: Screening | None = None) -> Vertical:
+    def questions(self, screening: Screening | None = None) -> Vertical:
         answers = {"consent": screening.consent, **screening.answers} if screening else {}
         hints = dict.fromkeys(SCREENING_QUESTIONS, _SCREENING_HINT)
-        questions = {"consent": _AGREEMENT if own_words else _CONSENT, **SCREENING_QUESTIONS}
         fields = (
-            Field(text, Choice(_YES_NO, answers.get(key), id=key), hints.get(key, "Press y or n."), classes="question")
-            for key, text in questions.items()
+            Field("", Choice(_YES_NO, answers.get(key), id=key), hints.get(key, "Press y or n."), classes="question")
+            for key in ("consent", *SCREENING_QUESTIONS)
         )
-        words = [VerticalScroll(Static(own_words, markup=False), id="own-consent")] if own_words else []
-        box = Vertical(*words, *fields, classes="panel")
-        box.border_title = "Consent and photosensitivity: ask the subject"
-        return box
+        words = [VerticalScroll(Static(), id="own-consent")] if self._own_words else []
+        caution = Static(id="caution")
+        return Vertical(*words, *fields, caution, id="questions", classes="panel")
+
+    def on_mount(self) -> None:
+        self.speak(self.language)
+
+    def speak(self, language: Translation) -> None:
+        """Word the questions in it. The answers so far stay."""
+        self.language, box = language, self.query_one("#questions")
+        in_which = "" if language.is_english else f", in {language.name}"
+        box.border_title = Content(f"Consent and photosensitivity: ask the subject{in_which}")
+        questions = (AGREEMENT if self._own_words else CONSENT, *SCREENING_QUESTIONS.values())
+        for label, english in zip(box.query(Label), questions, strict=True):
+            label.update(_bilingual(english, language))
+        for words in box.query("#own-consent Static").results(Static):
+            words.update(_bilingual(self._own_words, language))
+        self.put("#caution", Content.styled(f"! {language.name}: {language.caution}", "$warning"))
+        self.query_one("#caution").display = bool(language.caution)
 
     def answers(self) -> Screening:
         consent = self.chosen("consent")
@@ -58,7 +82,7 @@ class _ConsentForm(FormPage[Result]):
             if self.chosen(key) is None:
                 raise FormFault("This question has no answer yet.", "Ask it, then press y or n.", key)
         answers = {key: self.chosen(key) for key in SCREENING_QUESTIONS if self.chosen(key) is not None}
-        return Screening(at=datetime.now().astimezone(), consent=consent, answers=answers)
+        return Screening(at=datetime.now().astimezone(), consent=consent, answers=answers, language=self.language.code)
 
     def action_submit(self) -> None:
         answers = {key: self.chosen(key) for key in SCREENING_QUESTIONS}
@@ -81,15 +105,16 @@ class ScreeningPage(_ConsentForm[Screening]):
     HELP = "Flicker can provoke a seizure in a photosensitive person. Read each question to the subject."
     AUTO_FOCUS = "#own-consent, #consent"
 
-    def __init__(self, subject: Subject, own_words: str = "") -> None:
+    def __init__(self, subject: Subject, own_words: str = "", language: Translation = ENGLISH) -> None:
         super().__init__()
+        self.language = language
         self._subject, self._code, self._own_words = subject, subject.code, own_words
 
     def heading(self) -> str:
         return f"Subject {self._code} must answer these before the protocol can run"
 
     def fields(self) -> ComposeResult:
-        yield VerticalScroll(self.questions(self._own_words), classes="form", can_focus=False)
+        yield VerticalScroll(self.questions(), classes="form", can_focus=False)
 
     def result(self) -> Screening:
         return self.answers()
@@ -103,11 +128,25 @@ class SubjectPage(_ConsentForm[Enrolment]):
         "sourcedata/, which `eegrun export` leaves out."
     )
     AUTO_FOCUS = "#code"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding(
+            "ctrl+l", "language", "language", tooltip="Choose the language of all that the subject sees or is read."
+        )
+    ]
 
     def __init__(
-        self, dataset: Dataset, code: str, operator: str, earlier: Enrolment | None = None, own_words: str = ""
+        self,
+        dataset: Dataset,
+        code: str,
+        operator: str,
+        earlier: Enrolment | None = None,
+        own_words: str = "",
+        language: Translation = ENGLISH,
+        folder: Path = Path(),
     ) -> None:
+        """`folder` is the study's, where the user's own languages may lie."""
         super().__init__()
+        self.language, self._folder = language, folder
         self._dataset, self._earlier = dataset, earlier
         self._code, self._operator = (earlier.subject.code, earlier.operator) if earlier else (code, operator)
         self._subject = earlier.subject if earlier else None
@@ -128,7 +167,7 @@ class SubjectPage(_ConsentForm[Enrolment]):
                 for trait, values in _TRAITS.items():
                     options = {"not given": None} | {value: value for value in values}
                     yield Field(trait.capitalize(), Choice(options, id=trait), "Choose with ← and →.")
-            yield self.questions(self._own_words, earlier.screening if earlier else None)
+            yield self.questions(earlier.screening if earlier else None)
             with Vertical(classes="panel") as box:
                 box.border_title = "Session"
                 yield Field("Operator", TextBox(self._operator, id="operator"), "Your initials.")
@@ -138,6 +177,24 @@ class SubjectPage(_ConsentForm[Enrolment]):
     def on_mount(self) -> None:
         if self._subject:
             self._fill(self._subject)
+
+    def action_language(self) -> None:
+        codes = language_codes(self._folder)
+
+        def take(index: int | None) -> None:
+            try:
+                self.speak(self.language if index is None else load_language(codes[index], self._folder))
+            except RunnerError as error:
+                self.app.push_screen(Notice.of(error))
+
+        text = "To add one, run: eegrun new CODE --language"
+        self.app.push_screen(Choose("The subject's language", text, [*map(self._name_of, codes)]), take)
+
+    def _name_of(self, code: str) -> str:
+        try:
+            return f"{code}  {load_language(code, self._folder).name}"
+        except RunnerError:
+            return f"{code}  (its file has a fault)"
 
     def on_descendant_focus(self, event: events.DescendantFocus) -> None:
         if event.widget.id != "code" and event.widget is self.focused:

@@ -77,7 +77,7 @@ class Choice(Widget, can_focus=True):
 class Field(Horizontal):
     """A control with its label. `hint` is shown at the foot of the form while the control has the focus."""
 
-    def __init__(self, label: str, control: Widget, hint: str = "", *, classes: str | None = None) -> None:
+    def __init__(self, label: str | Content, control: Widget, hint: str = "", *, classes: str | None = None) -> None:
         super().__init__(Label(label, markup=False), control, classes=classes)
         self.hint = hint
 
