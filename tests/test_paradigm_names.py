@@ -10,7 +10,12 @@ from runner.core import plugins
 PACKAGE = Path(plugins.__file__).parents[1]
 NAMES = set(plugins.TABLE["paradigm"])
 TABLES = ("core/plugins.py", "core/moved_modules.py")
-OTHER_MEANINGS = {"tui/monitor": {"bands"}, "tui/screens/protocols.py": {"eyes"}, "api.py": {"eog"}}
+OTHER_MEANINGS = {
+    "tui/monitor": {"bands"},
+    "tui/screens/protocols.py": {"eyes"},
+    "api.py": {"eog"},
+    "formats/through_mne.py": {"eog"},
+}
 """A view of the monitor, the protocol that is offered first, and MNE's kind of channel."""
 
 
