@@ -55,6 +55,7 @@ class PartsPage(Page[Way]):
     def __init__(self, session: StudySession) -> None:
         super().__init__()
         self._session = session
+        self._listing = OptionList(id="protocols", classes="panel")
         self._is_changing = False
 
     def heading(self) -> Content:
@@ -63,7 +64,7 @@ class PartsPage(Page[Way]):
     def body(self) -> ComposeResult:
         yield Static(id="visit")
         with Horizontal():
-            yield OptionList(id="protocols", classes="panel")
+            yield self._listing
             with VerticalScroll(id="about-box", classes="panel"):
                 yield Static(id="about")
         yield Static(id="queue")
@@ -73,7 +74,7 @@ class PartsPage(Page[Way]):
         self._show()
 
     def _show(self) -> None:
-        session, listing = self._session, self.query_one(OptionList)
+        session, listing = self._session, self._listing
         changes = (Content.styled(f"! The study has changed. {change}", "$warning") for change in session.changes)
         self.put("#visit", Content("\n").join([Content.styled(session.title, "bold"), *changes]))
         listing.border_title = "Parts, in their order"
@@ -99,7 +100,7 @@ class PartsPage(Page[Way]):
 
     @property
     def _marked(self) -> PartProgress:
-        return self._session.parts[min(self.query_one(OptionList).highlighted or 0, len(self._session.parts) - 1)]
+        return self._session.parts[min(self._listing.highlighted or 0, len(self._session.parts) - 1)]
 
     def on_option_list_option_highlighted(self) -> None:
         if not self._is_changing:
