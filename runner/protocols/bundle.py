@@ -91,14 +91,17 @@ class _Layout:
                 self.add(folder, name, parts.sources[name] if len(namesakes) == 1 else read_text(read, []))
         for name, file in parts.files.items():
             if path.is_relative_to(shipped_folder()) or not Path(file).is_relative_to(shipped_folder().resolve()):
-                for folder, _ in _namings(Path(file), folders, [name]):
+                namings = list(_namings(Path(file), folders, [name]))
+                for folder, _ in namings:
                     self.add(folder, name, Path(file))
+                if not namings:  # A shipped protocol found it in the folder where it was started.
+                    self.add(path.parent, name, Path(file), is_outside=True)
 
     def add_language(self, language: Translation) -> None:
         if language.own_file is not None:
             self.add(self.home, f"{LANGUAGES}/{language.code}.yaml", language.own_file)
 
-    def add(self, folder: Path, name: str, content: str | Path) -> None:
+    def add(self, folder: Path, name: str, content: str | Path, is_outside: bool = False) -> None:
         """The file that a text in this folder calls `name`."""
         written, start = name.replace("\\", "/"), self._place_of(folder)
         if _is_full(written):
@@ -107,7 +110,7 @@ class _Layout:
         else:
             place = f"{start}/{written}"
         is_inside = any(map(path_from(folder, name).resolve().is_relative_to, self._inside))
-        is_outside = not is_inside or (place.startswith("outside/") and _is_full(written))
+        is_outside |= not is_inside or (place.startswith("outside/") and _is_full(written))
         self._files.setdefault(posixpath.normpath(place), (start, BundledFile(content, is_outside)))
 
     def _place_of(self, folder: Path) -> str:

@@ -8,6 +8,7 @@ from runner.core import plugins
 from runner.core.errors import InputError, suggest
 from runner.dsp.chain import ChainSpec
 from runner.protocols.parameters import ParameterScope, references_in
+from runner.protocols.picture_folders import list_pictures
 from runner.protocols.protocol import SharedParts
 from runner.protocols.reading.faults import MOST_FAULTS_SHOWN, Fault
 from runner.protocols.reading.nodes import Node
@@ -22,6 +23,7 @@ class Conditions:
         self.folder, self.scope, self.parts = folder, scope, parts
         self.nodes = self._named(root, "conditions", "rest: {show: fixation}")
         self.chain_nodes = self._named(root, "chains", "alpha: {blocks: [...]}")
+        self._pictures: dict[str, dict[str, Path]] = {}
         self.mentioned: set[str] = set()
         self.switched_off: set[str] = set()
         self.ready: dict[str, tuple[Stimulus, ...]] = {}
@@ -148,11 +150,29 @@ class Conditions:
             if meant in (None, name):
                 return None
             return self._read_stimulus(node.holding(node.entries | {"show": replace(kind, value=meant)}))
-        return validate(node, model, faults)
+        stimulus = validate(node, model, faults)
+        return self._with_first_picture(stimulus, node) if stimulus else None
+
+    def _with_first_picture(self, stimulus: Stimulus, node: Node) -> Stimulus | None:
+        """That picture stands for its folder wherever no one trial is meant."""
+        if not (folder := stimulus.picture_folder):
+            return stimulus
+        try:
+            if any(stimulus.files().values()):
+                raise InputError("This has both a `file` and a `folder`.", "Delete one of them.")
+            self._pictures[folder] = self._pictures.get(folder) or list_pictures(self.folder, folder)
+        except InputError as error:
+            self.parts.report(node.at("folder"), error.cause, error.fix)
+            return None
+        return stimulus.with_picture(next(iter(self._pictures[folder])))
 
     def _add_files(self, stimulus: Stimulus, node: Node) -> None:
-        for key, name in stimulus.files().items():
-            path = path_from(self.folder, name)
+        named = [(stimulus, key, name, path_from(self.folder, name)) for key, name in stimulus.files().items()]
+        if folder := stimulus.picture_folder:
+            pictures = self._pictures[folder]
+            self.parts.folders[folder] = tuple(pictures)
+            named = [(stimulus.with_picture(name), "folder", name, path) for name, path in pictures.items()]
+        for stimulus, key, name, path in named:
             if len(self.parts.faults) > MOST_FAULTS_SHOWN:
                 return
             if not is_file(path):

@@ -23,6 +23,7 @@ def outline_of(protocol: Protocol) -> dict[str, Any]:
         "steps": _items(protocol.steps),
         "score": protocol.score and _changed(protocol.score),
         "background": parts.background if rgb(parts.background or "black") != (0, 0, 0) else None,
+        "pictures": {name: list(parts.folders[name]) for name in sorted(parts.folders)},
         "calibration": "saved" if parts.saved_calibration else None,
     }
     return {key: value for key, value in outline.items() if value}

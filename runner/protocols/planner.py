@@ -8,6 +8,7 @@ from runner.protocols.asking import question_steps
 from runner.protocols.language import AskStep, InstructStep, OperatorStep, Presentation
 from runner.protocols.ordering import counterbalanced, shuffled
 from runner.protocols.outline import outline_of
+from runner.protocols.picture_folders import PictureOrder
 from runner.protocols.plan import NO_KEY, PHASE_FIELDS, Plan, Step
 from runner.protocols.protocol import (
     Item,
@@ -20,6 +21,7 @@ from runner.protocols.protocol import (
     count_steps,
 )
 from runner.protocols.spelling.selections import selections
+from runner.protocols.stimulus import Stimulus
 from runner.protocols.values import NOMINAL_HZ, FrameSpan, Span
 
 
@@ -59,6 +61,7 @@ class _Expansion:
     def __init__(self, protocol: Protocol, random: Random, subject: str) -> None:
         self.conditions = protocol.parts.conditions
         self.random = random
+        self.pictures = PictureOrder(protocol.parts.folders, random)
         self.subject = subject
         self.steps: list[Step] = []
         self.blocks = 0
@@ -131,6 +134,7 @@ class _Expansion:
         for trial in self._ordered(block):
             step = trial.written
             keys = step.keys or answers
+            stimuli, cells = self._with_pictures(trial)
             quiet = sounds or keys or trial.correct_key or step.until == "key" or trial.chains
             self._append(
                 kind="trial",
@@ -140,8 +144,8 @@ class _Expansion:
                 groups=groups,
                 origin=block.origin,
                 shown=labels if step.together else (trial.label,),
-                stimuli=trial.stimuli,
-                cells=trial.cells,
+                stimuli=stimuli,
+                cells=cells,
                 until=step.until,
                 keys=keys,
                 correct_key=trial.correct_key,
@@ -149,6 +153,13 @@ class _Expansion:
                 tone=not quiet if step.tone is None else step.tone,
                 **self._times(step),
             )
+
+    def _with_pictures(self, trial: WrittenTrial) -> tuple[tuple[Stimulus, ...] | None, dict[str, str]]:
+        written = self.conditions[trial.label] if trial.stimuli is None else trial.stimuli
+        if not any(stimulus.picture_folder for stimulus in written):
+            return trial.stimuli, trial.cells
+        stimuli, cells = self.pictures.fill(written)
+        return stimuli, cells | trial.cells
 
     def _times(self, step: Presentation) -> dict[str, float | None]:
         return {

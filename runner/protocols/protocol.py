@@ -144,6 +144,8 @@ class SharedParts:
     """Those that are asked."""
     texts: dict[str, str] = field(default_factory=dict)
     files: dict[str, str] = field(default_factory=dict)
+    folders: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    """The names in `files` of each folder's pictures."""
     sources: dict[str, str] = field(default_factory=dict)
     paths: list[Path] = field(default_factory=list)
     """Of the tables and the author's other protocols that were read."""

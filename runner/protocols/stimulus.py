@@ -161,6 +161,15 @@ class Stimulus(Options):
         """The files that it reads, by key, as named in `Plan.files`."""
         return {}
 
+    @property
+    def picture_folder(self) -> str | None:
+        """The folder, if each trial is to show another of its pictures."""
+        return None
+
+    def with_picture(self, file: str) -> "Stimulus":
+        """As one trial shows it, with this picture of its folder."""
+        return self
+
     def file_fault(self, path: Path) -> tuple[str, str] | None:
         """Why one of its files, which exists, is of no use to it: (cause, fix)."""
         return None

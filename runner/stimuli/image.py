@@ -1,9 +1,9 @@
-"""A picture from a file."""
+"""A picture from a file, or from a folder."""
 
 from pathlib import Path
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from runner.stimuli.canvas import Canvas, Moment, Point
 from runner.stimuli.values import Size
@@ -14,13 +14,28 @@ class Image(Visual):
     """A picture. A `colour` other than white tints it."""
 
     show: Literal["image"] = "image"
-    file: str = Field(min_length=1)
+    file: str = ""
     """A PNG, JPEG, BMP, GIF, WebP or SVG file, by its path from the protocol's folder."""
+    folder: str | None = Field(None, min_length=1)
+    """In place of `file`: each trial shows one of its pictures, shuffled, and all come before any comes again."""
     size: Size = (0.6, 0.6)
     """The box that it is fitted into, in screen heights: one number, or `[width, height]`."""
 
+    @model_validator(mode="after")
+    def _has_picture(self) -> Self:
+        if not self.file and not self.folder:
+            raise ValueError("An image needs a `file`. Add one, or a `folder` of pictures.")
+        return self
+
+    @property
+    def picture_folder(self) -> str | None:
+        return self.folder
+
+    def with_picture(self, file: str) -> "Image":
+        return self.model_copy(update={"file": file})
+
     def files(self) -> dict[str, str]:
-        return {"file": self.file}
+        return {"folder" if self.folder else "file": self.file}
 
     def file_fault(self, path: Path) -> tuple[str, str] | None:
         from PIL import Image as Picture
@@ -37,4 +52,4 @@ class Image(Visual):
         return self.size
 
     def describe(self) -> str:
-        return f"image {self.file}"
+        return f"a picture from {self.folder}" if self.folder else f"image {self.file}"

@@ -15,7 +15,7 @@ from runner.devices.sim.conduct import Conduct
 from runner.devices.sim.head import Head
 from runner.devices.sim.vision import Vision
 from runner.protocols.plan import Step
-from runner.storage.journal.entries import Frames, PhaseBegan, PhaseEnded
+from runner.storage.journal.entries import Frames, Marked, PhaseBegan, PhaseEnded
 
 _RATE_HZ = 256.0
 _STEP_UV = 0.1
@@ -66,6 +66,7 @@ class SimulatedAmplifier(PacedDevice):
         self._conduct = Conduct(context.plan, self._head, _RATE_HZ, rng)
         self._vision = Vision(_RATE_HZ)
         self._changes: deque[tuple[int, Step | None]] = deque()
+        self._flashes: deque[tuple[int, tuple[str, ...]]] = deque()
         self._in_trial = False
         return info
 
@@ -82,6 +83,8 @@ class SimulatedAmplifier(PacedDevice):
                 self._conduct.begin(step, position)
             else:
                 self._conduct.end()
+        while self._flashes and self._flashes[0][0] < end:
+            self._conduct.see_flash(*self._flashes.popleft())
         values = self._background.make(np.arange(start, end, dtype=np.float64), self._conduct.state)
         values += self._conduct.make(start, end)
         values += self._responsiveness * self._head.visual * self._vision.make(start, end)
@@ -96,6 +99,8 @@ class SimulatedAmplifier(PacedDevice):
                         self._in_trial = True
                         self._vision.show(position, 0.0)
                         self._changes.append((round(position), step))
+                case Marked():
+                    self._flashes.append((round(position), entry.items))
                 case Frames():
                     for flip_ns, light in zip(entry.flips_ns, entry.light, strict=False):
                         self._vision.show(self.position_at(flip_ns), light)

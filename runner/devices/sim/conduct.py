@@ -3,7 +3,9 @@
 It goes by the stimuli, the labels and the instructions, and never by how the run is scored.
 """
 
+import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +13,7 @@ import numpy as np
 from runner.core.arrays import FloatArray
 from runner.core.labels import label_key
 from runner.devices.sim.background import MentalState
+from runner.devices.sim.evoked import Evoked
 from runner.devices.sim.head import Head
 from runner.protocols.plan import Plan, Step
 
@@ -19,6 +22,9 @@ _BLINK_UV = 130.0
 _BLINK_EVERY_S = 6.0
 _FREE_LOOK_EVERY_S = 3.0
 _SHORTEST_STATE_S = 1.0
+_IGNORED = 0.2
+"""The share of the P3 that is left when the subject is told to ignore the stimuli."""
+_FACE = re.compile(r"(?<![a-z])face", re.IGNORECASE)
 _NO_TASK = ("open", "baseline", "blink")
 _RELAXED = MentalState(alpha=1.5, beta=0.85)
 _BUSY = (MentalState(alpha=0.7, theta=1.6, beta=1.4), MentalState(beta=2.0), MentalState(alpha=0.6, theta=0.6))
@@ -35,6 +41,10 @@ class Conduct:
         self._plan, self._head, self._rate_hz, self._rng = plan, head, rate_hz, rng
         self._counts = Counter(step.label for step in plan.trials) if plan else Counter[str]()
         self._imagines = any("imagin" in step.text.casefold() for step in (plan.steps if plan else ()))
+        told = " ".join(step.text.casefold() for step in (plan.steps if plan else ()) if step.kind == "instruct")
+        self._ignores = "ignore" in told and "count" not in told
+        self._evoked = Evoked(head, rate_hz, rng.spawn(1)[0])
+        self._key = ""
         self._attends_to_flicker = bool(plan and plan.flickers)
         self._fed_back = {step.label for step in plan.trials if step.chains} if plan else set()
         self._waves: list[_Wave] = []
@@ -44,7 +54,7 @@ class Conduct:
         self.state = MentalState()
 
     def begin(self, step: Step, onset: int) -> None:
-        label = label_key(step.label)
+        self._key, label = step.label, label_key(step.label)
         self._eyes_closed = "closed" in label
         self.state = self._state_for(step)
         if step.spelling:
@@ -56,7 +66,7 @@ class Conduct:
         elif label == "blink":
             self._blink(onset + self._samples(self._rng.uniform(0.25, 0.45)))
         elif not self._flickers(step):
-            self._notice(onset, is_rare=self._counts[step.label] < 0.5 * max(self._counts.values()))
+            self._notice(step, onset)
 
     def end(self) -> None:
         self._next_look = None
@@ -131,9 +141,16 @@ class Conduct:
         shape = np.sin(np.pi * self._times_s(0.3) / 0.3) ** 2
         self._waves.append(_Wave(start, _BLINK_UV * self._rng.lognormal(0, 0.2) * self._head.blink * shape))
 
-    def _notice(self, start: int, is_rare: bool) -> None:
-        """N1 and P2 for any stimulus, and a P3 for a rare one."""
-        times_s = self._times_s(0.7)
-        waves = ((0.10, 0.02, -4.0), (0.18, 0.03, 3.0), (0.33, 0.06, 8.0 * is_rare))
-        shape = sum(size * np.exp(-(((times_s - at) / width) ** 2) / 2) for at, width, size in waves)
-        self._waves.append(_Wave(start, self._head.central * shape))
+    def _notice(self, step: Step, onset: int) -> None:
+        waves = self._evoked.onset()
+        if self._counts[step.label] < 0.5 * max(self._counts.values()):
+            waves = waves + self._evoked.p3(_IGNORED if self._ignores and not step.keys else 1.0)
+        shown = self._plan.stimuli_of(step).get(step.label, ()) if self._plan else ()
+        if any(_FACE.search(f"{step.label} {each.describe()}") for each in shown if each.files()):
+            waves = waves + self._evoked.n170()
+        self._waves.append(_Wave(onset, waves))
+
+    def see_flash(self, onset: int, items: Sequence[str]) -> None:
+        """A flash of the key that it looks at is the rare one that it counts."""
+        if self._key in items:
+            self._waves.append(_Wave(onset, self._evoked.p3(1.0)))

@@ -21,6 +21,7 @@ class Head:
         self.right_motor = self._near(0.5, 0.0, 0.3)
         self.frontal = self._near(0.0, 0.5, 0.5)
         self.central = self._near(0.0, -0.2, 0.7)
+        self.behind_ears = self._near(-0.85, -0.55, 0.4) + self._near(0.85, -0.55, 0.4)
         self.blink = self._near(0.0, 1.1, 0.55)
         self.look_left = self._near(-0.9, 0.65, 0.4) - self._near(0.9, 0.65, 0.4)
 
