@@ -114,6 +114,10 @@ texts:
     translation: |-
       Znak napíšete tak, že se na něj díváte, dokud klávesy blikají. Je-li některý v rámečku, napište právě ten.
       Šipka smaže chybné písmeno.
+  - english: Look at the cross, and silently count the circles. Blink as little as is comfortable.
+    translation: Dívejte se na křížek a v duchu počítejte kruhy. Mrkejte co nejméně, pokud vám to není nepříjemné.
+  - english: Look at the cross, and watch the pictures. Blink as little as is comfortable.
+    translation: Dívejte se na křížek a sledujte obrázky. Mrkejte co nejméně, pokud vám to není nepříjemné.
   - english: How comfortable was that?
     translation: Jak příjemné to bylo?
   - english: awful
