@@ -1,6 +1,7 @@
 """The subject's display: it takes the engine's commands, draws frame after frame and reports every flip."""
 
 import gc
+import math
 
 import pygame
 
@@ -95,6 +96,8 @@ class Display:
                     raise InputError(cause, fix)
             self._sequencer.follow(screen.refresh_hz)
             self._new_painter()
+            if self._guard:
+                self._guard.objects_to(self._painter.surface, -math.inf)  # as in the forecast, it is no flash
             self._pacer = Pacer(self._clock, screen.refresh_hz, screen.timing_verified)
             self._window.present([])
             self.is_open = True

@@ -23,7 +23,9 @@ _VALUES_OF_A_TRIAL = 9
 def read_table(node: Node, conditions: Conditions, origin: int) -> TrialBlock | None:
     parts = conditions.parts
     references = {name for source in (node, *conditions.nodes.values()) for name, _ in references_in(source)}
-    per_row = {key for key, child in node.entries.items() if references_in(child) and key in (*_ROW_KEYS, "until")}
+    per_row = {
+        key for key, child in node.entries.items() if references_in(child) and key in (*_ROW_KEYS, "until", "fixation")
+    }
     common = node.holding({key: child for key, child in node.entries.items() if key not in per_row})
     step = validate(common, TableStep, parts.faults) if conditions.scope.is_complete(common) else None
     if step is None:

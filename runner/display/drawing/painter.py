@@ -21,6 +21,7 @@ class Painter:
         self._marks: list[_Mark] = []
         self._painted: list[_Mark] = []
         surface.fill(background)
+        self._unshown: set[_Box] = {(0, 0, self._width, self._height)} if any(background) else set()
 
     @property
     def size(self) -> Point:
@@ -71,6 +72,7 @@ class Painter:
         marks, painted = self._marks, self._painted
         self._marks, self._painted = [], marks
         changed = {mark[0] for pair in zip_longest(marks, painted) if pair[0] != pair[1] for mark in pair if mark}
+        changed, self._unshown = self._unshown or changed, set()
         if not changed:
             return []
         whole = self.surface.get_rect()
