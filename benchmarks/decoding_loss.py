@@ -34,6 +34,7 @@ SETS = {
     "eyes_ganglion": {"paradigm": "eyes", "window_s": (2, 60), "split_s": 2},
     "arithmetic_eegmat": {"paradigm": "bands", "split_s": 2},
     "eog_spikerbox": {"paradigm": "eog"},
+    "p300_muse": {"paradigm": "erp"},
 }
 Loss = Callable[[Recording, np.random.Generator], BoolArray]
 
@@ -72,13 +73,14 @@ def damaged(run: Recording, lost: BoolArray) -> Recording:
 
 
 def measure(name: str, loss: Loss | None) -> tuple[float, int]:
-    """The mean percent correct over subjects, and the trials that were scored."""
+    """The mean percent correct over subjects, or the AUC where a paradigm is judged by it; and the trials that were scored."""
     (people, settings), random = subjects(name), np.random.default_rng(0)
     scores = [
         score_recordings([damaged(run, loss(run, random)) if loss else run for run in runs], settings)
         for runs in people
     ]
-    return 100 * mean(score.accuracy for score in scores), sum(score.trials for score in scores)
+    figures = [score.auc.value if score.auc else score.accuracy for score in scores]
+    return 100 * mean(figures), sum(score.trials for score in scores)
 
 
 def losses(names: list[str]) -> None:

@@ -43,8 +43,10 @@ class PortInfo:
 
 def usb_ports() -> list[PortInfo]:
     """The serial ports, without the built-in ones that lead nowhere."""
-    from serial.tools.list_ports import comports
-
+    try:
+        from serial.tools.list_ports import comports
+    except AttributeError:  # Wine 8 lacks a function that pyserial looks up.
+        return []
     return [
         PortInfo(port.device, port.description, (port.vid or 0, port.pid or 0))
         for port in sorted(comports())

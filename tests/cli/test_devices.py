@@ -2,11 +2,15 @@ import json
 import sys
 
 import pytest
-from serial.tools import list_ports
 from serial.tools.list_ports_common import ListPortInfo
 
 from runner.devices.lsl.stream import NO_SEARCH
 from runner.devices.openeeg import OpenEEG
+
+try:
+    from serial.tools import list_ports
+except AttributeError:
+    pytest.skip("Wine cannot list serial ports", allow_module_level=True)
 
 
 @pytest.fixture(autouse=True)
