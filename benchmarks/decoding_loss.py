@@ -73,7 +73,7 @@ def damaged(run: Recording, lost: BoolArray) -> Recording:
 
 
 def measure(name: str, loss: Loss | None) -> tuple[float, int]:
-    """The mean percent correct over subjects, or the AUC where a paradigm is judged by it; and the trials that were scored."""
+    """The mean percent correct over subjects (the AUC, where there is one), and the trials that were scored."""
     (people, settings), random = subjects(name), np.random.default_rng(0)
     scores = [
         score_recordings([damaged(run, loss(run, random)) if loss else run for run in runs], settings)
