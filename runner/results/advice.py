@@ -58,9 +58,11 @@ def _findings(result: Result) -> tuple[str, ...]:
     lines = []
     if score := result.score:
         pooled = f" over {len(result.runs)} runs" if len(result.runs) > 1 else ""
+        figure = score.headline
+        opening = f"AUC of {score.trials} trials" if score.auc else f"{score.correct} of {score.trials} correct"
         lines.append(
-            f"{score.correct} of {score.trials} correct{pooled}: {percent(score.accuracy)} "
-            f"({interval(score.ci95)}), where chance is {percent(score.chance, 0)}."
+            f"{opening}{pooled}: {percent(figure.value)} "
+            f"({interval(figure.ci95)}), where chance is {percent(figure.chance, 0)}."
         )
         lines += [*score.warnings, *filter(None, [score.advice])]
     for keys in result.keys[:1]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from statistics import fmean, stdev
 
 from runner.results.result import Result
-from runner.scoring.score import Score
+from runner.scoring.score import Headline, Score
 
 
 @dataclass(frozen=True)
@@ -58,6 +58,14 @@ class ResultGroup:
     @property
     def fingerprints(self) -> list[str]:
         return list(dict.fromkeys(part for result, _ in self.scored for part in result.fingerprint.split("+")))
+
+    @property
+    def has_auc(self) -> bool:
+        return all(score.auc for _, score in self.scored)
+
+    def headline(self, score: Score) -> Headline:
+        """The same figure for every subject."""
+        return (score if self.has_auc else score.model_copy(update={"auc": None})).headline
 
     def spread(self, figure: Callable[[Score], float] = lambda score: score.accuracy) -> Spread:
         return Spread.of([(result.subject, figure(score)) for result, score in self.scored])

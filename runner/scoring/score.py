@@ -8,6 +8,7 @@ from pydantic import Field
 
 from runner.core.models import Stored
 from runner.core.recording import MISSED
+from runner.core.wording import percent
 
 SCORING_VERSION = 3
 """Raised whenever the same recordings would score differently, so that cached scores are computed again."""
@@ -67,6 +68,11 @@ class Headline(Stored):
     value: float
     ci95: tuple[float, float]
     chance: float
+
+    @property
+    def brief(self) -> str:
+        """`85%`, or `AUC 85%`."""
+        return f"{'' if self.name == 'accuracy' else f'{self.name} '}{percent(self.value, 0)}"
 
 
 class Score(Stored):

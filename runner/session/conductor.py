@@ -14,6 +14,7 @@ from runner.protocols.plan import Plan, Step
 from runner.protocols.staging import at_refresh
 from runner.scoring.live import Calibration
 from runner.session.alarms import ChannelWatcher, ComputerWatcher
+from runner.session.averages import GrowingAverages, shows_averages
 from runner.session.decoding.live import LiveDecoding
 from runner.session.decoding.worker import Answered
 from runner.session.engine import Engine
@@ -79,6 +80,7 @@ class Conductor:
         self.engine = Engine(plan, steps, parts.clock, self._send, self._journal, parts.live_signal)
         self.engine.speller.go_on_from(parts.typed_before)
         self.engine.speller.pretends = parts.live_signal.header.device.simulated
+        self.averages = GrowingAverages(plan, parts.live_signal) if shows_averages(plan) else None
         self._folder = folder
         self._computer = ComputerWatcher(parts.clock)
         self._feedback = Feedback({}, parts.live_signal)
@@ -102,6 +104,8 @@ class Conductor:
             if self.stage != "check":
                 self._warn(alarm)
         self.engine.tick()
+        if self.averages:
+            self.averages.update(self.engine.trials)
         if self.engine.is_finished:
             self.end("complete")
 

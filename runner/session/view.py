@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
+from runner.core.chart import Chart
 from runner.core.errors import RunnerError
 from runner.protocols.plan import Step
 from runner.storage.bids.stored_run import StoredRun
@@ -69,6 +70,8 @@ class RunView:
     live_score: LiveScore = LiveScore()
     typed: str | None = None
     """The line of the latest speller step, as it stands."""
+    averages: Chart | None = None
+    """Of the evoked responses so far, where the protocol is about them. It is the same object until they change."""
     markers: tuple[Marker, ...] = ()
     """The latest onsets."""
     quality: Mapping[str, "Quality"] = field(default_factory=dict)

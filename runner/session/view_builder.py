@@ -53,6 +53,7 @@ def view_of(conductor: Conductor) -> RunView:
         alarms=(*conductor.troubles.values(), *conductor.channels.alarms.values()),
         live_score=_live_score(engine.trials),
         typed=as_text(engine.speller.line(typing)) if typing else None,
+        averages=conductor.averages.chart if conductor.averages else None,
         markers=tuple(Marker(round(a.onset), _as_told(a.step, engine).label) for a in engine.trials[-_MARKERS:]),
         quality=conductor.channels.quality,
         feedback=conductor.feedback_values,

@@ -10,7 +10,7 @@ from textual.content import Content
 from runner.core.errors import RunnerError
 from runner.core.quantities import format_duration
 from runner.core.text import one_line
-from runner.core.wording import counted, interval, percent
+from runner.core.wording import counted, interval
 from runner.storage.bids.names import bids_label
 from runner.storage.bids.stored_run import StoredRun
 from runner.storage.dataset import Dataset
@@ -73,8 +73,8 @@ def _outcome(run: StoredRun, results: "Sequence[Result] | None") -> Content:
         return Content.styled(one_line(reason or "not scored"), "$muted")
     score, (sign, colour) = result.score, wording.verdict_sign(result.score)
     pooled = f", over {len(result.runs)} runs" * (len(result.runs) > 1)
-    figure = f"{sign} {percent(score.accuracy, 0)} "
-    return Content.assemble((figure, f"${colour}"), f"({interval(score.ci95)}) {score.verdict}{pooled}")
+    figure = f"{sign} {score.headline.brief} "
+    return Content.assemble((figure, f"${colour}"), f"({interval(score.headline.ci95)}) {score.verdict}{pooled}")
 
 
 def latest(records: Sequence[Record]) -> int | None:

@@ -87,7 +87,7 @@ class StudyGrid:
         text, colour = part_cell(part, result), wording.STATE_COLOURS[part.state]
         if part.state == "done" and result and (score := result.score):
             colour = wording.verdict_sign(score)[1]
-            text += f" ({interval(score.ci95)})" if self._cell >= _CELL_WITH_INTERVAL else ""
+            text += f" ({interval(score.headline.ci95)})" if self._cell >= _CELL_WITH_INTERVAL else ""
         return Content.styled(text if self._cell >= _CELL - 1 else text[0], f"not bold ${colour}")
 
 

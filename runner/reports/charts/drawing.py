@@ -74,21 +74,22 @@ def draw_chart(chart: Chart, simulated: bool, with_png: bool, is_wide: bool = Fa
 
 
 def draw_group(group: ResultGroup, names: Sequence[str], name: str, with_png: bool) -> Picture:
-    """Each subject's accuracy and interval, beside chance and the group's mean."""
-    scores = [score for _, score in group.scored]
+    """Each subject's accuracy or AUC and its interval, beside chance and the group's mean."""
+    scores = [group.headline(score) for _, score in group.scored]
+    title, middle = "AUC" if group.has_auc else "Accuracy", group.spread(lambda score: group.headline(score).value).mean
     x = np.arange(len(scores))
     with _axes(is_wide=len(scores) > 12) as (figure, axes):
         low, high = 100 * np.array([score.ci95 for score in scores]).T
         axes.vlines(x, low, high, color=_COLOURS[0], linewidth=1.2)
-        dots = axes.plot(x, [100 * score.accuracy for score in scores], "o", color=_COLOURS[0], ms=4.5, clip_on=False)
+        dots = axes.plot(x, [100 * score.value for score in scores], "o", color=_COLOURS[0], ms=4.5, clip_on=False)
         chance = axes.hlines([100 * score.chance for score in scores], x - 0.5, x + 0.5, _GREY, "dotted")
-        mean = axes.axhline(100 * group.spread().mean, color=_COLOURS[1], linestyle=_DASHES[1], linewidth=1, zorder=1)
+        mean = axes.axhline(100 * middle, color=_COLOURS[1], linestyle=_DASHES[1], linewidth=1, zorder=1)
         step = -(-len(names) // _MOST_SUBJECTS_NAMED)
         is_crowded = len(names) * (max(map(len, names)) + 1) > 11 * figure.get_figwidth()
         axes.set_xticks(x[::step], [_short(each) for each in names[::step]], rotation=90 * is_crowded)
-        axes.set(xlim=(-0.5, len(x) - 0.5), ylim=(0, 103), xlabel="Subject", ylabel="Accuracy (%)")
+        axes.set(xlim=(-0.5, len(x) - 0.5), ylim=(0, 103), xlabel="Subject", ylabel=f"{title} (%)")
         _legend(figure, [dots[0], mean, chance], ["subject", "mean", "chance"])
-        texts = (name, "Accuracy per subject", "Each with its 95% interval.")
+        texts = (name, f"{title} per subject", "Each with its 95% interval.")
         return _picture(figure, axes, texts, group.first.simulated, with_png)
 
 

@@ -163,6 +163,13 @@ def _analysis(results: Sequence[Result], procedures: Sequence[Procedure]) -> Ite
     if scores:
         counts = span([score.independent_trials for score in scores], 0)
         yield f"Accuracy is the share of correct answers among the {counts} scored trials, missed ones included."
+        if all(score.auc for score in scores):
+            yield (
+                "Single trials were judged by the area under the ROC curve (AUC), with an interval from DeLong's "
+                "variance and a one-sided Mann–Whitney test, whose variances were doubled if cross-validated. "
+                f"A result is above chance at p < {SIGNIFICANT}, with no correction for multiple tests."
+            )
+    if scores and not all(score.auc for score in scores):
         if any(score.split_s for score in scores):
             yield "Where trials were cut up, intervals come from resampling whole trials, p-values from permuting them."
         if not all(score.split_s for score in scores):

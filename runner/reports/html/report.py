@@ -126,11 +126,14 @@ def _chapters(
 
 
 def _headline(results: Sequence[Result]) -> str:
-    for group in group_results(results, across_fingerprints=True)[:1]:
-        accuracy, chance = group.spread(), group.spread(lambda score: score.chance)
+    if groups := group_results(results, across_fingerprints=True):
+        group = groups[0]
+        accuracy = group.spread(lambda score: group.headline(score).value)
+        chance = group.spread(lambda score: group.headline(score).chance)
+        name = "AUC" if group.has_auc else "correct"
         sd = "" if accuracy.sd is None else f" on average (SD {100 * accuracy.sd:.1f})"
         mark = ", exploratory" if group.first.exploratory else ""
-        return f"{wording.percent(accuracy.mean)} correct{sd}, chance {wording.percent(chance.mean, 0)}{mark}"
+        return f"{wording.percent(accuracy.mean)} {name}{sd}, chance {wording.percent(chance.mean, 0)}{mark}"
     if times := key_spread([result for result in results if result.keys], "median_reaction_time_s"):
         return f"median reaction time {wording.milliseconds(times.mean)}" + (
             " on average" if times.subjects > 1 else ""

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from runner.core.errors import RunnerError
 from runner.core.text import one_line
-from runner.core.wording import counted, listed, percent
+from runner.core.wording import counted, listed
 from runner.protocols.studies.loader import load_study
 from runner.protocols.studies.plan import StudyPlan
 from runner.protocols.studies.study import Study
@@ -144,7 +144,7 @@ def result_of(part: PartProgress, results: "Sequence[Result]") -> "Result | None
 def part_cell(part: PartProgress, result: "Result | None") -> str:
     """A sign and at most five letters."""
     if part.state == "done" and result and (score := result.score):
-        return f"{SIGNS['done'] if score.verdict == 'above chance' else '?'} {percent(score.accuracy, 0)}"
+        return f"{SIGNS['done'] if score.verdict == 'above chance' else '?'} {score.headline.brief}"
     if part.interrupted:
         word = f"{part.interrupted.trials_done}/{part.interrupted.trials_total}"
         word = word if len(word) <= 5 else "cut"

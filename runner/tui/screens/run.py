@@ -10,6 +10,7 @@ from textual.containers import Horizontal, Vertical
 from textual.content import Content
 from textual.widgets import Static
 
+from runner.core.chart import Chart
 from runner.core.text import one_line
 from runner.session.view import RunView, Stage
 from runner.storage.journal.entries import Action
@@ -17,6 +18,7 @@ from runner.tui import wording
 from runner.tui.screens import run_text
 from runner.tui.screens.live import LIVE_KEYS, LivePage
 from runner.tui.screens.reply import ReplyDialog
+from runner.tui.widgets.chart_view import ChartView
 from runner.tui.widgets.dialogs import Ask, Choose, Confirm
 from runner.tui.widgets.page import panel
 from runner.tui.widgets.sketch import Sketch
@@ -74,6 +76,8 @@ class RunPage(LivePage[None]):
             yield Sketch("Subject sees", classes="panel")
         with Horizontal(id="run-middle"):
             yield Traces("Traces", classes="panel")
+            if self.view.averages:
+                yield ChartView(self.view.averages.title, id="averages", classes="panel")
             with Vertical(id="run-side"):
                 yield panel("Live score", id="live-score")
                 yield panel("Signal", id="health")
@@ -85,6 +89,7 @@ class RunPage(LivePage[None]):
         self._alarms: set[str] = set()
         self._step = self.view.step
         self._least_rows = 0
+        self._averages: Chart | None = None
 
     def follow(self, view: RunView) -> None:
         if view.stage == "done":
@@ -100,6 +105,9 @@ class RunPage(LivePage[None]):
                 dialog.answer(None)
         self._show_stage(view)
         self._show_sketch(view)
+        if view.averages and view.averages is not self._averages:
+            self._averages = view.averages
+            self.query_one(ChartView).show_chart(view.averages)
         if place := view.step or next(iter(view.upcoming), None):
             self.query_one(Timeline).show(place.index)
         self._show_doing(view)
