@@ -18,6 +18,7 @@ from runner.cli.progress import progress
 from runner.core.recording import Event, Recording
 from runner.core.score_settings import ScoreSettings
 from runner.core.system import usable_cores
+from runner.protocols.measures import Measure, MeasureSettings
 from runner.storage.bids.run_writer import RunContent, write_run
 from runner.storage.bids.stored_run import RunFacts
 from runner.storage.dataset import Dataset
@@ -29,12 +30,15 @@ FREQUENCIES_HZ = {"13Hz": 13.0, "20Hz": 20.0}
 LABELS = (*FREQUENCIES_HZ, "rest")
 UNSET = ("DISPLAY", "WAYLAND_DISPLAY", "SDL_VIDEODRIVER", "PYTHONDONTWRITEBYTECODE")
 EEGRUN = ("-m", "runner")
+COMPARISON = ("compare", "response", "--by", "condition")
 
 
 def make_study(root: Path) -> None:
     """Simulated subjects with the 45 trials of the `ssvep` protocol each."""
     dataset, random = Dataset(root), np.random.default_rng(0)
     settings = ScoreSettings(paradigm="ssvep", method="cca", labels=LABELS, frequencies_hz=FREQUENCIES_HZ)
+    measures = {"response": Measure(kind="snr"), "alpha": Measure(kind="power", band="8..13")}
+    measuring = MeasureSettings(measures=measures, frequencies_hz=FREQUENCIES_HZ)
     events = tuple(Event(1.0 + 7 * n, 5.0, LABELS[n % 3], block=1 + n // 15) for n in range(45))
     times_s = np.arange(round(320 * RATE_HZ)) / RATE_HZ
     shown_hz = np.zeros(len(times_s))
@@ -47,7 +51,8 @@ def make_study(root: Path) -> None:
             dataset.save_subject(subject)
             data = random.normal(0, 10, (1, len(times_s))) + 2 * np.sin(2 * np.pi * shown_hz * times_s)
             code = subject.code
-            facts = RunFacts(uid=code, subject=code, task="ssvep", fingerprint="0" * 8, simulated=True, score=settings)
+            analysis = {"score": settings, "measuring": measuring}
+            facts = RunFacts(uid=code, subject=code, task="ssvep", fingerprint="0" * 8, simulated=True, **analysis)
             content = RunContent.of(Recording(data, RATE_HZ, ("Oz",), events, mains_hz=50.0))
             write_run(dataset, dataset.reserve(subject, 1, "ssvep").key, content, facts)
 
@@ -78,6 +83,20 @@ def main() -> None:
         ("`eegrun --help`", (*EEGRUN, "--help"), "summary", 9, 0.3),
         ("`eegrun check ssvep`", (*EEGRUN, "check", "ssvep"), "13Hz", 9, 0.6),
         (f"`eegrun summary`, {SUBJECTS} subjects, cached", (*EEGRUN, "summary", "--sessions", "study"), "Mean", 9, 1.0),
+        (
+            f"`eegrun measure`, {SUBJECTS} subjects, cached",
+            (*EEGRUN, "measure", "--sessions", "study"),
+            "alpha",
+            9,
+            1.0,
+        ),
+        (
+            f"`eegrun compare`, {SUBJECTS} subjects, cached",
+            (*EEGRUN, *COMPARISON, "--sessions", "study"),
+            "dz",
+            9,
+            None,
+        ),
         ("`eegrun demo`, no screen", (*EEGRUN, "demo"), "chance", 3, 10.0),
     ]
     times_s: dict[str, list[tuple[float, float]]] = {}

@@ -12,7 +12,7 @@ from runner.results.workers import Progress
 from runner.storage.bids.stored_run import StoredRun
 from runner.storage.dataset import Dataset
 
-__all__ = ["Request", "Result", "dataset_pools", "dataset_results", "result_of_run", "scorable"]
+__all__ = ["Request", "Result", "dataset_pools", "dataset_results", "pool_of_run", "result_of_run", "scorable"]
 
 
 def dataset_results(
@@ -50,9 +50,12 @@ def dataset_pools(
 
 def result_of_run(dataset: Dataset, run: StoredRun) -> Result:
     """The pooled result that the run belongs to."""
+    return score_sources([pool_of_run(dataset, run)], dataset=dataset)[0]
+
+
+def pool_of_run(dataset: Dataset, run: StoredRun) -> Pool:
     runs = [other for other in dataset.runs(run.key.subject, []) if other.key != run.key] + [run]
-    pools = [pool for pool in pool_runs(runs, runs) if run in (*pool.runs, *pool.excluded_runs)]
-    return score_sources(pools, dataset=dataset)[0]
+    return next(pool for pool in pool_runs(runs, runs) if run in (*pool.runs, *pool.excluded_runs))
 
 
 def scorable(pools: Sequence[Pool], analysis: Analysis) -> Sequence[Pool]:

@@ -94,8 +94,12 @@ def _table(comparisons: Sequence[Comparison]) -> Table:
     title = f"{family.task}: " if family.task not in (None, "unknown") else ""
     title += f"{family.measure} by {first.by}" + (f", in {unit.of_difference}" if unit.name else "")
     title += (" [simulated]" if family.simulated else "") + (" [exploratory]" if first.exploratory else "")
-    columns = ("A minus B", "n", "difference", "95% CI", effect_name(first), "p", "p perm.")
-    return Table(title, columns, tuple(Row(_cells(each, unit)) for each in comparisons), notes=(*_notes(comparisons),))
+    columns = ["A minus B", "n", "difference", "95% CI", effect_name(first), "p", "p perm."]
+    rows = [_cells(each, unit) for each in comparisons]
+    if all(each.trial_se is not None for each in comparisons):
+        columns[3:] = ["SE over trials"]
+        rows = [(*row[:3], unit.number(each.trial_se)) for row, each in zip(rows, comparisons, strict=True)]
+    return Table(title, tuple(columns), tuple(map(Row, rows)), notes=(*_notes(comparisons),))
 
 
 def _name(comparison: Comparison) -> str:
@@ -117,7 +121,10 @@ def _cells(comparison: Comparison, unit: ShownUnit) -> tuple[str, ...]:
 
 def _notes(comparisons: Sequence[Comparison]) -> Iterator[str]:
     first = comparisons[0]
-    if len(comparisons) > _MOST_SENTENCES:
+    is_tested = any(each.p_permutation is not None for each in comparisons)
+    if len(comparisons) > 2 and not is_tested:
+        yield "There are too few subjects to decide: with one on a side, even the largest effect cannot be shown."
+    elif len(comparisons) > _MOST_SENTENCES:
         yield "For a sentence on each, narrow the table with --levels or --channels. The clearest difference:"
         yield Unbroken(sentence(min(comparisons, key=lambda each: 2 if each.p_value is None else each.p_value)))
     else:
@@ -132,8 +139,8 @@ def _notes(comparisons: Sequence[Comparison]) -> Iterator[str]:
             yield f"Left out{where}, for lack of a level: subject{'s' if len(subjects) > 1 else ''} {listed(subjects)}."
     if (pairs := max(each.pairs for each in comparisons)) > 1:
         yield f"Both p values are corrected for {pairs} pairs by Holm's method. The intervals are not."
-    if len({each.family for each in comparisons}) > 1:
-        yield "Each electrode or condition is tested by itself, so one in twenty gives p < .05 by chance."
+    if is_tested and len({each.family for each in comparisons}) > 1:
+        yield "Each electrode or condition is tested by itself, so about one in twenty will seem to differ by chance."
     if first.definition:
         yield f"{first.family.measure}: {describe(first.definition)}."
     yield from dict.fromkeys(note for each in comparisons for note in each.notes)

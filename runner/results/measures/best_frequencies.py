@@ -12,13 +12,13 @@ _APART_HZ = 0.5
 def best_frequencies(
     figures: Sequence[Figure], flicker_hz: Mapping[str, float], follow_up: FollowUp
 ) -> BestFrequencies | None:
-    """Ranked by their mean over the electrodes. None if too few are left to fill the parameters."""
+    """Ranked by their mean ratio over the electrodes, which a silent one hardly moves. None if there are too few."""
     rows: dict[float, list[Figure]] = {}
     for figure in figures:
         if figure.value is not None:
             rows.setdefault(flicker_hz[figure.condition or ""], []).append(figure)
     chosen: list[float] = []
-    for hz in sorted(rows, key=lambda hz: -fmean(figure.value or 0.0 for figure in rows[hz])):
+    for hz in sorted(rows, key=lambda hz: -fmean(10 ** ((figure.value or 0.0) / 10) for figure in rows[hz])):
         if len(chosen) < len(follow_up.set) and not any(_is_harmonic(hz, other) for other in chosen):
             chosen.append(hz)
     if len(chosen) < len(follow_up.set):

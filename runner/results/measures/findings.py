@@ -11,6 +11,7 @@ from runner.results.measures.comparisons import Comparison, Observation, compare
 from runner.results.measures.definitions import splits_of
 from runner.results.measures.table import Measured, MeasureRequest, Scope, measure, of_conditions
 from runner.results.workers import Progress
+from runner.storage.dataset import Dataset
 
 _PLAIN = MeasureRequest()
 _WITHOUT_LEVELS = {
@@ -59,7 +60,8 @@ def planned_in(scope: Scope, study_file: str | None = None) -> tuple[PlannedComp
 def _of_dataset(scope: Scope) -> tuple[PlannedComparison, ...]:
     from runner.storage.studies import dataset_study
 
-    study = dataset_study(scope.dataset) if scope.dataset else None
+    datasets = [scope.dataset] if scope.dataset else [Dataset(path) for path in scope.paths]
+    study = dataset_study(datasets[0]) if len(datasets) == 1 and datasets[0].exists else None
     return study.comparisons if study else ()
 
 

@@ -14,13 +14,21 @@ from runner.protocols.measures import BUILT_IN, FACTORS, KINDS, SCORED, MeasureS
 from runner.results.breakdown import ELECTRODE
 from runner.results.cache import CacheSlot
 from runner.results.collecting import collected
-from runner.results.measures.definitions import Definition, MeasureRequest, definitions_for, on_the_spot
+from runner.results.dataset import pool_of_run
+from runner.results.measures.definitions import (
+    Definition,
+    MeasureRequest,
+    definitions_for,
+    latest_settings,
+    on_the_spot,
+)
 from runner.results.measures.figures import Figure, Measured, PoolFigures
 from runner.results.measures.selection import Found, Scope, find
 from runner.results.pipeline import Request, pool_results
 from runner.results.pooling import Pool
 from runner.results.workers import Progress
 from runner.storage.bids.names import bids_label
+from runner.storage.bids.stored_run import StoredRun
 from runner.storage.dataset import Dataset
 
 __all__ = [
@@ -29,6 +37,7 @@ __all__ = [
     "Scope",
     "measure",
     "measure_pool",
+    "measures_of_run",
     "names_level",
     "of_conditions",
     "require_some",
@@ -49,6 +58,13 @@ def measure(
     return [
         replace(measured, group=groups.get(bids_label(measured.subject))) for measured in _in_one_spelling(table, scope)
     ]
+
+
+def measures_of_run(dataset: Dataset, run: StoredRun) -> list[Measured]:
+    """Those of the signal, for the pool of a run that has just been recorded. Nothing if its protocol has none."""
+    pool, latest = pool_of_run(dataset, run), latest_settings([run])
+    names = tuple(definition.name for definition in definitions_for(pool, MeasureRequest(), latest))
+    return measure_pool(pool, MeasureRequest(names), latest, dataset) if names else []
 
 
 def measure_pool(

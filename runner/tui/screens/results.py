@@ -16,9 +16,12 @@ from runner.core.chart import Chart
 from runner.core.errors import RunnerError
 from runner.core.recording import MISSED
 from runner.core.wording import percent
+from runner.reports.measures.tidy_table import follow_up_lines, measures_summary
+from runner.reports.summary.terminal import format_summary
 from runner.results.advice import repeat_verdict
 from runner.results.charts import charts_of
 from runner.results.dataset import result_of_run
+from runner.results.measures.table import Measured, measures_of_run
 from runner.results.result import Result
 from runner.scoring.score import Score
 from runner.storage.bids.stored_run import StoredRun
@@ -31,6 +34,7 @@ from runner.tui.widgets.page import Page
 
 Next = Literal["on", "again", "resume", "stop"]
 
+_TABLE_CELLS = 74
 _GAUGE_CELLS = 41
 _LONGEST_LABEL = 11
 
@@ -97,6 +101,8 @@ class ResultsPage(Page[Next]):
                 self.add_class("-scored")
             self._charts = await look_up(partial(charts_of, result))
             self._show_charts()
+            if measured := await look_up(partial(measures_of_run, self._dataset, self._run)):
+                self.put("#findings", Content("\n").join([*self._findings(result), *_measures(measured)]))
         except RunnerError as error:
             self.put("#findings", Content.assemble("The run is saved, but cannot be scored.\n", (str(error), "$error")))
         if self._linger_s is not None:
@@ -144,6 +150,15 @@ class ResultsPage(Page[Next]):
             return
         question = Confirm("End the session?", f"Still queued: {', '.join(self._queued)}.")
         self.if_agreed(question, lambda: self.leave("stop"))
+
+
+def _measures(measured: list[Measured]) -> list[Content]:
+    """What to do next comes first, as the table may be long."""
+    lines = [Content.styled(line, "bold") for line in follow_up_lines(measured)]
+    lines += [Content.styled(str(fault), "$error") for one in measured for fault in one.faults]
+    lines += [Content.styled(note, "$warning") for one in measured for note in one.notes]
+    summary = measures_summary(measured)
+    return [*lines, Content(f"\n{format_summary(summary, _TABLE_CELLS)}")] if summary.tables else lines
 
 
 def _gauge(score: Score) -> Content:
