@@ -10,6 +10,7 @@ from runner.core.version import __version__
 
 if TYPE_CHECKING:
     from runner.api import load_protocol, read_raw, read_recording, run, score
+    from runner.api_measures import compare, measure
     from runner.core.recording import Event, Recording
 
 __all__ = [
@@ -18,7 +19,9 @@ __all__ = [
     "Recording",
     "RunnerError",
     "__version__",
+    "compare",
     "load_protocol",
+    "measure",
     "read_raw",
     "read_recording",
     "run",
@@ -32,7 +35,7 @@ def __getattr__(name: str) -> Any:
     """The API is imported on first use, so that the command starts quickly."""
     if name not in __all__:
         raise AttributeError(f"module 'runner' has no attribute {name!r}")
-    return getattr(import_module("runner.api"), name)
+    return getattr(import_module("runner.api_measures" if name in ("compare", "measure") else "runner.api"), name)
 
 
 def __dir__() -> list[str]:

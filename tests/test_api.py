@@ -16,6 +16,12 @@ def test_the_documented_example_runs(tmp_path, monkeypatch):
     assert (recording.channels, result["trials"], result["simulated"]) == (("Oz",), 15, True)
     assert raw.get_data() * 1e6 == pytest.approx(recording.data)
     assert set(raw.annotations.description) >= {"13Hz", "20Hz", "rest"}
+    first, second = (row["value"] for row in made["rows"])
+    assert made["comparison"]["difference"] == pytest.approx(first - second)
+    flags = {"kind": "amplitude", "window_s": (0.1, 0.3), "baseline_s": (-0.2, -0.1), "filter_hz": None}
+    assert {row["condition"] for row in runner.measure(**flags, conditions="rest")} == {"rest"}
+    with pytest.raises(TypeError, match="window_s"):
+        runner.measure(window=(0, 1))
     assert all(f"`{name}" in page for name in runner.__all__ if name != "__version__")
 
 

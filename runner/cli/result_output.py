@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from runner.reports.summary.tables import Summary
     from runner.results.measures.figures import Measured
     from runner.results.result import Result
+    from runner.storage.bids.stored_run import StoredRun
     from runner.storage.dataset import Dataset
 
 _WIDEST = 110
@@ -82,6 +83,20 @@ def print_remarks(results: Sequence["Result | Measured"], faults: Sequence[Runne
         lines.append(fix)
     for line in filter(None, lines):
         print(line, file=sys.stderr)
+
+
+def print_measures_of_run(dataset: "Dataset", run: "StoredRun") -> None:
+    """While the subject is still there: the measures of the signal, and what they say to run next."""
+    from runner.reports.measures.tidy_table import follow_up_lines, measures_summary, remarks
+    from runner.results.measures.table import measures_of_run
+
+    table = measures_of_run(dataset, run)
+    if (summary := measures_summary(table)).tables:
+        print()
+        print_summary(summary, "table")
+    for line in (*remarks(table), *follow_up_lines(table)):
+        print(line)
+    print_remarks([], all_faults(table, []))
 
 
 def print_uncounted(dataset: "Dataset") -> None:

@@ -96,11 +96,11 @@ def test_snr_is_taken_at_each_conditions_own_frequency_and_never_on_the_mains(ee
         return sine(8.57, slow=2)(label, times_s) + sine(50, slow=30, fast=30, rest=30)(label, times_s)
 
     measuring = settings({"slow": 8.57, "fast": 25.0})
-    add(dataset, signal(trials(("slow", "fast", "rest"), 8, 3), waves), measuring=measuring)
+    add(dataset, signal(trials(("slow", "fast", "rest"), 40, 3), waves), measuring=measuring)
     rows = printed(eegrun, "measure", "--channels", "Pz")
     assert [(each["measure"], each["condition"]) for each in rows] == [("snr", "fast"), ("snr", "slow")]
     # The line holds 2² × 384 / 4 / 1.5 times a bin of the noise, and three harmonics' bins are summed.
-    assert [each["value"] for each in rows] == pytest.approx([0, 10 * np.log10(1 + 256 / 3)], abs=2)
+    assert [each["value"] for each in rows] == pytest.approx([0, 10 * np.log10(1 + 256 / 3)], abs=1.5)
 
 
 def test_the_waves_hold_the_measures_and_come_from_the_cache(eegrun, dataset, monkeypatch):
