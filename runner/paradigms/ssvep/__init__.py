@@ -33,6 +33,9 @@ _DESCRIPTIONS = {
     "were learnt from them and, with a rest class, a logistic regression on the other rhythms was added",
     "wcca": "the likelihood ratio of each target's first three harmonics against the background, after whitening each "
     "trial by its own multichannel autoregressive model, with no training",
+    "phase": "the likelihood of each target's first three harmonics, in size and phase, after whitening by a "
+    "multichannel autoregressive model; the response was a smooth function of frequency, learnt from any training "
+    "trials and from the decoder's own earlier answers",
     "ratio": "the power in a 1 Hz band at each target over the mean of its two neighbours, against a threshold "
     "(Rubáš 2022)",
     "cca": "canonical correlation with each target's sinusoids, with no training",
@@ -44,7 +47,7 @@ _DESCRIPTIONS = {
 
 class Ssvep(Paradigm):
     name = "ssvep"
-    method_names = ("fusion", "wcca", "ratio", "cca", "fbcca", "svm", "trca")
+    method_names = ("fusion", "wcca", "phase", "ratio", "cca", "fbcca", "svm", "trca")
     default_method = "fusion"
     classic_method = "ratio"
     descriptions = _DESCRIPTIONS
@@ -57,7 +60,14 @@ class Ssvep(Paradigm):
     needs_targets = True
     shows_averages = False
 
+    def usual_method(self, settings: ScoreSettings) -> str:
+        return "phase" if _have_phases(settings) else self.default_method
+
     def decoder(self, setup: Setup) -> Decoder:
+        if setup.method == "phase":
+            from runner.paradigms.ssvep.phase import PhaseDecoder
+
+            return PhaseDecoder(setup)
         if setup.method in ("fusion", "wcca"):
             from runner.paradigms.ssvep.fusion import WhitenedDecoder
 
@@ -95,6 +105,9 @@ class Ssvep(Paradigm):
                 alike = f"both flicker at {hz:g} Hz" if hz else "both have no flicker"
                 fix = "Give each target a frequency of its own, and have at most one condition for rest."
                 faults.append((label, f"`{other}` and `{label}` {alike}, so SSVEP cannot tell them apart.", fix))
+        if (settings.method or "").casefold() == "phase" and not _have_phases(settings):
+            fix = "Leave `method` out, or use it for a `spell` step with `by: flicker`."
+            faults.append((None, "The method `phase` needs keys whose phases are known.", fix))
         flickering = [label for hz, label in seen.items() if hz]
         for name in SsvepOptions.model_validate(settings.options).thresholds:
             if target_named(name, settings, settings.labels) is None:
@@ -111,7 +124,10 @@ class Ssvep(Paradigm):
         if method == "ratio":
             given = given_thresholds(settings, settings.labels)
             return any(frequency_hz(label, settings) and label not in given for label in settings.labels)
-        return method in ("fusion", "svm", "trca")
+        return method in ("fusion", "phase", "svm", "trca")
+
+    def can_train(self, setup: Setup, labels: Sequence[str]) -> bool:
+        return len(labels) >= 2 if setup.method == "phase" else super().can_train(setup, labels)
 
     def untrained_method(self, method: str) -> str | None:
         return "wcca" if method in ("fusion", "svm", "trca") else method
@@ -143,6 +159,10 @@ class Ssvep(Paradigm):
     def libraries(self, settings: ScoreSettings, score: Score) -> Iterable[str]:
         has_rest = not all(frequency_hz(label, settings) for label in score.labels)
         return ["scikit-learn"] if score.method == "svm" or (score.method == "fusion" and has_rest) else []
+
+
+def _have_phases(settings: ScoreSettings) -> bool:
+    return bool(settings.phases_deg) and settings.phases_deg.keys() >= set(settings.labels)
 
 
 PARADIGM = Ssvep()
