@@ -9,13 +9,16 @@ from runner.display.drawing.scenes import Scenes
 from runner.display.drawing.sprites import Sprites
 from runner.display.flashes.guard import FlashGuard
 from runner.display.timing.attempt import ShownAttempt, ShownPhase
+from runner.protocols.loader import load_protocol
 from runner.protocols.plan import Plan, Step
+from runner.protocols.planner import make_plan
 from runner.stimuli.canvas import Moment
 from runner.stimuli.code import Code
 from runner.stimuli.flashing import Flashing
 from runner.stimuli.flicker import Flicker
 
 FRAMES = 1200
+SPELLERS = ("cvep-speller", "ssvep-speller", "p300-speller")
 CAPTIONS = "ABCDEFGHIJKLMNOPQRSTUVWXYZ123456"
 GRID = [
     {"position": (0.21 * (index % 8 - 3.5), 0.22 * (1.5 - index // 8)), "size": 0.16, "caption": caption}
@@ -32,11 +35,19 @@ CASES = {
 }
 
 
-def frame_costs_ms(targets: list[Flashing]) -> np.ndarray:
-    """For each frame, that of drawing it and that of the guard against flashes."""
+def plan_of(targets: list[Flashing]) -> Plan:
     conditions = {str(index): (target,) for index, target in enumerate(targets)}
     step = Step(index=0, kind="trial", label="0", shown=tuple(conditions))
-    plan = Plan(name="drawing", seed=0, conditions=conditions, steps=(step,))
+    return Plan(name="drawing", seed=0, conditions=conditions, steps=(step,))
+
+
+def speller(name: str) -> Plan:
+    return make_plan(load_protocol(name, {"keyboard": "qwerty"}), seed=0)
+
+
+def frame_costs_ms(plan: Plan) -> np.ndarray:
+    """For each frame of its last trial, that of drawing it and that of the guard against flashes."""
+    step = plan.trials[-1]
     shown = ShownPhase(ShownAttempt(0, step, plan.stimuli_of(step)), "main", None, 60.0)
     painter, scenes = blank_painter(Sprites({})), Scenes(plan)
     guard = FlashGuard()
@@ -57,8 +68,10 @@ def frame_costs_ms(targets: list[Flashing]) -> np.ndarray:
 def main() -> None:
     print(f"{FRAMES} frames at {SIZE[0]}×{SIZE[1]}. A frame at 60 Hz lasts 16.7 ms.\n")
     print("| scene | median (ms) | 99th percentile (ms) | guard, median (ms) |\n|---|--:|--:|--:|")
-    for name, targets in CASES.items():
-        drawing_ms, guard_ms = frame_costs_ms(targets).T
+    plans = {name: plan_of(targets) for name, targets in CASES.items()}
+    plans |= {f"`{name}` with 40 keys": speller(name) for name in SPELLERS}
+    for name, plan in plans.items():
+        drawing_ms, guard_ms = frame_costs_ms(plan).T
         median, slow = np.percentile(drawing_ms, (50, 99))
         print(f"| {name} | {median:.2f} | {slow:.2f} | {np.median(guard_ms):.2f} |", flush=True)
 

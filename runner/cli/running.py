@@ -111,9 +111,12 @@ def _progress_line(view: RunView) -> str:
         return ""
     if view.step.kind != "trial":
         return f"{view.step.kind.capitalize()}: {view.step.text or format_duration(view.step.longest_s)}"
+    if view.step.types and view.step.free:
+        return f"Typed: {view.typed}"
     if view.phase != "main":
         return ""
-    return f"Trial {min(view.trials_done + 1, view.trials_total)} of {view.trials_total}: {view.step.label}"
+    line = f"Trial {min(view.trials_done + 1, view.trials_total)} of {view.trials_total}: {view.step.label}"
+    return f"{line}   Typed: {view.step.typed}" if view.step.types else line
 
 
 def report(request: RunRequest, outcome: RunEnd) -> bool:

@@ -32,6 +32,8 @@ def headline(plan: Plan, step: Step) -> str:
     """What the subject gets in this step."""
     if step.kind != "trial":
         return f"{step.kind}: {_shortened(step.text)}" if step.text else step.kind
+    if step.spelling and step.free:
+        return _what([step])
     return f"{step.label}: {', '.join(each.describe() for each in plan.stimuli_of(step).get(step.label, ()))}"
 
 
@@ -42,6 +44,8 @@ def _what(steps: Sequence[Step]) -> str:
     if step.kind != "trial":
         length = "" if step.kind == "operator" else f", {_length(steps)}"
         return f"{step.kind}{length}" + (f": {_shortened(step.text)}" if step.text else "")
+    if step.spelling and step.spelling.duration_s:
+        return f"free spelling on {len(step.shown)} keys, for {format_duration(step.spelling.duration_s)}"
     name = {"calibrate": "calibration trial", None: "trial"}.get(step.role, f"{step.role} trial")
     count = f"{len(steps)} {name}s" if len(steps) > 1 else f"{name} {step.label}"
     lengths: dict[str, list[float]] = {}

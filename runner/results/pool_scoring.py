@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 from runner.core import plugins, roles
 from runner.core.errors import InputError, RunnerError
@@ -15,6 +16,7 @@ from runner.results.exclusions import ExcludedTrial, find_excluded
 from runner.results.key_presses import KeyPresses, KeyTrial, count_key_presses, find_key_trials
 from runner.results.pooling import Pool
 from runner.scoring.score import Score
+from runner.scoring.typed_text import typing_details, typing_sentences
 
 
 class Findings(Stored):
@@ -27,6 +29,7 @@ class Findings(Stored):
     excluded_trials: tuple[ExcludedTrial, ...] = ()
     poor_electrodes: dict[str, str] = {}
     poor_calibration: str = ""
+    typing: dict[str, Any] = {}
 
 
 @dataclass(frozen=True)
@@ -69,6 +72,9 @@ class PoolJob:
         findings = Findings(
             score=score, reason=reason, keys=keys, key_trials=key_trials, excluded_trials=tuple(excluded)
         )
+        if score is None and (typing := typing_details(list(recordings.values()))):
+            reason = " ".join([*typing_sentences(typing), reason])
+            findings = findings.model_copy(update={"typing": typing, "reason": reason})
         if score is None and pool.runs:
             with collected(faults, pool.runs[-1].signal_path):
                 findings = findings.model_copy(update=self._signs_to_repeat(recordings[max(recordings)]))

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from runner.core.errors import InputError, RunnerError
 from runner.core.gaps import GapLimit
@@ -12,6 +12,7 @@ from runner.results.analysis import load_paradigm
 from runner.results.exclusions import ExcludedTrial
 from runner.results.key_presses import KeyPresses, KeyTrial
 from runner.scoring.score import Score
+from runner.scoring.typed_text import typing_sentences
 from runner.storage.bids.stored_run import StoredRun
 
 if TYPE_CHECKING:
@@ -66,6 +67,8 @@ class Result:
     """Where no score vouches for the signal: the fault of each electrode that was mostly bad in the last run."""
     poor_calibration: str = ""
     """Where the last run only calibrated: what is wrong with that calibration."""
+    typing: dict[str, Any] = field(default_factory=dict)
+    """The details of free spelling, where there is no score to hold them."""
     parts: tuple[Part, ...] = ()
     notices: tuple[tuple[str, str], ...] = ()
     """What was assumed or fixed in reading the files: the file if it is about one, and the text."""
@@ -87,8 +90,10 @@ class Result:
 
     @property
     def sentences(self) -> list[str]:
-        """What the paradigm says of the score's details."""
-        return list(paradigm.sentences(self.score)) if self.score and (paradigm := self.paradigm) else []
+        """What a speller typed, and what the paradigm says of the score's details."""
+        if self.score is None:
+            return []
+        return [*typing_sentences(self.score.details), *(own.sentences(self.score) if (own := self.paradigm) else ())]
 
     @property
     def description(self) -> str | None:

@@ -34,7 +34,7 @@ def typing_details(recordings: Sequence[Recording]) -> dict[str, Any]:
 
 def typing_sentences(details: dict[str, Any]) -> Iterator[str]:
     if "typed" in details:
-        yield f"Typed “{details['typed']}”, at {details['characters_per_min']:.1f} correct characters a minute."
+        yield f"Typed “{details['typed']}”, at {details['characters_per_min']:.1f} characters a minute."
 
 
 def _whole_runs(recordings: Sequence[Recording]) -> list[list[Recording]]:

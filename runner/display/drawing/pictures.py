@@ -29,7 +29,8 @@ def distinct_scenes(plan: Plan, steps: Sequence[Step]) -> list[ShownPhase]:
         attempt = ShownAttempt(0, step, plan.stimuli_of(step))
         visible = tuple(repr(each) for each in attempt.stimuli if each.needs_screen)
         if visible and step.cue_s:
-            first.setdefault((visible, step.label), ShownPhase(attempt, "cue", step.cue_s, 60.0))
+            cued = None if step.spelling else step.label  # one cue shows a keyboard well enough
+            first.setdefault((visible, cued), ShownPhase(attempt, "cue", step.cue_s, 60.0))
         if visible or step.kind in ("instruct", "rest", "ask"):
             first.setdefault(
                 (visible, step.kind, step.text, step.name), ShownPhase(attempt, "main", step.duration_s, 60.0)

@@ -37,7 +37,7 @@ def format_json(
         "groups": [_group(group) for group in group_results(results, across_fingerprints)],
         "key_presses": [_key_entry(result) for result in firsts if result.keys],
         "recorded": [
-            _identity(result) | {"runs": result.run_names, "reason": result.reason}
+            _identity(result) | {"runs": result.run_names, "reason": result.reason, "details": result.typing}
             for result in firsts
             if result.runs and not result.score and not result.faults
         ],
