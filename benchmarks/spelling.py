@@ -37,7 +37,15 @@ def spell(source: Path, person: str, channels: str, method: str) -> dict:
         protocol = runner.load_protocol(folder / "spelling.yaml", {"method": method})
         device = f"rehearse:{source / person}_*"
         try:
-            runner.run(protocol, subject="01", device=device, sessions=folder / "sessions", seed=1, speed=math.inf)
+            runner.run(
+                protocol,
+                subject="01",
+                device=device,
+                sessions=folder / "sessions",
+                seed=1,
+                screened=True,
+                speed=math.inf,
+            )
         except RunnerError as error:  # What was typed until corrections used up a key's trials still counts.
             if "none left" not in error.cause:
                 raise

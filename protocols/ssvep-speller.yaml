@@ -18,4 +18,4 @@ steps:
     duration: 8s
   - {spell: $text, by: flicker, keyboard: $keyboard, duration: $duration, brightness: $brightness}
 
-score: {paradigm: ssvep, method: phase}
+score: {paradigm: ssvep}

@@ -50,6 +50,10 @@ class ScoringRules(ABC):
     def decoder(self, setup: Setup) -> Decoder:
         """A new decoder for `setup.method`. Its module is imported only now."""
 
+    def usual_method(self, settings: ScoreSettings) -> str:
+        """The method for these targets, where none is asked for."""
+        return self.default_method
+
     def recognises(self, labels: Sequence[str]) -> bool:
         """Whether another program's annotations are plainly this paradigm's."""
         return False

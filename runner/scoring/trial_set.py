@@ -115,7 +115,7 @@ def cut(data: FloatArray, start: int, stop: int) -> FloatArray:
 
 
 def chosen_method(paradigm: ScoringRules, settings: ScoreSettings) -> str:
-    method = (settings.method or paradigm.default_method).casefold()
+    method = (settings.method or paradigm.usual_method(settings)).casefold()
     if method not in paradigm.method_names:
         raise InputError(
             f"The {paradigm.name} paradigm has no method `{settings.method}`.", suggest(method, paradigm.method_names)
