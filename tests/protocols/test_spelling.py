@@ -110,7 +110,7 @@ def test_frequencies_fill_the_octave_that_suits_the_screen_and_neighbours_lie_fa
 
 
 def test_each_repetition_flashes_every_row_and_column_once_in_a_new_order(tmp_path):
-    plan = speller(tmp_path, "flash", "keyboard: [ABC, DEF], repetitions: 4")
+    plan = speller(tmp_path, "flash", "keyboard: [ABC, DEF], repetitions: 4", "A")
     step, keys = plan.trials[0], [key for (key,) in plan.conditions.values()]
 
     def flashes(seed):
