@@ -62,6 +62,22 @@ texts:
     translation: To je vše.
   - english: A frame marks one letter. Keep your eyes on that letter while the squares flicker.
     translation: Rámeček označí jedno písmeno. Dívejte se na ně po celou dobu, kdy čtverce blikají.
+  - english: |-
+      To type a key, keep your eyes on it while the keys flicker. If a frame marks a key, type that one.
+      The arrow deletes a wrong letter.
+    translation: |-
+      Klávesu napíšete tak, že se na ni díváte, dokud klávesy blikají. Pokud rámeček některou označí, napište tu.
+      Šipka smaže chybné písmeno.
+  - english: |-
+      To type a key, look at it and count its flashes in silence. If a frame marks a key, type that one.
+      The arrow deletes a wrong letter.
+    translation: |-
+      Klávesu napíšete tak, že se na ni díváte a v duchu počítáte její bliknutí. Pokud rámeček některou označí, napište tu.
+      Šipka smaže chybné písmeno.
+  - english: First the computer learns from you. Keep your eyes on the key in the frame while the keys flicker.
+    translation: Nejprve se počítač učí od vás. Dívejte se na klávesu v rámečku po celou dobu, kdy klávesy blikají.
+  - english: First the computer learns from you. Look at the key in the frame, and count its flashes in silence.
+    translation: Nejprve se počítač učí od vás. Dívejte se na klávesu v rámečku a v duchu počítejte její bliknutí.
   - english: From now on you will see which letter the computer read.
     translation: Od této chvíle uvidíte, které písmeno počítač rozpoznal.
   - english: Keep your eyes on the square that is marked.
