@@ -13,10 +13,12 @@ for name in ("DISPLAY", "WAYLAND_DISPLAY"):
 if sys.platform != "linux":
     from runner.core import system
 
-    # These systems always have a screen, so tests are told that there is none until they choose a driver, as on
-    # Linux. SDL takes the name in any letter case, which tells this default from a test's own "dummy".
-    os.environ["SDL_VIDEODRIVER"] = "DUMMY"
-    system.has_screen = lambda: os.environ.get("SDL_VIDEODRIVER", "DUMMY") != "DUMMY"
+    # These systems always have a screen. As on Linux, a test has none until it chooses a driver.
+    system.has_screen = lambda: "SDL_VIDEODRIVER" in os.environ
+
+    from runner.core import child_process
+
+    child_process._ONE_THREAD["SDL_VIDEODRIVER"] = "dummy"
 os.environ["SDL_AUDIODRIVER"] = "dummy"
 os.environ["EEGRUN_NO_NETWORK_SEARCH"] = "1"  # LSL's search would multicast to the network.
 

@@ -1,5 +1,6 @@
 """What would reach the loudspeaker, which SDL's `disk` driver writes to a file."""
 
+import sys
 import wave
 from contextlib import closing
 
@@ -20,6 +21,8 @@ CROSS = {"a": {"show": "fixation"}}
 @pytest.fixture
 def heard(tmp_path, monkeypatch):
     """Give (left and right, samples), once the output has been silent for a while."""
+    if sys.platform == "win32":
+        pytest.skip("on Windows, SDL lets nobody read the file that it plays into")
     path = tmp_path / "output.raw"
     monkeypatch.setenv("SDL_AUDIODRIVER", "disk")
     monkeypatch.setenv("SDL_DISKAUDIOFILE", str(path))

@@ -25,7 +25,7 @@ ENDING = "version: 1\nconditions: {bye: {show: image, file: bye.png}}\nsteps: [{
 
 def write(path, text=None, width=4):
     path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(text, encoding="utf-8") if text else pygame.image.save(pygame.Surface((width, 4)), path)
+    path.write_text(text, encoding="utf-8", newline="") if text else pygame.image.save(pygame.Surface((width, 4)), path)
     return path
 
 
