@@ -46,12 +46,15 @@ def _off_screen(viewing: Viewing | None, where: Locator) -> Iterator[Finding]:
 
 def _language(plan: Plan) -> Iterator[Fault]:
     language = plan.language
-    if language.caution:
-        yield Fault(None, f"{language.name}: {language.caution}")
+    yield from cautions(language)
     yield from untranslated(language, phrases_of(plan))
     if words := [] if language.is_english else [word for word in stimulus_words(plan) if may_be_english(word)]:
         cause = f"Words that are the stimulus are not translated, and their keys stay the same: {_quoted(words)}."
         yield Fault(None, cause, f"For {language.name} words, write them and their keys into the protocol.")
+
+
+def cautions(language: Translation) -> list[Fault]:
+    return [Fault(None, f"{language.name}: {language.caution}")] if language.caution else []
 
 
 def untranslated(language: Translation, phrases: Sequence[str]) -> Iterator[Fault]:

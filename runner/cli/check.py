@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 from runner.acquisition.channel_map import name_inputs
-from runner.checks.appearance import untranslated
+from runner.checks.appearance import cautions, untranslated
 from runner.checks.findings import Finding, Weight
 from runner.checks.rig import USUAL_REFRESH_HZ, RigFacts, inspect
 from runner.cli import options
@@ -140,8 +140,9 @@ def _check_study(
     for part in study.plan.parts:
         plan = plans[part.number]
         for found in inspect(plan, rig_for(plan, part.channels), study.protocols[part.number]):
-            findings.append(Finding(found.weight, study.at_part(part, found.fault)))
-    _judge(study.faults, [*findings, *_own_words(study.language, study.plan.consent)])
+            is_general = found.fault in cautions(plan.language)
+            findings.append(found if is_general else Finding(found.weight, study.at_part(part, found.fault)))
+    _judge(study.faults, [*dict.fromkeys(findings), *_own_words(study.language, study.plan.consent)])
     changes = []
     with suppress(InputError):  # Another study's dataset has no bearing on this one.
         require_same_study(dataset := Dataset(sessions), study.path, study.plan)

@@ -136,6 +136,11 @@ class Step(Stored):
             return self.spelling.duration_s
         return sum(length_s or 0.0 for length_s in self.phases.values())
 
+    @property
+    def work_s(self) -> float:
+        """What it adds to the subject's progress. A trial that only waits counts as a second."""
+        return self.longest_s + (self.duration_s is None) if self.kind == "trial" else 0.0
+
 
 class ChannelNeed(Stored):
     names: tuple[str, ...] = ()
@@ -166,6 +171,8 @@ class Plan(Stored):
     """Tests that no calibration precedes use the subject's latest one from an earlier run."""
     background: str = "black"
     language: Translation = ENGLISH
+    other_work_s: tuple[float, float] = (0.0, 0.0)
+    """Of the visit's other parts: what is done, and what is still to come. The subject's progress includes it."""
     texts: dict[str, str] = {}
     """The protocol's own words for what the display says by itself, such as `paused`."""
     files: dict[str, str] = {}

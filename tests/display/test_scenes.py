@@ -157,12 +157,13 @@ def test_the_tick_or_cross_leaves_the_letter_whole(answer, size):
     assert changed[300 - corner - 12 : 300 - corner - 2, middle + corner + 2 : middle + corner + 12].any()
 
 
-def test_a_rest_shows_the_share_of_the_trials_time_that_is_done():
+@pytest.mark.parametrize(("others_s", "percents"), [((0, 0), [None, 25, 100]), ((4, 2), [40, 50, 80])])
+def test_a_rest_shows_the_share_of_the_trials_time_that_is_done(others_s, percents):
     rest = {"kind": "rest", "duration_s": 5}
-    plan = plan_of(TARGETS, rest, trial(duration_s=1), rest, trial(duration_s=2, gap_s=1), rest)
+    plan = plan_of(TARGETS, rest, trial(duration_s=1), rest, trial(duration_s=2, gap_s=1), rest, other_work_s=others_s)
     said = []
     for step in plan.steps[::2]:
         canvas = Mock(size=(1.6, 1.0))
         Scenes(plan).draw(canvas, ShownPhase(ShownAttempt(0, step, {}), "main", 5, 60), Moment())
         said.append([call.args[0] for call in canvas.text.call_args_list][2:])
-    assert said == [[], ["Done so far: 25%"], ["Done so far: 100%"]]
+    assert said == [[f"Done so far: {percent}%"] if percent else [] for percent in percents]

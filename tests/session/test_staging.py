@@ -6,6 +6,7 @@ import pytest
 
 from runner.core.errors import InputError
 from runner.session.start_up import begin_run, check_request, refuse_flashes
+from runner.storage.dataset import Dataset
 from runner.storage.journal.entries import Screen
 from runner.storage.settings import RigCalibration
 from runner.storage.subjects import Subject
@@ -51,3 +52,15 @@ def test_on_a_fast_screen_the_next_trial_is_sent_in_time(tmp_path, monkeypatch):
     protocol = write_protocol(tmp_path, "[{trials: [a], repeat: 3, duration: 144 frames}]", DISC)
     first, second, third = (trial.onset_s for trial in trials_of(record(request_for(tmp_path, protocol))))
     assert [second - first, third - second] == pytest.approx([1, 1], abs=0.005)
+
+
+def test_in_a_study_the_subjects_progress_counts_the_other_parts(eegrun, tmp_path):
+    write_protocol(tmp_path, "[{trials: [a], duration: 2s}, {rest: 1s}]")
+    parts = ", ".join(f"{{protocol: study.yaml, name: {name}}}" for name in "abcd")
+    (tmp_path / "visit.yaml").write_text(f"language: cs\nsession: [{parts}]", encoding="utf-8")
+    assert eegrun("check", "visit.yaml").err.count("native speaker") == 1
+    flags = ["--subject", "01", "--device", "sim", "--speed", "max", "--screened", "--skip", "b", "--reason", "late"]
+    assert eegrun("run", "visit.yaml", *flags).status == 0
+    plans = [folder.plan() for folder in Dataset(tmp_path / "sessions").folders()]
+    assert sorted(plan.other_work_s for plan in plans) == [(0, 4), (2, 2), (4, 0)]
+    assert {plan.language.code for plan in plans} == {"cs"}

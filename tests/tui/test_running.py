@@ -146,7 +146,7 @@ async def test_the_operator_types_an_answer_and_the_subjects_stray_keys_give_non
     step = Step(index=1, kind="ask", name="comfort", text=question.text, question=question)
     async with mid_trial(dataset, still) as operator:
         still.show(step=step, phase_left_s=None, subject_has_keys=True, chosen=2)
-        await operator.sees("question comfort", "Marks 2", "you answer for them")
+        await operator.sees("question comfort", "Chose 2", "you answer for them")
         await operator.press("5", "enter")
         await operator.sees("How was [b]that[/b]?", "1 awful · 7 pleasant")
         await operator.press("enter", "8", "enter")

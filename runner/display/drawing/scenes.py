@@ -169,14 +169,13 @@ class Scenes:
 
 
 def _shares_done(plan: Plan) -> dict[int, float]:
-    """By each rest, the share of the trials' time that lies before it. A trial that only waits counts as a second."""
-    done_s, before_s = 0.0, {}
+    """By each rest, the share of the trials' time that lies before it; in a study, of the whole visit's."""
+    (done_s, later_s), before_s = plan.other_work_s, {}
     for step in plan.steps:
         if step.kind == "rest":
             before_s[step.index] = done_s
-        elif step.kind == "trial":
-            done_s += step.longest_s + (step.duration_s is None)
-    return {index: time_s / done_s for index, time_s in before_s.items() if done_s}
+        done_s += step.work_s
+    return {index: time_s / (done_s + later_s) for index, time_s in before_s.items() if done_s}
 
 
 def _draw_stimuli(canvas: Canvas, attempt: ShownAttempt, moment: Moment) -> dict[str, Box]:

@@ -136,6 +136,8 @@ class StudySession(Session):
             request = resume_request(self.dataset, interrupted, electrodes_moved)
         else:
             plan = self.study.plan_of(part, new_seed() if self.seed is None else self.seed, self.subject.code)
+            done = [each for each in self.parts if each.state == "done"]
+            plan = plan.model_copy(update={"other_work_s": (self._work_s(done), self._work_s(self.due[1:]))})
             request = RunRequest(self.dataset, self.subject, plan, self.rig, self.study.protocols[part.number])
         return replace(
             request,
@@ -148,6 +150,9 @@ class StudySession(Session):
             study=self.study,
             allocation=self.progress.allocation,
         )
+
+    def _work_s(self, parts: list[PartProgress]) -> float:
+        return sum(step.work_s for each in parts if (plan := self.offers[each.part.name].plan) for step in plan.steps)
 
     def advance(self) -> bool:
         """Look again at what the dataset holds, and say whether a part is still due."""

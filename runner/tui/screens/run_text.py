@@ -36,7 +36,7 @@ def doing(plan: Plan, view: RunView) -> list[Content]:
     coming = Content.assemble(("Next  ", "$muted"), ", ".join(map(wording.step_name, view.upcoming)) or "the results")
     if step.question:
         marked = "nothing yet" if view.chosen is None else step.question.answer_text(view.chosen)
-        coming = Content.assemble(("Marks ", "$muted"), (marked, "bold"), ("  Enter: you answer for them", "$muted"))
+        coming = Content.assemble(("Chose ", "$muted"), (marked, "bold"), ("  Enter: you answer for them", "$muted"))
     elif view.subject_has_keys:
         coming = Content.assemble(("Keys  ", "$muted"), "the subject's; Esc pauses")
     if step.types:
