@@ -112,8 +112,6 @@ class Question(Options):
         return self.choices[number - 1] if self.choices else str(number)
 
     def number_of(self, typed: str) -> int | None:
-        """The answer that a typed number or choice stands for."""
-        typed = typed.strip().replace("−", "-").casefold()
-        if typed in (choices := [choice.casefold() for choice in self.choices]):
-            return choices.index(typed) + 1
+        """The answer that a typed number stands for."""
+        typed = typed.strip().replace("−", "-")
         return int(typed) if re.fullmatch(r"[-+]?[0-9]{1,6}", typed) and int(typed) in self.numbers else None

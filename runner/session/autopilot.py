@@ -66,9 +66,11 @@ class StandInOperator:
 class SimulatedFingers:
     """Presses the keys that a step asks for, after a human's delay, and now and then a wrong one."""
 
-    def __init__(self, conductor: Conductor) -> None:
+    def __init__(self, conductor: Conductor, run_name: str) -> None:
         self._conductor = conductor
         self._random = random.Random(conductor.engine.plan.seed)
+        # So that subjects and tasks differ in their answers even under one --seed.
+        self._opinions = random.Random(f"{conductor.engine.plan.seed} {run_name}")
         self._attempt = 0
         self._presses: list[tuple[int, str]] = []
 
@@ -87,7 +89,7 @@ class SimulatedFingers:
         if step.question:
             # It cannot read, so it answers at random, and most often near the middle.
             numbers = step.question.numbers
-            number = numbers[int(self._random.triangular() * len(numbers))]
+            number = numbers[int(self._opinions.triangular() * len(numbers))]
             return [*((_READING_S, key) for key in str(number)), (_READING_S + 1, "return")]
         if not (step.keys or step.until == "key"):
             return []

@@ -90,7 +90,7 @@ class Run:
             raise explain_os_error(error) from error
         self.live_signal, self.key, self._threaded = parts.live_signal, self._folder.key, threaded
         self._stand_ins += [StandInOperator(conductor, self.simulated)] if request.unattended else []
-        self._stand_ins += [SimulatedFingers(conductor)] if self.simulated else []
+        self._stand_ins += [SimulatedFingers(conductor, str(self.key))] if self.simulated else []
         self._conductor = conductor
         if threaded:
             threading.Thread(target=self._run, name="session", daemon=True).start()

@@ -198,3 +198,18 @@ def test_the_window_takes_the_keyboard_back_for_a_trial_that_waits_for_a_key(xvf
         display.expect("began", phase="main")
         xvfb.press("f")
         assert display.expect("key", patience_s=5)["key"] == "f"
+
+
+def test_a_question_is_answered_with_the_mouse_and_corrected_with_a_key(xvfb):  # noqa: F811
+    step = {"kind": "ask", "name": "q", "question": {"text": "Well?", "scale": "1..5"}}
+    with Served(plan_of({}, step, background="grey"), xvfb.env) as display:
+        display.send(Open(), Play(attempt=0, step=0))
+        display.expect("began")
+        assert tuple(xvfb.pixels()[-1, -1]) == (128, 128, 128)
+        xvfb.click(0.4, 0.04)
+        display.expect("chosen", number=5)
+        xvfb.press("Left")
+        display.expect("chosen", number=4)
+        xvfb.click(0, -0.36)
+        display.expect("replied", number=4)
+        display.expect("done")

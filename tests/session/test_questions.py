@@ -34,6 +34,12 @@ def test_the_simulated_subject_answers_every_round_and_answers_are_no_trials(tmp
         assert [trial.label for trial in recording.trials] == ["a"] * 3
 
 
+def test_simulated_subjects_differ_under_one_seed(tmp_path):
+    protocol = write_protocol(tmp_path, "[{ask: q}]", more="questions: {q: {text: How, scale: 0..100}}")
+    first, second = (replies(record(request_for(tmp_path, protocol, subject))) for subject in ("01", "02"))
+    assert first != second
+
+
 def test_a_pause_forgets_the_mark_and_the_operator_answers_only_the_question_on_the_screen(tmp_path, monkeypatch):
     monkeypatch.setattr(SimulatedFingers, "tick", lambda self: None)
     request = request_for(tmp_path, write_protocol(tmp_path, "[{ask: [mood, side]}, {ask: mood}]", more=QUESTIONS))
