@@ -23,6 +23,7 @@ def command(
     outside_files: Annotated[
         bool, typer.Option("--outside-files", help="Publish tables and media from outside a protocol's folder too.")
     ] = False,
+    spelt_text: Annotated[bool, typer.Option("--spelt-text", help="Publish what subjects spelt freely too.")] = False,
 ) -> None:
     """Write a BIDS copy with no screening answers, notes, operators' names, dates, or simulated or excluded runs."""
     from runner.sharing.export_notes import export_headline, export_notes
@@ -37,6 +38,7 @@ def command(
             tasks=flags.words(task),
             kept_columns=flags.words(keep),
             with_outside_files=outside_files,
+            with_spelt_text=spelt_text,
             progress=advance,
         )
     print(export_headline(published, folder), flush=True)

@@ -9,6 +9,7 @@ from runner.cli.progress import progress
 from runner.cli.result_output import print_remarks
 from runner.core.quantities import format_duration
 from runner.session.resuming import how_to_resume
+from runner.storage.bids.top_files import DESCRIPTION
 from runner.storage.dataset import Dataset
 from runner.storage.export import recover
 from runner.storage.rebuilding import rebuild
@@ -18,7 +19,10 @@ def command(sessions: options.Sessions = options.DEFAULT_SESSIONS) -> None:
     """Export every run that a crash left, and rebuild every file that differs from its journal.
 
     Your version of such a file is kept beside it. It is safe to run at any time, and again."""
-    dataset = Dataset(sessions).require()
+    if not (dataset := Dataset(sessions)).has_journals:
+        dataset.require()
+    elif not dataset.exists:
+        print(f"Writing a new {sessions / DESCRIPTION}.")
     with progress("Recovering") as advance:
         results = recover(dataset, advance)
         repairs = rebuild(dataset, advance)

@@ -24,6 +24,11 @@ def export_notes(dataset: Dataset, published: Published) -> list[str]:
         more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
         lines.append(f"Left out ({reason}): {', '.join(names[:_MOST_NAMED])}{more}")
     lines += published.code.remarks
+    if published.spelt_freely:
+        lines.append(
+            f"The EEG of {counted(len(published.spelt_freely), 'run')} with free spelling may still give the text "
+            "away to a decoder. To leave such a run out, use --task, or exclude it with: eegrun amend"
+        )
     if any(run.facts.original_sha256 for run in published.runs):
         lines.append("Imported runs keep their annotations. Check that none in events.tsv holds a name or a date.")
     lines.append("Describe the study in README.md, and put Authors and License in dataset_description.json.")

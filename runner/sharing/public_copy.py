@@ -1,7 +1,8 @@
 """A copy of the dataset that is fit to publish. It is built only from what is known to be harmless."""
 
+import json
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -18,9 +19,10 @@ from runner.sharing.public_code import PublicCode, write_code
 from runner.sharing.public_signal import copy_signal
 from runner.storage.bids import participants, top_files
 from runner.storage.bids.channels_table import format_channels
-from runner.storage.bids.events_table import EVENT_COLUMNS, format_events
+from runner.storage.bids.events_table import EVENT_COLUMNS, events_in, format_events
 from runner.storage.bids.names import bids_label
-from runner.storage.bids.stored_run import StoredRun
+from runner.storage.bids.receipt import file_crc, trials_crc
+from runner.storage.bids.stored_run import FACTS_KEY, StoredRun
 from runner.storage.bids.tsv import format_tsv
 from runner.storage.dataset import Dataset
 from runner.storage.documents import format_json, read_json
@@ -51,6 +53,8 @@ class Published:
     left_out: dict[str, list[str]] = field(default_factory=dict)
     """By reason, the names of runs, columns and keys."""
     faults: list[RunnerError] = field(default_factory=list)
+    spelt_freely: list[str] = field(default_factory=list)
+    """The names of the runs with free spelling."""
     code: PublicCode = field(default_factory=PublicCode)
 
     def leave_out(self, reason: str, *names: str) -> None:
@@ -67,6 +71,7 @@ def publish(
     tasks: Sequence[str] = (),
     kept_columns: Sequence[str] = (),
     with_outside_files: bool = False,
+    with_spelt_text: bool = False,
     progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> Published:
     """A run that cannot be read is among the faults. If writing fails, `target` is left as it was."""
@@ -84,6 +89,11 @@ def publish(
             recording, texts = None, {}
             with collected(published.faults, run.signal_path):
                 recording = run.load()
+                if any(event.spelling == "free" for event in recording.events):
+                    published.spelt_freely.append(str(run.key))
+                    if not with_spelt_text:
+                        recording = replace(recording, events=tuple(public_fields.without_spelt_text(recording.events)))
+                        published.leave_out("what was spelt freely; --spelt-text adds it", str(run.key))
                 texts = _run_texts(run, recording, published)
             if recording and texts:
                 _write_run(run, recording.events, texts, target)
@@ -147,7 +157,7 @@ def _run_texts(run: StoredRun, recording: Recording, published: Published) -> di
     channels = [{**by_name.get(row["name"], {}), "status": "", **row} for row in own]
     columns = [name for name in public_fields.CHANNEL_COLUMNS if any(row.get(name) for row in channels)]
     public = public_fields.public_sidecar(sidecar, run.facts)
-    known = {*public_fields.CHANNEL_COLUMNS, *events.partition("\n")[0].split("\t"), *public}
+    known = {*public_fields.CHANNEL_COLUMNS, *EVENT_COLUMNS, *events.partition("\n")[0].split("\t"), *public}
     rows = [*typed, *read_table(run.file("events.tsv"), EVENT_COLUMNS).rows.values(), sidecar]
     found = [name for row in rows for name in row]
     published.leave_out("added by hand to a run's files", *(name for name in dict.fromkeys(found) if name not in known))
@@ -163,7 +173,10 @@ def _write_run(run: StoredRun, events: Sequence[Event], texts: dict[str, str], t
     folder = target / run.key.visit_dir / "eeg"
     folder.mkdir(parents=True, exist_ok=True)
     copy_signal(run.signal_path, folder / run.signal_path.name, events)
-    for ending, text in texts.items():
+    sidecar = json.loads(texts["eeg.json"])
+    sidecar[FACTS_KEY]["signal_crc"] = file_crc(folder / run.signal_path.name)
+    sidecar[FACTS_KEY]["trials_crc"] = trials_crc(events_in(parse_table(texts["events.tsv"], EVENT_COLUMNS, folder)))
+    for ending, text in (texts | {"eeg.json": format_json(sidecar)}).items():
         write_atomically(folder / f"{run.key}_{ending}", text)
 
 

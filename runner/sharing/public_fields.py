@@ -1,13 +1,13 @@
 """What of each file may be published. These are lists of what stays, so a field that is added later stays private."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 from runner.core.quantities import parse_number
-from runner.core.recording import Event
+from runner.core.recording import COMMAND, Event
 from runner.storage.bids.participants import OLDEST
 from runner.storage.bids.stored_run import FACTS_KEY, RunFacts
 
@@ -51,6 +51,15 @@ def public_sidecar(sidecar: Mapping[str, Any], facts: RunFacts) -> dict[str, Any
 def public_event(event: Event) -> Event:
     """A cell of the protocol's table may name a stimulus by its whole path, which holds the user's name."""
     return replace(event, cells={name: _FOLDERS.sub("", cell) for name, cell in event.cells.items()})
+
+
+def without_spelt_text(events: Sequence[Event]) -> list[Event]:
+    """Of a run with free spelling. The keys go, and so do the flashes, from which they could be decoded again.
+
+    The selections stay, as they close a calibration. They no longer count as spelling, which would give a speed of 0.
+    """
+    kept = (event for event in events if event.label != COMMAND)
+    return [replace(e, answer=None, marks=(), spelling=None) if e.spelling == "free" else e for e in kept]
 
 
 def public_participant(row: Mapping[str, str]) -> dict[str, str]:

@@ -49,7 +49,14 @@ class Dataset:
     def exists(self) -> bool:
         return (self.root / top_files.DESCRIPTION).is_file()
 
+    @property
+    def has_journals(self) -> bool:
+        return any(self.source_dir.glob(f"sub-*/{RECORD}"))
+
     def require(self) -> "Dataset":
+        if not self.exists and self.has_journals:
+            fix = f"Restore it, or have a new one written with: {self.command('recover')}"
+            raise RunnerError("The file is missing.", fix, self.root / top_files.DESCRIPTION)
         if not self.exists:
             raise InputError(
                 "There is no dataset here.", "Name one with --sessions DIR, or make one with: eegrun demo", self.root

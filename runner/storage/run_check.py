@@ -17,7 +17,7 @@ from runner.formats.edf.reader import read_edf
 from runner.storage.bids.channels_table import StoredChannel
 from runner.storage.bids.event_edits import require_annotated
 from runner.storage.bids.events_table import EVENT_COLUMNS, events_in
-from runner.storage.bids.receipt import file_crc, read_receipt
+from runner.storage.bids.receipt import file_crc, read_receipt, trials_crc
 from runner.storage.bids.run_texts import RunTexts, channels_named, imported_events
 from runner.storage.bids.run_writer import RunContent, format_texts
 from runner.storage.bids.stored_run import FACTS_KEY, RunFacts, StoredRun
@@ -57,8 +57,8 @@ class RunCheck:
     def check_signal(self) -> None:
         path = self._run.signal_path
         with self._advised():
-            if self._receipt:
-                if file_crc(path) != self._receipt.signal_crc:
+            if (crc := self._receipt.signal_crc if self._receipt else self._stated("signal_crc")) is not None:
+                if file_crc(path) != crc:
                     raise RunnerError("It has changed since it was written, or is only half copied.", place=path)
             elif abs((self._signal.samples - 1) / self._signal.rate_hz - self._run.duration_s) > 1e-3:
                 held = f"It holds {self._signal.duration_s:g} s"
@@ -101,6 +101,8 @@ class RunCheck:
             else:
                 require_annotated(found, self._signal.events, duration_s)
                 events = events_in(found)
+                if self._stated("trials_crc") not in (None, trials_crc(events)):
+                    raise RunnerError("A trial's role, answer or key is not what was published.", place=found.path)
         with suppress(RunnerError, OSError):
             events = with_planned_roles(events, self._folder.plan())
         return events
@@ -119,6 +121,9 @@ class RunCheck:
         except RunnerError:
             return None
         return RunTexts(self._run.file, texts | {"eeg.json": json.dumps(self._sidecar(texts["eeg.json"], facts))})
+
+    def _stated(self, checksum: str) -> object:
+        return read_json(self._run.sidecar_path)[FACTS_KEY].get(checksum)
 
     def _sidecar(self, text: str, facts: RunFacts) -> dict[str, object]:
         """The run's own, as `amend` has changed it, unless the journal tells otherwise."""

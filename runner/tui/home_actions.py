@@ -17,6 +17,7 @@ from runner.protocols.locations import SUFFIXES
 from runner.storage import amendments, withdrawal
 from runner.storage.bids.stored_run import StoredRun
 from runner.storage.dataset import Dataset
+from runner.storage.traces import find_traces
 from runner.tui import wording
 from runner.tui.background import carry_out
 from runner.tui.overview import Record, find_study
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     from runner.session.resuming import Interrupted
 
 T = TypeVar("T")
+_MOST_NAMED = 6
 
 _AMENDMENTS = ("Move it to another subject", "Exclude it from all results", "Undo its latest amendment")
 
@@ -201,12 +203,18 @@ class HomeActions:
             if typed != code:
                 raise InputError(f"That is not {code}.", "Type the code, or press Esc to keep everything.")
 
+        traces = await carry_out(partial(find_traces, self._dataset, record.subject))
+        places = [path.relative_to(self._dataset.root).as_posix() for path in traces.erasable]
+        more = f" and {len(places) - _MOST_NAMED} more" if len(places) > _MOST_NAMED else ""
         text = (
-            f"This erases {counted(len(record.runs), 'run')}, with their journals, the screening, notes and scores. "
-            f"It cannot be undone.\n\nTo go on, type the subject's code: {code}"
+            f"This erases {counted(len(traces.uids), 'run')}, with their journals, the screening, notes and scores: "
+            f"{', '.join(places[:_MOST_NAMED])}{more}. It cannot be undone.\n\n"
+            f"To go on, type the subject's code: {code}"
         )
         if await self._ask(Ask(f"Withdraw subject {code}", text, check=require_code, danger=True)):
-            await self._change(partial(withdrawal.withdraw, self._dataset, record.subject))
+            erased = await self._change(partial(withdrawal.withdraw, self._dataset, record.subject))
+            if lines := [f"{path}: {reason}" for path, reason in erased.doubtful.items()]:
+                await self._ask(Notice(f"These may still hold subject {code}", "\n".join(lines)))
             self._tell(f"Subject {code} is erased. Remember any backups and exported copies.")
 
     async def _change(self, work: Callable[[], T]) -> T:

@@ -4,7 +4,7 @@ import json
 import numpy as np
 import pytest
 
-from runner.core.recording import Event
+from runner.core.recording import Event, Mark
 from runner.sharing.public_fields import public_event, public_participant, public_sidecar
 from runner.storage.bids.stored_run import RunFacts
 from runner.storage.dataset import Dataset
@@ -12,7 +12,7 @@ from runner.storage.documents import read_json
 from runner.storage.journal.entries import Screen
 from runner.storage.subjects import Screening, Subject
 from tests.bids_validator import bids_errors
-from tests.results.datasets import STARTED, add_run, answered
+from tests.results.datasets import STARTED, add_run, answered, trials
 
 SECRETS = ("2031", "07-19", "19.07", "JUL", "14:37", "14.37", "seizure", "ttyUSB", "Jane", "Roe", "pilot", "c0ffee")
 
@@ -140,3 +140,15 @@ def test_a_full_disk_leaves_no_half_copy(eegrun, dataset, tmp_path, monkeypatch)
     done = eegrun("export", "copy")
     assert (done.status, (tmp_path / "copy").exists()) == (1, False)
     assert "space" in done.err
+
+
+def test_what_a_subject_spelt_freely_is_published_only_when_asked(eegrun, dataset, tmp_path):
+    free = Event(25.0, 2.0, "free", role="free", block=2, spelling="free", marks=(Mark(25.5, ("Ж", "B")),))
+    add_run(dataset, events=[*trials(), free, Event(26.9, 0.0, "command", block=2, answer="Ж", spelling="free")])
+    done = eegrun("export", "copy")
+    assert ("--spelt-text" in done.err, "may still give the text away" in done.err) == (True, True)
+    assert "Ж" not in Dataset(tmp_path / "copy").runs()[0].file("events.tsv").read_text(encoding="utf-8")
+    shown = eegrun("summary", "--sessions", "copy")
+    assert (shown.status, "Typed" in shown.out + shown.err) == (0, False)
+    eegrun("export", "whole", "--spelt-text")
+    assert Dataset(tmp_path / "whole").runs()[0].events()[-1].answer == "Ж"

@@ -4,12 +4,12 @@ import re
 import shutil
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from runner.core.recording import Event
 from runner.storage.dataset import Dataset
-from tests.results.datasets import add_run, recording, trials
+from tests.results.datasets import add_run, answered, recording, trials
 from tests.storage.handling import (
     contents,
     copy,
@@ -188,6 +188,27 @@ def test_a_flipped_bit_in_a_journal_moves_no_onset_and_loses_no_run(lab, eegrun,
     assert [trial.onset_s for trial in lab.runs()[0].load().trials] == onsets_s
 
 
+def test_a_lost_description_is_named_and_written_again(lab, eegrun):
+    (lab.root / "dataset_description.json").unlink()
+    assert "dataset_description.json" in summary(eegrun, lab).err
+    assert (eegrun("recover").status, summary(eegrun, lab).status) == (0, 0)
+
+
+@pytest.mark.parametrize("ending", ["eeg.edf", "events.tsv"])
+def test_a_published_copy_shows_a_changed_sample_or_answer(eegrun, tmp_path, ending):
+    add_run(Dataset(tmp_path / "sessions"), events=answered(6, wrong=2))
+    eegrun("export", "public")
+    (run,) = (public := Dataset(tmp_path / "public")).runs()
+    rewrite(run.file("events.tsv"), as_excel)
+    assert summary(eegrun, public).status == 0
+    if ending == "eeg.edf":
+        flip_bit(run.signal_path, 1501, 6)
+    else:
+        rewrite(run.file(ending), lambda text: text.replace(";ok;13Hz", ";ok;20Hz", 1))
+    done = summary(eegrun, public)
+    assert (done.status, done.figures, ending in done.err) == (1, [], True)
+
+
 def test_an_empty_record_stops_only_its_own_subject(lab, eegrun, tmp_path):
     (lab.source_dir / "sub-01/subject.json").write_bytes(b"")
     assert len(record_subjects(tmp_path, "02").runs("02")) == 2
@@ -226,7 +247,7 @@ def handle_at_random(path, act, number):
 ACTS = st.sampled_from(["copy", "rename", "re-save", "truncate", "flip"])
 
 
-@settings(max_examples=25)
+@settings(max_examples=25, phases=[Phase.generate])
 @given(st.lists(st.tuples(st.integers(0, 999), ACTS, st.integers(0, 10**6)), min_size=1, max_size=3), st.booleans())
 def test_random_handling_gives_the_same_figures_or_names_the_file(lab, eegrun, tmp_path_factory, acts, is_old):
     before = summary(eegrun, lab)
@@ -238,17 +259,26 @@ def test_random_handling_gives_the_same_figures_or_names_the_file(lab, eegrun, t
         paths = [p for p in paths if not {"sub-02", "code"} & set(p.parts)]
         touched.append(paths[choice % len(paths)])
         handle_at_random(touched[-1], act, number)
-    for _ in ("as it is", "after recover"):
+    for is_recovered in (False, True):
         after = summary(eegrun, dataset)
         assert "Traceback" not in after.err and "Unexpected" not in after.err
         if after.status == 0:
-            assert after.figures == before.figures or renamed_alike(after.figures, before.figures), touched
+            assert after.figures == before.figures or (is_recovered and renamed_alike(after.figures, before.figures))
         else:
-            assert str(dataset.root) in after.err
-            assert all(figures in before.figures for figures in after.figures) or _ != "as it is", touched
+            assert re.search(rf"{re.escape(str(dataset.root))}\S+: ", after.err.replace(" - Copy", "")), touched
+            assert all(figures in before.figures for figures in after.figures) or is_recovered, touched
         eegrun("recover", "--sessions", dataset.root)
 
 
 def renamed_alike(after, before):
     """`recover` follows a folder that was renamed in `sourcedata/`, and says so."""
     return sorted(figures[2:] for figures in after) == sorted(figures[2:] for figures in before)
+
+
+def test_a_code_that_was_freed_by_renaming_hides_nobody(any_lab, eegrun, tmp_path):
+    for parent in (any_lab.root, any_lab.source_dir):
+        (parent / "sub-01").rename(parent / "sub-07")
+    record_subjects(tmp_path, "01")
+    assert "sub-07" in summary(eegrun, any_lab).err
+    assert eegrun("recover").status == 0
+    assert [figures[:3] for figures in summary(eegrun, any_lab).figures] == [("01", 1, 4), ("02", 1, 4), ("07", 1, 4)]

@@ -162,6 +162,8 @@ async def test_a_run_is_moved_excluded_and_restored_and_a_subject_withdrawn(data
         await operator.sees("That is not P2")
         assert len(dataset.runs()) == 1
         await operator.press("backspace", *"P2", "enter")
+        await operator.sees("eegrun withdraw 01")
+        await operator.press("escape")
         await operator.sees("No runs yet")
     assert not list(dataset.root.rglob("*P2*"))
 

@@ -1,10 +1,13 @@
 """`written.json`: what was written of a run, kept beside its journals so that any later change shows."""
 
+import json
 import zlib
+from collections.abc import Iterable
 from pathlib import Path
 
 from runner.core.files import write_atomically
 from runner.core.models import Stored
+from runner.core.recording import Event
 from runner.storage.documents import require_version
 from runner.storage.journal.checksums import with_checksum, without_checksum
 
@@ -28,6 +31,26 @@ def file_crc(path: Path) -> int:
         while piece := file.read(1 << 20):
             crc = zlib.crc32(piece, crc)
     return crc
+
+
+def trials_crc(events: Iterable[Event]) -> int:
+    """Of what an EDF cannot hold. A published copy has no receipt, so its sidecar states this and the signal's CRC."""
+    cells = [
+        [
+            e.label,
+            e.role,
+            e.status,
+            e.block,
+            e.answer,
+            e.key,
+            e.correct_key,
+            e.reaction_time_s,
+            e.reply and e.reply.number,
+        ]
+        for e in events
+        if e.is_trial or e.reply
+    ]
+    return zlib.crc32(json.dumps(cells).encode())
 
 
 def read_receipt(folder: Path) -> Receipt | None:
