@@ -1,6 +1,6 @@
 """Accuracy and speed of every decoder on the public recordings, beside the peers on the same folds.
 
-EEGRUN_TEST_DATA=FOLDER python benchmarks/decoding.py [ssvep] [eyes] [cvep] [eog]
+EEGRUN_TEST_DATA=FOLDER python benchmarks/decoding.py [ssvep] [eyes] [cvep] [eog] [erp]
 """
 
 import os
@@ -143,6 +143,7 @@ SECTIONS = {
     "eyes": eyes,
     "cvep": lambda: import_module("decoding_cvep").main(),
     "uncalibrated": lambda: import_module("decoding_uncalibrated").main(),
+    "erp": lambda: import_module("decoding_erp").main(),
     "eog": lambda: import_module("decoding_eog").main(),
 }
 

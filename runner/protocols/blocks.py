@@ -72,7 +72,12 @@ def with_targets(block: TrialBlock, node: Node, conditions: Conditions) -> Trial
     targets = tuple(filter(None, found))
     for label in targets:
         conditions.present(label)
-    return replace(block, targets=targets)
+    block = replace(block, targets=targets)
+    shown = [each for label in block.shown for each in parts.conditions.get(label, ())]
+    if step.together and len(block.shown) > 1 and any(each.picture_folder for each in shown):
+        cause = "A folder gives a picture only to its own trials, so these cannot be shown together."
+        parts.report(node.at("together"), cause, "List all that one trial shows in a single condition.")
+    return block
 
 
 def read_trial(

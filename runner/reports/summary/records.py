@@ -64,7 +64,11 @@ def format_csv(results: Sequence[Result]) -> str:
         if result.keys:
             rows.append(_key_row(result, result.keys[0]))
             rows += [_key_row(result, part.keys) | {"by": part.by, "part": part.name} for part in result.key_parts]
-    extra = [name for name in ("by", "part", "median_reaction_time_s") if any(name in row for row in rows)]
+    extra = [
+        name
+        for name in ("by", "part", "auc", "balanced_accuracy", "median_reaction_time_s")
+        if any(name in row for row in rows)
+    ]
     return as_csv([*_CSV_COLUMNS, *extra], rows)
 
 
@@ -90,7 +94,8 @@ def _identity(result: Result) -> Record:
 
 
 def _figures(score: Score) -> Record:
-    return {name: getattr(score, name) for name in _FIGURES}
+    figures = {name: getattr(score, name) for name in _FIGURES}
+    return figures | ({"auc": score.auc.value, "balanced_accuracy": score.balanced_accuracy} if score.auc else {})
 
 
 def _interval(score: Score) -> Record:

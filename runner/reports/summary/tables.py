@@ -11,6 +11,7 @@ from runner.results.result import Result
 from runner.scoring.score import Score
 
 FIGURES = ("correct", "wrong", "missed", "accuracy", "95% CI", "chance", "p", "bit/min", "verdict")
+AUC_FIGURES = ("trials", "missed", "balanced accuracy", "AUC", "95% CI", "p", "verdict")
 
 
 class Unbroken(str):
@@ -93,11 +94,23 @@ def figure_cells(score: Score) -> tuple[str, ...]:
     )
 
 
+def auc_cells(score: Score) -> tuple[str, ...]:
+    """In the order of `AUC_FIGURES`. The trials of one class have no AUC."""
+    counts = (str(score.trials), str(score.missed), percent(score.balanced_accuracy))
+    if score.auc is None:
+        return *counts, "–", "–", "–", "–"
+    return *counts, percent(score.auc.value), interval(score.auc.ci95), p_value(score.p_value), score.verdict
+
+
 def score_table(group: ResultGroup, with_version: bool = False) -> Table:
     results = [result for result, _ in group.scored]
     names = row_names(results)
     rows: list[Row] = []
     for name, (result, score) in zip(names, group.scored, strict=True):
+        if group.has_auc:
+            rows.append(Row((name, *auc_cells(score))))
+            rows += [Row((part.name, *auc_cells(part.score)), True) for part in result.parts]
+            continue
         rows.append(Row((name, *figure_cells(score))))
         for part in result.parts:
             cells = figure_cells(part.score)
@@ -106,7 +119,8 @@ def score_table(group: ResultGroup, with_version: bool = False) -> Table:
     how = f"{' or '.join(group.methods)}, {' or '.join(group.validations)}"
     marks = (["simulated"] if group.first.simulated else []) + (["exploratory"] if group.first.exploratory else [])
     title = _title(group.first, with_version, how, marks)
-    return Table(title, ("subject", *FIGURES), tuple(rows), tuple(_footer(group)), (*_notes(group, names),))
+    columns = ("subject", *(AUC_FIGURES if group.has_auc else FIGURES))
+    return Table(title, columns, tuple(rows), tuple(_footer(group)), (*_notes(group, names),))
 
 
 def keys_table(results: Sequence[Result], with_version: bool = False) -> Table:
@@ -165,7 +179,10 @@ def _visit_legend(results: Sequence[Result]) -> Iterator[str]:
 
 def _footer(group: ResultGroup) -> Iterator[str]:
     accuracy, rate = group.spread(), group.spread(lambda score: score.itr_bits_per_min)
-    if accuracy.subjects > 1:
+    if accuracy.subjects > 1 and group.has_auc:
+        auc = group.spread(lambda score: score.headline.value)
+        yield f"Mean of {auc.subjects} subjects: AUC {auc.in_words(100, '%')}"
+    elif accuracy.subjects > 1:
         yield f"Mean of {accuracy.subjects} subjects: {accuracy.in_words(100, '%')}, {rate.mean:.1f} bit/min"
 
 

@@ -162,12 +162,13 @@ def _measures(measured: list[Measured]) -> list[Content]:
 
 
 def _gauge(score: Score) -> Content:
-    """From 0 to 100%: the accuracy within its interval, and chance."""
-    low, high, accuracy, chance = (round(v * (_GAUGE_CELLS - 1)) for v in (*score.ci95, score.accuracy, score.chance))
+    """From 0 to 100%: the accuracy or the AUC within its interval, and chance."""
+    figure = score.headline
+    low, high, accuracy, chance = (round(v * (_GAUGE_CELLS - 1)) for v in (*figure.ci95, figure.value, figure.chance))
     cells = [("━", "$primary") if low <= cell <= high else ("─", "$frame") for cell in range(_GAUGE_CELLS)]
     cells[chance], cells[accuracy] = ("┃", "$warning"), ("●", "bold $primary")
     ends = ("  0 ", "$muted"), *cells, (" 100  (", "$muted"), ("┃", "$warning"), (" is chance)", "$muted")
-    return Content.assemble((percent(score.accuracy), "bold"), *ends)
+    return Content.assemble((f"{'AUC ' if score.auc else ''}{percent(figure.value)}", "bold"), *ends)
 
 
 def _confusion(score: Score) -> Content:
