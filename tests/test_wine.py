@@ -48,6 +48,7 @@ def test_the_demo_runs_in_a_folder_with_accents(tmp_path):
     folder = tmp_path / "Jiří Novák"
     folder.mkdir()
     with command(folder, "demo", "--speed", "max", executable=WINE) as demo:
+        demo.process.wait(3 * PATIENCE_S)  # Wine is many times slower on a busy machine.
         assert demo.status() == 0, demo.output
     assert [run.facts.ending for run in demo.dataset.runs()] == ["complete"]
     assert "simulated" in demo.output.lower()
