@@ -20,7 +20,7 @@ version: 1
 name: spelling
 steps:
   - {{spell: {calibration}, by: code, role: calibrate, when: {{method: reconvolution}}}}
-  - {{spell: {text}, by: code, keyboard: {keyboard}, codes: codes.txt, longest: 4.2s}}
+  - {{spell: {text}, by: code, keyboard: {keyboard}, codes: codes.txt}}
 parameters: {{method: {{default: uncalibrated, choices: [uncalibrated, reconvolution]}}}}
 score: {{paradigm: cvep, method: $method, channels: {channels}}}
 """

@@ -10,6 +10,7 @@ parameters:
   method: {default: uncalibrated, choices: [uncalibrated, reconvolution], description: "`reconvolution` calibrates first."}
   calibration_text: CALIBRATE NOW
   duration: {default: 3min, description: "Of free spelling."}
+  longest: {default: 8.4s, description: "Of one selection. The first letters take longer than the later ones."}
   brightness: 100%
 
 steps:
@@ -23,6 +24,6 @@ steps:
       To type a key, keep your eyes on it while the keys flicker. If a frame marks a key, type that one.
       The arrow deletes a wrong letter.
     duration: 8s
-  - {spell: $text, by: code, keyboard: $keyboard, duration: $duration, brightness: $brightness}
+  - {spell: $text, by: code, keyboard: $keyboard, duration: $duration, longest: $longest, brightness: $brightness}
 
 score: {paradigm: cvep, method: $method}

@@ -264,7 +264,7 @@ class SpellStep(WrittenStep):
     duration: Duration = Span(180.0, 180.0)
     """Of free spelling, unless the operator ends it sooner. A text is always copied to its end."""
     longest: Duration | None = None
-    """Of one selection. By default 8.4 s by code and 6 s by flicker, and half of that in a calibration."""
+    """Of one selection. By default 4.2 s by code, and 6 s by flicker."""
     repetitions: Positive | None = Field(default=None, le=100)
     """By flash, how often each row and column flashes in one selection at most; by default 12."""
     cue: Pause | None = None

@@ -133,11 +133,11 @@ def test_a_file_gives_the_codes_by_name_or_else_in_order(tmp_path):
     assert (plan.code_names["space"], "study.txt" in plan.sources) == ("T3", True)
     write(
         tmp_path,
-        "".join(f"{k} {c}\n" for k, c in zip(("Space", "backspace", "b", "a"), gold, strict=False)),
+        "".join(f"{k} {c}\n" for k, c in zip(("_", "Backspace", "b", "a"), gold, strict=False)),
         "study.txt",
     )
     named = speller(tmp_path, more="keyboard: [AB], codes: study.txt", text="AB")
-    assert named.score_settings(60).codes["A"] == gold[3]
+    assert named.score_settings(60).codes == {"A": gold[3], "B": gold[2], "space": gold[0], "backspace": gold[1]}
     assert named.outline != plan.outline
 
 

@@ -197,7 +197,7 @@ def test_a_folder_of_one_persons_real_runs_spells(tmp_path, eegrun, test_data):
     (tmp_path / "runs").mkdir()
     for name in ("sub-01_run-1.edf", "sub-01_run-2.edf", "sub-01_run-3.edf", "codes.txt"):
         shutil.copy(source / name, tmp_path / "runs")
-    common = "by: code, keyboard: [ABCDE, FGHIL, MNOPR, STU], codes: runs/codes.txt, longest: 4.2s"
+    common = "by: code, keyboard: [ABCDE, FGHIL, MNOPR, STU], codes: runs/codes.txt"
     path = protocol(tmp_path, f"[{{spell: CDFGMP, role: calibrate, {common}}}, {{spell: HELLO, {common}}}]", "cvep")
     run = ("run", path, "--subject", "01", "--speed", "max", "--screened", "--device")
     refusal = eegrun(*run, f"rehearse:{source}")

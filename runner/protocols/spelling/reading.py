@@ -5,7 +5,7 @@ from typing import Any
 from runner.core import plugins
 from runner.core.errors import InputError
 from runner.core.labels import label_key
-from runner.core.spelling import FREE
+from runner.core.spelling import BACKSPACE, FREE, SPACE
 from runner.protocols.code_file import parse_codes
 from runner.protocols.limits import MOST_LETTERS
 from runner.protocols.protocol import SharedParts, SpellBlock
@@ -96,7 +96,7 @@ def _lights(keyboard: Keyboard, owners: dict[str, SpellBlock], parts: SharedPart
 
 
 def _given_codes(keyboard: Keyboard, block: SpellBlock, parts: SharedParts) -> list[dict[str, Any]]:
-    """By name where the file names every key, and otherwise in the order of reading."""
+    """By name where the file names every letter, and otherwise in the order of reading."""
     name, labels = block.written.codes or "", keyboard.labels
     path = path_from(block.folder, name)
     text = read_text(path, parts.warnings, block.node.at("codes").place)
@@ -107,8 +107,9 @@ def _given_codes(keyboard: Keyboard, block: SpellBlock, parts: SharedParts) -> l
         cause = f"It has {len(codes)} codes, and the keyboard {len(labels)} keys with space and backspace."
         raise InputError(cause, "Add codes, or list a smaller `keyboard`.", str(path))
     spellings = {label_key(known): known for known in codes}
-    named = [label if label in codes else spellings.get(label_key(label), "") for label in labels]
-    if "" in named or len(set(named)) < len(labels):
-        named = list(codes)[: len(labels)]
-    parts.code_names = dict(zip(labels, named, strict=True))
-    return [{"bits": codes[known]} for known in named]
+    named = {key: known for key in labels if (known := key if key in codes else spellings.get(label_key(key)))}
+    if not named.keys() >= set(labels) - {SPACE, BACKSPACE} or len(set(named.values())) < len(named):
+        named = {}
+    unused = (known for known in codes if known not in named.values())
+    parts.code_names = {key: named.get(key) or next(unused) for key in labels}
+    return [{"bits": codes[known]} for known in parts.code_names.values()]

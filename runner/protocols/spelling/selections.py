@@ -9,8 +9,7 @@ from runner.protocols.plan import Spelling
 from runner.protocols.protocol import SpellBlock
 from runner.protocols.values import Span
 
-_LONGEST_S = {"code": 8.4, "flicker": 6.0}
-_CALIBRATION_S = {"code": 4.2, "flicker": 3.0}
+_LONGEST_S = {"code": 4.2, "flicker": 6.0}
 _REPETITIONS = 12
 _CUE_S = 1.0
 _SEARCH_S = 2.0
@@ -42,6 +41,6 @@ def selections(block: SpellBlock, draw: Callable[[Span], float]) -> Iterator[dic
 def _usual_s(block: SpellBlock) -> float:
     step, keyboard = block.written, block.keyboard
     if step.by != "flash":
-        return (_CALIBRATION_S if step.role == "calibrate" else _LONGEST_S)[step.by]
+        return _LONGEST_S[step.by]
     flashes = (step.repetitions or _REPETITIONS) * flashes_per_repetition((len(keyboard.rows), keyboard.columns))
     return round(flashes * FLASH_PERIOD_S, 3)
