@@ -3,8 +3,10 @@
 from contextlib import asynccontextmanager
 from pathlib import Path
 
+import numpy as np
 from textual import events
 
+from runner.core.chart import Chart, Curve
 from runner.protocols.plan import Step
 from runner.protocols.question import Question
 from runner.session.run_options import prepare_request
@@ -158,3 +160,18 @@ async def test_the_operator_types_an_answer_and_the_subjects_stray_keys_give_non
         await operator.sees("Answer for the subject")
         still.show(step=None)
         await operator.until(lambda: "Answer for the subject" not in operator.words)
+
+
+@driven
+async def test_the_averages_stand_beside_the_traces_and_follow_the_run(dataset, still):
+    def averages(count):
+        times_s = np.linspace(0, 0.8, 9)
+        return Chart(
+            "average", "Averages at Pz", "", "", "", tuple(Curve(f"{n} ({count})", times_s, times_s) for n in "ab")
+        )
+
+    still.show(averages=averages(3))
+    async with mid_trial(dataset, still) as operator:
+        await operator.sees("Traces", "Averages at Pz", "a (3)")
+        still.show(averages=averages(4))
+        await operator.sees("a (4)")
