@@ -13,7 +13,7 @@ from runner.storage.bids.participants import read_participants
 from runner.storage.bids.receipt import RECEIPT, read_receipt
 from runner.storage.dataset import Dataset
 from runner.storage.inventory import Inventory
-from runner.storage.journal.run_folder import RunFolder
+from runner.storage.journal.run_folder import RunFolder, uid_in
 
 _BIDS_NAME = re.compile(
     r"sub-[0-9A-Za-z]+(_[a-z]+-[0-9A-Za-z]+)*_[0-9A-Za-z]+(\.[0-9a-z]+){1,2}|ses-[0-9A-Za-z]+|[a-z]+"
@@ -33,6 +33,10 @@ def find_faults(dataset: Dataset, inventory: Inventory, labels: Collection[str] 
             else "This run's files are missing."
         )
         found.append(({folder.key.subject}, RunnerError(cause, dataset.rebuild_advice, place)))
+    for path in _stray_journals(dataset, inventory):
+        fix = "Give its folders back their names, which have the form sub-01/ses-01/task-NAME_run-1."
+        cause = "This journal was renamed or moved by hand, and its run is nowhere else."
+        found.append((set(re.findall("sub-([0-9A-Za-z]+)", path.parts[-3])), RunnerError(cause, fix, path)))
     for label in {run.key.subject for run in inventory.runs}:
         try:
             dataset.record(label).require_whole()
@@ -47,6 +51,15 @@ def without_files(dataset: Dataset, inventory: Inventory) -> list[RunFolder]:
     keys = {run.key for run in present} | inventory.unreadable.keys()
     uids = {run.facts.uid for run in (*present, *inventory.misfiled)}
     return [f for f in dataset.folders() if f.key not in keys and _was_written(f) and f.uid() not in uids]
+
+
+def _stray_journals(dataset: Dataset, inventory: Inventory) -> list[Path]:
+    filed = {folder.path for folder in dataset.folders()}
+    strays = [path.parent for path in sorted(dataset.source_dir.glob("*/*/*/run.json")) if path.parent not in filed]
+    if not strays:
+        return []
+    uids = {None, *inventory.homes, *(run.facts.uid for run in (*inventory.runs, *inventory.misfiled))}
+    return [path for path in strays if uid_in(path) not in uids]
 
 
 def _was_written(folder: RunFolder) -> bool:

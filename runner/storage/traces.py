@@ -19,10 +19,9 @@ from runner.storage.bids.tsv import without_rows
 from runner.storage.dataset import Dataset
 from runner.storage.documents import read_document
 from runner.storage.inventory import Inventory
-from runner.storage.journal.run_folder import SAMPLES, RunFolder
+from runner.storage.journal.run_folder import SAMPLES, uid_in
 from runner.storage.subjects import Subject
 
-_ANY_KEY = RunKey("", 1, "", 1)
 _ENDINGS = ("eeg.edf", "eeg.bdf", "eeg.json", "channels.tsv", "events.tsv", "events.json")
 _OUR_REPORT = re.compile(r"(?s)<meta http-equiv=\"Content-Security-Policy\".{0,200}<title>[^<]*: EEG results</title>")
 _IMPERSONAL = re.compile(
@@ -58,7 +57,7 @@ class _Search:
         self._paths = list(_walk(dataset.root))
         self._sidecars = [run for path in self._paths if (run := _run_of_sidecar(path))]
         self._journals = {
-            folder: RunFolder(folder, _ANY_KEY).uid()
+            folder: uid_in(folder)
             for folder in {path.parent for path in self._paths if path.name in ("run.json", RECEIPT)}
         }
         inventory = Inventory(dataset)

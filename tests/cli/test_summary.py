@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import shutil
 import subprocess
 import sys
 from dataclasses import replace
@@ -126,6 +127,7 @@ def test_versions_of_a_task_are_told_apart_and_can_be_joined(eegrun, dataset):
 
 def test_another_programs_runs_are_not_passed_over_in_silence(eegrun, dataset):
     add_run(dataset).sidecar_path.write_text("{}", encoding="utf-8")
+    shutil.rmtree(dataset.source_dir)
     assert "eegrun score" in eegrun("summary").err
 
 

@@ -188,6 +188,14 @@ def test_a_flipped_bit_in_a_journal_moves_no_onset_and_loses_no_run(lab, eegrun,
     assert [trial.onset_s for trial in lab.runs()[0].load().trials] == onsets_s
 
 
+def test_a_journal_that_was_renamed_is_named_if_its_run_is_nowhere_else(lab, eegrun):
+    (lab.source_dir / "sub-01/ses-01").rename(lab.source_dir / "sub-01/monday")
+    assert summary(eegrun, lab).status == 0
+    shutil.rmtree(lab.root / "sub-01")
+    for done in (summary(eegrun, lab), eegrun("recover")):
+        assert (done.status, "monday" in done.err) == (1, True)
+
+
 def test_a_lost_description_is_named_and_written_again(lab, eegrun):
     (lab.root / "dataset_description.json").unlink()
     assert "dataset_description.json" in summary(eegrun, lab).err
@@ -263,7 +271,10 @@ def test_random_handling_gives_the_same_figures_or_names_the_file(lab, eegrun, t
         after = summary(eegrun, dataset)
         assert "Traceback" not in after.err and "Unexpected" not in after.err
         if after.status == 0:
-            assert after.figures == before.figures or (is_recovered and renamed_alike(after.figures, before.figures))
+            assert after.figures == before.figures or (is_recovered and renamed_alike(after.figures, before.figures)), (
+                touched,
+                after.err,
+            )
         else:
             assert re.search(rf"{re.escape(str(dataset.root))}\S+: ", after.err.replace(" - Copy", "")), touched
             assert all(figures in before.figures for figures in after.figures) or is_recovered, touched

@@ -84,10 +84,7 @@ class RunFolder:
         return (self.path / "exported").exists()
 
     def uid(self) -> str | None:
-        """None if it cannot be read, and for a run that 0.1.0 imported."""
-        with suppress(RunnerError, OSError):
-            return receipt.uid if (receipt := read_receipt(self.path)) else self.setup().uid
-        return None
+        return uid_in(self.path)
 
     def mark_exported(self) -> None:
         (self.path / "exported").touch()
@@ -109,6 +106,13 @@ class RunFolder:
         stored = plan.model_copy(update={"files": files}).model_dump_json()
         write_atomically(self.path / "plan.json", with_checksum(stored.encode()))
         write_document(self.path / "run.json", setup)
+
+
+def uid_in(folder: Path) -> str | None:
+    """None if it cannot be read, and for a run that 0.1.0 imported."""
+    with suppress(RunnerError, OSError):
+        return (read_receipt(folder) or read_document(folder / "run.json", RunSetup)).uid
+    return None
 
 
 def read_plan(folder: Path) -> "Plan":
