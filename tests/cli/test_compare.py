@@ -162,10 +162,10 @@ def test_a_question_that_cannot_be_asked_is_refused_with_its_fix(eegrun, dataset
 
 
 def test_the_p300_and_the_alpha_of_real_people_need_no_script(eegrun, test_data):
-    flags = ("--window", "0.45:0.55", "--channels", "EEG3", "--by", "condition", "--levels", "target,nontarget")
-    (p300,) = printed(eegrun, "compare", "amplitude", test_data / "recordings/p300_gtec", *flags)
-    assert (p300["subjects"], p300["verdict"]) == (3, "too few subjects")
-    assert p300["ci95"][0] < 2 < p300["difference"] < p300["ci95"][1]
+    flags = ("--window", "0.45:0.55", "--by", "condition", "--levels", "target,nontarget")
+    p300 = row(printed(eegrun, "compare", "amplitude", test_data / "recordings/p300_gtec", *flags), channel="EEG2")
+    assert (p300["subjects"], *p300["ci95"]) == pytest.approx((3, 1.71, 5.39), abs=0.01)
+    assert "too few subjects for a permutation test" in p300["sentence"]
     flags = ("--band", "8:13", "--channels", "P4", "--by", "condition")
     (alpha,) = printed(eegrun, "compare", "power", test_data / "recordings/eyes_ganglion", *flags)
     assert (alpha["subjects"], alpha["verdict"], alpha["exploratory"]) == (10, "differs", True)

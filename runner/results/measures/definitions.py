@@ -119,6 +119,9 @@ def _on_channels(definition: Definition, channels: tuple[str, ...] | None, pool:
         return definition
     own = {channel_key(name) for name in definition.measure.channels}
     is_new = bool(own) and not own.issuperset(map(channel_key, channels))
+    if pool.runs and not is_new and not definition.exploratory:
+        # Only rows are chosen: a declared measure keeps the trials that all of its electrodes let pass.
+        return definition
     # Those of another program's files were chosen, and perhaps renamed, in reading them.
     measure = definition.measure.model_copy(update={"channels": channels if pool.runs else ()})
     return Definition(definition.name, measure, definition.exploratory or is_new)

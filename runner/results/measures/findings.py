@@ -75,7 +75,8 @@ def compare(
     """What goes wrong with one subject is added to `faults`, and the others go on."""
     by = "channel" if asked.by == ELECTRODE else asked.by
     request = replace(request, names=(asked.measure,), by=splits_of([by]), channels=asked.channels or request.channels)
-    scope = replace(scope, tasks=asked.task or scope.tasks)
+    compared_tasks = asked.levels if by == "task" and "*" not in "".join(asked.levels) else ()
+    scope = replace(scope, tasks=asked.task or scope.tasks or compared_tasks)
     if by == "visit" and scope.pooling.visits:
         raise InputError("Visits that are pooled cannot be compared.", "Leave out --pool visits.")
     if by == "method" and asked.measure not in SCORED:

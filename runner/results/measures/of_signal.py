@@ -22,12 +22,13 @@ from runner.storage.dataset import Dataset
 
 UNITS = {"amplitude": "µV", "latency": "s", "power": "dB", "snr": "dB"}
 _MOST_REJECTED = 0.25
+_LOOSE_ELECTRODE = "To do without it, mark it as bad in channels.tsv, or name the others with --kind and --channels."
 
 
 def signal_figures(signal: PoolSignal, definition: Definition, request: MeasureRequest) -> PoolFigures:
     name, measure = definition.name, definition.measure
-    if request.channels and measure.channels:
-        pick_channels(measure.channels, signal.channels)
+    asked = request.channels if signal.pool.runs else None
+    shown = [signal.channels[row] for row in pick_channels(asked, signal.channels)] if asked else signal.channels
     if not (channels := signal.channels_of(measure)):
         wanted = f"none of {listed(measure.channels)}" if measure.channels else "no electrode that all runs share"
         return PoolFigures(notes=(f"There is no {name}, as the rig has {wanted}. Choose others with --channels.",))
@@ -39,7 +40,7 @@ def signal_figures(signal: PoolSignal, definition: Definition, request: MeasureR
         if measure.kind == "snr" and condition not in flicker_hz:
             continue
         estimate = _estimate(signal, epochs, measure, flicker_hz.get(condition or "")) if epochs.kept else None
-        for row, channel in enumerate(channels):
+        for row, channel in ((row, channel) for row, channel in enumerate(channels) if channel in shown):
             value = known(estimate.value[row]) if estimate else None
             figures.append(
                 Figure(
@@ -103,6 +104,6 @@ def _notes(name: str, measure: Measure, cells: Mapping[Cell, Epochs]) -> Iterato
         head = f"{name} lost {rejected} of its {total} trials."
         for channel, count in sum((epochs.too_large for epochs in each), Counter()).most_common(1):
             if count >= rejected / 2:
-                yield f"{head} {channel} passed {measure.reject:g} µV in {count}: see --channels and --reject."
+                yield f"{head} {channel} passed {measure.reject:g} µV in {count}. {_LOOSE_ELECTRODE}"
                 return
         yield f"{head} They are marked as damaged, or do not hold the whole window and baseline."

@@ -111,16 +111,18 @@ def _figures(
     from runner.results.measures.epochs import PoolSignal
     from runner.results.measures.of_signal import signal_figures
 
-    faults += pool.contents[1]
-    signal, by = PoolSignal(pool, request.analysis.mains_hz), request.by or ()
-    parts: list[PoolFigures] = []
-    for definition in definitions if signal.recordings else ():
-        with collected(faults, pool.place):
-            parts.append(signal_figures(signal, definition, request))
-    if pool.files and not signal.recordings:
-        fix = "Name markers or files with --label PATTERN=NAME, or a column of labels with --markers."
-        faults.append(InputError("There are no labelled trials to measure.", fix, pool.place))
-    others = [*of_behaviour.key_figures(pool, by), *of_behaviour.question_figures(pool, by)]
+    by, parts, others = request.by or (), list[PoolFigures](), list[Figure]()
+    # A score may be in the cache, and then no recording need be read.
+    if not request.names or not set(request.names) <= set(SCORED):
+        faults += pool.contents[1]
+        signal = PoolSignal(pool, request.analysis.mains_hz)
+        for definition in definitions if signal.recordings else ():
+            with collected(faults, pool.place):
+                parts.append(signal_figures(signal, definition, request))
+        if pool.files and not signal.recordings:
+            fix = "Name markers or files with --label PATTERN=NAME, or a column of labels with --markers."
+            faults.append(InputError("There are no labelled trials to measure.", fix, pool.place))
+        others += [*of_behaviour.key_figures(pool, by), *of_behaviour.question_figures(pool, by)]
     if request.wants(*SCORED) and (pool.settings or request.analysis.paradigm):
         analysis = replace(request.analysis, run_channels=request.channels)
         result = pool_results(pool, Request(analysis, by=(ELECTRODE,) if ELECTRODE in by else ()), dataset)[0]

@@ -38,8 +38,9 @@ def test_large_damaged_and_cut_off_trials_are_rejected_and_practice_is_not_measu
     def counts(*flags):
         return [row(printed(eegrun, "measure", *flags), channel="Pz")[name] for name in ("trials", "rejected")]
 
-    assert counts() == [3, 4]
-    assert counts("--channels", "Pz") == counts("--measure", "P3", "--reject", "none") == [4, 3]
+    assert counts() == counts("--channels", "Pz") == [3, 4]
+    assert counts("--measure", "P3", "--reject", "150", "--channels", "Pz") == [4, 3]
+    assert counts("--measure", "P3", "--reject", "none") == [4, 3]
 
 
 def test_an_electrode_that_costs_all_trials_is_named(eegrun, dataset):
