@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from runner.cli.flicker_warning import warn_of_flicker
-from runner.cli.result_output import all_faults, print_remarks, print_results
+from runner.cli.result_output import all_faults, print_measures_of_run, print_remarks, print_results
 from runner.core.errors import InputError, RunnerError
 from runner.core.quantities import format_duration, parse_number
 from runner.core.system import ending_signals_call, has_terminal
@@ -134,6 +134,7 @@ def report(request: RunRequest, outcome: RunEnd) -> bool:
         faults = all_faults([result], [])
         print_results([result], faults, "table", across_fingerprints=False)
         print_remarks([result], faults)
+        print_measures_of_run(request.dataset, run)
         if outcome.ending == "complete":
             say(repeat_verdict(result).headline)
         else:
