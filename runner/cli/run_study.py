@@ -12,6 +12,7 @@ from runner.core.errors import InputError, RunnerError
 from runner.core.quantities import format_duration
 from runner.core.system import has_terminal
 from runner.core.wording import listed
+from runner.session.start_up import is_simulated
 from runner.session.study.session import StudySession, require_reason
 
 
@@ -83,7 +84,7 @@ def _run_headless(session: StudySession) -> None:
         due = session.due[0]
         if move := session.electrode_change(due.part):
             say(move)
-            if not session.simulated:
+            if not is_simulated(session.rig.device):
                 raise RunnerError(
                     "The session waits for you.", "Move the electrodes, then give the same command again."
                 )

@@ -109,6 +109,11 @@ class HomeActions:
 
         await self._show_tables("Summary", "summary", summary_text)
 
+    async def compare(self) -> None:
+        from runner.tui.outputs import comparisons_text
+
+        await self._show_tables("Planned comparisons", "compare", comparisons_text)
+
     async def _show_tables(self, title: str, command: str, text: Callable[[Dataset, int], str]) -> None:
         from runner.tui.screens.tables import TablesPage
 
@@ -124,7 +129,7 @@ class HomeActions:
         from runner.tui.outputs import write_export
 
         text = "It leaves out screening answers, notes, dates, and simulated or excluded runs. Name a new folder:"
-        question = Ask("Export a copy to publish", text, f"{self._dataset.root.resolve()}-public", check=_folder)
+        question = Ask("Export a copy to publish", text, f"{self._dataset.root.resolve().name}-public", check=_folder)
         if path := await self._ask(question):
             await self._write("export", partial(write_export, self._dataset, _folder(path)))
 

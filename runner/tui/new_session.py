@@ -10,6 +10,7 @@ from runner.protocols.studies.study import Study
 from runner.protocols.translation import ENGLISH, Translation
 from runner.protocols.translation_file import load_language
 from runner.session.offers import Offer
+from runner.session.resuming import latest_rig
 from runner.session.screening import Enrolment, consented_today, store_objection
 from runner.session.session import Session
 from runner.session.study.session import StudySession
@@ -61,7 +62,7 @@ class NewSession:
             screening = subject.screening(simulated=True)
             self._language = self._known_language(screening.language if screening else None, self._language)
             self._take(Enrolment(subject, None, self._settings.operator))
-            place = "rig"
+            self._session.rig, place = latest_rig(self._dataset, subject) or self._session.rig, "rig"
         while place != "home":
             place = await steps[place]()
 

@@ -23,6 +23,17 @@ def summary_text(dataset: Dataset, width: int) -> str:
     return _with_faults(format_summary(summary, min(width, _WIDEST)), faults)
 
 
+def comparisons_text(dataset: Dataset, width: int) -> str:
+    from runner.reports.measures.comparisons import comparisons_summary
+    from runner.results.measures.findings import compare_planned
+    from runner.results.measures.selection import Scope
+
+    faults: list[RunnerError] = []
+    if not (findings := compare_planned(Scope(dataset), faults)):
+        return _with_faults("The study was last run with no comparison planned under `compare:`.", faults)
+    return _with_faults(format_summary(comparisons_summary(findings), min(width, _WIDEST)), faults)
+
+
 def write_report(dataset: Dataset) -> str:
     from runner.reports.html.report import make_report
 

@@ -134,7 +134,7 @@ class _StudyReader:
             self._faults += refusal.faults
             return None
         self._faults += protocol.parts.faults
-        self._lacks_parts |= bool(protocol.parts.faults)
+        self._lacks_parts |= bool(protocol.parts.faults) or len(asked) < len(written.ask)
         for name in asked.keys() & protocol.parts.questions.keys():
             self._report(node.at("ask"), f"This protocol asks a `{name}` of its own.", "Rename the study's question.")
         self._protocols.append(replace(protocol, name=written.name or protocol.name))

@@ -135,7 +135,8 @@ class StudySession(Session):
         if interrupted:
             request = resume_request(self.dataset, interrupted, electrodes_moved)
         else:
-            plan = self.study.plan_of(part, new_seed() if self.seed is None else self.seed, self.subject.code)
+            seed = new_seed() if self.seed is None else self.seed + part.number
+            plan = self.study.plan_of(part, seed, self.subject.code)
             done = [each for each in self.parts if each.state == "done"]
             plan = plan.model_copy(update={"other_work_s": (self._work_s(done), self._work_s(self.due[1:]))})
             request = RunRequest(self.dataset, self.subject, plan, self.rig, self.study.protocols[part.number])

@@ -62,6 +62,7 @@ class Home(Page[None]):
         Binding("r", "resume", "resume", tooltip="Go on with an interrupted run."),
         Binding("right,left", "app.focus_next", "subjects, runs", key_display="←→", tooltip="Go to the other list."),
         Binding("s", "summary", "summary", tooltip="Show the accuracy of every subject in every task."),
+        Binding("c", "compare", "comparisons", tooltip="Test the comparisons that the study has planned."),
         Binding("p", "report", "report", tooltip="Write the report: one HTML file, to read or to print."),
         Binding("e", "export", "export", tooltip="Write a copy of the dataset that is fit to publish."),
         Binding("d", "details", "details", tooltip="List what is missing, skipped or repeated, and what has changed."),
@@ -270,6 +271,7 @@ class Home(Page[None]):
             "withdraw": self._record,
             "resume": self._interrupted,
             "details": self._status,
+            "compare": self._status and self._status.counted,
             "extra": self._status or self._faults,
         } | dict.fromkeys(("summary", "report", "export"), any(record.runs for record in self._records))
         return bool(needs.get(action, True))
@@ -282,6 +284,9 @@ class Home(Page[None]):
 
     def action_summary(self) -> None:
         self._send_on(lambda actions: actions.summary())
+
+    def action_compare(self) -> None:
+        self._send_on(lambda actions: actions.compare())
 
     def action_report(self) -> None:
         self._send_on(lambda actions: actions.report())

@@ -1,5 +1,6 @@
 """Tables that take a while to compute, as the commands print them."""
 
+import textwrap
 from collections.abc import Callable
 from functools import partial
 from typing import ClassVar
@@ -39,10 +40,14 @@ class TablesPage(Page[None]):
 
     @work
     async def _compute(self) -> None:
+        width = self.app.size.width - 1
         try:
-            self.put("#tables", await look_up(partial(self._text_of_width, self.app.size.width - 1)))
+            text = await look_up(partial(self._text_of_width, width))
         except RunnerError as error:
-            self.put("#tables", Content("\n").join(Content.styled(str(error), "$error").wrap(self.app.size.width - 1)))
+            text = f"✗ {error}"
+        # Sentences are folded. A table's rows stay whole, and scroll sideways.
+        lines = (textwrap.fill(line, width) if "  " not in line else line for line in text.splitlines())
+        self.put("#tables", "\n".join(lines))
 
     def action_back(self) -> None:
         self.leave(None)
