@@ -23,7 +23,7 @@ from runner.core.recording import SIGNAL_KINDS
 from runner.core.roles import needs_decoder
 from runner.display.flashes.forecast import describe_flashing, first_flashing_step
 from runner.protocols.loader import parse_settings, read_protocol
-from runner.protocols.plan import Plan
+from runner.protocols.plan import Plan, Step
 from runner.protocols.planner import make_plan
 from runner.protocols.protocol import Protocol
 from runner.protocols.reading.faults import MOST_FAULTS_SHOWN, Fault, FaultyInput, in_file_order
@@ -180,14 +180,21 @@ def _length(plan: Plan) -> str:
 
 
 def _trials(plan: Plan) -> list[str]:
-    counts = Counter(step.label for step in plan.trials)
+    counts = Counter(step.label for step in plan.trials if not step.spelling)
+    spelt = {step.block: step for step in plan.trials if step.spelling}
     calibrating = Counter(step.label for step in plan.trials if step.role == "calibrate")
     width = max(map(len, counts), default=0)
-    return [f"{counts.total()} in all"] + [
+    return [f"{len(plan.trials)} in all", *map(_spelt, spelt.values())] + [
         f"{label:<{width}}  {counts[label]}" + (f" ({calibrating[label]} to calibrate)" if calibrating[label] else "")
         for label in plan.conditions
         if counts[label]
     ]
+
+
+def _spelt(step: Step) -> str:
+    what = f"“{step.spelling.text}”" if step.spelling and not step.free else "the subject's own text"
+    aim = {"calibrate": ", to calibrate", "practice": ", to practise"}.get(step.role or "", "")
+    return f"{what} on {len(step.shown)} keys{aim}" + (", and any corrections" if step.role == "test" else "")
 
 
 def _score(plan: Plan) -> str:

@@ -68,8 +68,8 @@ class OperatorKeys:
 
     @property
     def _is_free(self) -> bool:
-        shown = self._sequencer.drawn
-        return self._steers or bool(shown and shown.attempt.step.free and shown.attempt.step.spelling)
+        keyboard = self._sequencer.lingering
+        return self._steers or bool(keyboard and keyboard.step.free)
 
     @property
     def _steers(self) -> bool:

@@ -91,6 +91,12 @@ class Engine:
     def present(self) -> Attempt | None:
         return self.playing[0] if self.playing else None
 
+    @property
+    def on_screen(self) -> Attempt | None:
+        """The present attempt, or a speller's last one, whose keyboard stays until its answer comes."""
+        awaited = (attempt for attempt in self._unanswered.values() if attempt.step.types and self.running)
+        return self.present or next(awaited, None)
+
     def tick(self) -> None:
         self.judge()
         if self.running and not self._fitting and not self._start_fit() and self._next_is_due():
@@ -195,7 +201,7 @@ class Engine:
                     again = not (attempt.step.free or attempt.step.types) and self.agenda.requeue(attempt.step)
                     fate = "it comes again at the end of the block" if again else "it is left out"
                     fate = "its answer is typed, but not scored" if attempt.step.types else fate
-                    self.note("requeue", f"A trial of {attempt.step.label} was spoiled by {fault}; {fate}.")
+                    self.note("requeue", f"A trial of {self.told(attempt.step).label} was spoiled by {fault}; {fate}.")
                     if again:
                         continue
             if attempt.status != "redone" and not attempt.step.types:
@@ -260,7 +266,7 @@ class Engine:
 
     def confirm(self) -> None:
         """End a step that waits for a person."""
-        attempt = self.present
+        attempt = self.on_screen
         if attempt and attempt.step.free and attempt.step.spelling:
             self.note("confirm")
             self.speller.finish(attempt.step)
@@ -342,6 +348,10 @@ class Engine:
     def _set_status(self, attempt: Attempt, status: Status, reason: str = "") -> None:
         attempt.status = status
         self._journal(entries.Judged(t=self._clock.now_ns(), attempt=attempt.number, status=status, reason=reason))
+
+    def told(self, step: Step) -> Step:
+        """As the operator knows it. Where a simulated subject looks in free spelling is its own affair."""
+        return self.plan.steps[step.index] if step.free else step
 
     def settle(self, step: Step) -> None:
         self._journal(entries.Settled(t=self._clock.now_ns(), step=step.index))

@@ -7,7 +7,6 @@ from runner.core.recording import MISSED
 from runner.core.roles import counts
 from runner.core.spelling import as_text
 from runner.display.timing.attempt import asks_for_key
-from runner.protocols.plan import Step
 from runner.session.attempt import Attempt
 from runner.session.conductor import Conductor
 from runner.session.engine import Engine
@@ -26,7 +25,7 @@ _PROMPTS: dict[Stage, str] = {
 
 def view_of(conductor: Conductor) -> RunView:
     engine, parts = conductor.engine, conductor.parts
-    now_ns, present = parts.clock.now_ns(), engine.present
+    now_ns, present = parts.clock.now_ns(), engine.on_screen
     waits = present is not None and present.step.kind != "trial" and present.step.until == "operator"
     stage = "waiting" if conductor.stage == "running" and waits else conductor.stage
     unfinished = [attempt.step for attempt in engine.playing if not attempt.is_past_main] + list(engine.agenda.steps)
@@ -39,7 +38,7 @@ def view_of(conductor: Conductor) -> RunView:
     return RunView(
         stage=stage,
         prompt=_AWAITING_ROOM if awaits_room else _PROMPTS.get(stage) or conductor.notice or _prompt(present),
-        step=_as_told(present.step, engine) if present else None,
+        step=engine.told(present.step) if present else None,
         phase=present.phase if present else None,
         phase_left_s=None if phase_end_ns is None else max(phase_end_ns - now_ns, 0) / NS_PER_S,
         upcoming=tuple(later[:_UPCOMING]),
@@ -54,17 +53,12 @@ def view_of(conductor: Conductor) -> RunView:
         live_score=_live_score(engine.trials),
         typed=as_text(engine.speller.line(typing)) if typing else None,
         averages=conductor.averages.chart if conductor.averages else None,
-        markers=tuple(Marker(round(a.onset), _as_told(a.step, engine).label) for a in engine.trials[-_MARKERS:]),
+        markers=tuple(Marker(round(a.onset), engine.told(a.step).label) for a in engine.trials[-_MARKERS:]),
         quality=conductor.channels.quality,
         feedback=conductor.feedback_values,
         chosen=present.chosen if present else None,
         subject_has_keys=_subject_has_keys(conductor),
     )
-
-
-def _as_told(step: Step, engine: Engine) -> Step:
-    """Where a simulated subject looks in free spelling is its own affair."""
-    return engine.plan.steps[step.index] if step.free else step
 
 
 def _subject_has_keys(conductor: Conductor) -> bool:
@@ -82,7 +76,7 @@ def _prompt(present: Attempt | None) -> str:
 
 
 def _left_s(engine: Engine, now_ns: int) -> float:
-    if (present := engine.present) is None:
+    if (present := engine.on_screen) is None:
         return 0.0
     if present.step.free and present.step.spelling:
         return max(present.step.longest_s - engine.speller.spent_s(present.step), 0.0)

@@ -156,6 +156,15 @@ def test_the_operator_ends_free_spelling(spelling):
     assert (end.ending, len(trials_of(end.run))) == ("complete", 2)
 
 
+def test_the_next_letter_waits_for_a_late_answer(spelling, monkeypatch):
+    monkeypatch.setattr(Scripted, "reach_s", lambda *_: (0.0, 2.5))
+    monkeypatch.setattr(Scripted, "response_s", (0.0, 2.5))
+    session, steps = stepped(spelling("AB", "?<AB")), []
+    run_until(session, lambda view: steps.append(view.step) or view.typed == "E")
+    assert None not in steps[steps.index(next(filter(None, steps))) : -1]
+    assert cues(finish(session).run) == "A<AB"
+
+
 @pytest.mark.parametrize("name", ["cvep-speller", "ssvep-speller"])
 def test_the_simulated_subject_spells_with_no_calibration_and_stops_early(tmp_path, eegrun, name):
     request = request_for(tmp_path, name, settings={"text": "hi u"})

@@ -175,3 +175,14 @@ async def test_the_averages_stand_beside_the_traces_and_follow_the_run(dataset, 
         await operator.sees("Traces", "Averages at Pz", "a (3)")
         still.show(averages=averages(4))
         await operator.sees("a (4)")
+
+
+@driven
+async def test_a_spellers_line_is_shown_as_it_is_typed_and_stays_text(dataset, still):
+    rig = Rig(device="openeeg:COM3", channels=("O1", "O2"), reference="Fpz")
+    request = prepare_request(dataset, "cvep-speller", "01", rig, seed=1, screened=True)
+    still.show(stage="running", step=request.plan.trials[0].cued("backspace"), phase="cue", typed="[b]HEX")
+    async with operating(RunApp(request)) as operator:
+        await operator.sees("Typed [b]HEX", "the cue for backspace")
+        still.show(typed="[b]HE")
+        await operator.sees("Typed [b]HE▏")

@@ -159,7 +159,7 @@ class RunPage(LivePage[None]):
         if parameters == ("recalibrate",):
             return stage in run_text.WAYS_ON and any(step.role == "calibrate" for step in self.request.plan.steps)
         if parameters == ("reset",):
-            return bool(self.view.step and self.view.step.free)
+            return bool(self.view.step and self.view.step.steers)
         return stage not in ("saving", "done")
 
     def action_poll(self) -> None:
