@@ -36,6 +36,13 @@ def test_a_duration_in_frames_is_that_many_frames_on_every_screen(tmp_path, refr
     assert [round(light, 1) for light in bench.play_all().run(13)] == [1, 1, 0.5, 0, 0, 0] * 2 + [0]
 
 
+def test_a_late_frame_before_a_phase_in_frames_does_not_shorten_it(tmp_path):
+    bench = Bench(stored(tmp_path, protocol(step="fixation: 50ms, duration: 3 frames")), refresh_hz=144).play_all()
+    bench.window.stalls_s = [0] * 7 + [1.2 / 144]
+    bench.run(20)
+    assert [report.frames for report in bench.find("ended", phase="main")] == [3]
+
+
 def test_a_range_of_frames_draws_whole_ones_and_is_not_the_same_experiment_as_seconds(tmp_path):
     plan = plan_of(tmp_path, protocol(step="repeat: 40, duration: 2..4 frames"))
     assert {step.frames["main"] for step in plan.steps} == {2, 3, 4}

@@ -1,16 +1,18 @@
 """Frames and degrees in a run, where the rig decides what they come to."""
 
 from dataclasses import replace
+from datetime import datetime
+from functools import partial
 
 import pytest
 
 from runner.core.errors import InputError
-from runner.session.start_up import begin_run, check_request, refuse_flashes
+from runner.display.null import NullDisplay
+from runner.session.start_up import begin_run, check_request
 from runner.storage.dataset import Dataset
-from runner.storage.journal.entries import Screen
 from runner.storage.settings import RigCalibration
-from runner.storage.subjects import Subject
-from tests.session.driving import record, request_for, trials_of, write_protocol
+from runner.storage.subjects import Screening, Subject
+from tests.session.driving import record, request_for, stepped, trials_of, write_protocol
 
 DISC = "{a: {show: circle, size: 20deg}}"
 
@@ -37,18 +39,21 @@ def test_a_run_records_its_lengths_and_a_simulation_leaves_none_behind_for_a_rea
     assert request.dataset.settings().distance_cm is None
 
 
-def test_an_unscreened_subject_is_refused_once_the_screen_turns_out_to_be_fast(tmp_path):
+@pytest.fixture
+def fast_screen(monkeypatch):
+    monkeypatch.setattr("runner.display.null.NullDisplay", partial(NullDisplay, refresh_hz=144.0))
+
+
+def test_a_photosensitive_subject_is_refused_once_the_screen_turns_out_to_be_fast(tmp_path, fast_screen):
     protocol = write_protocol(tmp_path, "[{trials: [a], repeat: 9, duration: 15 frames, gap: 15 frames}]", DISC)
-    request = replace(request_for(tmp_path, protocol, device="openeeg:COM3"), subject=Subject(code="02"))
-    refuse_flashes(request, Screen(refresh_hz=60))
+    screening = Screening(at=datetime.now().astimezone(), consent=True, answers={"seizure": True})
+    request = replace(request_for(tmp_path, protocol), subject=Subject(code="02").with_screening(screening))
+    check_request(request)
     with pytest.raises(InputError, match="more than three times"):
-        refuse_flashes(request, Screen(refresh_hz=144))
+        stepped(request)
 
 
-def test_on_a_fast_screen_the_next_trial_is_sent_in_time(tmp_path, monkeypatch):
-    from runner.display.null import NullDisplay
-
-    monkeypatch.setattr(NullDisplay.__init__, "__defaults__", (144.0, False))
+def test_on_a_fast_screen_the_next_trial_is_sent_in_time(tmp_path, fast_screen):
     protocol = write_protocol(tmp_path, "[{trials: [a], repeat: 3, duration: 144 frames}]", DISC)
     first, second, third = (trial.onset_s for trial in trials_of(record(request_for(tmp_path, protocol))))
     assert [second - first, third - second] == pytest.approx([1, 1], abs=0.005)
