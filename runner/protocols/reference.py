@@ -17,8 +17,9 @@ from runner.core import plugins
 from runner.core.files import write_atomically
 from runner.dsp.chain import ChainSpec
 from runner.protocols import language, limits
-from runner.protocols.measures import Epochs, Measure
+from runner.protocols.measures import Epochs, Measure, PlannedComparison
 from runner.protocols.question import Question
+from runner.protocols.studies.language import StudyDocument, WrittenPart, WrittenParts
 from runner.protocols.translation_file import LanguageDocument
 from runner.protocols.values import Span
 
@@ -52,6 +53,10 @@ def _regions() -> dict[str, str]:
         "measures": _table(Measure),
         "epochs": _table(Epochs),
         "limits": _limits(),
+        "study": _table(StudyDocument),
+        "part": _table(WrittenPart),
+        "parts": _table(WrittenParts),
+        "comparison": _table(PlannedComparison),
     }
 
 

@@ -39,36 +39,38 @@ EXAMPLES = [
 
 @pytest.mark.parametrize(("page", "text"), EXAMPLES)
 def test_every_yaml_example_is_sound(eegrun, tmp_path, page, text):
-    """An example is a whole protocol, some of a protocol's top-level keys, or a chain."""
+    """An example is a whole protocol or study, some of a protocol's top-level keys, or a chain."""
     for _, name, content in blocks_of(page):
         if name:
             write(tmp_path, content, name)
     keys = yaml.safe_load(text)
     if "blocks" in keys:
         assert load_yaml_model(write(tmp_path, text), ChainSpec).faults(256) == []
-    elif "steps" in keys:
+    elif "steps" in keys or "session" in keys:
         result = eegrun("check", write(tmp_path, text))
         assert (result.status, result.err) == (0, "")
     else:
         assert load_protocol(write(tmp_path, f"{text}steps: [{{rest: 1s}}]")).steps
 
 
-def test_the_reference_is_current():
-    page = (DOCS / "protocol-reference.md").read_text(encoding="utf-8")
-    assert refreshed(page) == page, "Run: python -m runner.protocols.reference docs/protocol-reference.md"
+@pytest.mark.parametrize("name", ["protocol-reference.md", "studies.md"])
+def test_the_reference_is_current(name):
+    page = (DOCS / name).read_text(encoding="utf-8")
+    assert refreshed(page) == page, f"Run: python -m runner.protocols.reference docs/{name}"
 
 
-def test_the_tutorial_leads_from_an_empty_folder_to_a_result_above_chance(eegrun, tmp_path):
+def test_the_tutorial_leads_from_an_empty_folder_to_a_tested_difference(eegrun, tmp_path):
     printed = {}
     for kind, name, text in blocks_of(DOCS / "tutorial.md"):
         if kind == "yaml":
             write(tmp_path, text, name)
         for command, shown in re.findall(r"^\$ eegrun (.*)\n((?:(?!\$ ).*\n)*)", text, re.MULTILINE):
             words = shlex.split(command)
-            result = eegrun(*words, *(["--seed", 1] if words[0] == "run" else []))
+            result = eegrun(*words, *(["--seed", words[3]] if words[0] == "run" else []))
             assert result.out + result.err == shown if shown else result.status == 0, result.err
             printed[words[0]] = result.out
-    assert "above chance" in printed["summary"]
+    assert "The study is complete" in printed["status"] and "study.html" in printed["report"]
+    assert printed["compare"].count("dB higher in bright than in dim") == 2
 
 
 def test_another_package_adds_a_stimulus_and_a_block_through_entry_points(tmp_path):
