@@ -18,7 +18,8 @@ _TOO_LIGHT_FOR_WHITE = 0.6
 def check_appearance(plan: Plan, viewing: Viewing | None, where: Locator) -> Iterator[Finding]:
     yield from _white_on_white(plan, where)
     yield from _off_screen(viewing, where)
-    yield from (Finding(Weight.NOTE, fault) for fault in _language(plan))
+    if not plan.language.is_english:
+        yield from (Finding(Weight.NOTE, fault) for fault in _language(plan))
 
 
 def _white_on_white(plan: Plan, where: Locator) -> Iterator[Finding]:
@@ -33,7 +34,7 @@ def _off_screen(viewing: Viewing | None, where: Locator) -> Iterator[Finding]:
     seen = viewing or Viewing()
     screen = (seen.aspect, 1.0)
     for label, stimulus in where.stimuli:
-        angles = angles_of(scaled(stimulus, seen))
+        angles = angles_of(stimulus)
         if keys := [key for key in ("position", "size") if key in angles]:
             drawn = scaled(stimulus, seen)
             size = getattr(drawn, "size", 0.0)
@@ -48,7 +49,7 @@ def _language(plan: Plan) -> Iterator[Fault]:
     language = plan.language
     yield from cautions(language)
     yield from untranslated(language, phrases_of(plan))
-    if words := [] if language.is_english else [word for word in stimulus_words(plan) if may_be_english(word)]:
+    if words := [word for word in stimulus_words(plan) if may_be_english(word)]:
         cause = f"Words that are the stimulus are not translated, and their keys stay the same: {_quoted(words)}."
         yield Fault(None, cause, f"For {language.name} words, write them and their keys into the protocol.")
 
