@@ -88,6 +88,9 @@ def merge(
     for folder in source.dataset.unexported() if source.is_whole else ():
         fix = f"Run this, and then import again: {source.dataset.command('recover')}"
         faults.append(RunnerError("This run is under way, or was left by a crash.", fix, folder.path))
+    for label in set(labels) - {run.key.subject for run in inventory.runs}:
+        if damage := merger.people[label].damage:
+            faults.append(RunnerError(damage, "It may hold a yes in the screening. Restore it, and import again."))
     labels = [label for label in labels if not merger.people[label].damage]
     unanswered: list[tuple[Subject, Subject]] = []
     for label in labels:

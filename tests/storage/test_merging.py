@@ -99,3 +99,10 @@ def test_a_damaged_run_is_named_and_stays_out(lab, eegrun, ending):
     done = eegrun("import", "sessions", "--sessions", "merged")
     assert (done.status, ending in done.err) == (1, True)
     assert [run.key.subject for run in Dataset("merged").runs()] == ["02"]
+
+
+def test_a_record_that_cannot_be_read_is_named_even_with_no_run(lab, other, eegrun):
+    screen(other, "06", YES)
+    (other.source_dir / "sub-06/subject.json").write_bytes(b"")
+    done = eegrun("import", "other", "--as", "1=03")
+    assert (done.status, "sub-06" in done.err, len(lab.runs())) == (1, True, 4)
