@@ -41,6 +41,7 @@ def test_large_damaged_and_cut_off_trials_are_rejected_and_practice_is_not_measu
     assert counts() == counts("--channels", "Pz") == [3, 4]
     assert counts("--measure", "P3", "--reject", "150", "--channels", "Pz") == [4, 3]
     assert counts("--measure", "P3", "--reject", "none") == [4, 3]
+    assert counts("--measure", "P3", "--window", "1.1:1.3", "--baseline", "none") == [6, 1]
 
 
 def test_an_electrode_that_costs_all_trials_is_named(eegrun, dataset):
