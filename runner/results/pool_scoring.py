@@ -89,6 +89,9 @@ class PoolJob:
             return ""
         if settings is None and self._is_imported:
             return "It was imported with no paradigm. Give its file to: eegrun score --paradigm NAME"
+        stored = [run.facts.measuring for run in self.pool.runs if run.facts.measuring]
+        if settings is None and any(each.measures or each.frequencies_hz for each in stored):
+            return "Its protocol has measures and no score. To see them, run: eegrun measure"
         is_own = bool(own and settings and own.paradigm == settings.paradigm and not self._is_imported)
         return _nothing_to_score(recordings, settings, is_own)
 

@@ -221,8 +221,5 @@ def _shared(remarks: Iterable[tuple[str, Iterable[str]]]) -> Iterator[str]:
 
 def _recorded(result: Result) -> str:
     poor = f" The calibration is poor. {result.poor_calibration}" if result.poor_calibration else ""
-    stored = [run.facts.measuring for run in result.runs if run.facts.measuring and not result.settings]
-    has_measures = any(each.measures or each.frequencies_hz for each in stored)
-    measured = " For its measures, run: eegrun measure" if has_measures else ""
     length = format_duration(sum(run.duration_s for run in result.runs))
-    return f"{result.title}, {counted(len(result.runs), 'run')}, {length}: {result.reason}{poor}{measured}"
+    return f"{result.title}, {counted(len(result.runs), 'run')}, {length}: {result.reason}{poor}"
