@@ -18,6 +18,8 @@ from runner.scoring.trial_set import TrialSet, cut
 from runner.scoring.validation import fit_fold, plan_folds
 
 _FOLDS = 5
+_MOST_EVIDENCE = 3.0
+"""Of one flash. The subject misses some flashes and is startled by others, so none may decide a letter alone."""
 
 
 class SpellerDecoder(Decoder):
@@ -66,7 +68,8 @@ class SpellerDecoder(Decoder):
             return None
         # An item that no trial was cued for is on the screen all the same.
         totals = dict.fromkeys(self._setup.labels, 0.0)
-        for mark, ratio in zip(selection.marks, self.flash_ratios(selection).tolist(), strict=True):
+        ratios = _MOST_EVIDENCE * np.tanh(self.flash_ratios(selection) / _MOST_EVIDENCE)
+        for mark, ratio in zip(selection.marks, ratios.tolist(), strict=True):
             for item in mark.items:
                 totals[item] = totals.get(item, 0.0) + ratio
         return Posterior.from_log_odds(list(totals), np.array(list(totals.values())))
