@@ -4,8 +4,15 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from pydantic import Field
 
 from runner.core.arrays import FloatArray
+from runner.core.models import Options
+
+
+class StoppingOptions(Options):
+    confidence: float = Field(default=0.95, ge=0.5, lt=1)
+    """A trial that may stop early does so once one target is this probable. Higher is slower and surer."""
 
 
 @dataclass(frozen=True, eq=False)

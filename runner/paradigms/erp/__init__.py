@@ -10,6 +10,7 @@ from runner.scoring.decoder import Decoder, Setup
 from runner.scoring.paradigm import Paradigm
 from runner.scoring.rules import Fault, label_key
 from runner.scoring.score import Score
+from runner.scoring.stopping import StoppingOptions
 
 if TYPE_CHECKING:
     from runner.scoring.trial_set import TrialSet
@@ -31,6 +32,7 @@ class Erp(Paradigm):
             "lda": "the samples of each epoch at 20 Hz, into a linear discriminant with Ledoit-Wolf shrinkage",
         }
     )
+    options = StoppingOptions
     advice = (
         "Check the electrodes and their reference, that the subject attended and seldom blinked, and that the markers "
         "are on time (`eegrun doctor` measures their delay). Evoked responses are small, so more trials help."

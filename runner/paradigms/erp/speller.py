@@ -13,7 +13,7 @@ from runner.paradigms.erp.thinning import Thinning
 from runner.scoring.auc import area_under_curve
 from runner.scoring.decoder import Answer, Decoder, Selection, Setup
 from runner.scoring.rules import ScoringRules
-from runner.scoring.stopping import Posterior
+from runner.scoring.stopping import Posterior, StoppingOptions, StoppingRule
 from runner.scoring.trial_set import TrialSet, cut
 from runner.scoring.validation import fit_fold, plan_folds
 
@@ -25,6 +25,7 @@ _MOST_EVIDENCE = 3.0
 class SpellerDecoder(Decoder):
     def __init__(self, setup: Setup) -> None:
         self._setup = setup
+        self.stopping_rule = StoppingRule(StoppingOptions.model_validate(setup.settings.options).confidence)
         self._kind = ShrinkageLda if setup.method == "lda" else MatchedFilter
         self._thinning = Thinning(setup, self._kind.rate_hz)
 
