@@ -62,6 +62,20 @@ def test_looking_away_at_first_does_not_lock_a_wrong_model_in():
     assert all(outcome.answer == outcome.label for outcome in score.outcomes[-12:])
 
 
+@pytest.mark.parametrize("seed", [0, 2])
+def test_a_response_too_weak_for_one_trial_is_found_in_many(seed):
+    codes = {f"T{number}": code for number, code in enumerate(gold_codes(63)[:20])}
+    score = scored([record(list(codes) * 2, codes, response_uv=0.9, seed=seed)], codes=codes)
+    # With these seeds the first answers are wrong, and a model that only believed itself would stay at 5%.
+    assert mean(outcome.answer == outcome.label for outcome in score.outcomes[20:]) >= 0.35
+
+
+def test_only_the_latest_trials_are_remembered(monkeypatch):
+    monkeypatch.setattr("runner.paradigms.cvep.uncalibrated.learner._MEMORY", 4)
+    score = scored([record("ABCD" * 3, response_uv=8), record("ABCD" * 3, response_uv=-3, delay_s=0.05)])
+    assert all(outcome.answer == outcome.label for outcome in score.outcomes[-6:])
+
+
 def test_an_artefact_spoils_no_later_trial():
     run = record("ABCD" * 2, channels=2)
     run.data[:, 500:600] += np.random.default_rng(0).normal(0, 3000, (2, 100))

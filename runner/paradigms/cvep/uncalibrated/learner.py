@@ -1,100 +1,75 @@
-"""Bayesian inference over the labels of all trials so far, with the response integrated out.
+"""Bayesian inference over the labels of all trials so far. Several histories stay alive, so that none can lock in."""
 
-A history is one guess at all those labels. Several are kept, so that a wrong first answer can be given up later.
-"""
-
-from dataclasses import dataclass
+from collections import deque
 
 import numpy as np
 from scipy.special import logsumexp
 
 from runner.core.arrays import FloatArray
+from runner.paradigms.cvep.uncalibrated.histories import History, SeenTrial, log_evidence, log_priors
 from runner.paradigms.cvep.uncalibrated.noise import Noise, calm_weights, with_past
-from runner.paradigms.cvep.uncalibrated.prior import SHAPES
+from runner.paradigms.cvep.uncalibrated.relabelling import best_guesses
+from runner.paradigms.cvep.whitening import ORDER
 
 _HISTORIES = 8
 _HOPELESS = 10.0
 """A history whose log-probability lies this far below the best is dropped."""
-_SOURCES = 2
-"""The response lies in this many mixtures of the channels."""
-_NOT_LOOKING = 0.1
-
-
-@dataclass(frozen=True, eq=False)
-class _History:
-    """With X the shapes' responses to the codes that it guesses, and Y the signal with its past."""
-
-    precision: FloatArray
-    """I + X'X"""
-    cross: FloatArray
-    """X'Y. It is whitened anew at each look, as more is known of the noise."""
-    log_prior: float
+_MEMORY = 100
+_RELABEL_SHARE = 0.15
+"""The trials are labelled afresh once this share of them is new."""
 
 
 class Look:
-    """One trial so far, weighed under every history and code."""
+    """One trial so far, weighed under every history and label."""
 
     def __init__(self, learner: "Learner", signal: FloatArray, responses: FloatArray) -> None:
-        rows = with_past(signal)
+        """The signal begins before the window, to which the responses belong."""
+        rows, count = with_past(signal), responses.shape[1]
         self.noise = learner.noise.with_rows(rows, learner.rate_hz)
-        self._histories = learner.histories
-        whitener = self.noise.whitener()
-        self._rows = rows[-responses.shape[1] :]
-        white = rows @ whitener
-        weights = calm_weights(white**2, learner.rate_hz)[-len(self._rows) :]
-        self._weighted = (responses * weights[:, np.newaxis]).swapaxes(1, 2)
-        # The last candidate is that the subject did not look, which adds nothing.
-        self._grams = _with_zeros(self._weighted @ responses)
-        crosses = _with_zeros(self._weighted @ white[-len(self._rows) :])
-        self._log_priors = np.log([*[(1 - _NOT_LOOKING) / len(responses)] * len(responses), _NOT_LOOKING])
-        self._log_odds = self._log_priors + np.array(
+        self.whitener = self.noise.whitener()
+        weights = calm_weights((rows @ self.whitener) ** 2, learner.rate_hz)[-count:]
+        self.trial = SeenTrial(signal[-count - ORDER :], weights, responses)
+        grams, crosses = map(_with_zeros, (self.trial.grams, self.trial.crosses(self.whitener)))
+        self.by_history = log_priors(len(responses)) + np.array(
             [
-                h.log_prior + _log_evidence(h.precision + self._grams, h.cross @ whitener + crosses)
-                for h in self._histories
+                h.log_prior + log_evidence(h.precision + grams, h.cross @ self.whitener + crosses)
+                for h in learner.histories
             ]
         )
 
     @property
     def log_odds(self) -> FloatArray:
         """Of each code, and last of none."""
-        return np.asarray(logsumexp(self._log_odds, axis=0))
-
-    def best_histories(self) -> list[_History]:
-        odds, histories = self._log_odds, []
-        for place in np.argsort(-odds, axis=None)[:_HISTORIES]:
-            number, code = divmod(int(place), odds.shape[1])
-            if odds[number, code] > odds.max() - _HOPELESS:
-                old = self._histories[number]
-                cross = old.cross + (self._weighted[code] @ self._rows if code < len(self._weighted) else 0)
-                histories.append(
-                    _History(old.precision + self._grams[code], cross, old.log_prior + self._log_priors[code])
-                )
-        return histories
+        return np.asarray(logsumexp(self.by_history, axis=0))
 
 
 class Learner:
     def __init__(self, channels: int, rate_hz: float) -> None:
         self.rate_hz = rate_hz
         self.noise = Noise.unknown(channels)
-        self.histories = [_History(np.eye(SHAPES), np.zeros((SHAPES, len(self.noise.products))), 0.0)]
+        self.histories = [History.of((), (), len(self.noise.products))]
+        self._trials: deque[SeenTrial] = deque()
+        self._new = 0
 
     def learn(self, look: Look) -> None:
-        self.noise, self.histories = look.noise, look.best_histories()
+        self.noise, self._new = look.noise, self._new + 1
+        self._trials.append(look.trial)
+        sure = np.eye(look.by_history.shape[1])
+        best = (divmod(int(place), len(sure)) for place in np.argsort(-look.by_history, axis=None)[:_HISTORIES])
+        histories = [self.histories[number].with_trial(look.trial, sure[label]) for number, label in best]
+        if len(self._trials) > _MEMORY:
+            oldest = self._trials.popleft()
+            histories = [history.without_first(oldest) for history in histories]
+        if self._new >= _RELABEL_SHARE * len(self._trials):
+            guesses = best_guesses(self._trials, look.whitener)
+            histories.append(History.of(self._trials, list(guesses), len(look.whitener)))
+            self._new = 0
+        stacks = np.array([h.precision for h in histories]), np.array([h.cross @ look.whitener for h in histories])
+        odds = log_evidence(*stacks) + [history.log_prior for history in histories]
+        kept = [number for number in np.argsort(-odds)[:_HISTORIES] if odds[number] > odds.max() - _HOPELESS]
+        self.histories = [histories[number] for number in kept]
 
 
 def _with_zeros(stack: FloatArray) -> FloatArray:
+    """Not looking adds nothing."""
     return np.concatenate([stack, np.zeros_like(stack[:1])])
-
-
-def _log_evidence(precisions: FloatArray, crosses: FloatArray) -> FloatArray:
-    """For each of a stack, how much likelier the signal is with a response than with none."""
-    # The factor of the bordered matrix holds both the determinant and the solved system.
-    sources = crosses.shape[2]
-    bordered = np.zeros((len(crosses), SHAPES + sources, SHAPES + sources))
-    bordered[:, :SHAPES, :SHAPES], bordered[:, SHAPES:, :SHAPES] = precisions, crosses.swapaxes(1, 2)
-    bordered[:, SHAPES:, SHAPES:] = (1 + (crosses**2).sum(axis=(1, 2)).max()) * np.eye(sources)
-    factors = np.linalg.cholesky(bordered)
-    solved = factors[:, SHAPES:, :SHAPES]
-    explained = np.linalg.eigvalsh(solved @ solved.swapaxes(1, 2))[:, -_SOURCES:]
-    log_roots = np.log(np.diagonal(factors, axis1=1, axis2=2)[:, :SHAPES]).sum(axis=1)
-    return np.asarray(explained.sum(axis=1) / 2 - explained.shape[1] * log_roots)

@@ -38,9 +38,9 @@ class ResponsePrior:
     def responses(self, start_s: float, rows: int) -> FloatArray:
         """(codes, rows, SHAPES): each shape's response to each code, from this time after the onset."""
         if start_s not in self._made or self._made[start_s].shape[1] < rows:
-            self._made = {
-                start_s: self._events(start_s, max(rows, round(_TYPICAL_S * self._rate_hz)) * 2) @ self._shapes
-            }
+            # Made well ahead, so that a growing trial seldom waits for more.
+            ahead = 2 * max(rows, round(_TYPICAL_S * self._rate_hz))
+            self._made[start_s] = self._events(start_s, ahead) @ self._shapes
         return self._made[start_s][:, :rows]
 
     def _events(self, start_s: float, rows: int) -> FloatArray:
