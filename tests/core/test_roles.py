@@ -1,4 +1,4 @@
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from runner.core.recording import Event
@@ -8,6 +8,7 @@ C, T, P, F = "calibrate", "test", "practice", "free"
 
 
 @given(st.lists(st.sampled_from([C, T, P, F, None]), max_size=12))
+@example([C, F, C, T])
 def test_a_trial_is_served_by_the_latest_calibration_trials_that_no_test_parts(roles):
     served = {index: fold.train for fold in calibration_folds(roles) for index in fold.test}
     assert sorted(served) == [index for index, role in enumerate(roles) if role != C]

@@ -3,16 +3,19 @@ from dataclasses import replace
 import pytest
 
 from runner.core.errors import InputError
-from runner.session.decoding.earlier_calibration import find_saved
-from tests.session.driving import record, request_for, write_protocol
+from runner.session.decoding.earlier_calibration import find_saved, load_calibration
+from tests.session.driving import finish, in_trial, record, request_for, run_until, stepped, write_protocol
 
 
 @pytest.fixture(scope="module")
 def saved(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("saved")
+    return record(calibration(tmp_path_factory.mktemp("saved")))
+
+
+def calibration(folder):
     conditions = "{a: {show: flicker, frequency: 13}, b: {show: flicker, frequency: 17}}"
     path = write_protocol(folder, "[{trials: [a, b], role: calibrate, duration: 1s}]", conditions, "score: ssvep")
-    return record(request_for(folder, path, channels=("Oz",)))
+    return request_for(folder, path, channels=("Oz",))
 
 
 def test_a_simulated_calibration_never_serves_a_real_subject_nor_a_real_one_a_simulation(saved):
@@ -34,3 +37,23 @@ def test_a_calibration_on_other_targets_is_not_accepted(saved, other):
 def test_a_calibration_on_other_channels_is_not_accepted(saved):
     with pytest.raises(InputError, match="no saved"):
         find_saved([saved], saved.facts.score, ["Oz", "POz"], simulated=True)
+
+
+@pytest.mark.parametrize("facts", [{"excluded": "a loose electrode"}, {"ending": "aborted"}])
+def test_a_run_that_was_excluded_or_not_finished_is_not_accepted(saved, facts):
+    with pytest.raises(InputError, match="no saved"):
+        find_saved([replace(saved, facts=saved.facts.model_copy(update=facts))], saved.facts.score, ["Oz"], True)
+
+
+def test_a_cut_trial_does_not_calibrate_and_nor_does_a_channel_marked_bad(tmp_path):
+    session = stepped(calibration(tmp_path), unattended=True)
+    run_until(session, in_trial(2))
+    session.act("pause")
+    session.act("confirm")
+    run = finish(session).run
+    (recording,) = load_calibration([run], [run.facts.uid], ["Oz"]).recordings
+    assert (len(run.load().trials), [trial.status for trial in recording.trials]) == (3, ["ok", "ok"])
+    table = run.file("channels.tsv")
+    table.write_text(table.read_text(encoding="utf-8").replace("good", "bad", 1), encoding="utf-8")
+    with pytest.raises(InputError, match="no saved"):
+        find_saved([run], run.facts.score, ["Oz"], simulated=True)

@@ -96,6 +96,7 @@ def test_a_second_writer_is_turned_away(dataset):
         ([Screening(at=NOW, consent=True, simulated=True)], "no photosensitivity screening"),
         ([Screening(at=NOW, consent=False)], "not consenting"),
         ([Screening(at=NOW, consent=True, answers={"seizure": True})], "answered yes"),
+        ([Screening(at=NOW, consent=True, answers={"light": True}), Screening(at=NOW, consent=True)], "answered yes"),
     ],
 )
 def test_flicker_needs_a_real_screening_with_no_yes(screenings, refusal):

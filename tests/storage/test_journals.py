@@ -1,5 +1,6 @@
 import errno
 import tempfile
+import threading
 
 import numpy as np
 import pytest
@@ -103,3 +104,13 @@ def test_a_full_disk_loses_no_byte(tmp_path, monkeypatch, room_returns):
     file.close()
     adopt_rescue(file.path)
     assert (file.path.read_bytes(), rescue_files(file.path)) == (b"abcdefghi", [])
+
+
+def test_a_journal_is_forced_onto_the_disk_while_it_is_open(tmp_path, monkeypatch):
+    synced = threading.Event()
+    monkeypatch.setattr("os.fsync", lambda descriptor: synced.set())
+    file = AppendFile(tmp_path / "journal")
+    file.append(b"sample")
+    was_synced = synced.wait(30)
+    file.close()
+    assert was_synced
