@@ -4,7 +4,9 @@ from collections.abc import Iterator
 from itertools import islice, pairwise
 
 from runner.protocols.measures import PlannedComparison
+from runner.protocols.reading.faults import Fault
 from runner.protocols.studies.plan import PartSequence, StudyPart, StudyPlan
+from runner.protocols.studies.study import Study
 from runner.session.pooling_differences import outline_changes
 from runner.storage.dataset import Dataset
 from runner.storage.studies import study_history
@@ -16,6 +18,25 @@ def pending_changes(dataset: Dataset, plan: StudyPlan, simulated: bool | None = 
     """How the file differs from the study as it was last run."""
     versions = study_history(dataset).of_kind(simulated)
     return list(describe_changes(versions[-1].plan, plan)) if versions else []
+
+
+def changed_scales(dataset: Dataset, study: Study, simulated: bool) -> list[Fault]:
+    """Answers are pooled by their question's name, so a name must keep its scale."""
+    asked = {name: question for part in study.plan.parts for name, question in part.questions.items()}
+    changed = dict.fromkeys(
+        name
+        for version in study_history(dataset).of_kind(simulated)
+        for part in version.plan.parts
+        for name, was in part.questions.items()
+        if name in asked and asked[name].outline != was.outline
+    )
+    return [
+        study.root.at("questions", name).fault(
+            f"Earlier subjects had other answers to choose from for `{name}`, so new ones cannot pool with theirs.",
+            f"Undo the change, or give the question a new name, such as `{name}2`.",
+        )
+        for name in changed
+    ]
 
 
 def past_changes(dataset: Dataset) -> list[str]:
@@ -78,7 +99,7 @@ def _part_changes(old: StudyPart, new: StudyPart) -> Iterator[str]:
         if was is None or became is None:
             yield f"{new.name} {'now asks' if became else 'no longer asks'} `{name}`. Its runs still pool."
         elif was.outline != became.outline:
-            yield f"`{name}` after {new.name} has other answers to choose from, which will not pool with earlier ones."
+            yield f"`{name}` after {new.name} has other answers to choose from, so it needs a new name."
         elif was != became:
             yield f"`{name}` after {new.name} is worded differently. Its answers still pool."
 

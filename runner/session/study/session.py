@@ -5,6 +5,7 @@ from datetime import datetime
 from typing import Literal
 
 from runner.core.errors import InputError, RunnerError, suggest
+from runner.protocols.reading.faults import FaultyInput
 from runner.protocols.studies.plan import StudyPart
 from runner.protocols.studies.study import Study
 from runner.session.offers import Offer
@@ -15,7 +16,7 @@ from runner.session.screening import consented_today
 from runner.session.session import Session
 from runner.session.start_up import is_simulated
 from runner.session.study.allocation import allocate
-from runner.session.study.changes import pending_changes
+from runner.session.study.changes import changed_scales, pending_changes
 from runner.session.study.electrodes import PassedCheck, montage
 from runner.session.study.progress import PartProgress, SubjectProgress, subject_progress
 from runner.storage.export import recover
@@ -50,6 +51,8 @@ class StudySession(Session):
         """
         dataset, plan, subject = self.dataset, self.study.plan, self.enrolment.subject
         require_same_study(dataset, self.study.path, plan)
+        if faults := changed_scales(dataset, self.study, self.simulated):
+            raise FaultyInput(*faults)
         if self.wanted_visit and self.wanted_visit > plan.visits:
             fix = f"Choose a visit up to {plan.visits}, or raise `visits` in {self.study.path}."
             raise InputError(f"The study has no visit {self.wanted_visit}.", fix)
