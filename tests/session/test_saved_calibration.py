@@ -53,7 +53,6 @@ def test_a_cut_trial_does_not_calibrate_and_nor_does_a_channel_marked_bad(tmp_pa
     run = finish(session).run
     (recording,) = load_calibration([run], [run.facts.uid], ["Oz"]).recordings
     assert (len(run.load().trials), [trial.status for trial in recording.trials]) == (3, ["ok", "ok"])
-    table = run.file("channels.tsv")
-    table.write_text(table.read_text(encoding="utf-8").replace("good", "bad", 1), encoding="utf-8")
+    run.file("channels.tsv").write_text("name\ttype\tunits\tstatus\nOz\tEEG\tuV\tbad\n", encoding="utf-8")
     with pytest.raises(InputError, match="no saved"):
         find_saved([run], run.facts.score, ["Oz"], simulated=True)
