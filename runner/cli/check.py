@@ -131,7 +131,7 @@ def _check_study(
 ) -> tuple[str, dict[str, list[str]]]:
     from runner.cli.check_study import study_notes, study_rows
     from runner.protocols.studies.loader import read_study
-    from runner.session.study.changes import pending_changes
+    from runner.session.study.changes import changed_scales, pending_changes
     from runner.storage.studies import require_same_study
 
     study = read_study(file, language)
@@ -142,11 +142,12 @@ def _check_study(
         for found in inspect(plan, rig_for(plan, part.channels), study.protocols[part.number]):
             is_general = found.fault in cautions(plan.language)
             findings.append(found if is_general else Finding(found.weight, study.at_part(part, found.fault)))
-    _judge(study.faults, [*dict.fromkeys(findings), *_own_words(study.language, study.plan.consent)])
-    changes = []
+    changes, faults = [], list(study.faults)
     with suppress(InputError):  # Another study's dataset has no bearing on this one.
         require_same_study(dataset := Dataset(sessions), study.path, study.plan)
         changes = pending_changes(dataset, study.plan)
+        faults += changed_scales(dataset, study, simulated=False)
+    _judge(faults, [*dict.fromkeys(findings), *_own_words(study.language, study.plan.consent)])
     return study.plan.name, study_rows(study.plan, plans) | {"changed": changes}
 
 

@@ -17,6 +17,9 @@ if TYPE_CHECKING:
     from runner.session.study.progress import PartProgress
     from runner.session.study.status import StudyStatus
 
+_WIDEST = 110
+_CELL = len("✓ 100%")
+
 
 def command(
     study: Annotated[str | None, typer.Argument(metavar="[STUDY]", help="By default the dataset's own study.")] = None,
@@ -45,18 +48,29 @@ def _text(status: "StudyStatus", results: "Sequence[Result]") -> str:
     from runner.reports.summary.terminal import format_summary
     from runner.session.study.status import LEGEND, part_cell, result_of
 
-    plan, rows = status.plan, []
-    for each in status.subjects:
-        for visit in each.visits:
-            cells = {part.part.name: part_cell(part, result_of(part, results)) for part in visit.parts}
-            who = [each.subject.code + (" (simulated)" if each.simulated else "")]
-            who += [each.group or ""] if plan.groups else []
-            rows.append(Row((*who, str(visit.number), *(cells.get(task, "") for task in plan.tasks))))
-    columns = ("subject", *(["group"] if plan.groups else []), "visit", *plan.tasks)
-    title = f"{plan.name}: {status.tally}"
-    tables = (Table(title, columns, tuple(rows), (LEGEND,), words=columns),) if rows else ()
-    width, lists = min(shutil.get_terminal_size().columns, 110), status.lists()
-    body = format_summary(Summary(tables, lists), width) if tables or lists else ""
+    plan, width = status.plan, min(shutil.get_terminal_size().columns, _WIDEST)
+    fixed = ("subject", *(["group"] if plan.groups else []), "visit")
+    rows = [
+        (
+            (
+                each.subject.code + (" (simulated)" if each.simulated else ""),
+                *([each.group or ""] if plan.groups else []),
+                str(visit.number),
+            ),
+            {part.part.name: part_cell(part, result_of(part, results)) for part in visit.parts},
+        )
+        for each in status.subjects
+        for visit in each.visits
+    ]
+    room = width - sum(max(map(len, column)) + 1 for column in zip(fixed, *(who for who, _ in rows), strict=True))
+    across = max(room // (max(_CELL, *map(len, plan.tasks)) + 1), 1)
+    title, tables = f"{plan.name}: {status.tally}", []
+    for first in range(0, len(plan.tasks) if rows else 0, across):
+        tasks = plan.tasks[first : first + across]
+        lines = tuple(Row((*who, *(cells.get(task, "") for task in tasks))) for who, cells in rows)
+        footer, columns = () if plan.tasks[first + across :] else (LEGEND,), (*fixed, *tasks)
+        tables.append(Table("More parts" if first else title, columns, lines, footer, words=columns))
+    body = format_summary(Summary(tuple(tables), status.lists()), width) if tables or status.lists() else ""
     return "\n\n".join(filter(None, ("" if tables else title, body, status.next_step)))
 
 

@@ -149,7 +149,6 @@ def test_a_part_goes_on_from_where_it_was_cut_even_at_its_question(dataset, mome
         ("- base", "- base\n  - eyes", "The part eyes is new"),
         ("  - base\n", "", "The part base is gone"),
         ("counterbalance", "listed", "The order of the parts has changed"),
-        ("1..7", "1..5", "has other answers to choose from, which will not pool"),
         ("How was", "How nice was", "Its answers still pool"),
         ("visits: 2", "visits: 3", "`visits` was 2, and is 3"),
         ("compare:", "compare:\n  - {measure: comfort, by: visit}", "comfort by visit was added after recording began"),
@@ -162,6 +161,15 @@ def test_a_change_after_the_first_subject_is_told_and_kept(dataset, old, new, sa
     assert session.changes and all(said in change for change in session.changes)
     pretend(session, "calm")
     assert not begun(dataset, "03").changes and said in read_status(dataset).changes[0]
+
+
+def test_answers_on_two_scales_never_share_a_name(dataset):
+    pretend(begun(dataset), "base")
+    write_study(dataset.root.parent, STUDY.replace("1..7", "0..100"))
+    with pytest.raises(InputError, match=r"study.yaml:5:3: Earlier subjects had other answers"):
+        begun(dataset, "02")
+    write_study(dataset.root.parent, STUDY.replace("1..7", "0..100").replace("comfort", "comfort2"))
+    assert "calm now asks `comfort2`. Its runs still pool." in begun(dataset, "02").changes
 
 
 def test_an_edit_of_a_protocol_is_a_change_of_the_study_but_a_new_wording_is_not(dataset):

@@ -74,7 +74,7 @@ class StudyStatus:
     @property
     def next_step(self) -> str:
         for subject, visit in self.today:
-            return f"Next: subject {subject.subject.code} goes on with {_due(visit)} in visit {visit.number}."
+            return f"Next: subject {subject.subject.code} goes on with {_due(visit, most=3)} in visit {visit.number}."
         steps = [f"subject {each.subject.code} for visit {_first_due(each)}" for each in self.waiting[:1]]
         steps += [f"a new subject, {self.new_code}"] if self.new_code else []
         if steps and (self.waiting or self.plan.subjects or not self.counted):
@@ -102,8 +102,9 @@ class StudyStatus:
         return {heading: lines for heading, lines in lists.items() if lines}
 
 
-def _due(visit: VisitProgress) -> str:
-    return listed([f"the rest of {each.part.name}" if each.interrupted else each.part.name for each in visit.due])
+def _due(visit: VisitProgress, most: int | None = None) -> str:
+    names = [f"the rest of {each.part.name}" if each.interrupted else each.part.name for each in visit.due]
+    return listed(names if most is None or len(names) <= most else [names[0], f"{len(names) - 1} more parts"])
 
 
 def _first_due(subject: SubjectProgress) -> int:

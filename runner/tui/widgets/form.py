@@ -144,7 +144,7 @@ class FormPage(Page[Result | None]):
     def action_step(self, step: int) -> None:
         self._reached_by_letter, text = None, self.focused
         if isinstance(text, VerticalScroll) and 0 <= text.scroll_y + step <= text.max_scroll_y:
-            text.scroll_relative(y=step, animate=False)
+            text.scroll_relative(y=step, animate=False, immediate=True)
             return
         (self.focus_next if step > 0 else self.focus_previous)()
 
