@@ -18,7 +18,9 @@ if sys.platform != "linux":
 
     from runner.core import child_process
 
+    # No child may open a window. `putenv` reaches those that inherit the environment, and leaves `os.environ` alone.
     child_process._ONE_THREAD["SDL_VIDEODRIVER"] = "dummy"
+    os.putenv("SDL_VIDEODRIVER", "dummy")
 os.environ["SDL_AUDIODRIVER"] = "dummy"
 os.environ["EEGRUN_NO_NETWORK_SEARCH"] = "1"  # LSL's search would multicast to the network.
 

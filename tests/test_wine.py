@@ -39,7 +39,7 @@ while user.GetForegroundWindow() == window:
 def rig(tmp_path, xvfb):  # noqa: F811
     """`command`'s arguments for a Windows that has this test's screen, and its `port` as COM33."""
     # Wine keeps the screen of its first program until its last one has ended.
-    subprocess.run([WINE, "--wait"], check=True, timeout=PATIENCE_S)
+    subprocess.run([WINE, "--stop"], check=True, timeout=PATIENCE_S)
     env = xvfb.env | {"SDL_VIDEODRIVER": "windows", "EEGRUN_WINE_COM33": str(tmp_path / "port")}
     return {"env": env, "executable": WINE}
 

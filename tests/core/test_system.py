@@ -18,11 +18,12 @@ off_windows = pytest.mark.skipif(sys.platform == "win32", reason="Windows needs 
 
 # As Windows does it: a new thread calls the handlers, and the process is ended as soon as they have answered.
 CLOSED_IN_A_TRIAL = """
-import ctypes, os, sys, threading
+import ctypes, os, sys, threading, time
 from runner.cli import running
 from runner.cli.main import program
 
 def close_console():
+    time.sleep(1)  # Well into the trial.
     ctypes.windll.kernel32.CtrlRoutine(2)
     os._exit(99)
 
@@ -37,7 +38,8 @@ sys.exit(program())
 
 @on_windows
 @pytest.mark.realtime
-def test_closing_the_console_saves_the_run(tmp_path):
+def test_closing_the_console_saves_the_run(tmp_path, monkeypatch):
+    monkeypatch.setenv("SDL_VIDEODRIVER", "dummy")
     path = write_protocol(tmp_path, "[{trials: [a], duration: 10min}]")
     words = [sys.executable, "-c", CLOSED_IN_A_TRIAL, "run", path, "--subject", "01", "--device", "sim", "--headless"]
     ended = subprocess.run(words, cwd=tmp_path, stdin=subprocess.DEVNULL, capture_output=True, timeout=PATIENCE_S)
