@@ -12,7 +12,7 @@ NAMES = set(plugins.TABLE["paradigm"])
 TABLES = ("core/plugins.py", "core/moved_modules.py")
 OTHER_MEANINGS = {
     "tui/monitor": {"bands"},
-    "tui/screens/protocols.py": {"eyes"},
+    "protocols/locations.py": {"eyes"},
     "api.py": {"eog"},
     "formats/through_mne.py": {"eog"},
 }

@@ -41,6 +41,7 @@ def command(
 
 
 def _new_language(code: str | None, model: str | None) -> None:
+    from runner.protocols.locations import FIRST_PROTOCOL
     from runner.protocols.translation_file import create_language
     from runner.session.phrases import KEY_NAMES, OWN_PHRASES, phrases_in, shipped_phrases
 
@@ -48,4 +49,4 @@ def _new_language(code: str | None, model: str | None) -> None:
         raise InputError("The language needs its code.", "Give it, as in: eegrun new de --language")
     path = create_language(code, [*OWN_PHRASES, *(phrases_in(model) if model else ()), *shipped_phrases()], KEY_NAMES)
     print(f"Wrote {path}", flush=True)
-    print(f"Translate it, then:\n  eegrun check {model or 'eyes'} --language {path.stem}", file=sys.stderr)
+    print(f"Translate it, then:\n  eegrun check {model or FIRST_PROTOCOL} --language {path.stem}", file=sys.stderr)

@@ -7,6 +7,8 @@ from runner.protocols.reading.faults import Fault, FaultyInput, Place
 from runner.protocols.reading.text_file import is_file, missing_file, path_from
 
 SUFFIXES = (".yaml", ".yml")
+FIRST_PROTOCOL = "eyes"
+"""The one to offer a new user: it is short, and does not flicker."""
 
 
 def shipped_folder() -> Path:

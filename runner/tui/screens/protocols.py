@@ -15,6 +15,7 @@ from runner.core.errors import RunnerError
 from runner.core.quantities import format_duration
 from runner.core.text import one_line
 from runner.core.wording import counted
+from runner.protocols.locations import FIRST_PROTOCOL
 from runner.session.offers import Offer, protocol_sources
 from runner.session.session import Session
 from runner.tui import wording
@@ -62,7 +63,7 @@ class ProtocolsPage(Page[list[Offer] | None]):
         yield Static(id="queue")
 
     def on_mount(self) -> None:
-        first = next((source for source in (*self._queue, "eyes") if source in self._sources), self._sources[0])
+        first = next((source for source in (*self._queue, FIRST_PROTOCOL) if source in self._sources), self._sources[0])
         self.query_one(OptionList).highlighted = self._sources.index(first)
         self._load_all([*self._queue, first, *self._sources])
 
