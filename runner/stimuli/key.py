@@ -16,9 +16,12 @@ from runner.stimuli.flicker import Flicker
 from runner.stimuli.values import Size, rgb
 from runner.stimuli.visual import Visual
 
-_HIGHEST_HZ = 16.0
-_FRAMES_PER_CYCLE = 4
-"""With fewer, the screen would fold a flicker's third harmonic back among the other keys."""
+_BAND_HZ = (12.5, 22.0)
+"""Above the alpha rhythm, which would hide a response, and within an octave, so that no key lies on a harmonic."""
+_FRAMES_PER_CYCLE = 3
+"""With fewer, the screen would fold a flicker's second harmonic back among the other keys."""
+_LEAST_RATIO = 1.6
+"""Of the band's two ends. A slow screen lowers both."""
 _UNLIT = 0.02
 # The corners of two signs that few fonts have, in hundredths of a key.
 _SIGNS = {
@@ -34,10 +37,10 @@ def _code(bits: str, bit_rate: float | None) -> Code:
 
 @cache
 def _flicker(rank: int, among: int, phase: float, refresh_hz: float) -> Flicker:
-    """The keys share one octave, so that none lies on another's harmonic."""
     # The rounding gives a screen the same frequencies whether it is measured at 59.94 or at 60.05 Hz.
-    highest_hz = min(_HIGHEST_HZ, 5 * max(round(refresh_hz / 5), 1) / _FRAMES_PER_CYCLE)
-    return Flicker(frequency=round(highest_hz / 2 * (1 + (rank + 0.5) / among), 3), phase=phase)
+    highest_hz = min(_BAND_HZ[1], 5 * max(round(refresh_hz / 5), 1) / _FRAMES_PER_CYCLE)
+    lowest_hz = min(_BAND_HZ[0], highest_hz / _LEAST_RATIO)
+    return Flicker(frequency=round(lowest_hz + (highest_hz - lowest_hz) * (rank + 0.5) / among, 3), phase=phase)
 
 
 class Key(Visual):

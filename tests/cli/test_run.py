@@ -13,7 +13,15 @@ from tests.bids_validator import bids_errors
 from tests.session.driving import record, request_for, trials_of, write_protocol
 
 QUICK = ("--speed", "max", "--headless", "--seed", "1")
-SHORT = {"repeats": "2", "series": "1", "blocks": "1", "rest": "2s"}
+SHORT = {
+    "repeats": "2",
+    "series": "1",
+    "blocks": "1",
+    "rest": "2s",
+    "text": "HI",
+    "calibration_text": "AB",
+    "repetitions": "3",
+}
 EXO = """{13Hz: {show: flicker, frequency: 13}, 17Hz: {show: flicker, frequency: 17},
   21Hz: {show: flicker, frequency: 21}, rest: {show: fixation}}"""
 
@@ -121,7 +129,9 @@ def test_every_shipped_protocol_runs_and_the_dataset_is_valid_bids(tmp_path):
             settings["duration"] = "7s"
         request = request_for(tmp_path, name, settings=settings)
         run = record(request)
-        assert [trial.label for trial in trials_of(run)] == [step.label for step in request.plan.trials], name
+        played, planned = [trial.label for trial in trials_of(run)], [step.label for step in request.plan.trials]
+        # A speller adds its corrections.
+        assert played == planned or (request.plan.trials[0].spelling and set(played) >= set(planned)), name
         raw = mne_bids.read_raw_bids(mne_bids.get_bids_path_from_fname(run.signal_path), verbose="error")
         assert set(raw.annotations.description) >= {step.label for step in request.plan.trials}
     assert bids_errors(tmp_path / "sessions") == []

@@ -97,14 +97,16 @@ def test_a_bit_lasts_whole_frames(tmp_path, refresh_hz, bit_rate_hz):
     assert speller(tmp_path).score_settings(refresh_hz).bit_rate_hz == bit_rate_hz
 
 
-@pytest.mark.parametrize(("refresh_hz", "highest_hz"), [(30, 7.5), (50, 12.5), (59.94, 15), (60.05, 15), (144, 16)])
-def test_frequencies_fill_the_octave_that_suits_the_screen_and_neighbours_lie_far_apart(
-    tmp_path, refresh_hz, highest_hz
+@pytest.mark.parametrize(
+    ("refresh_hz", "lowest_hz", "highest_hz"), [(30, 6.25, 10), (59.94, 12.5, 20), (60.05, 12.5, 20), (144, 12.5, 22)]
+)
+def test_frequencies_fill_the_band_that_suits_the_screen_and_neighbours_lie_far_apart(
+    tmp_path, refresh_hz, lowest_hz, highest_hz
 ):
     plan = speller(tmp_path, "flicker")
     settings = plan.score_settings(refresh_hz)
-    hz, step_hz = settings.frequencies_hz, highest_hz / 80
-    assert sorted(hz.values()) == pytest.approx([highest_hz / 2 + step_hz * (k + 0.5) for k in range(40)], abs=1e-3)
+    hz, step_hz = settings.frequencies_hz, (highest_hz - lowest_hz) / 40
+    assert sorted(hz.values()) == pytest.approx([lowest_hz + step_hz * (k + 0.5) for k in range(40)], abs=1e-3)
     assert min(abs(hz[a] - hz[b]) for a, b in neighbouring(plan)) > 4.5 * step_hz
     assert [settings.phases_deg[key] for key in sorted(hz, key=hz.get)[:3]] == [0, 63, 126]
 
