@@ -1,7 +1,8 @@
 """The functions behind the public names of `runner`. Each raises `RunnerError` where a command would fail."""
 
 import json
-from collections.abc import Mapping, Sequence
+import logging
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -11,6 +12,7 @@ from runner import formats
 from runner.core.channels import pick_channels, split_channels
 from runner.core.errors import InputError, RunnerError
 from runner.core.recording import COMMAND, Event, Recording
+from runner.outlets.outlet import DecisionMessage
 from runner.protocols import loader
 from runner.protocols.protocol import Protocol
 from runner.storage.bids.stored_run import StoredRun
@@ -50,22 +52,28 @@ def run(
     display: int | None = None,
     windowed: bool = False,
     language: str | None = None,
+    send: Names = None,
+    on_decision: Callable[[DecisionMessage], object] | None = None,
 ) -> Path:
     """Run a protocol as `eegrun run --headless` does, and return its saved EDF or BDF file.
 
     `speed` is a factor, or `math.inf`. A run that is interrupted is saved before the error is raised.
+    `on_decision` is called in a thread of its own. An outlet that missed decisions is logged as a warning.
     """
     from runner.session.resuming import how_to_resume
     from runner.session.run import Run
     from runner.session.run_options import prepare_request
 
     names = _names(channels) or ()
+    if on_decision is not None and not callable(on_decision):
+        raise InputError("on_decision is not a function.", "Give its name with no brackets, as in on_decision=print.")
     rig = Rig(device=device, channels=names, reference=reference, mains_hz=mains_hz, display=display, windowed=windowed)
+    rig = rig.model_copy(update={"outlets": (send,) if isinstance(send, str) else tuple(send or ())})
     loaded = protocol if isinstance(protocol, Protocol) else load_protocol(protocol)
     request = prepare_request(
         Dataset(Path(sessions)), loaded, str(subject), rig, seed=seed, screened=screened, language=language
     )
-    session = Run(replace(request, visit=visit, speed=speed, unattended=True))
+    session = Run(replace(request, visit=visit, speed=speed, unattended=True, on_decision=on_decision))
     session.open()
     try:
         # In short waits, as a long one cannot be interrupted on Windows.
@@ -73,6 +81,8 @@ def run(
             session.wait(0.2)
     finally:
         outcome = session.close()
+    for remark in outcome.remarks:
+        logging.getLogger("runner").warning(remark)
     if outcome.error or outcome.run is None or outcome.ending != "complete":
         raise outcome.error or RunnerError(
             f"The run was {outcome.ending}.", how_to_resume(request.dataset, session.key)

@@ -15,6 +15,7 @@ from runner.core.stream import Chunk, DeviceInfo
 from runner.devices.device import Device, DeviceContext, DeviceEnded, DeviceLost, Found
 from runner.devices.paced import PacedDevice
 from runner.dsp.blocks.block import Block, Processor
+from runner.outlets.outlet import DecisionMessage, Outlet
 from runner.protocols.stimulus import FrameDrops, LedWave, Playback, Stimulus, Target
 from runner.scoring.decoder import Answer, Decoder, Selection, Setup
 from runner.scoring.live import Calibration, Decision, LiveDecoder, SelectionDecoder
@@ -42,6 +43,7 @@ __all__ = [
     "Colour",
     "Curve",
     "Decision",
+    "DecisionMessage",
     "Decoder",
     "DetailTable",
     "Device",
@@ -67,6 +69,7 @@ __all__ = [
     "Moment",
     "Number",
     "Options",
+    "Outlet",
     "PacedDevice",
     "Paradigm",
     "Playback",

@@ -31,6 +31,7 @@ def command(
     screened: running.Screened = False,
     headless: running.Headless = False,
     speed: running.Speed = None,
+    send: running.Send = None,
     sessions: options.Sessions = options.DEFAULT_SESSIONS,
 ) -> None:
     """Go on from the first trial that was not finished, with the stored protocol and in the same order."""
@@ -43,14 +44,17 @@ def command(
     if len(codes := sorted({run.subject.code for run in runs})) > 1:
         raise InputError(f"Subjects {', '.join(codes)} each have an interrupted run.", "Choose with --subject ID.")
     run, pace = runs[0], running.parse_speed(speed)
+    outlets = running.parse_outlets(send) if send else None
     running.say(f"Resuming {run.key} of {run.started:%Y-%m-%d %H:%M}: {run.trials_done} of {run.trials_total} done.")
     if moved is None and run.has_calibration and has_terminal() and not headless:
         moved = typer.confirm("Were the electrodes moved or taken off since then?", default=None, err=True)
     elif moved is None and run.has_calibration:
         running.say("The earlier calibration is kept. If the electrodes were moved, add --electrodes-moved.")
     request = resume_request(dataset, run, bool(moved))
-    changes = {"device": device, "display": display, "windowed": windowed or None}
+    changes = {"device": device, "display": display, "windowed": windowed or None, "outlets": outlets}
     rig = request.rig.model_copy(update={name: value for name, value in changes.items() if value is not None})
+    if rig.outlets and not send:
+        running.say(f"Decisions go to {', '.join(rig.outlets)}, as before. To leave that out, add --send none.")
     if is_simulated(rig.device) and pace is None and has_screen() and needs_screening(request.plan):
         running.warn_onlookers(screened)
     person = vouched_for(request.subject, rig) if screened else request.subject

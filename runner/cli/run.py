@@ -43,6 +43,7 @@ def command(
     trigger: options.Trigger = None,
     photodiode: options.Photodiode = False,
     lsl_markers: running.LslMarkers = False,
+    send: running.Send = None,
     operator: Annotated[str, typer.Option(metavar="TEXT", help="Who runs the session; kept private.")] = "",
     group: Annotated[str | None, typer.Option(metavar="NAME", help="In a study: the subject's group.")] = None,
     skip: Annotated[list[str] | None, typer.Option(metavar="PART", help="In a study: leave this part out.")] = None,
@@ -68,6 +69,7 @@ def command(
         trigger_port=trigger,
         photodiode=photodiode,
         lsl_markers=lsl_markers,
+        outlets=running.parse_outlets(send),
     )
     dataset, pace = Dataset(sessions), running.parse_speed(speed)
     if is_study(protocol):

@@ -20,7 +20,7 @@ def conduct_study(
     session: StudySession, skips: Sequence[str], repeats: Sequence[str], reason: str, headless: bool, screened: bool
 ) -> None:
     session.begin()
-    is_headless = headless or not has_terminal()
+    is_headless = headless or not has_terminal() or running.uses_stdout(session.rig.outlets)
     if skips or repeats:
         _check_notes(session, skips, repeats, reason)
     if is_headless:
@@ -34,7 +34,8 @@ def conduct_study(
     for task in repeats:
         session.note("repeat", task, reason)
     if session.queue and is_headless:
-        _run_headless(session)
+        with running.making_way_for(session.rig.outlets):
+            _run_headless(session)
     elif session.queue:
         from runner.tui.app import run_study_ui
 

@@ -3,7 +3,8 @@
 import math
 import sys
 import time
-from contextlib import suppress
+from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext, redirect_stdout, suppress
 from dataclasses import replace
 from typing import Annotated
 
@@ -15,6 +16,7 @@ from runner.core.errors import InputError, RunnerError
 from runner.core.quantities import format_duration, parse_number
 from runner.core.system import ending_signals_call, has_terminal
 from runner.core.wording import counted
+from runner.outlets.outlet import is_stdout, make_outlet
 from runner.session.request import RunRequest
 from runner.session.resuming import how_to_resume
 from runner.session.view import RunEnd, RunView
@@ -31,6 +33,10 @@ Screened = Annotated[
 ]
 Reference = Annotated[str | None, typer.Option(metavar="NAME", help="The reference electrode, such as Fpz.")]
 LslMarkers = Annotated[bool, typer.Option("--lsl-markers", help="Publish each trial's onset as an LSL stream.")]
+Send = Annotated[
+    list[str] | None,
+    typer.Option(metavar="SPEC", help="Send each decision to stdout, udp:HOST:PORT, lsl or serial:PORT. Repeatable."),
+]
 
 _POLL_S = 0.2
 _TIME_TO_LOOK_AWAY_S = 5
@@ -43,6 +49,22 @@ def parse_speed(text: str | None) -> float | None:
         if (speed := parse_number(text.removesuffix("x"))) > 0:
             return speed
     raise InputError(f"--speed {text} is not a speed.", "Give a factor above 0, such as 10, or max.")
+
+
+def parse_outlets(specs: Sequence[str] | None) -> tuple[str, ...]:
+    outlets = tuple(dict.fromkeys(spec.strip() for spec in specs or () if spec.strip().lower() != "none"))
+    for spec in outlets:
+        make_outlet(spec)
+    return outlets
+
+
+def uses_stdout(outlets: Sequence[str]) -> bool:
+    return any(map(is_stdout, outlets))
+
+
+def making_way_for(outlets: Sequence[str]) -> AbstractContextManager[object]:
+    """Where decisions go to stdout, the results go to stderr."""
+    return redirect_stdout(sys.stderr) if uses_stdout(outlets) else nullcontext()
 
 
 def say(line: str) -> None:
@@ -61,7 +83,7 @@ def warn_onlookers(screened: bool) -> None:
 
 def conduct(request: RunRequest, headless: bool, auto: bool = False) -> None:
     """Run the session in the TUI if there is a terminal, then print its result."""
-    if headless or not has_terminal():
+    if headless or not has_terminal() or uses_stdout(request.rig.outlets):
         outcome: RunEnd | None = run_headless(replace(request, unattended=True))
     else:
         from runner.tui.app import run_session_ui
@@ -69,8 +91,9 @@ def conduct(request: RunRequest, headless: bool, auto: bool = False) -> None:
         outcome = run_session_ui(request, auto=auto)
     if outcome is None or (outcome.run is None and outcome.error is None):
         raise RunnerError("The run was left before it started.")
-    if not report(request, outcome):
-        raise typer.Exit(1)
+    with making_way_for(request.rig.outlets):
+        if not report(request, outcome):
+            raise typer.Exit(1)
 
 
 def run_headless(request: RunRequest) -> RunEnd:
@@ -126,6 +149,8 @@ def report(request: RunRequest, outcome: RunEnd) -> bool:
 
     if outcome.error:
         say(str(outcome.error))
+    for remark in outcome.remarks:
+        say(remark)
     if run := outcome.run:
         facts = run.facts
         say(f"Saved {run.signal_path}: {facts.lost_samples} lost samples, {facts.dropped_frames} dropped frames.")

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from runner.core.errors import InputError, suggest
 
-Kind = Literal["device", "stimulus", "block", "paradigm"]
+Kind = Literal["device", "stimulus", "block", "paradigm", "outlet"]
 
 TABLE: dict[Kind, dict[str, str]] = {
     "device": {
@@ -64,6 +64,12 @@ TABLE: dict[Kind, dict[str, str]] = {
         "eog": "runner.paradigms.eog:PARADIGM",
         "bands": "runner.paradigms.bands:PARADIGM",
         "erp": "runner.paradigms.erp:PARADIGM",
+    },
+    "outlet": {
+        "stdout": "runner.outlets.stdout:StdoutOutlet",
+        "udp": "runner.outlets.udp:UdpOutlet",
+        "lsl": "runner.outlets.lsl:LslOutlet",
+        "serial": "runner.outlets.serial:SerialOutlet",
     },
 }
 

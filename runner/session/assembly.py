@@ -28,6 +28,7 @@ from runner.session.links import (
 )
 from runner.session.pooling_differences import describe_difference
 from runner.session.request import RunRequest
+from runner.session.sending import Sending, outlets_of
 from runner.session.speller import typed_before
 from runner.session.start_up import await_header, await_screen, is_cleared, is_simulated, refuse_flashes
 from runner.storage.documents import write_document
@@ -79,10 +80,15 @@ def assemble(request: RunRequest, folder: RunFolder, clock: Clock, undo: ExitSta
         outlet = MarkerOutlet()
         undo.callback(outlet.close)
         publish = outlet.send
+    sending = Sending(outlets := outlets_of(request), live_signal, clock)
+    if outlets and request.study is None and not any(step.role not in (None, "calibrate") for step in plan.steps):
+        log.append("This protocol has no `test` or `free` trials, so there will be no decisions to send.")
     journal = EventsWriter(folder.path / EVENTS, keep_synced=not stepped)
     undo.callback(journal.close)
     typed = typed_before(request, folder.key.subject)
-    return RunParts(clock, recorder, live_signal, display, new_display, screen, new_decoding, journal, publish, typed)
+    return RunParts(
+        clock, recorder, live_signal, display, new_display, screen, new_decoding, journal, sending, publish, typed
+    )
 
 
 def _remarks(

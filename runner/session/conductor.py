@@ -21,6 +21,7 @@ from runner.session.engine import Engine
 from runner.session.feedback import Feedback
 from runner.session.folder_watcher import FolderWatcher
 from runner.session.links import DisplayLink, RecorderLink
+from runner.session.sending import Sending
 from runner.session.view import Alarm, Stage
 from runner.storage.journal import entries
 from runner.storage.journal.entries import Action, Ending, Entry, Screen
@@ -47,6 +48,7 @@ class RunParts:
     screen: Screen
     new_decoding: Callable[[Screen], LiveDecoding | None]
     journal: EventsWriter
+    sending: Sending
     publish: Callable[[str, int], None] | None = None
     typed_before: Sequence[Event] = ()
     """A speller's keystrokes in the earlier parts of a resumed run."""
@@ -103,11 +105,20 @@ class Conductor:
         for alarm in self.channels.update():
             if self.stage != "check":
                 self._warn(alarm)
+        for alarm in self.parts.sending.update():
+            self._warn(alarm)
         self.engine.tick()
         if self.averages:
             self.averages.update(self.engine.trials)
         if self.engine.is_finished:
             self.end("complete")
+
+    def await_decoding(self, seconds: float) -> None:
+        """Let real time pass, but no more once a decision is ready. It needs no lock."""
+        if self._decoding:
+            self._decoding.await_result(seconds)
+        else:
+            self.parts.clock.sleep(seconds)
 
     def act(self, action: Action) -> None:
         if self.ending:
@@ -307,7 +318,9 @@ class Conductor:
 
     def _journal(self, entry: Entry) -> None:
         self.parts.journal.write(entry)
-        if isinstance(entry, entries.Noted) and entry.text and entry.what not in _UNTOLD:
+        if isinstance(entry, entries.Decided):
+            self.parts.sending.send(entry)
+        elif isinstance(entry, entries.Noted) and entry.text and entry.what not in _UNTOLD:
             self.log.append(f"Note: {entry.text}" if entry.what == "note" else entry.text)
 
 

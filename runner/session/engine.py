@@ -224,7 +224,7 @@ class Engine:
     def decide(self, number: int | None, label: str, confidence: float | None = None) -> None:
         """A live decision for an attempt, or one that nobody asked for."""
         attempt = self._unanswered.pop(number or 0, None)
-        if number is not None and attempt is None:
+        if attempt is None and (number is not None or not self.running):  # A pause must stop all steering.
             return
         is_command = attempt is None or attempt.step.free
         if not (is_command and label == MISSED):

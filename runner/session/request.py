@@ -1,7 +1,9 @@
 """Everything that the operator has chosen for one run."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
+from runner.outlets.outlet import DecisionMessage
 from runner.protocols.plan import Plan
 from runner.protocols.protocol import Protocol
 from runner.protocols.studies.study import Study
@@ -42,3 +44,5 @@ class RunRequest:
     study: Study | None = None
     """The study that the run is a part of."""
     allocation: Allocation | None = None
+    on_decision: Callable[[DecisionMessage], object] | None = None
+    """One more outlet, beside the rig's."""

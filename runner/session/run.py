@@ -77,6 +77,8 @@ class Run:
                 refused = undo.enter_context(ExitStack())
                 refused.callback(give_back, self._folder)
                 parts = assemble(request, self._folder, self._clock, parts_to_close, self.log)
+                refused.callback(parts.sending.close)
+                parts.sending.open()
                 request.dataset.save_subject(request.subject)
                 if request.study:
                     enrol(request.dataset, request.study, request.subject.code, request.allocation, self.simulated)
@@ -142,7 +144,10 @@ class Run:
             for stand_in in self._stand_ins:
                 stand_in.tick()
             tick_s = self._tick_s(self._conductor)
-        self._clock.sleep(tick_s)
+        if self.request.speed is None:
+            self._conductor.await_decoding(tick_s)
+        else:
+            self._clock.sleep(tick_s)
         return self._conductor.ending is None
 
     def _tick_s(self, conductor: Conductor) -> float:
@@ -203,7 +208,8 @@ class Run:
         except Exception as failure:
             error = self._explain(failure)
         finally:
-            self._outcome = RunEnd(ending, run, error)
+            # After the export, so that no outlet can delay it.
+            self._outcome = RunEnd(ending, run, error, tuple(conductor.parts.sending.close()))
             self._done.set()
 
     def _wind_down(self, conductor: Conductor) -> None:

@@ -18,6 +18,7 @@ from runner.core.system import has_screen
 from runner.core.version import __version__
 from runner.display.flashes.forecast import describe_flashing, first_flashing_step
 from runner.display.hardware.triggers import trigger_codes
+from runner.outlets.outlet import is_stdout, make_outlet
 from runner.protocols.bundle import bundle_protocol, bundle_study
 from runner.protocols.staging import uses_degrees
 from runner.session.links import DisplayLink, RecorderLink
@@ -65,6 +66,8 @@ def check_request(request: RunRequest) -> None:
             f"The run was {'measured' if simulated else 'simulated'}, so {rig.device} cannot go on with it.",
             f"Name a device of the same kind as {request.resumption.device}, or start a new run.",
         )
+    for spec in rig.outlets:
+        make_outlet(spec)
     request.subject.require_cleared(plan.flickers, simulated)
     refuse_flashes(request)
     if not simulated and Viewing.of(rig) is None and uses_degrees(plan):
@@ -97,11 +100,13 @@ def begin_run(request: RunRequest, calibration: RigCalibration) -> RunFolder:
     folder = dataset.reserve(
         request.subject, request.visit or dataset.visit_on(request.subject, now), request.plan.name
     )
+    # A pipe ends with its command, so `resume` and the console must not take it over.
+    outlets = tuple(spec for spec in request.rig.outlets if not is_stdout(spec))
     setup = RunSetup(
         uid=secrets.token_hex(8),
         task=request.plan.name,
         started=now,
-        rig=request.rig,
+        rig=request.rig.model_copy(update={"outlets": outlets}),
         calibration=calibration,
         operator=request.operator,
         room_notes=request.room_notes,

@@ -20,7 +20,7 @@ Stage = Literal["check", "starting", "running", "waiting", "paused", "poor_calib
 @dataclass(frozen=True)
 class Alarm:
     source: str
-    """`amplifier`, `display`, `disk`, `computer`, `folder`, `decoder`, a `StopReason`, or `channel NAME`."""
+    """`amplifier`, `display`, `disk`, `computer`, `folder`, `decoder`, a `StopReason`, `channel X` or `outlet X`."""
     cause: str
     fix: str
     blocks: bool = True
@@ -91,3 +91,5 @@ class RunEnd:
     """None if the protocol never started, or the export failed."""
     error: RunnerError | None = None
     """Why the run was interrupted or not exported, and what to do."""
+    remarks: tuple[str, ...] = ()
+    """On each outlet that missed decisions."""

@@ -49,7 +49,7 @@ def view_of(conductor: Conductor) -> RunView:
         lost_samples=parts.live_signal.lost_samples,
         dropped_frames=engine.dropped_frames,
         screen=parts.screen,
-        alarms=(*conductor.troubles.values(), *conductor.channels.alarms.values()),
+        alarms=(*conductor.troubles.values(), *conductor.channels.alarms.values(), *parts.sending.alarms.values()),
         live_score=_live_score(engine.trials),
         typed=as_text(engine.speller.line(typing)) if typing else None,
         averages=conductor.averages.chart if conductor.averages else None,

@@ -2,6 +2,7 @@
 
 import math
 import queue
+import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -67,7 +68,8 @@ class LiveDecoding:
         channels = tuple(live_signal.channels[row] for row in self._rows)
         self._decoder = decoder = make_live_decoder(settings, channels, live_signal.rate_hz, mains_hz)
         self._results: queue.SimpleQueue[Result] = queue.SimpleQueue()
-        self._worker = DecodingWorker(decoder, channels, live_signal.rate_hz, self._results.put)
+        self._has_result = threading.Event()
+        self._worker = DecodingWorker(decoder, channels, live_signal.rate_hz, self._post)
         self._thread = ThreadPoolExecutor(1, "decoding") if threaded else None
         self._failed = False
         # The decoder's stream starts a little before now, so that its filters have settled by the first trial.
@@ -78,7 +80,15 @@ class LiveDecoding:
         if recent.size:
             self.push(recent)
 
+    def _post(self, result: Result) -> None:
+        self._results.put(result)
+        self._has_result.set()
+
+    def await_result(self, seconds: float) -> None:
+        self._has_result.wait(seconds)
+
     def results(self) -> list[Result]:
+        self._has_result.clear()
         return [self._results.get() for _ in range(self._results.qsize())]
 
     def push(self, samples: FloatArray) -> None:
@@ -164,7 +174,7 @@ class LiveDecoding:
             return False
         self._fitted, rate_hz = numbers, self._live_signal.rate_hz
         trials = [self._event(attempt, rate_hz) for attempt in good]
-        self._run(lambda: self._results.put(self._worker.calibrate(earlier, trials, rate_hz, self._mains_hz)))
+        self._run(lambda: self._post(self._worker.calibrate(earlier, trials, rate_hz, self._mains_hz)))
         return True
 
     def _event(self, attempt: Attempt, rate_hz: float) -> Event:
@@ -187,7 +197,7 @@ class LiveDecoding:
                 job()
             except Exception as error:  # Whatever a decoder does, the recording must go on.
                 self._failed = True
-                self._results.put(DecoderFailed(error.cause if isinstance(error, RunnerError) else repr(error)))
+                self._post(DecoderFailed(error.cause if isinstance(error, RunnerError) else repr(error)))
 
         if self._thread:
             self._thread.submit(guarded)

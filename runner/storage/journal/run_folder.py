@@ -43,6 +43,8 @@ class Rig(Stored):
     trigger_port: str | None = None
     photodiode: bool = False
     lsl_markers: bool = False
+    outlets: tuple[str, ...] = ()
+    """The SPEC of each place that decisions are sent to."""
 
 
 class RunSetup(Stored):

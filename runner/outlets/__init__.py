@@ -1,0 +1,1 @@
+"""Where live decisions go: other programs, a serial port, or a function."""
