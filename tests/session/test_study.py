@@ -88,6 +88,8 @@ def test_a_group_is_chosen_once_and_fixed_in_the_participants_table(dataset):
     table = dataset.root / "participants.tsv"
     table.write_text(table.read_text(encoding="utf-8").replace("tired", "rested"), encoding="utf-8")
     assert begun(dataset).progress.group == "rested" and begun(dataset, "02").progress.group == "tired"
+    (dataset.source_dir / "sub-01" / "study.json").unlink()
+    assert read_status(dataset).subjects[0].group == "rested"
 
 
 def test_a_trial_on_the_simulator_binds_no_real_subject(dataset):

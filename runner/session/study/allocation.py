@@ -18,7 +18,7 @@ def allocate(dataset: Dataset, plan: StudyPlan, subject: Subject, simulated: boo
     wanted = group and _known_group(plan, group, "Check --group.")
     own = subject_progress(dataset, plan, subject, simulated)
     fix_table = f"Fix the column `group` of {dataset.root / 'participants.tsv'}."
-    is_settled = own.has_runs or (own.allocation is not None and own.allocation.simulated != simulated)
+    is_settled = own.allocation is not None and (own.has_runs or own.allocation.simulated != simulated)
     if wanted and own.group and wanted != own.group and is_settled:
         cause = f"Subject {subject.code} has begun the study in the group `{own.group}`."
         raise InputError(cause, f"Leave out --group. If their group is wrong: {fix_table}")

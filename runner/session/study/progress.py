@@ -62,7 +62,8 @@ class SubjectProgress:
 
     @property
     def group(self) -> str | None:
-        return self.allocation.group if self.allocation else None
+        """A published copy has no allocations, only `participants.tsv`."""
+        return self.allocation.group if self.allocation else self.subject.group
 
     @property
     def has_runs(self) -> bool:
