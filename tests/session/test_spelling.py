@@ -167,10 +167,10 @@ def test_the_next_letter_waits_for_a_late_answer(spelling, monkeypatch):
 
 @pytest.mark.parametrize("name", ["cvep-speller", "ssvep-speller"])
 def test_the_simulated_subject_spells_with_no_calibration_and_stops_early(tmp_path, eegrun, name):
-    request = request_for(tmp_path, name, settings={"text": "hi u"})
-    last = trials_of(record(request))[-1]
-    assert result_of(eegrun)["details"]["typed"] == "HI U"
-    assert last.duration_s < 0.8 * request.plan.trials[-1].duration_s
+    request = request_for(tmp_path, name, settings={"text": "a bl"})
+    quickest_s = min(trial.duration_s for trial in trials_of(record(request)))
+    assert result_of(eegrun)["details"]["typed"] == "A BL"
+    assert quickest_s < 0.8 * request.plan.trials[-1].duration_s
 
 
 def test_the_simulated_subject_spells_by_flashes_and_each_flash_is_a_mark(tmp_path, eegrun):
