@@ -62,7 +62,8 @@ class Peer:
                 XdawnCovariances(2, estimator="oas") if self._name == XDAWN else ERPCovariances(estimator="oas")
             )
             model = make_pipeline(covariances, TangentSpace(), LogisticRegression(max_iter=1000))
-        return model.fit(self.epochs(indices), is_rare(self._trial_set, indices).astype(int))
+        model.fit(self.epochs(indices), is_rare(self._trial_set, indices).astype(int))
+        return model
 
 
 def is_rare(trial_set: TrialSet, indices) -> np.ndarray:
@@ -95,9 +96,9 @@ def held_out(name: str, runs: list[Recording]) -> tuple[np.ndarray, np.ndarray, 
     return is_rare(trial_set, range(len(scores))), scores, fits_s, decisions_s
 
 
-def single_epochs() -> None:
+def single_epochs(names=(*OWN, ERP_COVARIANCES, XDAWN, TOEPLITZ)) -> None:
     print(f"\n| AUC, % | {' | '.join(f'`{name}`' for name in SETS)} | fit, ms | decide, ms |\n{'|---' * 7}|")
-    for name in (*OWN, ERP_COVARIANCES, XDAWN, TOEPLITZ):
+    for name in names:
         if name == TOEPLITZ and not find_spec("toeplitzlda"):
             print(f"| {name} | is not installed |")
             continue

@@ -74,7 +74,7 @@ class GrowingAverages:
             for label, epoch in kept:
                 epochs.setdefault(label, []).append(epoch)
             commonest = in_order(sorted(epochs, key=lambda label: -len(epochs[label]))[:_MOST_CONDITIONS])
-            curves = (Curve(f"{one} ({len(epochs[one])})", _TIMES_S, np.mean(epochs[one], axis=0)) for one in commonest)
+            curves = (Curve(f"{one} {len(epochs[one])}", _TIMES_S, np.mean(epochs[one], axis=0)) for one in commonest)
             title = f"Averages at {self._signal.channels[self._row]}"
             texts = ("average", title, "", "Time from onset", "Voltage")
             self._chart = Chart(*texts, tuple(curves), "s", "µV", level=(0.0, ""))

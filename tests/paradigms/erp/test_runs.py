@@ -29,7 +29,7 @@ def p3_uv(chart):
 def test_a_live_oddball_is_told_by_its_auc_while_the_averages_grow(tmp_path):
     session = stepped(oddball(tmp_path, "Count B", TRIALS.format(40, "calibrate"), TRIALS.format(20, "test")), True)
     early, late = (run_until(session, in_trial(number)).averages for number in (20, 200))
-    counts = [sum(int(curve.label[3:-1]) for curve in chart.curves) for chart in (early, late)]
+    counts = [sum(int(curve.label[2:]) for curve in chart.curves) for chart in (early, late)]
     assert counts == pytest.approx([17, 197], abs=2)
     assert late.title == "Averages at Pz"
     assert 4 < p3_uv(late) < 11
@@ -48,11 +48,11 @@ def test_a_live_oddball_is_told_by_its_auc_while_the_averages_grow(tmp_path):
 def test_ignored_stimuli_evoke_little_and_a_bad_trial_leaves_the_average(tmp_path):
     session = stepped(oddball(tmp_path, "Ignore the letters", TRIALS.format(30, "calibrate"), "{rest: 5s}"), True)
     before = run_until(session, lambda view: view.step and view.step.kind == "rest" and view.elapsed_s > 68).averages
-    assert [curve.label for curve in before.curves] == ["a (120)", "b (30)"]
+    assert [curve.label for curve in before.curves] == ["a 120", "b 30"]
     assert p3_uv(before) < 4
     session.act("mark_bad")
     after = run_until(session, lambda view: True).averages
-    assert [curve.label for curve in after.curves] in (["a (119)", "b (30)"], ["a (120)", "b (29)"])
+    assert [curve.label for curve in after.curves] in (["a 119", "b 30"], ["a 120", "b 29"])
     finish(session)
 
 
