@@ -57,6 +57,8 @@ class Peer:
             from toeplitzlda.classification import ToeplitzLDA
 
             model = ToeplitzLDA(n_channels=len(self._trial_set.setup.channels))
+            # Its own calls a method that scikit-learn has dropped.
+            model.decision_function = lambda epochs: np.diff(epochs @ model.coef_.T + model.intercept_)
         else:
             covariances = (
                 XdawnCovariances(2, estimator="oas") if self._name == XDAWN else ERPCovariances(estimator="oas")
