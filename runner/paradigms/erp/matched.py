@@ -5,7 +5,6 @@ from scipy.fft import dct
 
 from runner.core.arrays import FloatArray, IntArray
 from runner.paradigms.erp.whitening import Whitening
-from runner.scoring.matrices import logarithm
 
 _DEGREES_OF_FREEDOM = 8.0
 """Of the Student's t noise that sets each sample's weight."""
@@ -84,10 +83,11 @@ def _denoised(response: FloatArray, noise_sd: float) -> FloatArray:
 
 
 def _band_covariances(white: FloatArray) -> FloatArray:
-    """(epochs, features): the logarithm of the channels' covariance in each of some equal bands."""
+    """(epochs, features): the channels' covariance in each of some equal bands, in log-Cholesky coordinates."""
     channels = white.shape[1]
     bands = np.array_split(dct(white, norm="ortho"), min(_BANDS, white.shape[2]), axis=2)
     covariances = np.stack([band @ band.swapaxes(1, 2) / band.shape[2] for band in bands], axis=1)
-    rows, columns = np.triu_indices(channels)
-    logarithms: FloatArray = logarithm(covariances + _COVARIANCE_FLOOR * np.eye(channels))
-    return logarithms[..., rows, columns].reshape(len(white), -1)
+    factors = np.linalg.cholesky(covariances + _COVARIANCE_FLOOR * np.eye(channels))
+    diagonals, (rows, columns) = factors.diagonal(axis1=2, axis2=3), np.tril_indices(channels, -1)
+    slopes = factors[..., rows, columns] / diagonals[..., columns]
+    return np.concatenate([np.log(diagonals), slopes], axis=2).reshape(len(white), -1)

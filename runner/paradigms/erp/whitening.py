@@ -36,7 +36,10 @@ class Whitening:
     def __call__(self, epochs: FloatArray) -> FloatArray:
         """(epochs, channels, `window`), in which noise has about unit variance and no correlation."""
         clipped = self._clipped(epochs)
-        return np.asarray(sum(tap @ clipped[:, :, lag : lag + self._window] for lag, tap in enumerate(self._taps)))
+        white = self._taps[0] @ clipped[:, :, : self._window]
+        for lag in range(1, _LAGS + 1):
+            white += self._taps[lag] @ clipped[:, :, lag : lag + self._window]
+        return np.asarray(white)
 
     def _clipped(self, epochs: FloatArray) -> FloatArray:
         return np.clip(epochs[:, :, -self._window - _LAGS :], -self._limits, self._limits)
