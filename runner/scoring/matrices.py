@@ -20,6 +20,10 @@ def adjoint(matrices: Matrices) -> Matrices:
     return result
 
 
+def trace(matrices: FloatArray | ComplexArray) -> FloatArray:
+    return np.asarray(np.trace(matrices, axis1=-2, axis2=-1).real)
+
+
 def of_eigenvalues(function: Callable[[FloatArray], FloatArray], matrices: Matrices) -> Matrices:
     values, vectors = np.linalg.eigh(matrices)
     result: Matrices = (vectors * function(values)[..., np.newaxis, :]) @ adjoint(vectors)
@@ -45,6 +49,6 @@ def positive_part(matrices: Matrices) -> Matrices:
 def shrunk(matrices: Matrices, share: float) -> Matrices:
     """Moved by this share towards the multiple of the identity that has the same trace."""
     size = matrices.shape[-1]
-    mean = np.trace(matrices, axis1=-2, axis2=-1).real[..., np.newaxis, np.newaxis] / size
+    mean = trace(matrices)[..., np.newaxis, np.newaxis] / size
     result: Matrices = (1 - share) * matrices + share * mean * np.eye(size)
     return result

@@ -27,12 +27,15 @@ if TYPE_CHECKING:
 
 _REST = ("rest", "resting", "idle", "relax", "nostimulus", "nostim", "noflicker", "0hz")
 _LATENCY_S = 0.14
+_LIKELIHOOD = (
+    "the likelihood ratio of up to four harmonics of each target against the multichannel background at the "
+    "frequencies beside them"
+)
 _DESCRIPTIONS = {
-    "fusion": "the likelihood ratio of each target's first three harmonics against the background, after whitening by "
-    "a multichannel autoregressive model; where there were training trials, the response's size, pattern and phase "
-    "were learnt from them and, with a rest class, a logistic regression on the other rhythms was added",
-    "wcca": "the likelihood ratio of each target's first three harmonics against the background, after whitening each "
-    "trial by its own multichannel autoregressive model, with no training",
+    "fusion": f"{_LIKELIHOOD}; where there were training trials, the usual background and the response's size, pattern "
+    "and waveform were learnt from them and, with a rest class, a logistic regression on the other rhythms was added",
+    "wcca": f"{_LIKELIHOOD}; the usual background and the response were learnt from the earlier trials and the "
+    "decoder's own answers to them, with no labels",
     "phase": "the likelihood of each target's first three harmonics, in size and phase, after whitening by a "
     "multichannel autoregressive model; the response was a smooth function of frequency, learnt from any training "
     "trials and from the decoder's own earlier answers",

@@ -1,94 +1,98 @@
-"""Measures the targets' spectral lines in a window, in units of its background."""
+"""Measures a window's spectrum on the targets' lines, and beside them."""
 
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import fft
+from scipy.ndimage import uniform_filter1d
 
 from runner.core.arrays import FloatArray
+from runner.dsp.bursts import burst_power
 from runner.dsp.filters import detrend
 from runner.dsp.hum import without_hum
 from runner.paradigms.ssvep.targets import clear_of_lines, rate_errors, targets_of
-from runner.paradigms.ssvep.waves import phasors, without
-from runner.paradigms.ssvep.whitening import Noise, UsualNoise, choose_memory, measure_noise, whiten
+from runner.paradigms.ssvep.waves import without
 from runner.scoring.decoder import Setup
 from runner.scoring.features import hindmost_rows
-from runner.scoring.matrices import ComplexArray
+from runner.scoring.matrices import ComplexArray, inverse_root
 
-WANDER = np.array([1.0, 0.1, 0.05, 0.03])
-"""A response waxes and wanes. This is its variance in each of the slowest cosines over the window, the steady first."""
 _ENOUGH_RATE_HZ = 240.0
+_PADDING = 8
+_BESIDE_HZ = 8.0
+_LOWEST_HZ = 2.0
+_BURST_S = 0.07
+_BURST_SLOPE_S = 0.016
+"""Bursts are looked for in the signal's change over this time, which is largest near 30 Hz."""
 
 
 @dataclass(frozen=True, eq=False)
-class PreparedWindow:
-    signal: FloatArray
-    remainder: FloatArray
-    """The signal less every target's lines."""
-    noise: Noise
+class Lines:
+    """Fourier coefficients of the channels. Those of one line are independent where there is only background."""
+
+    steady: ComplexArray
+    """(rate errors, lines, channels), with phases counted from the window's start."""
+    wander: ComplexArray
+    """(rate errors, lines, 2, channels): how the line changes from start to end, and from the middle to both ends."""
+    beside: ComplexArray
+    """(lines, offsets, channels)"""
+    offsets_hz: FloatArray
+    is_usable: FloatArray
+    """(lines, offsets): 0 on the mains and outside the spectrum, and otherwise 1."""
     seconds: float
 
 
 class LineMeter:
     def __init__(self, setup: Setup) -> None:
         self._setup = setup
-        self.targets = targets_of(setup)
-        self.rows = hindmost_rows(setup.channels)
+        self.targets = targets_of(setup, harmonics=4)
+        self._rows = hindmost_rows(setup.channels)
         self._thinning = max(1, int(setup.rate_hz // _ENOUGH_RATE_HZ))
         self.rate_hz = setup.rate_hz / self._thinning
         self.lines_hz = np.array([line.hz for line in self.targets.lines])
         self._hums_hz = clear_of_lines(setup.hums_hz, self.targets)
         self._mains_hz = tuple(hz for hz in setup.mains_candidates_hz if hz < self.rate_hz / 2 and hz in self._hums_hz)
 
-    def rate_errors(self, seconds: float) -> FloatArray:
-        return rate_errors(self._setup, seconds, float(self.lines_hz.max()))
+    def rate_errors(self, epoch: FloatArray) -> FloatArray:
+        return rate_errors(self._setup, epoch.shape[1] / self._setup.rate_hz, float(self.lines_hz.max()))
 
-    def window(self, epoch: FloatArray, is_trained: bool) -> PreparedWindow:
-        signal = detrend(without_hum(epoch[self.rows], self._setup.rate_hz, self._hums_hz))
-        if self._thinning > 1:
-            from scipy.signal import resample_poly
+    def window(self, epoch: FloatArray) -> FloatArray:
+        """The channels that are used, at `rate_hz` and without strong hum."""
+        window = detrend(without_hum(epoch[self._rows], self._setup.rate_hz, self._hums_hz))
+        if self._thinning == 1:
+            return window
+        from scipy.signal import resample_poly
 
-            signal = resample_poly(signal, 1, self._thinning, axis=1, padtype="antireflect")
-        signal = without(signal, self._mains_hz, self.rate_hz)
-        # A line left in would be taken for background, and whitened away.
-        lines_hz = self._peaks_hz(signal)
-        remainder = without(signal, lines_hz, self.rate_hz)
-        channels, samples = signal.shape
-        noise = measure_noise(
-            signal, remainder, len(lines_hz), choose_memory(channels, None if is_trained else samples)
-        )
-        return PreparedWindow(signal, remainder, noise, samples / self.rate_hz)
+        return np.asarray(resample_poly(window, 1, self._thinning, axis=1, padtype="antireflect"))
 
-    def _peaks_hz(self, signal: FloatArray) -> tuple[float, ...]:
-        """Where the lines are. If the rate is in doubt, one that stands far above the background shows it."""
-        if self._setup.rate_is_measured:
-            return tuple(self.lines_hz)
-        size = 1 << (6 * signal.shape[1]).bit_length()
-        power = np.abs(np.fft.rfft(np.diff(signal[self._most_peaked(signal)]), size)) ** 2
-        bin_hz = self.rate_hz / size
-        peaks_hz = []
-        for hz in self.lines_hz:
-            first, last = (round(hz * factor / bin_hz) for factor in (0.994, 1.006))
-            peak = first + int(np.argmax(power[first : last + 1]))
-            around = np.sort(power[max(0, round((hz - 2) / bin_hz)) : round((hz + 2) / bin_hz)])
-            peaks_hz.append(peak * bin_hz if power[peak] > 15 * around[len(around) // 2] else hz)
-        return tuple(peaks_hz)
+    def measure(self, window: FloatArray, errors: FloatArray) -> Lines:
+        signal = self._flattened(window)
+        samples = signal.shape[1]
+        size, seconds = fft.next_fast_len(_PADDING * samples, real=True), samples / self.rate_hz
+        spectrum, middle_s = fft.rfft(signal, size).T, (samples - 1) / 2 / self.rate_hz
 
-    def _most_peaked(self, signal: FloatArray) -> int:
-        """The channel in which some line stands highest over the spectrum's median."""
-        sizes = np.abs(np.fft.rfft(np.diff(signal), signal.shape[1]))
-        hz = np.fft.rfftfreq(signal.shape[1], 1 / self.rate_hz)
-        is_near = np.any(np.abs(hz[:, np.newaxis] - self.lines_hz) <= 0.006 * self.lines_hz + hz[1], axis=1)
-        return int(np.argmax(sizes[:, is_near].max(axis=1) / (np.median(sizes, axis=1) + 1e-30)))
+        def at(hz: FloatArray) -> ComplexArray:
+            """With phases counted from the window's middle, where they change least from one bin to the next."""
+            bins = np.clip(np.rint(hz * size / self.rate_hz).astype(int), 0, len(spectrum) - 1)
+            turns = np.exp(2j * np.pi * bins * self.rate_hz / size * middle_s) / np.sqrt(samples)
+            return np.asarray(spectrum[bins] * turns[..., np.newaxis])
 
-    def whitened(self, window: PreparedWindow, usual: UsualNoise | None) -> FloatArray:
-        noise = usual.blend(window.noise, window.seconds) if usual else window.noise
-        return whiten(window.signal, window.remainder, noise, self.rate_hz)
+        lines_hz = np.outer(errors, self.lines_hz)
+        steady = at(lines_hz) * np.exp(-2j * np.pi * lines_hz * middle_s)[..., np.newaxis]
+        shifted = at(lines_hz[..., np.newaxis] + np.array([-0.5, 0.5, -1.0, 1.0]) / seconds)
+        wander = np.array([[1, -1, 0, 0], [0, 0, 1, 1]]) / np.sqrt(2) @ shifted
+        steps = np.arange(1, round(_BESIDE_HZ * seconds) + 2)
+        offsets_hz = np.concatenate([-steps, steps]) / seconds
+        beside_hz = self.lines_hz[:, np.newaxis] + offsets_hz
+        from_mains_hz = np.abs(beside_hz[..., np.newaxis] - self._setup.mains_candidates_hz).min(axis=-1)
+        is_usable = (beside_hz > _LOWEST_HZ) & (beside_hz < 0.48 * self.rate_hz) & (from_mains_hz > 1 + 1 / seconds)
+        return Lines(steady, wander, at(beside_hz), offsets_hz, is_usable.astype(float), seconds)
 
-    def measure(self, whitened: FloatArray, rate_errors: FloatArray, cosines: int = len(WANDER)) -> ComplexArray:
-        """(rate errors, lines, cosines, channels) of Fourier coefficients, of variance 1 where there is no line."""
-        channels, samples = whitened.shape
-        envelopes = np.cos(np.pi * np.arange(cosines)[:, np.newaxis] * (np.arange(samples) + 0.5) / samples)
-        envelopes /= np.linalg.norm(envelopes, axis=1, keepdims=True)
-        shaped = (envelopes[:, np.newaxis] * whitened).reshape(-1, samples).T.astype(np.complex128)
-        lines = [phasors(error * self.lines_hz, samples, self.rate_hz) @ shaped for error in rate_errors]
-        return np.reshape(lines, (len(rate_errors), -1, cosines, channels))
+    def _flattened(self, window: FloatArray) -> FloatArray:
+        """The slope, whose flatter spectrum leaks little, with bursts of muscle and spikes weighed down."""
+        slope = np.diff(window)
+        slope = without(slope - slope.mean(axis=1, keepdims=True), self._mains_hz, self.rate_hz)
+        smooth = uniform_filter1d(slope, max(1, round(_BURST_SLOPE_S * self.rate_hz)))
+        power = np.mean((inverse_root(smooth @ smooth.T) @ smooth) ** 2, axis=0)
+        # Dividing by the power, and not by its root, is what least squares asks of a sinusoid in uneven noise.
+        weights = 1 / burst_power(power, round(_BURST_S * self.rate_hz))
+        return np.asarray(slope * weights / weights.mean())

@@ -1,126 +1,169 @@
 """A model of a subject's steady-state response, and how much likelier it makes a window than the background alone.
 
-Each line is a complex Gaussian on top of white noise. Its covariance across channels holds its size and its pattern on
-the scalp, and its mean the part that keeps its phase from trial to trial. All are drawn towards what the other lines
-show, so that a few trials per target are enough.
+A target's response is one of three things: a wave that starts with the trial, the same kind of wave at any phase, or
+lines of any size and phase. What is learnt of a line is drawn towards what the other lines show, so that a few trials
+per target are enough. Powers are per second of signal, in units of the usual background.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import expit
 
-from runner.core.arrays import FloatArray, IntArray
-from runner.paradigms.ssvep.lines import WANDER
+from runner.core.arrays import FloatArray
 from runner.paradigms.ssvep.targets import Targets
-from runner.scoring.matrices import ComplexArray, adjoint, inverse_root, positive_part
+from runner.scoring.features import log_softmax
+from runner.scoring.matrices import ComplexArray, adjoint, of_eigenvalues, positive_part, trace
 
-_HARMONIC_SHARES = {1: 1.0, 2: 0.4, 3: 0.1}
-_GAINS = np.exp(0.45 * np.array([-1.28, -0.52, 0.0, 0.52, 1.28]) - 0.08)
-"""Equally likely powers of the response in one trial, with a mean of 1."""
 _TYPICAL_POWER_PER_S = 1.5
-_LEAST_POWER_PER_S = 0.75
-_UNLOCKED_TRIALS = 0.1
+_LEAST_SHARE = 0.4
+"""Of the typical power. No subject is taken to show less, whatever their trials say."""
+_HARMONIC_FALL = 1.5
+_FULL_FROM_HZ = 12.0
+"""Below this, a line stands out less, as the brain's own rhythms are larger."""
+_WANDER = np.array([[0.1], [0.05]])
+"""A response waxes and wanes. This is the power of those changes, over that of the response."""
+_IRREGULAR = 0.1
+"""The share of a wave's power that is new in each trial, and the share of trials that hold no such wave."""
+_TURNS = np.arange(12) / 12 * 2 * np.pi
+_ALIGNMENTS = 4
 # What each prior weighs, in trials.
-_SIZE_PRIOR = 5.0
-_SHARED_PATTERN_PRIOR = 3.0
-_ANY_PATTERN_PRIOR = 1.0
-_BACKGROUND_PRIOR = 50.0
+_SIZE_PRIOR = 7.0
+_PATTERN_PRIOR = 60.0
+
+
+@dataclass(frozen=True, eq=False)
+class Wave:
+    probability: float
+    means: ComplexArray
+    """(lines, channels)"""
+    spreads: ComplexArray
+    """(lines, channels, channels): the covariance around the means."""
+    turns: FloatArray
+    """The equally likely phases of the first harmonic. The others turn along with it."""
 
 
 @dataclass(frozen=True, eq=False)
 class Response:
-    seconds: float
-    """The length of window for which the powers hold."""
-    owners: FloatArray
-    """(lines, targets): 1 where the line is the target's."""
-    filters: ComplexArray
-    """(lines, channels, sources), which make each line's sources independent."""
-    powers: FloatArray
-    """(lines, sources), over the background."""
-    means: ComplexArray | None = None
-    """(lines, sources), if the response is locked to the trial's onset."""
-    spreads: FloatArray | None = None
-    """(lines, sources): the variance around `means`."""
+    targets: Targets
+    powers: ComplexArray
+    """(lines, channels, channels): each line's size, and its pattern on the scalp."""
+    waves: tuple[Wave, ...] = ()
 
-    def log_ratios(self, lines: ComplexArray, seconds: float) -> FloatArray:
-        """(..., targets): the log-likelihood ratio of each target against none, for (..., lines, cosines, channels)."""
-        sources = (lines @ self.filters)[..., np.newaxis, :, :, :]
-        gains = _GAINS[:, np.newaxis, np.newaxis] * seconds / self.seconds
-        variances = (gains * self.powers)[..., np.newaxis, :] * WANDER[: lines.shape[-2], np.newaxis]
-        terms = np.abs(sources) ** 2 * (variances / (1 + variances)) - np.log1p(variances)
-        free = self._over_gains(terms.sum(axis=(-1, -2)))
-        if self.means is None or self.spreads is None:
-            return free
-        steady, spreads = sources[..., 0, :], 1 + gains * self.spreads
-        misfit = np.abs(steady - np.sqrt(gains) * self.means) ** 2 / spreads
-        terms[..., 0, :] = np.abs(steady) ** 2 - misfit - np.log(spreads)
-        locked = self._over_gains(terms.sum(axis=(-1, -2)))
-        return np.asarray(np.logaddexp(locked + np.log1p(-_UNLOCKED_TRIALS), free + np.log(_UNLOCKED_TRIALS)))
+    def log_ratios(
+        self, steady: ComplexArray, wander: ComplexArray, background: ComplexArray, seconds: float
+    ) -> FloatArray:
+        """(rate errors, targets): the log-likelihood ratio of each target against none."""
+        whitener = np.linalg.inv(adjoint(np.linalg.cholesky(background)))
+        owners, steady = self.targets.owners, steady[..., np.newaxis, :]
 
-    def _over_gains(self, by_line: FloatArray) -> FloatArray:
-        return np.asarray(np.logaddexp.reduce(by_line @ self.owners, axis=-2) - np.log(len(_GAINS)))
+        def sources(covariances: ComplexArray) -> tuple[ComplexArray, FloatArray]:
+            """Filters that make each line's sources independent, and their powers over the background."""
+            powers, vectors = np.linalg.eigh(adjoint(whitener) @ covariances @ whitener)
+            return whitener @ vectors, seconds * np.maximum(powers, 0)[:, np.newaxis]
+
+        filters, powers = sources(self.powers)
+        changes = _log_ratios(wander @ filters, _WANDER * powers) @ owners
+        ratios = [_log_ratios(steady @ filters, powers) @ owners + np.log(_IRREGULAR if self.waves else 1.0)]
+        for wave in self.waves:
+            filters, spreads = sources(wave.spreads)
+            seen, means = steady @ filters, np.sqrt(seconds) * wave.means[:, np.newaxis] @ filters
+            agreement = 2 * np.sum(seen.conj() * means / (1 + spreads), axis=(-1, -2))
+            by_line = _log_ratios(seen, spreads) - np.sum(np.abs(means) ** 2 / (1 + spreads), axis=(-1, -2))
+            by_turn = (by_line + (_turned(self.targets, wave.turns)[:, np.newaxis] * agreement).real) @ owners
+            ratios += list(by_turn + np.log(wave.probability / len(wave.turns) + 1e-30))
+        return np.asarray(changes + np.logaddexp.reduce(ratios, axis=0))
 
 
-def _owners(targets: Targets) -> FloatArray:
-    return np.eye(len(targets.labels))[[line.target for line in targets.lines]]
+def _log_ratios(sources: ComplexArray, powers: FloatArray) -> FloatArray:
+    """Of Gaussian sources with these powers on top of unit noise, against the noise alone."""
+    return np.asarray(np.sum(np.abs(sources) ** 2 * (powers / (1 + powers)) - np.log1p(powers), axis=(-1, -2)))
 
 
-def _shares(targets: Targets) -> FloatArray:
-    return np.array([_HARMONIC_SHARES[line.harmonic] for line in targets.lines])
+def _harmonics(targets: Targets) -> FloatArray:
+    return np.array([line.harmonic for line in targets.lines], dtype=float)
+
+
+def _turned(targets: Targets, turns: FloatArray) -> ComplexArray:
+    return np.asarray(np.exp(1j * np.outer(turns, _harmonics(targets))))
+
+
+def typical_sizes(targets: Targets) -> FloatArray:
+    """The power of each line in a subject who has not been seen."""
+    lines_hz = np.array([line.hz for line in targets.lines])
+    return np.asarray(
+        _TYPICAL_POWER_PER_S * _harmonics(targets) ** -_HARMONIC_FALL * np.minimum(lines_hz / _FULL_FROM_HZ, 1)
+    )
 
 
 def typical_response(targets: Targets, channels: int) -> Response:
-    """What to expect of a subject who has not been seen: any pattern, any phase."""
-    powers = np.outer(_shares(targets), np.full(channels, _TYPICAL_POWER_PER_S / np.sqrt(channels)))
-    filters = np.tile(np.eye(channels, dtype=np.complex128), (len(powers), 1, 1))
-    return Response(1.0, _owners(targets), filters, powers)
+    """Any pattern, any phase."""
+    sizes = typical_sizes(targets)[:, np.newaxis, np.newaxis]
+    return Response(targets, sizes * np.eye(channels, dtype=np.complex128) / np.sqrt(channels))
 
 
-def learn_response(targets: Targets, lines: ComplexArray, shown: IntArray, seconds: float) -> Response:
-    """From (trials, lines, cosines, channels), and each trial's target, or -1 for rest."""
-    channels = lines.shape[-1]
-    identity = np.eye(channels)
-    lines_hz = np.array([line.hz for line in targets.lines])
-    owners = _owners(targets)
-    is_lit = (np.abs(lines_hz[:, np.newaxis] - lines_hz) < 0.01) @ owners > 0
-    backgrounds, steady = [], []
-    for index, line in enumerate(targets.lines):
-        # Alpha, and targets at the edge of vision, lie on a line even while it is not looked at.
-        dark = lines[(shown < 0) | ~is_lit[index, shown], index].reshape(-1, channels)
-        prior = _BACKGROUND_PRIOR * np.sqrt(channels)
-        backgrounds.append(inverse_root((adjoint(dark) @ dark + prior * identity) / (len(dark) + prior)))
-        steady.append(lines[shown == line.target, index, 0] @ backgrounds[-1])
-    counts = np.array([len(trials) for trials in steady])
-    excess = np.array([adjoint(trials) @ trials / len(trials) - identity for trials in steady])
+def learn_response(
+    targets: Targets, lines: ComplexArray, noises: FloatArray, shown: FloatArray, background: ComplexArray
+) -> Response:
+    """From (lines, trials, channels), each trial's noise as a multiple of `background`, and (trials, targets)."""
+    lit = targets.owners @ shown.T + 1e-9
+    weights = lit / noises
+    weights /= weights.sum(axis=1, keepdims=True)
+    products = adjoint(lines) @ (lines * weights[..., np.newaxis])
+    noise = (weights @ noises)[:, np.newaxis, np.newaxis] * background
+    counts, typical, seconds = lit.sum(axis=1), typical_sizes(targets), 1 / float(np.median(noises))
+    powers = _drawn_together(products - noise, counts, typical, seconds, _LEAST_SHARE)
 
-    sizes, shares = np.trace(excess, axis1=1, axis2=2).real, _shares(targets)
-    expected = shares * max(sizes.sum() / shares.sum(), _LEAST_POWER_PER_S * seconds)
+    # The products of different trials hold only the part that keeps its phase.
+    mean = weights[:, np.newaxis] @ lines
+    alone = np.sum(weights**2, axis=1)[:, np.newaxis, np.newaxis]
+    agreement = adjoint(mean) @ mean - adjoint(lines) @ (lines * weights[..., np.newaxis] ** 2)
+    pairs = counts * (1 - alone.ravel())
+    locked = _drawn_together(agreement / np.maximum(1 - alone, 1e-6), pairs, typical, seconds, _LEAST_SHARE / 10)
+    unlocked = np.maximum(trace(powers) - trace(locked), _IRREGULAR * trace(locked))
+    spreads = _sized(locked + powers, unlocked)
+    trust = np.linalg.solve(locked + alone * (noise + spreads), locked)
+    deviation = np.sqrt(np.sum((typical * counts) ** 2 * np.sum(np.abs(alone * products) ** 2, axis=(1, 2))))
+    is_locked = float(expit(np.sum(typical * counts * trace(agreement)) / (deviation + 1e-30)))
+    waves = (
+        Wave((1 - _IRREGULAR) * is_locked, (mean @ trust)[:, 0], spreads + locked - locked @ trust, np.zeros(1)),
+        Wave((1 - _IRREGULAR) * (1 - is_locked), *_aligned(targets, lines, noises, lit, powers), _TURNS),
+    )
+    return Response(targets, powers, waves)
+
+
+def _sized(patterns: ComplexArray, sizes: FloatArray) -> ComplexArray:
+    return np.asarray(patterns * (sizes / trace(patterns))[..., np.newaxis, np.newaxis])
+
+
+def _drawn_together(
+    measured: ComplexArray, counts: FloatArray, typical: FloatArray, seconds: float, least: float
+) -> ComplexArray:
+    """Each line's covariance, with its size drawn towards the subject's usual share and its pattern towards all."""
+    sizes, channels = trace(measured), measured.shape[-1]
+    expected = typical * max(np.sum(counts * sizes * typical) / (np.sum(counts * typical**2) + 1e-9), least)
     sizes = (counts * np.maximum(sizes, 0) + _SIZE_PRIOR * expected) / (counts + _SIZE_PRIOR)
-    shared = positive_part(excess.sum(axis=0)) + 1e-6 * identity
-    patterns = positive_part(excess) * (counts / channels)[:, np.newaxis, np.newaxis]
-    patterns += _SHARED_PATTERN_PRIOR * shared / np.trace(shared).real + _ANY_PATTERN_PRIOR * identity / channels
-    powers, vectors = np.linalg.eigh(patterns)
-    powers *= (sizes / powers.sum(axis=1))[:, np.newaxis]
-    filters = np.array(backgrounds) @ vectors
-
-    locked = _locked_share(steady)
-    if not locked:
-        return Response(seconds, owners, filters, powers)
-    means = np.array([trials.mean(axis=0) @ vector for trials, vector in zip(steady, vectors, strict=True)])
-    doubt = (1 + (1 - locked) * powers) / counts[:, np.newaxis]
-    trust = locked * powers / (locked * powers + doubt)
-    return Response(seconds, owners, filters, powers, trust * means, (1 - locked) * powers + trust * doubt)
+    summed = np.tensordot(counts * sizes, measured, 1)
+    # Squaring leaves less of the directions that hold only noise.
+    shared = of_eigenvalues(lambda values: np.maximum(values, 0) ** 2 + 1e-30, summed)
+    prior = _PATTERN_PRIOR * (shared / trace(shared) + np.eye(channels) / channels / 3)
+    return _sized(positive_part(measured) * (counts * seconds / channels)[:, np.newaxis, np.newaxis] + prior, sizes)
 
 
-def _locked_share(steady: list[ComplexArray]) -> float:
-    """How much of the lines' power keeps its phase between trials; 0 unless that is beyond doubt."""
-    agreement = variance = power = 0.0
-    for trials in steady:
-        products = trials @ adjoint(trials)
-        pairs = products[np.triu_indices(len(trials), 1)]
-        agreement += pairs.real.sum()
-        variance += np.sum(np.abs(pairs) ** 2) / 2
-        power += len(pairs) * (np.diag(products).real.mean() - trials.shape[1])
-    if agreement <= 3 * np.sqrt(variance):
-        return 0.0
-    return min(agreement / max(power, 1e-9), 0.95)
+def _aligned(
+    targets: Targets, lines: ComplexArray, noises: FloatArray, lit: FloatArray, powers: ComplexArray
+) -> tuple[ComplexArray, ComplexArray]:
+    """The means and spreads of the wave that the trials show once each is turned to its likeliest phase."""
+    sizes, vectors = (each[..., -1] for each in np.linalg.eigh(powers))
+    sources = (lines @ vectors[..., np.newaxis])[..., 0]
+    regular, turned = (1 - _IRREGULAR) * sizes, _turned(targets, _TURNS)
+    precisions = 1 / (noises + _IRREGULAR * sizes[:, np.newaxis])
+    means = np.sqrt(regular) * (_harmonics(targets) == 1)
+    for _ in range(_ALIGNMENTS):
+        agreement = 2 * ((sources.conj() * precisions).T[:, np.newaxis] * means * turned).real @ targets.owners
+        turns = np.exp(log_softmax(agreement.transpose(2, 0, 1)))[[line.target for line in targets.lines]]
+        back = (turns @ turned.T.conj()[..., np.newaxis])[..., 0]
+        means = np.sum(lit * precisions * back * sources, axis=1) / (np.sum(lit * precisions, axis=1) + 1 / regular)
+    explained = np.minimum(np.abs(means) ** 2, regular)[:, np.newaxis, np.newaxis]
+    patterns = vectors.conj()[:, np.newaxis]
+    return means[:, np.newaxis] * patterns[:, 0], powers - explained * adjoint(patterns) @ patterns

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Annotated
 
 import numpy as np
@@ -16,7 +17,8 @@ from runner.core.score_settings import ScoreSettings
 from runner.scoring.decoder import Setup
 
 _NEAR_MAINS_HZ = 0.7
-_HIGHEST_HARMONIC_HZ = 90.0
+_HIGHEST_HZ = {2: 90.0, 3: 90.0, 4: 48.0}
+"""By harmonic. The fourth is worth measuring only for a slow flicker."""
 
 
 class SsvepOptions(Options):
@@ -38,7 +40,12 @@ class Targets:
     rest: str | None
     """The class with no flicker, if there is one."""
     lines: tuple[SpectralLine, ...]
-    """The first three harmonics of each, less those on the mains or too high."""
+    """The first harmonics of each, without those on the mains or too high."""
+
+    @cached_property
+    def owners(self) -> FloatArray:
+        """(lines, targets): 1 where the line is the target's."""
+        return np.eye(len(self.labels))[[line.target for line in self.lines]]
 
     @property
     def classes(self) -> tuple[str, ...]:
@@ -54,7 +61,7 @@ def frequency_hz(label: str, settings: ScoreSettings) -> float | None:
     return settings.frequencies_hz.get(label) if settings.frequencies_hz else named_frequency_hz(label)
 
 
-def targets_of(setup: Setup) -> Targets:
+def targets_of(setup: Setup, harmonics: int = 3) -> Targets:
     flickering = {label: hz for label in setup.labels if (hz := frequency_hz(label, setup.settings))}
     lines = []
     for target, (label, hz) in enumerate(flickering.items()):
@@ -64,9 +71,9 @@ def targets_of(setup: Setup) -> Targets:
                 "A target must lie below half the sampling rate.",
             )
         lines.append(SpectralLine(target, 1, hz))
-        for harmonic in (2, 3):
+        for harmonic in range(2, harmonics + 1):
             on_mains = any(abs(harmonic * hz - mains_hz) < _NEAR_MAINS_HZ for mains_hz in setup.mains_candidates_hz)
-            if not on_mains and harmonic * hz < min(_HIGHEST_HARMONIC_HZ, 0.47 * setup.rate_hz):
+            if not on_mains and harmonic * hz < min(_HIGHEST_HZ[harmonic], 0.47 * setup.rate_hz):
                 lines.append(SpectralLine(target, harmonic, harmonic * hz))
     rest = next((label for label in setup.labels if label not in flickering), None)
     return Targets(tuple(flickering), tuple(flickering.values()), rest, tuple(lines))
