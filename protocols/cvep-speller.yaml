@@ -14,7 +14,9 @@ parameters:
   brightness: 100%
 
 steps:
-  - operator: Put the electrodes on Oz and Fpz, and the ground on an earlobe. Any more go around Oz. Dim the room.
+  - operator: >
+      Put the electrodes on Oz and Fpz, and the ground on an earlobe. If there is a second input, put it on POz,
+      against the same reference. Any more go around Oz. Dim the room.
   - when: {method: reconvolution}
     steps:
       - instruct: First the computer learns from you. Keep your eyes on the key in the frame while the keys flicker.

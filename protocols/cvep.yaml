@@ -23,7 +23,9 @@ conditions:                   # one m-sequence of 63 bits, delayed by `shift` bi
   F: {show: code, shift: 10, caption: F, position: [0.45, -0.22], size: 0.28}
 
 steps:
-  - operator: Put the electrodes on Oz and Fpz, and the ground on an earlobe. Any more go around Oz. Dim the room.
+  - operator: >
+      Put the electrodes on Oz and Fpz, and the ground on an earlobe. If there is a second input, put it on POz,
+      against the same reference. Any more go around Oz. Dim the room.
   - instruct: A frame marks one letter. Keep your eyes on that letter while the squares flicker.
     duration: 6s
   - when: {calibration: new}

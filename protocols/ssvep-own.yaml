@@ -20,7 +20,9 @@ conditions:
   rest: {show: fixation}
 
 steps:
-  - operator: Put the electrodes on Oz and Fpz, and the ground on an earlobe. Dim the room.
+  - operator: >
+      Put the electrodes on Oz and Fpz, and the ground on an earlobe. If there is a second input, put it on POz,
+      against the same reference. On another amplifier, against a mastoid, that halved the errors. Dim the room.
   - instruct: Look at the middle of the screen, and blink only while it is black.
     duration: 5s
   - repeat: $blocks

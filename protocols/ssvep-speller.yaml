@@ -11,7 +11,9 @@ parameters:
   brightness: 100%
 
 steps:
-  - operator: Put the electrodes on Oz and Fpz, and the ground on an earlobe. A second one goes on POz. Dim the room.
+  - operator: >
+      Put the electrodes on Oz and Fpz, and the ground on an earlobe. If there is a second input, put it on POz,
+      against the same reference. On another amplifier, against a mastoid, that halved the errors. Dim the room.
   - instruct: |
       To type a key, keep your eyes on it while the keys flicker. If a frame marks a key, type that one.
       The arrow deletes a wrong letter.

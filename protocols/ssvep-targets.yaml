@@ -17,7 +17,9 @@ conditions:                   # all above the alpha rhythm, which would pass for
   19Hz: {show: flicker, frequency: 19 Hz, position: bottom-right, size: 0.3}
 
 steps:
-  - operator: Put the electrodes on Oz and Fpz, and the ground on an earlobe. Dim the room.
+  - operator: >
+      Put the electrodes on Oz and Fpz, and the ground on an earlobe. If there is a second input, put it on POz,
+      against the same reference. On another amplifier, against a mastoid, that halved the errors. Dim the room.
   - instruct: A frame marks one square. Keep your eyes on that square while they all flicker.
     duration: 6s
   - repeat: $blocks
