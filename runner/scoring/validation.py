@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import groupby
 from typing import Any
 
 from runner.core.errors import InputError
@@ -16,6 +17,18 @@ NO_TRAINING = "no training"
 _FOLDS = 5
 _MOST_BLOCKS = 10
 _FEWEST_PIECES = 4
+_FEW_BLOCKS = 2
+"""Of one class in a run."""
+_LONG_BLOCK = 4
+"""Trials of one class in a row."""
+_ONE_RECORDING = (
+    "A class has only one recording, so stretches of it were held out in turn. "
+    "The method may be telling recordings apart, not classes."
+)
+_LONG_BLOCKS = (
+    "The labels come in a few long blocks, so the method may have learnt slow changes in the signal, not the classes. "
+    "Next time, shuffle the trials."
+)
 
 
 @dataclass(frozen=True)
@@ -83,22 +96,31 @@ def plan_folds(paradigm: ScoringRules, trial_set: TrialSet) -> FoldPlan:
     def can_train(indices: Sequence[int]) -> bool:
         return bool(indices) and paradigm.can_train(setup, [trials[index].label for index in indices])
 
+    def without_training(cause: str) -> FoldPlan:
+        instead = "It ran untrained." if stand_in == setup.method else f"`{stand_in}` needs no training, and was used."
+        return replace(untrained, warnings=(f"{cause} {instead}",))
+
     stand_in = paradigm.untrained_method(setup.method)
     if calibrated := _by_calibration(trial_set, can_train, stand_in):
         return calibrated
     for name, keys in _ways_to_hold_out(trial_set, with_stretches=stand_in is None):
         tests = [tuple(index for index in counted if keys[index] == key) for key in dict.fromkeys(keys)]
         folds = [_fold_apart(trial_set, keys, test) for test in tests if test]
-        if all(can_train(fold.train) for fold in folds):
-            return FoldPlan(name, tuple(folds), _confounds(trial_set, name))
+        if not all(can_train(fold.train) for fold in folds):
+            continue
+        if not _is_one_recording_each(trial_set, name):
+            return FoldPlan(name, tuple(folds), (_LONG_BLOCKS,) if _is_in_long_blocks(trial_set, name) else ())
+        if stand_in is None or setup.settings.method:
+            return FoldPlan(name, tuple(folds), (_ONE_RECORDING,))
+        cause = "Each class has only one recording, so training could tell the recordings apart, not the classes."
+        return without_training(cause)
     counts = _whole_trials(trial_set)
     rarest = min(setup.labels, key=lambda label: counts[label])
     held = f"`{rarest}` has {counts[rarest] or 'no'} usable trial{'' if counts[rarest] == 1 else 's'}"
     cause = f"There is too little to train `{setup.method}` on: {held}."
     if stand_in is None:
         raise TooLittleToTrain(cause, "Record at least three trials of each class.", trial_set.runs[0].source or None)
-    instead = "It ran untrained." if stand_in == setup.method else f"`{stand_in}` needs no training, and was used."
-    return replace(untrained, warnings=(f"{cause} {instead}",))
+    return without_training(cause)
 
 
 def _fold_apart(trial_set: TrialSet, keys: Sequence[Hashable], test: tuple[int, ...]) -> Fold:
@@ -162,12 +184,17 @@ def _whole_trials(trial_set: TrialSet) -> Counter[str]:
     return Counter({trial.whole: trial.label for trial in trial_set.trials}.values())
 
 
-def _confounds(trial_set: TrialSet, way: str) -> tuple[str, ...]:
+def _is_one_recording_each(trial_set: TrialSet, way: str) -> bool:
+    """Whether a class's only recording both trains and is tested."""
     runs = {(trial.run, trial.label) for trial in trial_set.trials}
     is_run_per_class = len(runs) == len({run for run, _ in runs}) == len({label for _, label in runs})
-    if way == BY_STRETCHES or is_run_per_class:
-        return (
-            "A class has only one recording, so stretches of it were held out in turn. "
-            "The method may be telling recordings apart, not classes.",
-        )
-    return ()
+    return way == BY_STRETCHES or (is_run_per_class and way != BY_RUN)
+
+
+def _is_in_long_blocks(trial_set: TrialSet, way: str) -> bool:
+    """Whether a trial's time tells its label. Held-out runs whose blocks come in another order are safe from that."""
+    wholes = {trial.whole: (trial.run, trial.label) for trial in trial_set.trials}.values()
+    blocks = [block for block, _ in groupby(wholes)]
+    orders = {tuple(label for _, label in own) for _, own in groupby(blocks, key=lambda block: block[0])}
+    is_few = len(blocks) <= _FEW_BLOCKS * len(set(blocks)) and len(wholes) >= _LONG_BLOCK * len(blocks)
+    return is_few and (way != BY_RUN or len(orders) == 1)

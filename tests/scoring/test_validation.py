@@ -69,6 +69,33 @@ def test_many_trials_in_one_recording_per_class_are_warned_of_too():
     assert any("telling recordings apart" in warning for warning in result.warnings)
 
 
+@pytest.mark.parametrize(("trials", "keys"), [(1, {"split_s": 2}), (6, {})])
+def test_one_recording_of_each_class_is_scored_untrained_unless_a_trained_method_is_asked_for(trials, keys):
+    runs = [make_run([label] * trials, seed, 6, trial_s=14 / trials) for seed, label in enumerate(FLICKER[:2])]
+    usual, asked = score(runs, **keys), score(runs, method="fusion", **keys)
+    assert (usual.method, usual.validation, usual.accuracy) == ("wcca", "no training", 1)
+    assert "only one recording" in usual.warnings[0]
+    assert asked.method == "fusion"
+    assert "telling recordings apart" in asked.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("orders", "is_warned"),
+    [
+        (["aaaabbbb"], True),
+        (["aaaabbbbaaaabbbb"], True),
+        (["aaaabbbb", "aaaabbbb"], True),
+        (["aaaabbbb", "bbbbaaaa"], False),
+        (["aaaa", "bbbb", "aaaa", "bbbb"], False),
+        (["aaaabbbb" * 3], False),
+        (["aabbaabb"], False),
+    ],
+)
+def test_labels_in_a_few_long_blocks_are_warned_of(orders, is_warned):
+    runs = [make_run([EYES[state == "b"] for state in order], seed) for seed, order in enumerate(orders)]
+    assert any("long blocks" in warning for warning in plan(runs)[1].warnings) == is_warned
+
+
 def test_too_little_to_train_on_falls_to_a_method_without_training_and_says_so():
     result = score([make_run(["13Hz", "20Hz", "13Hz", "13Hz"], size_uv=6)])
     assert (result.method, result.validation, result.correct) == ("wcca", "no training", 4)
