@@ -34,9 +34,7 @@ def evaluate_likelihoods(kind: type[LikelihoodDecoder], trial_set: TrialSet, pla
             decoder.learn_at(epoch[:, : setup.lead_samples + round((time_s - start_s) * setup.rate_hz)], start_s)
     shares = np.mean(hits, axis=0)
     curve = [{"time_s": s, "accuracy": _rounded(share)} for s, share in zip(lengths, shares, strict=True)]
-    # Whole runs hold out whole targets here, which cannot flatter a model of the code's events.
-    warnings = () if plan.name == "leave-one-run-out" else plan.warnings
-    return Evaluation(setup.method, plan.name, answers, warnings, {"accuracy_by_time": curve})
+    return Evaluation(setup.method, plan.name, answers, plan.warnings, {"accuracy_by_time": curve})
 
 
 def evaluate_templates(trial_set: TrialSet, plan: FoldPlan) -> Evaluation:
