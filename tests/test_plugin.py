@@ -19,6 +19,7 @@ from tests.protocols.writing import write
 BASES = [
     *(plugin.Stimulus, plugin.Visual, plugin.Flashing, plugin.Audible, plugin.Canvas, plugin.Block),
     *(plugin.Device, plugin.PacedDevice, plugin.Paradigm, plugin.Decoder, plugin.LiveDecoder, plugin.SelectionDecoder),
+    plugin.Outlet,
 ]
 CLASSES = {
     node.name
@@ -96,8 +97,9 @@ def page(tmp_path, monkeypatch):
 
 @pytest.mark.usefixtures("page")
 def test_a_plug_in_flicker_and_paradigm_are_run_decoded_live_scored_again_and_reported(eegrun, tmp_path):
-    run = eegrun(*RUN, "--device", "sim")
+    run = eegrun(*RUN, "--device", "sim", "--send", "file:labels.txt")
     assert run.status == 0, run.err
+    assert len((tmp_path / "labels.txt").read_text(encoding="utf-8").split()) == 30
     live, offline = json.loads(eegrun("summary", "--offline", "--json").out)["results"]
     assert (live["paradigm"], live["validation"], live["trials"]) == ("lines", "live", 30)
     assert live["correct"] == offline["correct"] >= 27

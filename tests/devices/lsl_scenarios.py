@@ -1,5 +1,6 @@
 """Tests against real LSL outlets. LSL multicasts, so `test_lsl.py` runs them in a network of their own."""
 
+import json
 import os
 import socket
 import threading
@@ -16,6 +17,7 @@ from runner.devices.lsl.library import load_pylsl
 from runner.devices.lsl.markers import MarkerOutlet
 from runner.devices.lsl.search import EMOTIV_STREAM
 from runner.formats.channel_names import EPOC_CHANNELS
+from runner.outlets.outlet import make_outlet
 
 pytestmark = pytest.mark.skipif(
     not os.environ.get("EEGRUN_TEST_OWN_NETWORK")
@@ -199,3 +201,14 @@ def test_a_marker_carries_the_time_of_its_event_and_the_last_is_delivered(pylsl)
     outlet.send("13Hz ž", event_ns)
     outlet.close()
     assert inlet.pull_sample(10) == (["13Hz ž"], pytest.approx(event_s, abs=0.02))
+
+
+def test_decisions_arrive_as_lines_of_json(pylsl):
+    outlet = make_outlet("lsl")
+    outlet.open()
+    (info,) = pylsl.resolve_byprop("name", "eegrun-decisions", timeout=10)
+    inlet = pylsl.StreamInlet(info)
+    inlet.open_stream(10)
+    outlet.send(message := {"label": "žár", "confidence": 0.99, "time": 1.5, "unix_time": 2.5, "simulated": True})
+    assert json.loads(inlet.pull_sample(10)[0][0]) == message
+    outlet.close()
