@@ -24,6 +24,9 @@ def command(
         bool, typer.Option("--outside-files", help="Publish tables and media from outside a protocol's folder too.")
     ] = False,
     spelt_text: Annotated[bool, typer.Option("--spelt-text", help="Publish what subjects spelt freely too.")] = False,
+    simulated: Annotated[
+        bool, typer.Option("--simulated", help="Copy only the simulated runs, and label the copy as simulated.")
+    ] = False,
 ) -> None:
     """Write a BIDS copy with no screening answers, notes, operators' names, dates, or simulated or excluded runs."""
     from runner.sharing.export_notes import export_headline, export_notes
@@ -39,6 +42,7 @@ def command(
             kept_columns=flags.words(keep),
             with_outside_files=outside_files,
             with_spelt_text=spelt_text,
+            simulated=simulated,
             progress=advance,
         )
     print(export_headline(published, folder), flush=True)

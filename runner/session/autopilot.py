@@ -68,9 +68,8 @@ class SimulatedFingers:
 
     def __init__(self, conductor: Conductor, run_name: str) -> None:
         self._conductor = conductor
-        self._random = random.Random(conductor.engine.plan.seed)
-        # So that subjects and tasks differ in their answers even under one --seed.
-        self._opinions = random.Random(f"{conductor.engine.plan.seed} {run_name}")
+        # So that subjects and tasks differ in their answers and their speed even under one --seed.
+        self._random = random.Random(f"{conductor.engine.plan.seed} {run_name}")
         self._attempt = 0
         self._presses: list[tuple[int, str]] = []
 
@@ -89,7 +88,7 @@ class SimulatedFingers:
         if step.question:
             # It cannot read, so it answers at random, and most often near the middle.
             numbers = step.question.numbers
-            number = numbers[int(self._opinions.triangular() * len(numbers))]
+            number = numbers[int(self._random.triangular() * len(numbers))]
             return [*((_READING_S, key) for key in str(number)), (_READING_S + 1, "return")]
         if not (step.keys or step.until == "key"):
             return []

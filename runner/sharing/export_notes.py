@@ -12,7 +12,8 @@ _MOST_NAMED = 6
 
 def export_headline(published: Published, folder: Path) -> str:
     subjects = {run.key.subject for run in published.runs}
-    return f"Wrote {counted(len(published.runs), 'run')} of {counted(len(subjects), 'subject')} to {folder}"
+    runs = counted(len(published.runs), "simulated run" if published.simulated else "run")
+    return f"Wrote {runs} of {counted(len(subjects), 'subject')} to {folder}"
 
 
 def export_notes(dataset: Dataset, published: Published) -> list[str]:

@@ -1,7 +1,9 @@
 """The `code/` of a published copy: the studies and protocols of its runs, written afresh from what was run."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from pathlib import Path
 
 from runner.core.errors import RunnerError
@@ -12,7 +14,7 @@ from runner.protocols.loader import load_protocol
 from runner.protocols.studies.loader import load_study
 from runner.protocols.studies.locations import is_study
 from runner.storage.bids.stored_run import StoredRun
-from runner.storage.code_archive import CODE, bundles_of, keep_bundle
+from runner.storage.code_archive import CODE, CONTENTS, bundles_of, keep_bundle, list_bundle, published_bundles
 from runner.storage.dataset import Dataset
 
 
@@ -31,9 +33,10 @@ class PublicCode:
 
 def write_code(dataset: Dataset, runs: Sequence[StoredRun], target: Path, with_outside: bool) -> PublicCode:
     code, scratch_dir, places = PublicCode(), target / ".draft", set[str]()
-    for bundle in _bundles(dataset, runs, code):
+    for bundle, fingerprints in _bundles(dataset, runs, code):
         public = {place: file for place, file in bundle.files.items() if with_outside or not file.is_outside}
         version, _ = keep_bundle(target, replace(bundle, files=public), scratch_dir)
+        list_bundle(target, replace(bundle, files=public), fingerprints)
         top, places = f"{CODE}/{version.name}", places | bundle.files.keys()
         settings = [word for name, value in bundle.settings.items() for word in ("--set", f"{name}={value}")]
         if (command := command_line("eegrun", "run", f"{top}/{bundle.main}", *settings)) not in code.commands:
@@ -45,21 +48,24 @@ def write_code(dataset: Dataset, runs: Sequence[StoredRun], target: Path, with_o
     discard(scratch_dir)
     held = (path.relative_to(dataset.root) for path in sorted((dataset.root / CODE).rglob("[!.]*")) if path.is_file())
     code.unused = [path.as_posix() for path in held if "/".join(path.parts[2:]) not in places]
+    code.unused = [name for name in code.unused if name != CONTENTS]
     return code
 
 
-def _bundles(dataset: Dataset, runs: Sequence[StoredRun], code: PublicCode) -> list[Bundle]:
-    """Oldest first, so that the latest version has the highest number."""
+def _bundles(dataset: Dataset, runs: Sequence[StoredRun], code: PublicCode) -> list[tuple[Bundle, set[str]]]:
+    """Each with the fingerprints of its runs. Oldest first, so that the latest version has the highest number."""
     bundles: list[Bundle] = []
+    fingerprints = defaultdict[int, set[str]](set)
     for run in sorted(runs, key=lambda run: run.started_s):
         try:
-            for bundle in bundles_of(dataset, dataset.folder(run.key)):
+            for bundle in chain(bundles_of(dataset, dataset.folder(run.key)), published_bundles(dataset, run)):
                 bundles += [] if bundle in bundles else [bundle]
+                fingerprints[bundles.index(bundle)].add(run.facts.fingerprint)
         except (RunnerError, OSError) as error:
             fault = as_runner_error(error)
             if (remark := f"A protocol or study was left out. {fault.place}: {fault.cause}") not in code.remarks:
                 code.remarks.append(remark)
-    return bundles
+    return [(bundle, fingerprints[place]) for place, bundle in enumerate(bundles)]
 
 
 def _fault(main: Path, bundle: Bundle) -> str:

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -26,12 +27,12 @@ from runner.storage.bids.stored_run import FACTS_KEY, StoredRun
 from runner.storage.bids.tsv import format_tsv
 from runner.storage.dataset import Dataset
 from runner.storage.documents import format_json, read_json
-from runner.storage.studies import study_history, subject_groups
+from runner.storage.studies import dataset_study, study_history, subject_groups
 
 _README = """\
 # {name}
 
-EEG recordings of {subjects} in {runs}, in the EEG-BIDS format, exported by eeg-runner {version}.
+{kind} of {subjects} in {runs}, in the EEG-BIDS format, exported by eeg-runner {version}.
 
 Tasks: {tasks}.
 
@@ -40,6 +41,8 @@ and undamaged. Dates and times of day were removed, so every file states 1 Janua
 
 To score it, install eeg-runner and run `eegrun summary --sessions .` in this folder.
 """
+_SIMULATED = "SIMULATED"
+_README_OF_SIMULATED = "**These data are simulated. No person was recorded.** It holds made-up EEG"
 _README_OF_CODE = """
 `code/` holds what was run. To run it again, add your own `--subject` and `--device` to one of these:
 
@@ -49,6 +52,8 @@ _README_OF_CODE = """
 
 @dataclass
 class Published:
+    simulated: bool = False
+    """Whether all of its runs are simulated. Otherwise none is."""
     runs: list[StoredRun] = field(default_factory=list)
     left_out: dict[str, list[str]] = field(default_factory=dict)
     """By reason, the names of runs, columns and keys."""
@@ -72,12 +77,13 @@ def publish(
     kept_columns: Sequence[str] = (),
     with_outside_files: bool = False,
     with_spelt_text: bool = False,
+    simulated: bool = False,
     progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> Published:
     """A run that cannot be read is among the faults. If writing fails, `target` is left as it was."""
     _require_free(dataset, target)
-    published = Published()
-    if subject_groups(dataset) and any(version.plan.groups for version in study_history(dataset).versions):
+    published = Published(simulated)
+    if subject_groups(dataset) and _study_has_groups(dataset):
         kept_columns = [participants.GROUP, *kept_columns]
     known = _participants(dataset, kept_columns, published)
     runs = _publishable(dataset, runs_of_tasks(runs_of_subjects(dataset, subjects, published.faults), tasks), published)
@@ -111,6 +117,14 @@ def publish(
     return published
 
 
+def _study_has_groups(dataset: Dataset) -> bool:
+    if versions := study_history(dataset).versions:
+        return any(version.plan.groups for version in versions)
+    with suppress(RunnerError):  # A published copy has only the study's file.
+        return bool((study := dataset_study(dataset)) and study.groups)
+    return False
+
+
 def _require_free(dataset: Dataset, target: Path) -> None:
     fix = "Name a new or an empty folder outside the dataset."
     if target.resolve().is_relative_to(dataset.root.resolve()):
@@ -126,8 +140,8 @@ def _publishable(dataset: Dataset, runs: Sequence[StoredRun], published: Publish
     unknown = {bids_label(subject.code) for subject in dataset.subjects() if subject.damage}
     kept = []
     for run in runs:
-        if run.facts.simulated:
-            published.leave_out("simulated", str(run.key))
+        if run.facts.simulated != published.simulated:
+            published.leave_out("simulated" if run.facts.simulated else "not simulated", str(run.key))
         elif run.facts.excluded is not None:
             published.leave_out("excluded", str(run.key))
         elif run.key.subject in refusing:
@@ -144,7 +158,12 @@ def _publishable(dataset: Dataset, runs: Sequence[StoredRun], published: Publish
 def _nothing_to_publish(dataset: Dataset, published: Published) -> InputError:
     reasons = [f"{len(names)} {reason}" for reason, names in published.left_out.items() if names[0].startswith("sub-")]
     why = f": {listed(reasons)}" if reasons else ""
-    return InputError(f"There is no run to publish{why}.", "Record or import a real run first.", dataset.root)
+    fix = "Record or import a real run first."
+    if "simulated" in published.left_out:
+        fix += " For a copy of the simulated runs that is labelled so, add --simulated."
+    elif published.simulated:
+        fix = "Leave --simulated out, or record a run with --device sim."
+    return InputError(f"There is no run to publish{why}.", fix, dataset.root)
 
 
 def _run_texts(run: StoredRun, recording: Recording, published: Published) -> dict[str, str]:
@@ -172,7 +191,7 @@ def _run_texts(run: StoredRun, recording: Recording, published: Published) -> di
 def _write_run(run: StoredRun, events: Sequence[Event], texts: dict[str, str], target: Path) -> None:
     folder = target / run.key.visit_dir / "eeg"
     folder.mkdir(parents=True, exist_ok=True)
-    copy_signal(run.signal_path, folder / run.signal_path.name, events)
+    copy_signal(run.signal_path, folder / run.signal_path.name, events, run.facts.simulated)
     sidecar = json.loads(texts["eeg.json"])
     sidecar[FACTS_KEY]["signal_crc"] = file_crc(folder / run.signal_path.name)
     sidecar[FACTS_KEY]["trials_crc"] = trials_crc(events_in(parse_table(texts["events.tsv"], EVENT_COLUMNS, folder)))
@@ -209,8 +228,11 @@ def _write_top(
     description = read_json(dataset.root / top_files.DESCRIPTION)
     public = public_fields.public_description(description)
     published.leave_out(f"added by hand to {top_files.DESCRIPTION}", *(key for key in description if key not in public))
+    name = str(public.get("Name", "EEG sessions")).removeprefix(f"{_SIMULATED}: ")
+    public["Name"] = f"{_SIMULATED}: {name}" if published.simulated else name
     readme = _README.format(
-        name=public.get("Name", "EEG sessions"),
+        name=public["Name"],
+        kind=_README_OF_SIMULATED if published.simulated else "EEG recordings",
         subjects=counted(len(folders), "subject"),
         runs=counted(len(published.runs), "run"),
         version=__version__,

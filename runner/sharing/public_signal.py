@@ -8,12 +8,16 @@ from runner.formats.edf.header import read_header
 from runner.formats.edf.layout import stored_label
 from runner.formats.edf.reader import parse_annotations
 
-_UNKNOWN_START = b"X X X X".ljust(80) + b"Startdate X X X X".ljust(80) + b"01.01.8500.00.00"
-"""The EDF+ words for an unknown patient, recording, date and time, which follow the version's 8 bytes."""
+
+def _unknown_start(simulated: bool) -> bytes:
+    """The EDF+ words for an unknown patient, recording, date and time, which follow the version's 8 bytes."""
+    equipment = b"SIMULATED" if simulated else b"X"
+    return b"X X X X".ljust(80) + (b"Startdate X X X " + equipment).ljust(80) + b"01.01.8500.00.00"
 
 
-def copy_signal(source: Path, target: Path, events: Sequence[Event]) -> None:
+def copy_signal(source: Path, target: Path, events: Sequence[Event], simulated: bool) -> None:
     """The samples are copied byte for byte."""
+    unknown = _unknown_start(simulated)
     listed = {(stored_label(e.label), round(e.onset_s * 1000) + off) for e in events for off in (-1, 0, 1)}
 
     def is_listed(text: bytes) -> bool:
@@ -24,7 +28,7 @@ def copy_signal(source: Path, target: Path, events: Sequence[Event]) -> None:
         header = read_header(file, source)
         file.seek(0)
         start = file.read(header.size_bytes)
-        copy.write(start[:8] + _UNKNOWN_START + start[8 + len(_UNKNOWN_START) :])
+        copy.write(start[:8] + unknown + start[8 + len(unknown) :])
         spans = [header.columns(index) for index, signal in enumerate(header.signals) if signal.is_annotations]
         while record := bytearray(file.read(header.record_bytes)):
             for span in spans:

@@ -1,10 +1,12 @@
 """`code/`: each study and protocol as it was run, in a folder from which it runs again.
 
 The user may edit or delete it. What was run stands in the run's own `code.json`, from which it is written again.
+A published run has no such record. `code/contents.json` says what it was made from, by its fingerprint.
 """
 
 import shutil
-from collections.abc import Iterator, Sequence
+import zlib
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import lru_cache
 from itertools import count
@@ -17,11 +19,13 @@ from runner.core.files import move, remove_tree
 from runner.core.models import Stored
 from runner.protocols.bundle import Bundle, BundledFile, bundle_plan
 from runner.storage.bids.receipt import file_crc
+from runner.storage.bids.stored_run import StoredRun
 from runner.storage.dataset import Dataset
 from runner.storage.documents import read_document, write_document
 from runner.storage.journal.run_folder import RunFolder
 
 CODE = "code"
+CONTENTS = f"{CODE}/contents.json"
 _RECORD = "code.json"
 
 
@@ -51,6 +55,17 @@ class _CodeRecord(Stored):
     bundles: tuple[_KeptBundle, ...]
 
 
+class _Listed(_KeptBundle):
+    """It holds no text, so that what is deleted from `code/` is gone."""
+
+    fingerprints: tuple[str, ...] = ()
+
+
+class _Contents(Stored):
+    version: int = 1
+    bundles: tuple[_Listed, ...] = ()
+
+
 def archive_run(dataset: Dataset, folder: RunFolder, bundles: Sequence[Bundle]) -> None:
     """Note what a run is made from: its protocol, and its study. Call it inside `dataset.writing()`."""
 
@@ -73,10 +88,44 @@ def bundles_of(dataset: Dataset, folder: RunFolder) -> Iterator[Bundle]:
     """The run's protocol and then its study. There is none for an imported run, nor for a resumed one."""
     if (folder.path / _RECORD).exists():
         for kept in read_document(folder.path / _RECORD, _CodeRecord).bundles:
-            files = {f.place: BundledFile(_content(dataset, folder, f), f.is_outside) for f in kept.files}
-            yield Bundle(kept.main, files, kept.settings)
+            yield _bundle(dataset, folder, kept)
     elif folder.is_recorded and not folder.setup().continues and (plan := folder.plan()).sources:
         yield bundle_plan(plan)
+
+
+def published_bundles(dataset: Dataset, run: StoredRun) -> Iterator[Bundle]:
+    """Those of a run that came from a published copy, and so has no journal."""
+    if not (folder := dataset.folder(run.key)).is_recorded:
+        for listed in _contents(dataset.root).bundles:
+            if run.facts.fingerprint in listed.fingerprints:
+                yield _bundle(dataset, folder, listed)
+
+
+def list_bundle(root: Path, bundle: Bundle, fingerprints: Iterable[str]) -> None:
+    """Note that runs with these fingerprints, which have no journals here, were made from this bundle."""
+
+    def kept(place: str, file: BundledFile) -> _KeptFile:
+        crc = zlib.crc32(file.content.encode()) if isinstance(file.content, str) else _crc(file.content)
+        return _KeptFile(place=place, crc=crc, is_outside=file.is_outside)
+
+    files = tuple(map(kept, bundle.files, bundle.files.values()))
+    others, known = list[_Listed](), set(fingerprints)
+    for each in _contents(root).bundles:
+        if (each.main, each.files, each.settings) == (bundle.main, files, bundle.settings):
+            known.update(each.fingerprints)
+        else:
+            others.append(each)
+    listed = _Listed(main=bundle.main, files=files, settings=bundle.settings, fingerprints=tuple(sorted(known)))
+    write_document(root / CONTENTS, _Contents(bundles=(*others, listed)))
+
+
+def _contents(root: Path) -> _Contents:
+    return read_document(root / CONTENTS, _Contents) if (root / CONTENTS).exists() else _Contents()
+
+
+def _bundle(dataset: Dataset, folder: RunFolder, kept: _KeptBundle) -> Bundle:
+    files = {file.place: BundledFile(_content(dataset, folder, file), file.is_outside) for file in kept.files}
+    return Bundle(kept.main, files, kept.settings)
 
 
 def _content(dataset: Dataset, folder: RunFolder, file: _KeptFile) -> str | Path:
@@ -144,3 +193,11 @@ def restore_code(dataset: Dataset, source: Dataset, folder: RunFolder) -> list[P
     """Put what a run of `source` was made from into the `code/` of `dataset`, and give the folders that are new."""
     kept = [keep_bundle(dataset.root, bundle, dataset.scratch_dir) for bundle in bundles_of(source, folder)]
     return [version for version, is_new in kept if is_new]
+
+
+def copy_code(dataset: Dataset, source: Dataset, run: StoredRun) -> None:
+    """For a run of `source` that is imported."""
+    restore_code(dataset, source, source.folder(run.key))
+    for bundle in published_bundles(source, run):
+        keep_bundle(dataset.root, bundle, dataset.scratch_dir)
+        list_bundle(dataset.root, bundle, [run.facts.fingerprint])

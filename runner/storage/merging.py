@@ -12,7 +12,7 @@ from runner.storage.amendments import amendments, save_amendments, standing_amen
 from runner.storage.bids import participants
 from runner.storage.bids.names import RunKey, bids_label, lookalike, subject_code
 from runner.storage.bids.stored_run import StoredRun
-from runner.storage.code_archive import restore_code
+from runner.storage.code_archive import copy_code
 from runner.storage.dataset import Dataset
 from runner.storage.documents import write_document
 from runner.storage.filing import copy_files, sign_over
@@ -152,7 +152,7 @@ class Merger:
             raise
         dataset.update_tables(key.subject)
         try:
-            restore_code(dataset, self.source, self.source.folder(run.key))
+            copy_code(dataset, self.source, run)
         except RunnerError as error:
             self.notes.append(f"The protocol of {key} was not copied. {error.place}: {error.cause}")
         return Imported(self._ours[run.facts.uid])

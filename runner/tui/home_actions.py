@@ -128,10 +128,13 @@ class HomeActions:
     async def export(self) -> None:
         from runner.tui.outputs import write_export
 
-        text = "It leaves out screening answers, notes, dates, and simulated or excluded runs. Name a new folder:"
-        question = Ask("Export a copy to publish", text, f"{self._dataset.root.resolve().name}-public", check=_folder)
-        if path := await self._ask(question):
-            await self._write("export", partial(write_export, self._dataset, _folder(path)))
+        runs = await self._change(partial(self._dataset.runs, faults=[]))
+        title, left_out, ending = "Export a copy to publish", "simulated or excluded", "public"
+        if simulated := bool(runs) and all(run.facts.simulated for run in runs):
+            title, left_out, ending = "Export a copy that is labelled as simulated", "excluded", "simulated"
+        text = f"It leaves out screening answers, notes, dates, and {left_out} runs. Name a new folder:"
+        if path := await self._ask(Ask(title, text, f"{self._dataset.root.resolve().name}-{ending}", check=_folder)):
+            await self._write("export", partial(write_export, self._dataset, _folder(path), simulated))
 
     async def _write(self, what: str, work: Callable[[], str]) -> None:
         from runner.tui.run_flow import guiding

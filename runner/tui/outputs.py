@@ -45,10 +45,10 @@ def write_report(dataset: Dataset) -> str:
     return _with_faults(f"Open this file in a browser:\n{path.absolute()}", [*faults, *report.faults])
 
 
-def write_export(dataset: Dataset, folder: Path) -> str:
+def write_export(dataset: Dataset, folder: Path, simulated: bool) -> str:
     from runner.sharing.export_notes import export_headline, export_notes
     from runner.sharing.public_copy import publish
 
-    published = publish(dataset, folder)
+    published = publish(dataset, folder, simulated=simulated)
     lines = [export_headline(published, folder.absolute()), *export_notes(dataset, published)]
     return _with_faults("\n".join(lines), published.faults)

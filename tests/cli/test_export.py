@@ -119,7 +119,18 @@ def test_a_dataset_of_simulated_runs_has_nothing_to_publish(eegrun, dataset, tmp
     add_run(dataset, simulated=True)
     done = eegrun("export", "copy")
     assert (done.status, (tmp_path / "copy").exists()) == (2, False)
-    assert "1 simulated" in done.err
+    assert "1 simulated" in done.err and "--simulated" in done.err
+
+
+def test_a_copy_of_the_simulated_runs_says_so_and_holds_no_measured_one(eegrun, dataset, tmp_path):
+    add_run(dataset, "01")
+    assert "Leave --simulated out" in eegrun("export", "copy", "--simulated").err
+    add_run(dataset, "02", simulated=True)
+    assert "1 simulated run of 1 subject" in eegrun("export", "copy", "--simulated").out
+    (run,) = Dataset(tmp_path / "copy").runs()
+    assert run.facts.simulated and b"SIMULATED" in run.signal_path.read_bytes()[:256]
+    assert read_json(tmp_path / "copy/dataset_description.json")["Name"].startswith("SIMULATED")
+    assert "No person was recorded" in (tmp_path / "copy/README.md").read_text(encoding="utf-8")
 
 
 def test_an_unreadable_run_is_named_and_the_others_are_copied(eegrun, dataset, tmp_path):

@@ -55,6 +55,39 @@ def test_six_subjects_in_two_visits_with_a_crash_end_in_a_valid_dataset_and_a_te
     assert (comparison["subjects"], comparison["levels"], comparison["exploratory"]) == (6, ["flash", "calm"], False)
     assert bids_errors(dataset.root) == []
 
+    assert "add --simulated" in eegrun("export", "copy").err
+    assert eegrun("export", "copy", "--simulated").status == 0 and bids_errors(Path("copy")) == []
+    assert json.loads(eegrun("compare", "--json", "--sessions", "copy").out)["comparisons"] == [comparison]
+    for own in Path().glob("*.yaml"):
+        own.unlink()
+    assert eegrun(*run("07", "--sessions", "again", file="copy/code/study/study.yaml")).status == 0
+    assert {run.facts.fingerprint for run in Dataset("again").runs()} == {r.facts.fingerprint for r in dataset.runs()}
+
+
+def test_a_published_copy_keeps_its_code_and_groups_through_an_import_and_another_export(eegrun):
+    def files(folder):
+        return {path.relative_to(folder): path.read_bytes() for path in Path(folder).glob("code/*/*")}
+
+    write_study()
+    assert eegrun(*run("01")).status == eegrun("export", "first", "--simulated").status == 0
+    assert eegrun("import", "first", "--sessions", "theirs").status == 0
+    for source in ("first", "theirs"):
+        done = eegrun("export", f"{source}-again", "--simulated", "--sessions", source)
+        assert done.status == 0 and "Left out" not in done.err and files(f"{source}-again") == files("first") != {}
+        assert [subject.group for subject in Dataset(f"{source}-again").subjects()] in (["rested"], ["tired"])
+    Path("first/code/calm/calm.yaml").write_text("private", encoding="utf-8")
+    eegrun("export", "edited", "--simulated", "--sessions", "first")
+    assert b"private" not in files("edited").values()
+
+
+def test_simulated_subjects_differ_in_their_keys_and_signal_under_one_seed(eegrun):
+    text = "conditions: {a: {show: fixation}}\nsteps: [{trials: [a], repeat: 3, duration: 1s, keys: [space]}]"
+    Path("keys.yaml").write_text(text, encoding="utf-8")
+    assert [eegrun(*run(code, file="keys.yaml")).status for code in ("01", "02")] == [0, 0]
+    first, second = ((row["value"], row["se"]) for row in json.loads(eegrun("measure", "--json").out)["measures"])
+    assert first != second
+    assert len({each.load().samples[0, :100].tobytes() for each in Dataset("sessions").runs()}) == 2
+
 
 def test_check_gives_the_length_per_subject_and_each_parts_fault_at_its_line(eegrun):
     write_study(text=f"subjects: 6\n{STUDY}")

@@ -107,6 +107,23 @@ async def test_the_marked_run_stays_marked_and_a_key_writes_the_report_and_the_e
 
 
 @driven
+async def test_a_simulated_dataset_is_exported_as_such(dataset):
+    add_run(dataset, "01", answered(8), simulated=True)
+    async with operating(ConsoleApp(dataset)) as operator:
+        await operator.sees("100%")
+        await operator.press("e")
+        await operator.sees("labelled as simulated")
+        await operator.press("enter")
+        await operator.sees("Wrote 1 simulated run")
+
+
+def test_a_crash_is_printed_without_escape_codes(dataset, capsys, monkeypatch):
+    monkeypatch.setenv("FORCE_COLOR", "1")
+    ConsoleApp(dataset).error_console.print("Traceback", style="bold red")
+    assert capsys.readouterr().err == "Traceback\n"
+
+
+@driven
 async def test_a_letter_and_enter_answer_one_question_and_a_slipped_no_keeps_the_form(dataset):
     dataset.save_settings(dataset.settings())
     async with operating(ConsoleApp(dataset)) as operator:

@@ -8,6 +8,7 @@ from pathlib import Path
 from textwrap import wrap
 from typing import IO, Any, ClassVar, TypeVar
 
+from rich.console import Console
 from textual.app import App
 from textual.binding import Binding, BindingType
 from textual.content import Content
@@ -70,6 +71,8 @@ class BaseApp(App[Result]):
     def __init__(self, theme: str | None = None) -> None:
         super().__init__()
         self.animation_level = "none"
+        # It prints a crash, on a stream that spells escape codes out.
+        self.error_console = Console(markup=False, highlight=False, stderr=True, color_system=None)
         self.register_theme(DARK)
         self.register_theme(LIGHT)
         self.theme = LIGHT.name if theme == LIGHT.name else DARK.name
