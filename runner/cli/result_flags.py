@@ -37,7 +37,7 @@ Classic = Annotated[bool, typer.Option("--classic", help="Add the result of the 
 Offline = Annotated[bool, typer.Option("--offline", help="Add to a live result that of decoding the run again.")]
 By = Annotated[
     list[str] | None,
-    typer.Option("--by", metavar="WHAT", help="Break down by run, block, condition, electrode or a repeat's name."),
+    typer.Option("--by", metavar="WHAT", help="Break down by run, block, condition, electrode, trial or a repeat."),
 ]
 Pool = Annotated[
     list[str] | None,

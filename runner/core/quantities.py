@@ -72,3 +72,9 @@ def format_duration(seconds: float) -> str:
     minutes, second = divmod(round(seconds), 60)
     hour, minute = divmod(minutes, 60)
     return f"{hour}:{minute:02}:{second:02}" if hour else f"{minute}:{second:02}"
+
+
+def format_moment(seconds: float) -> str:
+    """A place in a recording: `4:05.2`."""
+    whole, tenths = divmod(round(10 * seconds), 10)
+    return f"{format_duration(whole)}.{tenths}"

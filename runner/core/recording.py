@@ -21,6 +21,7 @@ SIGNAL_KINDS = ("EEG", "EOG")
 LOST_SAMPLES = "BAD_ACQ_SKIP"
 BAD_TRIAL = "BAD_trial"
 PAUSE = "BAD_pause"
+BAD_REVIEW = "BAD_review"
 COMMAND = "command"
 MISSED = "missed"
 
@@ -79,6 +80,8 @@ class Event:
     """For a speller's selections, and for the commands that free spelling gives."""
     reply: Reply | None = None
     """Such an event has no label, and lasts from the question until its answer."""
+    confidence: float | None = None
+    """How probable the live decoder held `answer` to be, where it said."""
 
     @property
     def end_s(self) -> float:
@@ -119,6 +122,10 @@ class Recording:
     warnings: tuple[str, ...] = ()
     continues: bool = False
     """It resumes the recording before it, and goes on with that one's calibration."""
+    bad_channels: Mapping[str, ChannelKind] = field(default_factory=dict)
+    """Those that a person has marked since, each with its kind as recorded. In `kinds` they are MISC."""
+    bad_stretches: tuple[Event, ...] = ()
+    """Those of `events` that a person has added since."""
 
     @property
     def samples(self) -> int:
@@ -134,6 +141,12 @@ class Recording:
 
     def kind(self, row: int) -> ChannelKind:
         return self.kinds[row] if self.kinds else "EEG"
+
+    def unmarked(self) -> "Recording":
+        """As it was before a person marked any of it as bad."""
+        kinds = tuple(self.bad_channels.get(name, self.kind(row)) for row, name in enumerate(self.channels))
+        events = tuple(event for event in self.events if not (event.is_bad and event in self.bad_stretches))
+        return replace(self, kinds=kinds, events=events, bad_channels={}, bad_stretches=())
 
     def only(self, rows: Sequence[int]) -> "Recording":
         """With these channels, in this order."""

@@ -64,14 +64,16 @@ def _findings(result: Result) -> tuple[str, ...]:
             f"{opening}{pooled}: {percent(figure.value)} "
             f"({interval(figure.ci95)}), where chance is {percent(figure.chance, 0)}."
         )
-        lines += [*score.warnings, *filter(None, [score.advice])]
+        lines += [*result.electrode_sentences, *score.warnings, *filter(None, [score.advice])]
     for keys in result.keys[:1]:
         right = f"{keys.pressed} of {keys.trials} keys pressed"
         right = right if keys.correct is None else f"{keys.correct} of {keys.trials} keys correct"
         lines.append(f"{right}; median reaction time {milliseconds(keys.median_reaction_time_s)}.")
     if not lines:
         lines.append(result.reason)
-    lines += [f"{name}, most of the time: {fault}." for name, fault in result.poor_electrodes.items()]
+    lines += [] if score else result.electrode_sentences
+    if result.unmarked:
+        lines.append(result.unmarked.sentence(len(result.marks), score))
     if result.excluded_trials:
         lines.append(f"Excluded: {counted(len(result.excluded_trials), 'trial')}.")
     return tuple(lines)

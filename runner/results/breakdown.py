@@ -10,6 +10,7 @@ from runner.results.result import KeyPart, Part, Result
 from runner.scoring.score import Score, TrialOutcome
 
 ELECTRODE = "electrode"
+TRIAL = "trial"
 _Trial = TypeVar("_Trial", TrialOutcome, KeyTrial)
 
 
@@ -22,7 +23,7 @@ def require_breakdown(by: Sequence[str], results: Sequence[Result]) -> None:
     trials: list[TrialOutcome | KeyTrial] = []
     for result in results if by else ():
         trials += [*(result.score.outcomes if result.score else ()), *result.key_trials]
-    known = ["run", "condition", *([ELECTRODE] if any(result.score for result in results) else [])]
+    known = ["run", "condition", TRIAL, *([ELECTRODE] if any(result.score for result in results) else [])]
     known += [*dict.fromkeys(name for trial in trials for name in trial.groups)]
     known += ["block"] if any(trial.block for trial in trials) else []
     for name in by:

@@ -8,6 +8,7 @@ from runner.core.roles import counted
 from runner.scoring.score import Score
 from runner.storage.bids.stored_run import StoredRun
 
+MARKED = "marked as bad"
 _BY_STATUS = {"spoiled": "spoiled", "redone": "redone", "cut": "cut short"}
 
 
@@ -20,9 +21,16 @@ class ExcludedTrial(Stored):
 
 
 def find_excluded(
-    run: int, events: Sequence[Event], score: Score | None, stored: StoredRun | None = None
+    run: int,
+    events: Sequence[Event],
+    score: Score | None,
+    stored: StoredRun | None = None,
+    marked: Sequence[Event] = (),
 ) -> list[ExcludedTrial]:
-    """The run's trials that are marked as damaged or redone, or that the scorer found unfit."""
+    """The run's trials that are marked as damaged or redone, or that the scorer found unfit.
+
+    `marked` are the trials that a person's marks have taken out.
+    """
     scored = {outcome.onset_s for outcome in score.outcomes if outcome.run == run} if score else None
     unfit = {trial.onset_s: trial.reason for trial in score.unfit if trial.run == run} if score else {}
     bad = [event for event in events if event.is_bad]
@@ -32,6 +40,8 @@ def find_excluded(
         reason = _BY_STATUS.get(event.status)
         if reason and (cause := causes.get(event.onset_s)):
             reason = f"{reason} ({cause})"
+        if reason is None and event in marked:
+            reason = MARKED
         if reason is None and scored is not None and event.onset_s not in scored:
             marks = [mark.label for mark in bad if mark.onset_s < event.end_s and mark.end_s > event.onset_s]
             reason = "samples were lost" if LOST_SAMPLES in marks else f"marked {marks[0]}" if marks else None

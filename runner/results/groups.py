@@ -67,6 +67,10 @@ class ResultGroup:
         """The same figure for every subject."""
         return (score if self.has_auc else score.model_copy(update={"auc": None})).headline
 
+    def unmarked(self) -> "ResultGroup":
+        """With the scores as they would be if nothing had been marked as bad."""
+        return ResultGroup(tuple((one, (one.unmarked and one.unmarked.score) or score) for one, score in self.scored))
+
     def spread(self, figure: Callable[[Score], float] = lambda score: score.accuracy) -> Spread:
         return Spread.of([(result.subject, figure(score)) for result, score in self.scored])
 
@@ -78,7 +82,7 @@ def group_results(results: Sequence[Result], across_fingerprints: bool = False) 
         if score := result.score:
             version = None if across_fingerprints else result.fingerprint
             asked = result.settings and result.settings.method
-            key = (result.task, version, result.simulated, score.paradigm, asked, result.is_live, result.exploratory)
+            key = (result.task, version, result.simulated, score.paradigm, asked, result.was_live, result.exploratory)
             members.setdefault(key, []).append((result, score))
     return [ResultGroup(tuple(scored)) for scored in members.values()]
 

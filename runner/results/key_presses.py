@@ -8,12 +8,14 @@ from runner.core.models import Stored
 from runner.core.recording import Event, Recording
 from runner.core.roles import counted
 from runner.protocols.values import NO_KEY
+from runner.scoring.trials import is_marked_bad
 
 
 class KeyTrial(Stored):
     """A sound trial of a condition in which keys count."""
 
     run: int
+    onset_s: float
     label: str
     block: int | None = None
     groups: dict[str, int] = {}
@@ -86,7 +88,17 @@ def judged_trials(some: Sequence[KeyTrial], trials: Sequence[KeyTrial]) -> list[
 
 def sound_trials(recordings: Iterable[Recording]) -> list[Event]:
     """The undamaged trials that count."""
-    return [trial for recording in recordings for trial in counted(recording.trials) if trial.status == "ok"]
+    return [
+        trial
+        for recording in recordings
+        for trial in counted(recording.trials)
+        if trial.status == "ok" and not is_marked(trial, recording)
+    ]
+
+
+def is_marked(trial: Event, recording: Recording) -> bool:
+    """Whether a person has marked some of its time as bad. Lost samples do not spoil a key press."""
+    return is_marked_bad(trial.onset_s, trial.end_s, recording.bad_stretches, recording.rate_hz)
 
 
 def timed_presses(trials: Sequence[_Trial]) -> list[_Trial]:

@@ -11,9 +11,10 @@ from typing import Protocol, TypeVar
 
 from runner.core.errors import RunnerError
 from runner.results.analysis import CLASSIC, OWN, Analysis
-from runner.results.breakdown import ELECTRODE, key_parts_of, parts_of, require_breakdown
+from runner.results.breakdown import ELECTRODE, TRIAL, key_parts_of, parts_of, require_breakdown
 from runner.results.cache import CacheSlot
 from runner.results.collecting import collected
+from runner.results.marks import with_reasons
 from runner.results.pool_scoring import Findings, PoolJob
 from runner.results.pooling import STRICT, Pool, Pooling
 from runner.results.result import Part, Result
@@ -41,7 +42,7 @@ class Request:
     offline: bool = False
     """Add to each live result that of decoding the recording again."""
     by: tuple[str, ...] = ()
-    """Break each result down by `run`, `condition`, `electrode`, `block` or a named repeat such as `series`."""
+    """Break each result down by `run`, `condition`, `electrode`, `block`, `trial` or a named repeat."""
 
 
 PLAIN = Request()
@@ -82,14 +83,19 @@ def pool_results(pool: Pool, request: Request, dataset: Dataset | None) -> list[
             return [_result(PoolJob(pool, None), Findings(reason=faults[0].cause), (*pool.faults, *faults))]
     job = PoolJob.of(pool, analysis)
     done = [(job, first := _scored(job, dataset))]
-    others = [replace(job, offline=True)] if first.is_live and request.offline else []
+    others = [replace(job, offline=True)] if first.was_live and request.offline else []
     if first.score and request.classic:
         classic = PoolJob.of(pool, replace(analysis, method=CLASSIC))
         others += [classic] if classic.settings != job.settings else []
     done += [(other, _scored(other, dataset)) for other in others]
     by = request.by
     return [
-        replace(result, parts=tuple(_parts(job, result, by, dataset)), key_parts=tuple(key_parts_of(result, by)))
+        replace(
+            result,
+            parts=tuple(_parts(job, result, by, dataset)),
+            key_parts=tuple(key_parts_of(result, by)),
+            lists_trials=TRIAL in by,
+        )
         for job, result in done
     ]
 
@@ -121,7 +127,7 @@ def _result(job: PoolJob, findings: Findings, faults: tuple[RunnerError, ...]) -
         exploratory=job.exploratory,
         excluded_runs=pool.excluded_runs,
         notices=pool.notices,
-        **vars(findings),
+        **vars(findings) | {"marks": with_reasons(findings.marks, pool.runs)},
     )
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from runner.core import plugins, roles
+from runner.core.channels import find_channel
 from runner.core.errors import InputError, RunnerError
 from runner.core.models import Stored
 from runner.core.recording import Event, Recording
@@ -14,6 +15,7 @@ from runner.results.analysis import Analysis, load_paradigm
 from runner.results.collecting import collected as collected
 from runner.results.exclusions import ExcludedTrial, find_excluded
 from runner.results.key_presses import KeyPresses, KeyTrial, count_key_presses, find_key_trials
+from runner.results.marks import RunMark, Unmarked, find_marks, marked_trials
 from runner.results.pooling import Pool
 from runner.scoring.score import Score
 from runner.scoring.typed_text import typing_details, typing_sentences
@@ -30,6 +32,8 @@ class Findings(Stored):
     poor_electrodes: dict[str, str] = {}
     poor_calibration: str = ""
     typing: dict[str, Any] = {}
+    marks: tuple[RunMark, ...] = ()
+    unmarked: Unmarked | None = None
 
 
 @dataclass(frozen=True)
@@ -58,19 +62,25 @@ class PoolJob:
         if not recordings:
             unread = "No run can be read." if pool.runs else "No file can be read."
             return Findings(reason=unread if faults else "Every run is excluded."), tuple(faults)
-        score, reason = None, ""
-        with collected(faults, pool.place):
-            if not (reason := self._why_not(list(recordings.values()))) and self.settings:
-                score, reason = self._score(recordings, self.settings)
-        reason = reason if score or reason else faults[-1].cause
-        excluded = [
-            trial
-            for index, recording in recordings.items()
-            for trial in find_excluded(index, recording.events, score, pool.runs[index] if pool.runs else None)
-        ]
-        keys = count_key_presses(key_trials := find_key_trials(recordings))
+        marks = find_marks(recordings)
+        unmarked = self._unmarked(recordings) if marks else None
+        score, reason, refusals = self._attempt(recordings)
+        if unmarked and unmarked.score and all(isinstance(fault, InputError) for fault in refusals) and not score:
+            reason, refusals = f"Its marks leave too little to score. {reason}", []
+        faults += refusals
+        excluded = []
+        for index, one in recordings.items():
+            marked = marked_trials(index, one, score, unmarked)
+            excluded += find_excluded(index, one.events, score, pool.runs[index] if pool.runs else None, marked)
+        key_trials = find_key_trials(recordings)
         findings = Findings(
-            score=score, reason=reason, keys=keys, key_trials=key_trials, excluded_trials=tuple(excluded)
+            score=score,
+            reason=reason,
+            keys=count_key_presses(key_trials),
+            key_trials=key_trials,
+            excluded_trials=tuple(excluded),
+            marks=marks,
+            unmarked=unmarked,
         )
         if score is None and (typing := typing_details(list(recordings.values()))):
             reason = " ".join([*typing_sentences(typing), reason])
@@ -78,7 +88,36 @@ class PoolJob:
         if score is None and pool.runs:
             with collected(faults, pool.runs[-1].signal_path):
                 findings = findings.model_copy(update=self._signs_to_repeat(recordings[max(recordings)]))
+        if score and score.verdict != "above chance":
+            with collected(faults, pool.place):
+                findings = findings.model_copy(update={"poor_electrodes": self._poor_in_each(recordings)})
         return findings, tuple(faults)
+
+    def _attempt(self, recordings: dict[int, Recording]) -> tuple[Score | None, str, list[RunnerError]]:
+        """The score, or else why there is none, and whether that is a fault."""
+        score, reason, faults = None, "", list[RunnerError]()
+        with collected(faults, self.pool.place):
+            if not (reason := self._why_not(list(recordings.values()))) and self.settings:
+                score, reason = self._score(recordings, self.settings)
+        return score, reason if score or reason else faults[-1].cause, faults
+
+    def _unmarked(self, recordings: dict[int, Recording]) -> Unmarked:
+        whole = {index: recording.unmarked() for index, recording in recordings.items()}
+        keys = count_key_presses(find_key_trials(whole))
+        return Unmarked(score=self._attempt(whole)[0], keys=keys[0] if keys else None)
+
+    def _poor_in_each(self, recordings: dict[int, Recording]) -> dict[str, str]:
+        """One that the scorer left out is named too, unless the protocol does not ask for it."""
+        from runner.results.signal_quality import poor_electrodes
+
+        asked = self.settings.channels if self.settings else None
+        poor: dict[str, str] = {}
+        for index, recording in recordings.items():
+            where = f" in run {self.pool.runs[index].key.run}" if self.pool.runs and len(recordings) > 1 else ""
+            for name, fault in poor_electrodes(recording).items():
+                if not asked or find_channel(name, asked) is not None:
+                    poor.setdefault(f"{name}{where}", fault)
+        return poor
 
     def _why_not(self, recordings: Sequence[Recording]) -> str:
         """Why there is nothing to score, if so. A file was given in order to be scored, so there that is a fault."""
@@ -114,7 +153,7 @@ class PoolJob:
 
         indices, scored = zip(*with_calibrations(self.pool, recordings), strict=True)
         try:
-            score = None if self.offline else score_live(scored, settings)
+            score = None if self.offline or _lacks_live_channel(scored, settings) else score_live(scored, settings)
             if score is None:
                 self.pool.require_same_stimuli()
                 score = score_recordings(scored, settings)
@@ -127,6 +166,17 @@ class PoolJob:
         outcomes = tuple(outcome.model_copy(update={"run": indices[outcome.run]}) for outcome in score.outcomes)
         unfit = tuple(trial.model_copy(update={"run": indices[trial.run]}) for trial in score.unfit)
         return score.model_copy(update={"outcomes": outcomes, "unfit": unfit}), ""
+
+
+def _lacks_live_channel(recordings: Sequence[Recording], settings: ScoreSettings) -> bool:
+    """Answers that were given live cannot be freed of a channel that has since been marked as bad."""
+    from runner.scoring.alignment import shared_channels
+
+    if not (bad := [name for recording in recordings for name in recording.bad_channels]):
+        return False
+    whole = [recording.unmarked() for recording in recordings]
+    used, _ = shared_channels(whole, settings.channels, load_paradigm(settings.paradigm).reads_eog)
+    return any(find_channel(name, used) is not None for name in bad)
 
 
 def with_calibrations(pool: Pool, recordings: dict[int, Recording]) -> Iterator[tuple[int, Recording]]:

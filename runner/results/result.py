@@ -11,6 +11,7 @@ from runner.core.score_settings import ScoreSettings
 from runner.results.analysis import load_paradigm
 from runner.results.exclusions import ExcludedTrial
 from runner.results.key_presses import KeyPresses, KeyTrial
+from runner.results.marks import RunMark, Unmarked
 from runner.scoring.score import Score
 from runner.scoring.typed_text import typing_sentences
 from runner.storage.bids.stored_run import StoredRun
@@ -64,12 +65,18 @@ class Result:
     excluded_runs: tuple[StoredRun, ...] = ()
     """Those that `amend` has taken out."""
     poor_electrodes: dict[str, str] = field(default_factory=dict)
-    """Where no score vouches for the signal: the fault of each electrode that was mostly bad in the last run."""
+    """Where no score above chance vouches for the signal: the fault of each electrode that was bad most of the time."""
     poor_calibration: str = ""
     """Where the last run only calibrated: what is wrong with that calibration."""
     typing: dict[str, Any] = field(default_factory=dict)
     """The details of free spelling, where there is no score to hold them."""
+    marks: tuple[RunMark, ...] = ()
+    """What a person has marked as bad. The figures honour it."""
+    unmarked: Unmarked | None = None
+    """The figures as they would be without those marks, if there are any."""
     parts: tuple[Part, ...] = ()
+    lists_trials: bool = False
+    """A row for each trial was asked for."""
     notices: tuple[tuple[str, str], ...] = ()
     """What was assumed or fixed in reading the files: the file if it is about one, and the text."""
 
@@ -89,11 +96,21 @@ class Result:
         return self.score is not None and self.score.validation == "live"
 
     @property
+    def was_live(self) -> bool:
+        """Also where it had to be decoded again, without a channel that has been marked as bad."""
+        whole = self.unmarked and self.unmarked.score
+        return self.is_live or bool(whole and whole.validation == "live")
+
+    @property
     def sentences(self) -> list[str]:
         """What a speller typed, and what the paradigm says of the score's details."""
         if self.score is None:
             return []
         return [*typing_sentences(self.score.details), *(own.sentences(self.score) if (own := self.paradigm) else ())]
+
+    @property
+    def electrode_sentences(self) -> list[str]:
+        return [f"{name}, most of the time: {fault}." for name, fault in self.poor_electrodes.items()]
 
     @property
     def description(self) -> str | None:

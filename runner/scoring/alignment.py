@@ -24,7 +24,11 @@ def shared_channels(
     if wanted:
         for recording in recordings:
             pick_channels(wanted, recording.channels, recording.source or None)
-        return tuple(first.channels[row] for row in pick_channels(wanted, first.channels)), []
+        bad = [name for recording in recordings for name in recording.bad_channels]
+        if not (good := [name for name in wanted if find_channel(name, bad) is None]):
+            cause = f"Every channel to score is marked as bad: {', '.join(wanted)}."
+            raise InputError(cause, "Choose others with --channels, or take a mark back.", first.source or None)
+        return tuple(first.channels[row] for row in pick_channels(good, first.channels)), []
     usable = [_usable_channels(recording, with_eog) for recording in recordings]
     shared = tuple(name for name in usable[0] if all(find_channel(name, names) is not None for names in usable))
     if not shared:

@@ -103,7 +103,7 @@ def _was_answered(event: Event) -> bool:
 
 
 def _stored_answer(event: Event) -> Answer:
-    return Answer(None if event.answer == MISSED else event.answer, time_s=event.answer_time_s)
+    return Answer(None if event.answer == MISSED else event.answer, event.confidence, event.answer_time_s)
 
 
 def _score(paradigm: Paradigm, trial_set: TrialSet, evaluation: Evaluation, *notes: str) -> Score:

@@ -1,13 +1,16 @@
-"""Fixing mistakes: moving a run to the right subject, or excluding it. Each is logged, and can be undone."""
+"""Fixing mistakes: moving a run, excluding it, or marking a part of it as bad. Each is logged, and can be undone."""
 
 from collections.abc import Iterable
 from datetime import datetime
 from pathlib import Path
 from typing import Literal
 
+from runner.core.channels import pick_channels
 from runner.core.errors import InputError, suggest
 from runner.core.files import require_free
 from runner.core.models import Stored
+from runner.core.recording import Recording
+from runner.storage.bids.bad_marks import BadMark, marks_of, write_mark
 from runner.storage.bids.names import RunKey, bids_label
 from runner.storage.bids.stored_run import StoredRun
 from runner.storage.dataset import Dataset
@@ -16,7 +19,7 @@ from runner.storage.filing import change_facts, refile, sign_over
 from runner.storage.inventory import Inventory
 from runner.storage.subjects import Subject
 
-_Action = Literal["move", "exclude", "undo"]
+_Action = Literal["move", "exclude", "mark", "unmark", "undo"]
 
 
 class Amendment(Stored):
@@ -27,10 +30,28 @@ class Amendment(Stored):
     """The run's name, as is `after`."""
     after: str
     reason: str = ""
+    mark: BadMark | None = None
+    """What was marked as bad, or is no longer."""
+
+    @property
+    def told(self) -> str:
+        """What happened to the run, to follow its name."""
+        return {
+            "move": "was moved here from another subject",
+            "exclude": "was excluded",
+            "mark": f"had {self.mark} marked as bad",
+            "unmark": f"had the mark on {self.mark} taken back",
+            "undo": "had an amendment undone",
+        }[self.action]
+
+    @property
+    def details(self) -> str:
+        return ": ".join(filter(None, [str(self.mark or ""), self.reason]))
 
 
 class _Log(Stored):
-    version: int = 1
+    version: int = 2
+    """Version 1 had no marks, and is read as it is."""
     amendments: tuple[Amendment, ...] = ()
 
 
@@ -79,12 +100,77 @@ def move_run(dataset: Dataset, run: StoredRun, subject_code: str, reason: str = 
         return _move(dataset, "move", run, subject, key, reason)
 
 
+def mark_bad(dataset: Dataset, run: StoredRun, mark: BadMark, reason: str) -> BadMark:
+    """Gives the mark as it is stored: with the channel as the run spells it, and ending with the run at the latest."""
+    if not reason.strip():
+        raise InputError("A mark needs a reason.", 'Give one, as in --reason "the subject coughed".')
+    with dataset.writing():
+        recording = run.load()
+        if (mark := _fitted(mark, recording)) in marks_of(recording):
+            raise InputError(f"{run.key} already has {mark} marked as bad.")
+        if mark.channel and [recording.channels[row] for row in recording.signal_rows] == [mark.channel]:
+            raise InputError(f"{mark.channel} is the run's only good channel.", "Exclude the whole run instead.")
+        _change_mark(dataset, run, "mark", mark, True, reason.strip())
+    return mark
+
+
+def unmark(dataset: Dataset, run: StoredRun, mark: BadMark) -> None:
+    """Take back any one mark, also one that was typed into a table by hand."""
+    with dataset.writing():
+        if mark not in marks_of(run.load()):
+            raise InputError(f"{run.key} does not have {mark} marked as bad.")
+        _change_mark(dataset, run, "unmark", mark, False)
+
+
+def _fitted(mark: BadMark, recording: Recording) -> BadMark:
+    if mark.channel:
+        whole = recording.unmarked()
+        names = [whole.channels[row] for row in whole.signal_rows]
+        return mark if mark.channel in names else BadMark(channel=names[pick_channels([mark.channel], names)[0]])
+    if not 0 <= mark.onset_s < (end_s := min(mark.end_s, recording.duration_s)):
+        fix = f"Give a start and a later end, in seconds from 0 to {recording.duration_s:.1f}."
+        raise InputError(f"The run has no stretch from {mark.onset_s:g} to {mark.end_s:g} s.", fix)
+    return BadMark.stretch(mark.onset_s, end_s)
+
+
+def _change_mark(
+    dataset: Dataset, run: StoredRun, action: _Action, mark: BadMark, stands: bool, reason: str = ""
+) -> None:
+    """The table first: a mark that the log lacks is still listed in the summary, as one typed by hand."""
+    amendments(dataset)  # A log that cannot be read stops this before anything has changed.
+    write_mark(run, mark, stands, dataset.scratch_dir)
+    _log(dataset, action, run, run.key, reason, mark)
+
+
+def mark_reasons(dataset: Dataset, uid: str) -> dict[BadMark, str]:
+    """The marks that stand according to the log."""
+    reasons = {}
+    for entry in standing_amendments(dataset, uid):
+        if entry.mark and entry.action == "mark":
+            reasons[entry.mark] = entry.reason
+        elif entry.mark:
+            reasons.pop(entry.mark, None)
+    return reasons
+
+
+def restore_marks(dataset: Dataset, run: StoredRun) -> None:
+    """Those that were lost with a table that has been rebuilt."""
+    held = marks_of(run.load())
+    for mark in mark_reasons(dataset, run.facts.uid):
+        if mark not in held:
+            write_mark(run, mark, True, dataset.scratch_dir)
+
+
 def undo(dataset: Dataset, run: StoredRun) -> StoredRun:
     """Take back the run's latest amendment that still stands."""
     with dataset.writing():
         standing = standing_amendments(dataset, run.facts.uid)
         if not standing:
             raise InputError(f"{run.key} has no amendment to undo.", "See the log with: eegrun amend --log")
+        if mark := standing[-1].mark:
+            run.load()  # A table that is wrong is named, and not written.
+            _change_mark(dataset, run, "undo", mark, standing[-1].action == "unmark")
+            return run
         if standing[-1].action == "exclude":
             _log(dataset, "undo", run, run.key)
             return change_facts(dataset, run.sidecar_path, run.key, excluded=None)
@@ -110,9 +196,11 @@ def standing_amendments(dataset: Dataset, uid: str) -> list[Amendment]:
     return standing
 
 
-def _log(dataset: Dataset, action: _Action, run: StoredRun, after: RunKey, reason: str = "") -> None:
-    now = datetime.now().astimezone()
-    entry = Amendment(at=now, uid=run.facts.uid, action=action, before=str(run.key), after=str(after), reason=reason)
+def _log(
+    dataset: Dataset, action: _Action, run: StoredRun, after: RunKey, reason: str = "", mark: BadMark | None = None
+) -> None:
+    now, uid = datetime.now().astimezone(), run.facts.uid
+    entry = Amendment(at=now, uid=uid, action=action, before=str(run.key), after=str(after), reason=reason, mark=mark)
     save_amendments(dataset, [*amendments(dataset), entry])
 
 

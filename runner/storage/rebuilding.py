@@ -9,7 +9,7 @@ from pathlib import Path
 
 from runner.core.errors import RunnerError
 from runner.core.files import as_runner_error
-from runner.storage.amendments import exclusion_of
+from runner.storage.amendments import exclusion_of, restore_marks
 from runner.storage.audit import find_faults, without_files
 from runner.storage.bids.kept_versions import KEPT, keep_version
 from runner.storage.bids.names import RunKey, bids_label
@@ -117,7 +117,7 @@ def _rebuild_run(dataset: Dataset, folder: RunFolder, run: StoredRun | None) -> 
     else:
         known = RunFacts(**json.loads(receipt.texts["eeg.json"])[FACTS_KEY]) if receipt else None
         _write_again(dataset, folder, known, run, changed, fault)
-    StoredRun.at(file("eeg.json"), key).load()
+    restore_marks(dataset, StoredRun.at(file("eeg.json"), key))
     return f"Rebuilt {fault.place}: {fault.cause}"
 
 

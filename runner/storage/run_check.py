@@ -15,7 +15,7 @@ from runner.core.recording import LOST_SAMPLES, Event, Recording
 from runner.formats.bids_events import parse_table, read_table
 from runner.formats.edf.reader import read_edf
 from runner.storage.bids.channels_table import StoredChannel
-from runner.storage.bids.event_edits import require_annotated
+from runner.storage.bids.event_edits import added_stretches, require_annotated
 from runner.storage.bids.events_table import EVENT_COLUMNS, events_in
 from runner.storage.bids.receipt import file_crc, read_receipt, trials_crc
 from runner.storage.bids.run_texts import RunTexts, channels_named, imported_events
@@ -42,12 +42,14 @@ class RunCheck:
         run, facts = self._run, self._run.facts
         self.check_signal()
         self.check_sidecar()
-        channels = self.channels()
+        channels, events = self.channels(), self.events()
         return replace(
             self._signal,
             channels=tuple(channel.name for channel in channels),
             kinds=tuple("MISC" if channel.is_bad else channel.kind for channel in channels),
-            events=self.events(),
+            events=events,
+            bad_channels={channel.name: channel.kind for channel in channels if channel.is_bad},
+            bad_stretches=added_stretches(events, self._signal.events),
             mains_hz=run.mains_hz,
             rate_is_measured=facts.rate_is_measured,
             source=str(run.signal_path),

@@ -10,9 +10,11 @@ from typing import Any
 from runner.core.errors import RunnerError
 from runner.core.text import one_line
 from runner.reports.summary.tables import once_each
+from runner.results.breakdown import TRIAL
 from runner.results.groups import ResultGroup, group_results
 from runner.results.key_presses import KeyPresses
 from runner.results.result import Result
+from runner.results.trial_list import listed_trials
 from runner.scoring.score import Score
 
 Record = dict[str, Any]
@@ -23,6 +25,21 @@ _CSV_COLUMNS = (
     *("subject", "visit", "task", "fingerprint", "simulated", "paradigm", "method", "validation"),
     *_COUNTS,
     *("ci95_low", "ci95_high", "chance", "p_value", "verdict", "itr_bits_per_min", "exploratory"),
+)
+_CSV_EXTRAS = (
+    *("by", "part", "auc", "balanced_accuracy", "median_reaction_time_s", "unmarked_accuracy"),
+    *(
+        "run",
+        "onset_s",
+        "label",
+        "answer",
+        "confidence",
+        "decision_time_s",
+        "key",
+        "reaction_time_s",
+        "outcome",
+        "reason",
+    ),
 )
 _FORMULA_SIGNS = ("=", "+", "-", "@")
 
@@ -42,6 +59,7 @@ def format_json(
             if result.runs and not result.score and not result.faults
         ],
         "exclusions": [_identity(result) | record for result in firsts for record in _exclusions(result)],
+        "marks": [_identity(result) | record for result in firsts for record in _marks(result)],
         "failures": failure_records(faults),
     }
     return json.dumps(document, indent=2, ensure_ascii=False)
@@ -57,18 +75,17 @@ def format_csv(results: Sequence[Result]) -> str:
     for result in results:
         if score := result.score:
             entry = _entry(result, score)
-            rows.append(entry | _interval(score))
+            whole = result.unmarked and result.unmarked.score
+            rows.append(entry | _interval(score) | ({"unmarked_accuracy": whole.accuracy} if whole else {}))
             for part in result.parts:
                 rows.append(entry | _figures(part.score) | _interval(part.score) | {"by": part.by, "part": part.name})
+            rows += [_identity(result) | _how(result, score) | trial for trial in _trials(result)]
     for result in once_each(results):
         if result.keys:
             rows.append(_key_row(result, result.keys[0]))
             rows += [_key_row(result, part.keys) | {"by": part.by, "part": part.name} for part in result.key_parts]
-    extra = [
-        name
-        for name in ("by", "part", "auc", "balanced_accuracy", "median_reaction_time_s")
-        if any(name in row for row in rows)
-    ]
+            rows += [] if result.score else [_identity(result) | {"method": "keys"} | t for t in _trials(result)]
+    extra = [name for name in _CSV_EXTRAS if any(name in row for row in rows)]
     return as_csv([*_CSV_COLUMNS, *extra], rows)
 
 
@@ -114,19 +131,41 @@ def _key_entry(result: Result) -> Record:
     entry = _identity(result) | _keys(result.keys[0]) | {"conditions": {k.condition: _keys(k) for k in result.keys[1:]}}
     if result.key_parts:
         entry["breakdown"] = [{"by": part.by, "part": part.name} | _keys(part.keys) for part in result.key_parts]
-    return entry
+    if result.lists_trials and not result.score:
+        entry["breakdown"] = [*entry.get("breakdown", ()), *_trials(result)]
+    whole = result.unmarked and result.unmarked.keys
+    return entry | {"unmarked": _keys(whole) if whole else None}
+
+
+def _how(result: Result, score: Score) -> Record:
+    return {name: getattr(score, name) for name in ("paradigm", "method", "validation")} | {
+        "exploratory": result.exploratory
+    }
+
+
+def _trials(result: Result) -> Iterator[Record]:
+    for trial in listed_trials(result) if result.lists_trials else ():
+        fields = asdict(trial) | {"run": result.run_names[trial.run]}
+        yield {"by": TRIAL, "part": f"{TRIAL} {fields.pop('number')}"} | fields
+
+
+def _marks(result: Result) -> Iterator[Record]:
+    for one in result.marks:
+        times = dict.fromkeys(("onset_s", "duration_s")) if one.mark.channel else {}
+        yield {"run": result.run_names[one.run]} | one.mark.model_dump() | times | {"reason": one.reason}
 
 
 def _entry(result: Result, score: Score) -> Record:
-    entry = _identity(result) | {"paradigm": score.paradigm, "method": score.method, "validation": score.validation}
-    entry |= _figures(score) | {"exploratory": result.exploratory, "runs": result.run_names}
+    entry = _identity(result) | _how(result, score) | _figures(score) | {"runs": result.run_names}
     entry |= {
         name: getattr(score, name)
         for name in ("channels", "window_s", "split_s", "filled_share", "warnings", "advice", "details")
     }
-    if result.parts:
-        entry["breakdown"] = [{"by": part.by, "part": part.name} | _figures(part.score) for part in result.parts]
-    return entry
+    if result.parts or result.lists_trials:
+        parts = [{"by": part.by, "part": part.name} | _figures(part.score) for part in result.parts]
+        entry["breakdown"] = [*parts, *_trials(result)]
+    whole = result.unmarked and result.unmarked.score
+    return entry | {"unmarked": _how(result, whole) | _figures(whole) if whole else None}
 
 
 def _group(group: ResultGroup) -> Record:

@@ -3,11 +3,12 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from runner.core.quantities import format_duration
+from runner.core.quantities import format_duration, format_moment
 from runner.core.wording import counted, interval, listed, milliseconds, p_value, percent
 from runner.results.groups import ResultGroup, group_results, key_spread
 from runner.results.key_presses import KeyPresses
 from runner.results.result import Result
+from runner.results.trial_list import listed_trials
 from runner.scoring.score import Score
 
 FIGURES = ("correct", "wrong", "missed", "accuracy", "95% CI", "chance", "p", "bit/min", "verdict")
@@ -45,7 +46,7 @@ class Table:
 class Summary:
     tables: tuple[Table, ...]
     lists: dict[str, list[str]]
-    """By heading: what was only recorded, what failed, and every exclusion."""
+    """By heading: what was only recorded, what failed, and every mark and exclusion."""
 
 
 def make_summary(results: Sequence[Result], across_fingerprints: bool = False) -> Summary:
@@ -58,10 +59,12 @@ def make_summary(results: Sequence[Result], across_fingerprints: bool = False) -
             version = "" if across_fingerprints else result.fingerprint
             keyed.setdefault((result.task, version, result.simulated), []).append(result)
     tables += [keys_table(same, is_versioned(same[0], results) and not across_fingerprints) for same in keyed.values()]
+    tables += [trials_table(result) for result in results if result.lists_trials and (result.score or result.keys)]
     unscored = [result for result in results if not result.score and (result.runs or result.faults)]
     lists = {
         "Recorded, with nothing to score": [_recorded(r) for r in unscored if not r.faults and not r.keys],
         "Not scored": [f"{result.title}: {result.reason}" for result in unscored if result.faults],
+        "Marked as bad": [f"{result.title}, {line}" for result in firsts for line in mark_lines(result)],
         "Excluded": [f"{result.title}, {line}" for result in firsts for line in exclusion_lines(result)],
     }
     return Summary(tuple(tables), {heading: lines for heading, lines in lists.items() if lines})
@@ -141,7 +144,51 @@ def keys_table(results: Sequence[Result], with_version: bool = False) -> Table:
             footer.append(f"Mean of {spread.subjects} subjects, {what}: {spread.in_words(scale, unit, digits)}")
     title = _title(results[0], with_version, "key presses", (["simulated"] if results[0].simulated else []))
     columns = ("subject", "trials", "pressed", "correct", "share correct", "median reaction time")
-    return Table(title, columns, tuple(rows), tuple(footer), tuple(_visit_legend(results)))
+    notes = _shared((name, _unmarked(one, False)) for name, one in zip(row_names(results), results, strict=True))
+    return Table(title, columns, tuple(rows), tuple(footer), (*_visit_legend(results), *notes))
+
+
+def trials_table(result: Result) -> Table:
+    """Without the columns that no trial fills."""
+    rows = [
+        {
+            "trial": str(trial.number),
+            "run": result.run_title(trial.run).removeprefix("run ") if len(result.run_names) > 1 else "",
+            "onset": format_moment(trial.onset_s),
+            "label": trial.label,
+            "answer": trial.answer or "",
+            "confidence": "" if trial.confidence is None else percent(trial.confidence),
+            "time": "" if trial.decision_time_s is None else f"{trial.decision_time_s:.2f} s",
+            "key": trial.key or "",
+            "reaction": "" if trial.reaction_time_s is None else milliseconds(trial.reaction_time_s),
+            "outcome": trial.outcome or "",
+        }
+        for trial in listed_trials(result)
+    ]
+    columns = tuple(name for name in rows[0] if any(row[name] for row in rows))
+    how = f": {result.score.method}, {result.score.validation}" if result.score else ""
+    notes = ["This method states no confidence."] if result.score and "confidence" not in columns else []
+    notes += ["Each row is one piece of its trial."] if result.score and result.score.split_s else []
+    return Table(
+        f"{result.title}, each trial{how}{' [exploratory]' if result.exploratory else ''}",
+        columns,
+        tuple(Row(tuple(row[name] or "–" for name in columns)) for row in rows),
+        notes=tuple(notes),
+        words=("run", "label", "answer", "key", "outcome"),
+    )
+
+
+def mark_lines(result: Result) -> Iterator[str]:
+    for one in result.marks:
+        yield f"{result.run_title(one.run)}, {one.mark}: {one.reason}"
+    if result.unmarked and result.unmarked.score and not result.score:
+        yield f"in all: {result.unmarked.sentence(len(result.marks), None)}"
+
+
+def _unmarked(result: Result, of_score: bool) -> Iterator[str]:
+    if result.unmarked:
+        shown = result.unmarked.model_copy(update={"keys" if of_score else "score": None})
+        yield shown.sentence(len(result.marks), result.score if of_score else None)
 
 
 def exclusion_lines(result: Result) -> Iterator[str]:
@@ -184,6 +231,9 @@ def _footer(group: ResultGroup) -> Iterator[str]:
         yield f"Mean of {auc.subjects} subjects: AUC {auc.in_words(100, '%')}"
     elif accuracy.subjects > 1:
         yield f"Mean of {accuracy.subjects} subjects: {accuracy.in_words(100, '%')}, {rate.mean:.1f} bit/min"
+    if accuracy.subjects > 1 and any(result.unmarked for result, _ in group.scored):
+        whole = group.unmarked().spread(lambda score: group.headline(score).value)
+        yield f"Without any mark: {'AUC ' if group.has_auc else ''}{whole.in_words(100, '%')}"
 
 
 def _notes(group: ResultGroup, names: Sequence[str]) -> Iterator[str]:
@@ -200,7 +250,9 @@ def _remarks(group: ResultGroup, result: Result, score: Score) -> Iterator[str]:
         yield f"Scored by {score.method}, {score.validation}."
     if score.split_s:
         yield f"Counts are pieces of {score.split_s:.3g} s, from {counted(score.independent_trials, 'trial')}."
+    yield from _unmarked(result, True)
     yield from result.sentences
+    yield from result.electrode_sentences
     yield from score.warnings
     if score.advice:
         yield f"{score.verdict.capitalize()}. {score.advice}" if score.verdict == "at chance" else score.advice

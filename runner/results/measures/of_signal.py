@@ -22,7 +22,7 @@ from runner.storage.dataset import Dataset
 
 UNITS = {"amplitude": "µV", "latency": "s", "power": "dB", "snr": "dB"}
 _MOST_REJECTED = 0.25
-_LOOSE_ELECTRODE = "To do without it, mark it as bad in channels.tsv, or name the others with --kind and --channels."
+_LOOSE_ELECTRODE = "To do without it, mark it as bad in eegrun review, or name the others with --kind and --channels."
 
 
 def signal_figures(signal: PoolSignal, definition: Definition, request: MeasureRequest) -> PoolFigures:

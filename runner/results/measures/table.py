@@ -10,11 +10,13 @@ from runner.core.channels import channel_key
 from runner.core.errors import InputError, RunnerError, suggest
 from runner.core.labels import label_key
 from runner.core.recording import Event
+from runner.core.wording import counted
 from runner.protocols.measures import BUILT_IN, FACTORS, KINDS, SCORED, MeasureSettings
 from runner.results.breakdown import ELECTRODE
 from runner.results.cache import CacheSlot
 from runner.results.collecting import collected
 from runner.results.dataset import pool_of_run
+from runner.results.marks import find_marks
 from runner.results.measures.definitions import (
     Definition,
     MeasureRequest,
@@ -111,10 +113,11 @@ def _figures(
     from runner.results.measures.epochs import PoolSignal
     from runner.results.measures.of_signal import signal_figures
 
-    by, parts, others = request.by or (), list[PoolFigures](), list[Figure]()
+    by, parts, others, marks = request.by or (), list[PoolFigures](), list[Figure](), 0
     # A score may be in the cache, and then no recording need be read.
     if not request.names or not set(request.names) <= set(SCORED):
         faults += pool.contents[1]
+        marks = len(find_marks(pool.contents[0]))
         signal = PoolSignal(pool, request.analysis.mains_hz)
         for definition in definitions if signal.recordings else ():
             with collected(faults, pool.place):
@@ -127,13 +130,16 @@ def _figures(
         analysis = replace(request.analysis, run_channels=request.channels)
         result = pool_results(pool, Request(analysis, by=(ELECTRODE,) if ELECTRODE in by else ()), dataset)[0]
         faults += result.faults
+        marks = len(result.marks)
         others[:0] = of_behaviour.score_figures(result, pool, by)
     names = list(dict.fromkeys(figure.measure for figure in others if request.wants(figure.measure)))
     others = [figure for name in names for figure in others if figure.measure == name]
+    figures = (*(figure for part in parts for figure in part.figures), *others)
+    marked = [f"The figures leave out what was marked as bad ({counted(marks, 'mark')}). See: eegrun summary"]
     return PoolFigures(
-        figures=(*(figure for part in parts for figure in part.figures), *others),
+        figures=figures,
         best=tuple(best for part in parts for best in part.best),
-        notes=tuple(note for part in parts for note in part.notes),
+        notes=(*(note for part in parts for note in part.notes), *(marked if marks and figures else ())),
     )
 
 

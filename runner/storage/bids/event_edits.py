@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from runner.core.errors import RunnerError
-from runner.core.recording import BAD_TRIAL, COMMAND, Event
+from runner.core.recording import BAD_REVIEW, BAD_TRIAL, COMMAND, Event
 from runner.formats.bids_events import BidsTable, Row, cell_number, plain_event
 from runner.formats.edf.layout import stored_label
 from runner.storage.bids.events_table import events_in, is_number_column
@@ -40,6 +40,21 @@ def saved_events(found: BidsTable, written: BidsTable, duration_s: float) -> lis
             if event and event.is_bad and 0 <= event.onset_s < duration_s:
                 events += [] if (event.label, row.get("sample")) in own else [event]
     return events
+
+
+def added_stretches(events: Sequence[Event], annotations: Sequence[Event]) -> tuple[Event, ...]:
+    """The `BAD_` events that the run's EDF lacks, as that is never written again. A published copy has them too."""
+    waiting = sorted((event.onset_s, event.duration_s) for event in annotations if event.is_bad)
+    added = []
+    # A mark may lie exactly on a recorded stretch, which must then be the one that is matched.
+    for event in sorted((event for event in events if event.is_bad), key=lambda event: event.label == BAD_REVIEW):
+        near = range(*(bisect_left(waiting, (event.onset_s + side * _SAME_WITHIN,)) for side in (-1, 1)))
+        twin = next((at for at in near if abs(waiting[at][1] - event.duration_s) < _SAME_WITHIN), None)
+        if twin is None:
+            added.append(event)
+        else:
+            del waiting[twin]
+    return tuple(sorted(added, key=lambda event: event.onset_s))
 
 
 def require_inside(table: BidsTable, events: Sequence[Event], duration_s: float) -> None:
@@ -94,6 +109,8 @@ def _changed_columns(row: Row, written: Row, columns: Sequence[str]) -> list[str
     def is_same(column: str) -> bool:
         if row.get(column) == written.get(column):
             return True
+        if column == "confidence" and column not in row:
+            return True  # 0.1.0 kept it only in the journal
         if column == "role":
             return (row.get(column), written.get(column)) == (None, "free")  # as 0.1.0 wrote it
         with suppress(KeyError, ValueError):

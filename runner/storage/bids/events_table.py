@@ -15,7 +15,7 @@ from runner.storage.bids.tsv import Cell, format_tsv
 _GROUP_PREFIX = "round_"
 _CELL_PREFIX = "table_"
 _ALWAYS = ("onset", "duration", "trial_type", "sample", "block", "role", "status")
-_NUMBERS = ("onset", "duration", "sample", "block", "answer_time", "response_time", "selection")
+_NUMBERS = ("onset", "duration", "sample", "block", "answer_time", "confidence", "response_time", "selection")
 _MEANINGS: dict[str, dict[str, Any]] = {
     "trial_type": {"Description": "The trial's label; BAD_ marks signal to leave out, command an unasked decision."},
     "sample": {"Description": "The sample nearest to the onset, from 0."},
@@ -40,6 +40,7 @@ _MEANINGS: dict[str, dict[str, Any]] = {
     },
     "answer": {"Description": "The live decision, or missed."},
     "answer_time": {"Description": "From the onset until the live decision was known.", "Units": "s"},
+    "confidence": {"Description": "How probable the live decoder held its answer to be, from 0 to 1."},
     "response": {"Description": "The subject's first key."},
     "response_time": {"Description": "From the onset until the subject's first key.", "Units": "s"},
     "correct_response": {"Description": "The key that the subject should have pressed."},
@@ -73,6 +74,7 @@ def _row(event: Event, rate_hz: float) -> dict[str, Cell]:
         "status": event.status if event.is_trial else None,
         "answer": event.answer,
         "answer_time": event.answer_time_s,
+        "confidence": event.confidence,
         "response": event.key,
         "response_time": event.reaction_time_s,
         "correct_response": event.correct_key,
@@ -154,6 +156,7 @@ def event_of(row: Row) -> Event:
         },
         answer=row.get("answer"),
         answer_time_s=number("answer_time"),
+        confidence=number("confidence"),
         key=row.get("response"),
         reaction_time_s=number("response_time"),
         correct_key=row.get("correct_response"),

@@ -91,9 +91,9 @@ class RunTexts:
 
     def _channels_with_statuses(self) -> str:
         rows = read_table(self.file("channels.tsv"), CHANNEL_COLUMNS).rows.values()
-        bad = {_name_key(row.get("name", "")) for row in rows if row.get("status", "").casefold() == "bad"}
+        bad = {name_key(row.get("name", "")) for row in rows if row.get("status", "").casefold() == "bad"}
         written = self._table("channels.tsv", CHANNEL_COLUMNS).each(channel_of)
-        return format_channels([replace(channel, is_bad=_name_key(channel.name) in bad) for channel in written])
+        return format_channels([replace(channel, is_bad=name_key(channel.name) in bad) for channel in written])
 
     def _events_with_added(self) -> str:
         found, written = read_table(self.file("events.tsv"), EVENT_COLUMNS), self._table("events.tsv", EVENT_COLUMNS)
@@ -115,14 +115,14 @@ def channels_named(path: Path, names: Sequence[str]) -> tuple[StoredChannel, ...
     found = list(read_table(path, CHANNEL_COLUMNS).each(channel_of))
     if sorted(channel.name for channel in found) == sorted(names):
         return tuple(sorted(found, key=lambda channel: names.index(channel.name)))
-    by_key = {_name_key(channel.name): channel for channel in found}
-    if len(by_key) != len(found) or Counter(by_key.keys()) != Counter(map(_name_key, names)):
+    by_key = {name_key(channel.name): channel for channel in found}
+    if len(by_key) != len(found) or Counter(by_key.keys()) != Counter(map(name_key, names)):
         listed = ", ".join(channel.name for channel in found) or "no channel"
         raise RunnerError(f"It names {listed}, but {', '.join(names)} was recorded.", place=path)
-    return tuple(replace(by_key[_name_key(name)], name=name) for name in names)
+    return tuple(replace(by_key[name_key(name)], name=name) for name in names)
 
 
-def _name_key(name: str) -> str:
+def name_key(name: str) -> str:
     """A spreadsheet saves the channel `01` as `1`."""
     return name.casefold().lstrip("0")
 

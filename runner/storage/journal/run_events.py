@@ -10,6 +10,7 @@ from runner.core.errors import RunnerError
 from runner.core.gaps import GapLimit
 from runner.core.recording import COMMAND, LOST_SAMPLES, PAUSE, Event, Mark, Reply
 from runner.protocols.plan import Plan, Step
+from runner.storage.journal.entries import Decided
 from runner.storage.journal.history import History, PastAttempt
 from runner.storage.journal.survey import Survey
 
@@ -35,17 +36,16 @@ def place_events(history: History, plan: Plan, survey: Survey, delay_s: float) -
         for showing in history.showings.values()
         if showing.step < len(plan.steps) and plan.steps[showing.step].kind == "trial"
     ]
-    commands = [_command(seconds(decision.t), decision.label, trials) for decision in history.commands]
+    commands = [_command(seconds(decision.t), decision, trials) for decision in history.commands]
     events = [*trials, *lost, *commands, *_replies(history, plan, seconds), *_pauses(history, seconds, length_s)]
     return tuple(sorted((event for event in events if event.onset_s < length_s), key=lambda event: event.onset_s))
 
 
-def _command(onset_s: float, answer: str, trials: Sequence[Event]) -> Event:
+def _command(onset_s: float, decision: Decided, trials: Sequence[Event]) -> Event:
     """A freely spelt key says so, and shares the block of the selection that gave it."""
     latest = next((trial for trial in reversed(trials) if trial.onset_s <= onset_s), None)
-    if latest and latest.spelling == "free":
-        return Event(onset_s, 0.0, COMMAND, block=latest.block, answer=answer, spelling="free")
-    return Event(onset_s, 0.0, COMMAND, answer=answer)
+    command = Event(onset_s, 0.0, COMMAND, answer=decision.label, confidence=decision.confidence)
+    return replace(command, block=latest.block, spelling="free") if latest and latest.spelling == "free" else command
 
 
 def with_planned_roles(events: Sequence[Event], plan: Plan) -> tuple[Event, ...]:
@@ -87,6 +87,7 @@ def _trial(
         groups=step.groups,
         answer=decision.label if decision else None,
         answer_time_s=(decision.t - showing.onset_ns) / NS_PER_S - delay_s if decision else None,
+        confidence=decision.confidence if decision else None,
         key=key.key if key else None,
         reaction_time_s=(key.t - showing.onset_ns) / NS_PER_S - delay_s if key else None,
         correct_key=step.correct_key,
