@@ -127,7 +127,7 @@ def _result(job: PoolJob, findings: Findings, faults: tuple[RunnerError, ...]) -
         exploratory=job.exploratory,
         excluded_runs=pool.excluded_runs,
         notices=pool.notices,
-        **vars(findings) | {"marks": with_reasons(findings.marks, pool.runs)},
+        **vars(findings.model_copy(update={"marks": with_reasons(findings.marks, pool.runs)})),
     )
 
 

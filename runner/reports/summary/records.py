@@ -79,7 +79,8 @@ def format_csv(results: Sequence[Result]) -> str:
             rows.append(entry | _interval(score) | ({"unmarked_accuracy": whole.accuracy} if whole else {}))
             for part in result.parts:
                 rows.append(entry | _figures(part.score) | _interval(part.score) | {"by": part.by, "part": part.name})
-            rows += [_identity(result) | _how(result, score) | trial for trial in _trials(result)]
+            shared = _identity(result) | _how(score) | {"exploratory": result.exploratory}
+            rows += [shared | trial for trial in _trials(result)]
     for result in once_each(results):
         if result.keys:
             rows.append(_key_row(result, result.keys[0]))
@@ -137,10 +138,8 @@ def _key_entry(result: Result) -> Record:
     return entry | {"unmarked": _keys(whole) if whole else None}
 
 
-def _how(result: Result, score: Score) -> Record:
-    return {name: getattr(score, name) for name in ("paradigm", "method", "validation")} | {
-        "exploratory": result.exploratory
-    }
+def _how(score: Score) -> Record:
+    return {name: getattr(score, name) for name in ("paradigm", "method", "validation")}
 
 
 def _trials(result: Result) -> Iterator[Record]:
@@ -156,7 +155,8 @@ def _marks(result: Result) -> Iterator[Record]:
 
 
 def _entry(result: Result, score: Score) -> Record:
-    entry = _identity(result) | _how(result, score) | _figures(score) | {"runs": result.run_names}
+    entry = _identity(result) | _how(score) | _figures(score)
+    entry |= {"exploratory": result.exploratory, "runs": result.run_names}
     entry |= {
         name: getattr(score, name)
         for name in ("channels", "window_s", "split_s", "filled_share", "warnings", "advice", "details")
@@ -165,7 +165,7 @@ def _entry(result: Result, score: Score) -> Record:
         parts = [{"by": part.by, "part": part.name} | _figures(part.score) for part in result.parts]
         entry["breakdown"] = [*parts, *_trials(result)]
     whole = result.unmarked and result.unmarked.score
-    return entry | {"unmarked": _how(result, whole) | _figures(whole) if whole else None}
+    return entry | {"unmarked": _how(whole) | _figures(whole) if whole else None}
 
 
 def _group(group: ResultGroup) -> Record:
