@@ -27,6 +27,9 @@ def check_method(plan: Plan, settings: ScoreSettings | None, where: Locator) -> 
             yield Finding(Weight.ERROR, Fault(where.step(live, "free" if live.free else "role"), cause, fix))
         return
     paradigm: Paradigm = plugins.load("paradigm", settings.paradigm)
+    if fault := _unreadable_keyboard(paradigm, where):
+        yield Finding(Weight.ERROR, fault)
+        return
     counting = [step for step in counted(plan.trials) if step.label in settings.labels]
     decoded = [step for step in plan.trials if step.role and not step.free]
     scored = [*counting, *(step for step in decoded if step.label in settings.labels)]
@@ -48,6 +51,16 @@ def _awaits_answer(step: Step) -> bool:
     """Practice can do without a decoder, unless it ends on its answer or shows it."""
     shows_answer = step.until == "decision" or bool(step.feedback_s and step.correct_key is None)
     return needs_decoder(step.role) or (step.role == "practice" and shows_answer)
+
+
+def _unreadable_keyboard(paradigm: Paradigm, where: Locator) -> Fault | None:
+    ways = [block.written.by for block in where.protocol.parts.spell_blocks] if where.protocol else []
+    if not ways or ways[0] in paradigm.spells_by:
+        return None
+    readers = [name for name in plugins.TABLE["paradigm"] if ways[0] in plugins.load("paradigm", name).spells_by]
+    other_way = f", or spell with `by: {paradigm.spells_by[0]}`" if paradigm.spells_by else ""
+    cause = f"`{paradigm.name}` cannot read a keyboard with `by: {ways[0]}`."
+    return Fault(where.score("paradigm"), cause, f"Write `paradigm: {readers[0]}`{other_way}.")
 
 
 def _classes(paradigm: Paradigm, settings: ScoreSettings, where: Locator) -> Iterator[Finding]:

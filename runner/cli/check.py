@@ -12,7 +12,7 @@ import typer
 
 from runner.acquisition.channel_map import name_inputs
 from runner.checks.appearance import cautions, untranslated
-from runner.checks.findings import Finding, Weight
+from runner.checks.findings import Finding, Locator, Weight
 from runner.checks.rig import USUAL_REFRESH_HZ, RigFacts, inspect
 from runner.cli import options
 from runner.core.angles import Viewing
@@ -21,8 +21,14 @@ from runner.core.errors import InputError
 from runner.core.quantities import format_duration, parse_hertz
 from runner.core.recording import SIGNAL_KINDS
 from runner.core.roles import needs_decoder
-from runner.display.flashes.forecast import describe_flashing, first_flashing_step
+from runner.display.flashes.forecast import (
+    describe_flashing,
+    first_flashing_feedback,
+    first_flashing_step,
+    needs_screening,
+)
 from runner.protocols.loader import parse_settings, read_protocol
+from runner.protocols.locations import shipped_paths
 from runner.protocols.plan import Plan, Step
 from runner.protocols.planner import make_plan
 from runner.protocols.protocol import Protocol
@@ -74,7 +80,8 @@ def command(
                 protocol = in_language(read_protocol(file, values), language)
                 plan = make_plan(protocol, seed=0)
                 findings = inspect(plan, rig_for(plan, wanted), protocol)
-                _judge(protocol.parts.faults, [*findings, *_own_words(plan.language)])
+                findings = [*findings, *_own_words(plan.language)]
+                _judge(protocol.parts.faults, [*findings, *_feedback(plan, protocol, bare)])
                 title, rows = plan.title, _protocol_rows(protocol, plan, bare)
             lines = [f"  {'' if row else name:<12}{text}" for name in rows for row, text in enumerate(rows[name])]
             summary = "\n".join([f"{file}: no faults on a {bare.refresh_hz:g} Hz screen.", f"  {title}", *lines])
@@ -118,6 +125,21 @@ def _own_words(language: Translation, *more: str) -> list[Finding]:
     return [Finding(Weight.NOTE, fault) for fault in untranslated(language, [*more, *OWN_PHRASES])]
 
 
+def _feedback(plan: Plan, protocol: Protocol, rig: RigFacts) -> list[Finding]:
+    """A note on feedback that can flash, where nothing else calls for the screening."""
+    if protocol.path in shipped_paths().values():  # Their feedback is tested, and a filter is slow to load.
+        return []
+    step = first_flashing_feedback(plan, rig.refresh_hz or USUAL_REFRESH_HZ, rig.viewing)
+    if step is None or needs_screening(plan):
+        return []
+    cause = (
+        "On a made-up signal, this feedback flashes more than three times a second. The display then blanks and stops "
+        "the run, unless the subject has passed the photosensitivity screening."
+    )
+    fix = "Smooth the chain's output, or make the stimulus smaller or dimmer."
+    return [Finding(Weight.NOTE, Fault(Locator(plan, protocol).condition(step.label), cause, fix))]
+
+
 def _judge(faults: Sequence[Fault], findings: Sequence[Finding]) -> None:
     """Print the notes, and raise the faults."""
     for note in in_file_order(found.fault for found in findings if found.weight is Weight.NOTE)[:MOST_FAULTS_SHOWN]:
@@ -138,8 +160,9 @@ def _check_study(
     plans = {part.number: study.plan_of(part) for part in study.plan.parts}
     findings = [Finding(Weight.NOTE, note) for note in (*study.warnings, *study_notes(study))]
     for part in study.plan.parts:
-        plan = plans[part.number]
-        for found in inspect(plan, rig_for(plan, part.channels), study.protocols[part.number]):
+        plan, protocol = plans[part.number], study.protocols[part.number]
+        rig = rig_for(plan, part.channels)
+        for found in (*inspect(plan, rig, protocol), *_feedback(plan, protocol, rig)):
             is_general = found.fault in cautions(plan.language)
             findings.append(found if is_general else Finding(found.weight, study.at_part(part, found.fault)))
     changes, faults = [], list(study.faults)

@@ -22,7 +22,7 @@ def command(
         typer.Option("--language", help="Write languages/NAME.yaml to translate; --from adds that file's texts."),
     ] = False,
 ) -> None:
-    """Write a protocol to edit, and beside it the schema that gives completion in editors. Or a study or a language."""
+    """Write a protocol or a study to edit, and the schema that gives completion in editors. Or a language."""
     if language:
         return _new_language(name, model)
     if study or (model and is_study(model)):

@@ -15,12 +15,13 @@ from runner.protocols.studies.locations import shipped_studies
 def command(
     as_json: options.Json = False,
     schema: Annotated[bool, typer.Option("--schema", help="Print the JSON Schema of a protocol, for editors.")] = False,
+    study: Annotated[bool, typer.Option("--study-schema", help="Print that of a study.")] = False,
 ) -> None:
     """List the shipped protocols, each with its length and whether it flickers."""
-    if schema:
-        from runner.protocols.schema import protocol_schema
+    if schema or study:
+        from runner.protocols.schema import protocol_schema, study_schema
 
-        print(json.dumps(protocol_schema(), indent=1))
+        print(json.dumps(study_schema() if study else protocol_schema(), indent=1))
     elif as_json:
         print(json.dumps({"protocols": [_entry(listing) for listing in shipped_protocols()]}, indent=1))
     else:

@@ -10,9 +10,10 @@ from runner.protocols.language import check_name
 from runner.protocols.loader import load_protocol
 from runner.protocols.locations import SUFFIXES
 from runner.protocols.protocol import Protocol
-from runner.protocols.schema import EDITOR_LINE, SCHEMA_FILE, protocol_schema
+from runner.protocols.schema import SCHEMA_FILE, Schema, protocol_schema
 
 STARTER = Path(__file__).with_name("starter.yaml")
+_EDITOR_LINE = "# yaml-language-server:"
 _QUOTES = "\"'“”„«‘’‚"
 _PLAIN = re.compile(r"\w[\w .-]*")
 
@@ -21,14 +22,21 @@ def create_protocol(name_or_path: str, model: str | None = None) -> list[Path]:
     """Write the protocol, as a copy of `model` if given, and name each file written. Nothing is overwritten."""
     path, source = new_path(name_or_path, "protocol"), load_protocol(model or STARTER)
     copies = needed_copies(source.path, files_read_by(source), path.parent)
-    schema = json.dumps(protocol_schema(), indent=1)
+    return write_new(path, _renamed(source, path.stem), copies, SCHEMA_FILE, protocol_schema())
+
+
+def write_new(path: Path, text: str, copies: dict[Path, Path], schema_file: str, schema: Schema) -> list[Path]:
+    """Write the text, the files that it reads and the editor's schema, and name each file written."""
+    lines = (line for line in text.split("\n") if not line.startswith(_EDITOR_LINE))
     path.parent.mkdir(parents=True, exist_ok=True)
     with path.open("x", encoding="utf-8") as file:
-        file.write(_renamed(source, path.stem))
-    copy_files(copies)
-    if (schema_path := path.with_name(SCHEMA_FILE)).exists():
+        file.write("\n".join([f"{_EDITOR_LINE} $schema={schema_file}", *lines]))
+    for copy, original in copies.items():
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(original, copy)
+    if (schema_path := path.with_name(schema_file)).exists():
         return [path, *copies]
-    schema_path.write_text(schema, encoding="utf-8")
+    schema_path.write_text(json.dumps(schema, indent=1), encoding="utf-8")
     return [path, *copies, schema_path]
 
 
@@ -46,12 +54,6 @@ def new_path(name_or_path: str, kind: str) -> Path:
 def files_read_by(protocol: Protocol) -> list[Path]:
     """Its tables, pictures, sounds and other protocols."""
     return [*protocol.parts.paths, *map(Path, protocol.parts.files.values())]
-
-
-def copy_files(copies: dict[Path, Path]) -> None:
-    for copy, original in copies.items():
-        copy.parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(original, copy)
 
 
 def needed_copies(source: Path, read: list[Path], folder: Path) -> dict[Path, Path]:
@@ -78,4 +80,4 @@ def _renamed(source: Protocol, name: str) -> str:
         if (rest := line[end:].lstrip()).startswith("#"):
             rest = f" {rest}".rjust(len(line) - start - len(value))
         lines[old.place.line - 1] = line[:start] + value + rest
-    return "\n".join([EDITOR_LINE, *(line for line in lines if not line.startswith("# yaml-language-server:"))])
+    return "\n".join(lines)

@@ -7,14 +7,17 @@ from pydantic import BaseModel
 from runner.core import plugins
 from runner.dsp.chain import ChainSpec
 from runner.protocols.language import STEP_MODELS, Channels, Document, Parameter, Scoring, Wording
-from runner.protocols.measures import Epochs, Measure
+from runner.protocols.locations import shipped_paths
+from runner.protocols.measures import Epochs, Measure, PlannedComparison
 from runner.protocols.question import Question
+from runner.protocols.studies.language import StudyDocument, WrittenPart, WrittenParts
 
 SCHEMA_FILE = "eegrun.schema.json"
-EDITOR_LINE = f"# yaml-language-server: $schema={SCHEMA_FILE}"
+STUDY_SCHEMA_FILE = "eegrun.study.schema.json"
 
 Schema = dict[str, Any]
 
+_DIALECT: Schema = {"$schema": "http://json-schema.org/draft-07/schema#"}
 _SCALAR = ["string", "number", "boolean"]
 _SWITCH = [True, False, "yes", "no", "on", "off"]
 _DROPPED = ("title", "$defs", "ge", "gt", "le", "lt", "minLength", "prefixItems")
@@ -70,8 +73,18 @@ def protocol_schema() -> Schema:
         "stimulus": _or_parameter(_kinds("show", _plugin_models("stimulus"))),
         "step": _or_parameter(*kinds_of_step, _list_of(_ref("step"))),
     }
-    dialect = {"$schema": "http://json-schema.org/draft-07/schema#", "title": "eeg-runner protocol"}
-    return dialect | root | {"definitions": definitions}
+    return _DIALECT | {"title": "eeg-runner protocol"} | root | {"definitions": definitions}
+
+
+def study_schema() -> Schema:
+    parts = _list_of(_ref("part"))
+    protocol = {"type": _SCALAR, "examples": list(shipped_paths())}
+    root = _model(
+        StudyDocument, questions=_named(_model(Question)), session=parts, compare=_list_of(_model(PlannedComparison))
+    )
+    part = {"anyOf": [protocol, _model(WrittenPart, protocol=protocol), _model(WrittenParts, parts=parts), parts]}
+    # A study has no parameters, so nothing matches one.
+    return _DIALECT | {"title": "eeg-runner study"} | root | {"definitions": {"part": part, "parameter": False}}
 
 
 def _plugin_models(kind: plugins.Kind) -> dict[str, Schema]:

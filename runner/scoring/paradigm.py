@@ -34,6 +34,8 @@ class Paradigm(ScoringRules):
     """Whether it tells classes by their stimuli, so that each must have one frequency or code."""
     takes_codes: bool = False
     """Whether `--codes` is meant for it. Its classic method must do without them."""
+    spells_by: tuple[str, ...] = ()
+    """The keyboards that it reads, as the `by` of a `spell` step."""
     shows_averages: bool = True
     """Whether the averaged response of each condition is worth a chart."""
     calibration_advice: str = "Record one first, or let the protocol calibrate by itself."

@@ -3,6 +3,10 @@ import sys
 
 import pytest
 
+from runner.display.flashes.forecast import first_flashing_feedback
+from runner.protocols.loader import load_protocol
+from runner.protocols.locations import shipped_paths
+from runner.protocols.planner import make_plan
 from tests.protocols.writing import write
 
 STUDY = """\
@@ -85,3 +89,30 @@ def test_checking_imports_nothing_heavy():
     )
     result = subprocess.run([sys.executable, "-c", code], capture_output=True, encoding="utf-8", check=False)
     assert result.returncode == 0, result.stderr
+
+
+@pytest.mark.parametrize(
+    ("by", "paradigm", "reader"), [("code", "erp", "cvep"), ("flicker", "bands", "ssvep"), ("flash", "cvep", "erp")]
+)
+def test_a_keyboard_that_the_paradigm_cannot_read_is_one_fault(eegrun, tmp_path, by, paradigm, reader):
+    steps = f"steps: [{{spell: ABCD, by: {by}, role: calibrate}}, {{spell: HELLO, by: {by}}}]"
+    result = eegrun("check", write(tmp_path, f"{steps}\nscore: {paradigm}"))
+    assert result.status == 2 and result.err.count("p.yaml:") == 1 and f"Write `paradigm: {reader}`" in result.err
+
+
+@pytest.mark.parametrize(("hertz", "size", "flashes"), [(10, "[2, 1]", True), (2, "[2, 1]", False), (10, 0.1, False)])
+def test_feedback_that_can_flash_gets_a_note(eegrun, tmp_path, hertz, size, flashes):
+    text = (
+        f"conditions: {{level: {{show: bar, chain: wave, size: {size}}}}}\n"
+        f"chains: {{wave: {{blocks: [{{block: gain, factor: 0}}, {{block: wave, frequency: {hertz}}}]}}}}\n"
+        "steps: [{trials: [level], duration: 2s}]"
+    )
+    write(tmp_path, "session: [p.yaml]", "study.yaml")
+    for file in (write(tmp_path, text), "study.yaml"):
+        result = eegrun("check", file)
+        assert (result.status, "this feedback flashes" in result.err) == (0, flashes)
+
+
+def test_no_shipped_feedback_flashes():
+    plans = [make_plan(load_protocol(name), seed=0) for name in shipped_paths()]
+    assert {first_flashing_feedback(plan) for plan in plans if plan.chains} == {None}

@@ -86,7 +86,7 @@ def test_simulated_subjects_differ_in_their_keys_and_signal_under_one_seed(eegru
     assert [eegrun(*run(code, file="keys.yaml")).status for code in ("01", "02")] == [0, 0]
     first, second = ((row["value"], row["se"]) for row in json.loads(eegrun("measure", "--json").out)["measures"])
     assert first != second
-    assert len({each.load().samples[0, :100].tobytes() for each in Dataset("sessions").runs()}) == 2
+    assert len({each.load().data[0, :100].tobytes() for each in Dataset("sessions").runs()}) == 2
 
 
 def test_check_gives_the_length_per_subject_and_each_parts_fault_at_its_line(eegrun):
@@ -101,7 +101,7 @@ def test_check_gives_the_length_per_subject_and_each_parts_fault_at_its_line(eeg
 
 @pytest.mark.parametrize("words", [("--study",), ("study", "--from", "classics")])
 def test_a_new_study_is_sound_and_overwrites_nothing(eegrun, words):
-    assert eegrun("new", *words).out == "Wrote study.yaml\n"
+    assert eegrun("new", *words).out == "Wrote study.yaml\nWrote eegrun.study.schema.json\n"
     assert (eegrun("check", "study.yaml").err, eegrun("new", *words).status) == ("", 2)
 
 

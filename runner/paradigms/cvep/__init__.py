@@ -61,6 +61,7 @@ class Cvep(Paradigm):
     shortest_window_s = SHORTEST_WINDOW_S
     needs_targets = True
     takes_codes = True
+    spells_by = ("code",)
     shows_averages = False
 
     def decoder(self, setup: Setup) -> Decoder:

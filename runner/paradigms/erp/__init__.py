@@ -42,6 +42,7 @@ class Erp(Paradigm):
     shortest_window_s = 0.1
     response_s = (0.0, 0.8)
     is_judged_by_auc = True
+    spells_by = ("flash",)
 
     def decoder(self, setup: Setup) -> Decoder:
         from runner.paradigms.erp.decoder import EpochDecoder

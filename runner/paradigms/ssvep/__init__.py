@@ -61,6 +61,7 @@ class Ssvep(Paradigm):
     )
     labelling = "Labels are frequencies, such as `13Hz`, and `rest`."
     needs_targets = True
+    spells_by = ("flicker",)
     shows_averages = False
 
     def usual_method(self, settings: ScoreSettings) -> str:

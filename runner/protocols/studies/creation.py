@@ -2,9 +2,10 @@
 
 from pathlib import Path
 
-from runner.protocols.creation import copy_files, files_read_by, needed_copies, new_path
+from runner.protocols.creation import files_read_by, needed_copies, new_path, write_new
 from runner.protocols.locations import shipped_paths
 from runner.protocols.reading.text_file import read_text
+from runner.protocols.schema import STUDY_SCHEMA_FILE, study_schema
 from runner.protocols.studies.loader import load_study
 
 _STARTER = Path(__file__).with_name("starter.yaml")
@@ -16,8 +17,4 @@ def create_study(name_or_path: str, model: str | None = None) -> list[Path]:
     own = [source.protocols[part.number] for part in source.plan.parts if part.source not in shipped_paths()]
     read = [file for protocol in own for file in (protocol.path.resolve(), *files_read_by(protocol))]
     copies = needed_copies(source.path, read, path.parent)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with path.open("x", encoding="utf-8") as file:
-        file.write(read_text(source.path, []))
-    copy_files(copies)
-    return [path, *copies]
+    return write_new(path, read_text(source.path, []), copies, STUDY_SCHEMA_FILE, study_schema())
