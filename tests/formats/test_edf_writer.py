@@ -208,7 +208,8 @@ def test_a_full_disk_is_named_and_leaves_no_file(tmp_path):
     assert not (tmp_path / "a.edf").exists()
 
 
-def test_memory_does_not_grow_with_the_recording(tmp_path):
+def test_memory_does_not_grow_with_the_recording(tmp_path, monkeypatch):
+    monkeypatch.setattr("runner.formats.edf.reader._READ_BYTES", 1 << 18)  # so that the short file fills a read too
     block = noise(25_600)
 
     def peak_bytes(blocks):
