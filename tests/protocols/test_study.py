@@ -110,3 +110,13 @@ def test_no_value_ends_in_a_traceback(tmp_path, line, colon, value):
     lines[line] = f"{': '.join(head)}: {value}" + ("}" if "{" in "".join(head) else "")
     with suppress(InputError):
         assert load_study(write_study(tmp_path, "\n".join(lines))).plan.parts
+
+
+def test_a_study_may_plan_a_comparison_of_every_measure_that_scoring_gives(tmp_path):
+    def faults(protocol, measure):
+        text = f"visits: 2\nsession: [{protocol}]\ncompare: [{{measure: {measure}, by: visit}}]"
+        return [fault.cause for fault in read_study(write_study(tmp_path, text)).faults]
+
+    assert faults("p300", "auc") == faults("p300", "balanced_accuracy") == []
+    assert faults("speller-cvep", "characters_per_min") == []
+    assert faults("eyes", "characters_per_min") == ["No part gives the measure `characters_per_min`."]

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 
 from runner.core.errors import suggest
 from runner.protocols.measure_keys import repeat_names
-from runner.protocols.measures import FACTORS, PlannedComparison
+from runner.protocols.measures import FACTORS, SCORED, PlannedComparison
 from runner.protocols.protocol import trials_in
 from runner.protocols.reading.faults import Fault
 from runner.protocols.reading.nodes import Node
@@ -29,7 +29,8 @@ def _measures(study: Study, part: StudyPart) -> list[str]:
     trials = list(trials_in(protocol.steps))
     has_answers = any(trial.correct_key for trial in trials)
     has_keys = has_answers or any(trial.written.keys or trial.written.until == "key" for trial in trials)
-    given = {"accuracy": protocol.has_score, "bit_rate": protocol.has_score}
+    given = dict.fromkeys(SCORED, protocol.has_score)
+    given["characters_per_min"] &= bool(protocol.parts.spell_blocks)
     given |= {"reaction_time": has_keys, "correct_keys": has_answers}
     given |= {"snr": any(each.target(60.0) for stimuli in protocol.parts.conditions.values() for each in stimuli)}
     built_in = [name for name, is_given in given.items() if is_given]
