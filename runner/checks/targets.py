@@ -1,11 +1,11 @@
 """Whether flickering targets can be recorded, and told from the mains and from each other."""
 
 import math
-import re
 from collections.abc import Iterator
 
 from runner.checks.findings import Finding, Locator, Weight
 from runner.core import plugins
+from runner.core.labels import named_frequency_hz
 from runner.core.score_settings import ScoreSettings
 from runner.protocols.plan import Step
 from runner.protocols.reading.faults import Fault
@@ -18,7 +18,6 @@ _TOO_NEAR_MAINS_HZ = 0.5
 _TOO_NEAR_HZ = 0.1
 _HARMONICS = {2: "twice", 3: "three times"}
 _MOST_COMPARED = 200
-_NAMES_FREQUENCY = re.compile(r"(\d+(?:[.,]\d+)?) ?hz", re.IGNORECASE)
 
 
 def check_targets(
@@ -33,7 +32,7 @@ def check_targets(
         is_scored = settings is not None and label in settings.labels
         for weight, cause, fix in _frequency_faults(hz, rate_hz, mains_hz):
             yield Finding(weight if is_scored else Weight.FAULT, Fault(place, cause, fix))
-        if (named := _NAMES_FREQUENCY.fullmatch(label)) and abs(float(named[1].replace(",", ".")) - hz) >= 0.1:
+        if (named_hz := named_frequency_hz(label)) and abs(named_hz - hz) >= _TOO_NEAR_HZ:
             cause = f"`{label}` flickers at {hz:g} Hz, so its label will mislead."
             yield Finding(Weight.NOTE, Fault(place, cause, "Change the label or the frequency."))
         if (is_scored or settings is None) and len(seen) < _MOST_COMPARED:
