@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from runner.checks.findings import Finding, Locator, Weight
 from runner.core import plugins
 from runner.core.labels import named_frequency_hz
+from runner.core.mains import possible_mains_hz
 from runner.core.score_settings import ScoreSettings
 from runner.protocols.plan import Step
 from runner.protocols.reading.faults import Fault
@@ -13,7 +14,6 @@ from runner.protocols.stimulus import Target
 
 TARGET_KEYS = ("frequency", "shift", "member", "bits")
 
-_MAINS_HZ = (50.0, 60.0)
 _TOO_NEAR_MAINS_HZ = 0.5
 _TOO_NEAR_HZ = 0.1
 _HARMONICS = {2: "twice", 3: "three times"}
@@ -51,7 +51,7 @@ def _frequency_faults(hz: float, rate_hz: float | None, mains_hz: float | None) 
     if rate_hz and hz >= rate_hz / 2:
         cause = f"{hz:g} Hz is not below half the sampling rate of {rate_hz:.4g} Hz, so it cannot be recorded."
         yield Weight.ERROR, cause, f"Use a frequency below {rate_hz / 2:.4g} Hz."
-    for mains in [mains_hz] if mains_hz else _MAINS_HZ:
+    for mains in possible_mains_hz(mains_hz):
         if hz > mains / 2 and abs(hz - mains * round(hz / mains)) < _TOO_NEAR_MAINS_HZ:
             cause = f"{hz:g} Hz lies on the hum of {mains:g} Hz mains, which would pass for a response."
             other = "" if mains_hz else f", or say that yours is different with --mains {110 - mains:g}"

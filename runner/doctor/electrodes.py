@@ -6,6 +6,7 @@ import numpy as np
 
 from runner.core.arrays import FloatArray
 from runner.core.channels import is_electrode
+from runner.core.mains import MAINS_HZ
 from runner.doctor.amplifier import Listening
 from runner.doctor.diagnosis import Check, graded, ok
 from runner.dsp import quality
@@ -42,7 +43,7 @@ def _can_subtract_hum(windows: list[FloatArray], heard: Listening, mains_hz: flo
         hums_uv = [[one.hum_uv for one in quality.assess(window, heard.rate_hz, None, mains_hz)] for window in windows]
         return float(np.median(hums_uv, axis=0).max())
 
-    left_uv = worst_uv([without_hum(window, heard.rate_hz, quality.MAINS_HZ) for window in windows])
+    left_uv = worst_uv([without_hum(window, heard.rate_hz, MAINS_HZ) for window in windows])
     return bool(np.sqrt(2) * worst_uv(windows) < _HARMLESS_SHARE * reach_uv and left_uv <= quality.HUM_UV)
 
 

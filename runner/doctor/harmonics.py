@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from runner.core.arrays import FloatArray
+from runner.core.mains import MAINS_HZ
 from runner.dsp.filters import detrend
-from runner.dsp.quality import MAINS_HZ
 from runner.dsp.spectra import welch
 
 _PADDING = 16

@@ -12,13 +12,13 @@ import numpy as np
 
 from runner.core.arrays import BoolArray, FloatArray
 from runner.core.channels import channel_key, channel_kind
+from runner.core.mains import MAINS_HZ
 from runner.dsp.filters import bridge_gaps, detrend
 from runner.dsp.spectra import Spectrum, welch
 
 Verdict = Literal["good", "flat", "railed", "hum", "drifting", "muscle"]
 
 WINDOW_S = 3.0
-MAINS_HZ = (50.0, 60.0)
 FLAT_UV = 0.3
 RAILED_SHARE = 0.2
 HUM_UV = 20.0

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from runner.core.arrays import FloatArray
+from runner.core.mains import possible_mains_hz
 from runner.core.recording import Mark
 from runner.core.score_settings import ScoreSettings
 from runner.scoring.stopping import Posterior, StoppingRule
@@ -36,7 +37,7 @@ class Setup:
     @property
     def mains_candidates_hz(self) -> tuple[float, ...]:
         """The frequencies to avoid: both, where the mains are unknown."""
-        return (self.mains_hz,) if self.mains_hz else (50.0, 60.0)
+        return possible_mains_hz(self.mains_hz)
 
     @property
     def hums_hz(self) -> tuple[float, ...]:

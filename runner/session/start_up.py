@@ -14,6 +14,7 @@ from runner.core import plugins
 from runner.core.angles import Viewing
 from runner.core.clock import Clock
 from runner.core.errors import InputError, RunnerError
+from runner.core.mains import checked_mains_hz
 from runner.core.system import has_screen
 from runner.core.version import __version__
 from runner.display.flashes.forecast import describe_flashing, first_flashing_step
@@ -59,8 +60,7 @@ def check_request(request: RunRequest) -> None:
         raise InputError(f"{request.speed} is not a speed.", "Give a factor above 0.")
     if request.visit is not None and request.visit < 1:
         raise InputError(f"{request.visit} is not a visit.", "Visits count from 1.")
-    if rig.mains_hz not in (None, 50, 60):
-        raise InputError(f"--mains {rig.mains_hz:g} is not a mains frequency.", "Give 50 or 60.")
+    checked_mains_hz(rig.mains_hz)
     if request.resumption and is_simulated(request.resumption.device) != simulated:
         raise InputError(
             f"The run was {'measured' if simulated else 'simulated'}, so {rig.device} cannot go on with it.",
