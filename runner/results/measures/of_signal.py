@@ -8,6 +8,7 @@ from contextlib import suppress
 from runner.core.channels import pick_channels
 from runner.core.errors import InputError, RunnerError
 from runner.core.labels import named_frequency_hz
+from runner.core.mains import possible_mains_hz
 from runner.core.wording import listed
 from runner.protocols.measures import Measure
 from runner.results.measures import estimates
@@ -67,7 +68,7 @@ def known(value: float) -> float | None:
 def _estimate(signal: PoolSignal, epochs: Epochs, measure: Measure, flicker_hz: float | None) -> Estimate:
     if flicker_hz:
         mains_hz = signal.recordings[epochs.kept[0].run].mains_hz
-        return estimates.snr(epochs, measure, flicker_hz, [mains_hz] if mains_hz else [50.0, 60.0])
+        return estimates.snr(epochs, measure, flicker_hz, possible_mains_hz(mains_hz))
     kinds = {"amplitude": estimates.amplitude, "latency": estimates.latency, "power": estimates.power}
     return kinds[measure.kind](epochs, measure)
 
