@@ -25,7 +25,7 @@ class Feedback:
 
     def push(self, samples: FloatArray) -> None:
         for name, chain in self._chains.items():
-            chain.process(np.nan_to_num(samples[self._rows[name]]))
+            chain.process(samples[self._rows[name]])
 
     def live(self, names: tuple[str, ...]) -> Live:
         chains = {name: self._chains[name] for name in names}
