@@ -6,6 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, Literal, TypedDict, Unpack
 
+from runner.api import AnyPath, Names
 from runner.core.channels import split_channels
 from runner.core.errors import InputError, RunnerError
 from runner.formats import ReadOptions
@@ -16,9 +17,7 @@ from runner.results.measures.definitions import MeasureRequest, names_of, settin
 from runner.results.measures.selection import Scope
 from runner.storage.dataset import Dataset
 
-AnyPath = str | PathLike[str]
 Paths = AnyPath | Sequence[AnyPath] | None
-Names = str | Sequence[str] | None
 Range = tuple[float, float]
 
 _KEYS_OF_MEASURE = {

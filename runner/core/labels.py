@@ -10,6 +10,11 @@ def label_key(label: str) -> str:
     return re.sub(r"[\s_]+|(?<=\w)-", "", label.casefold())
 
 
+def column_key(name: str) -> str:
+    """The form in which the headings `Correct key` and `correct_key` are equal."""
+    return re.sub(r"[\s_-]+", "_", name.strip().casefold())
+
+
 def named_frequency_hz(label: str) -> float | None:
     """The frequency in a label such as `13Hz`, `8,57 hz` or `LED_13Hz`."""
     found = _FREQUENCY.findall(label)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 from runner.core.quantities import format_duration
+from runner.core.wording import span
 from runner.protocols.plan import Plan, Step
 
 _WIDTH = 100
@@ -53,21 +54,18 @@ def _what(steps: Sequence[Step]) -> str:
         for phase, duration_s in each.phases.items():
             lengths.setdefault(phase, []).append(duration_s or 0.0)
     parts = [
-        f"stimulus {_length(steps)}" if phase == "main" else f"{phase} {_span(lengths[phase])}" for phase in lengths
+        f"stimulus {_length(steps)}" if phase == "main" else f"{phase} {span(lengths[phase], 2, '-')} s"
+        for phase in lengths
     ]
     return f"{count}: {', '.join(parts)}"
 
 
 def _length(steps: Sequence[Step]) -> str:
     durations_s = [step.duration_s for step in steps if step.duration_s is not None]
-    parts = [_span(durations_s)] if durations_s else []
+    parts = [f"{span(durations_s, 2, '-')} s"] if durations_s else []
     if steps[0].until in _ENDINGS:
         parts.append(f"until {_ENDINGS[steps[0].until]}")
     return " or ".join(parts)
-
-
-def _span(durations_s: Sequence[float]) -> str:
-    return "-".join(dict.fromkeys(f"{round(pick(durations_s), 2):g}" for pick in (min, max))) + " s"
 
 
 def _shortened(text: str) -> str:

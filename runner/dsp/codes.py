@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from itertools import combinations
 
+from runner.core.wording import listed
+
 CLASSIC_PATTERN = "11100110100100001010111011000110"
 """Klečková's (2016) pattern: an m-sequence of 31 bits and one more 0."""
 
@@ -29,7 +31,7 @@ def correlation(first: str, second: str) -> list[int]:
 def m_sequence(length: int) -> str:
     """A maximum-length sequence, which is almost uncorrelated with every shift of itself."""
     if length not in M_SEQUENCE_LENGTHS:
-        raise ValueError(f"An m-sequence has {_either(M_SEQUENCE_LENGTHS)} bits, not {length}.")
+        raise ValueError(f"An m-sequence has {listed([*map(str, M_SEQUENCE_LENGTHS)], 'or')} bits, not {length}.")
     degree = _DEGREES[length]
     bits = [1] * degree
     for start in range(length - degree):
@@ -52,7 +54,7 @@ def is_m_sequence(code: str) -> bool:
 def gold_codes(length: int) -> list[str]:
     """The `length` sums of a preferred pair of m-sequences, the best balanced first. No code is a shift of another."""
     if length not in GOLD_LENGTHS:
-        raise ValueError(f"A Gold code has {_either(GOLD_LENGTHS)} bits, not {length}.")
+        raise ValueError(f"A Gold code has {listed([*map(str, GOLD_LENGTHS)], 'or')} bits, not {length}.")
     first = m_sequence(length)
     step = 3 if _DEGREES[length] % 2 else 5
     second = "".join(first[index * step % length] for index in range(length))
@@ -92,7 +94,3 @@ def shift(code: str, bits: int) -> str:
 
 def _add(first: str, second: str) -> str:
     return format(int(first, 2) ^ int(second, 2), f"0{len(first)}b")
-
-
-def _either(lengths: Sequence[int]) -> str:
-    return f"{', '.join(map(str, lengths[:-1]))} or {lengths[-1]}"

@@ -2,7 +2,6 @@
 
 import csv
 import io
-import re
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -10,6 +9,7 @@ from typing import TypeVar
 
 from runner.core.encodings import guess_encoding
 from runner.core.errors import InputError
+from runner.core.labels import column_key
 from runner.core.quantities import parse_number
 from runner.core.recording import Event
 from runner.formats.contents import Contents
@@ -48,7 +48,7 @@ def parse_table(text: str, known: Sequence[str], path: Path) -> BidsTable:
     for separator in _SEPARATORS:
         lines = iter(_lines(text, separator))
         for _, header in lines:
-            if known[0] in map(_column_key, header):
+            if known[0] in map(column_key, header):
                 filled = [(number, cells) for number, cells in lines if any(cells) and cells != header]
                 columns = _column_names(header, [cells for _, cells in filled], known)
                 return BidsTable(path, columns, {number: _row(columns, cells) for number, cells in filled})
@@ -67,16 +67,12 @@ def _lines(text: str, separator: str) -> list[tuple[int, list[str]]]:
     return []
 
 
-def _column_key(name: str) -> str:
-    return re.sub(r"[\s_-]+", "_", name.casefold())
-
-
 def _column_names(header: list[str], rows: list[list[str]], known: Collection[str]) -> list[str]:
     """Cells under no name, or under a name that is taken, get a column too, so that nothing typed is lost."""
     width = max(place for cells in (header, *rows) for place, cell in enumerate(cells, 1) if cell)
     names: dict[str, None] = {}
     for place, typed in enumerate([*header, *[""] * width][:width], 1):
-        name = _column_key(typed) if _column_key(typed) in known else typed.removeprefix("'")
+        name = column_key(typed) if column_key(typed) in known else typed.removeprefix("'")
         names[name if name and name not in names else f"{name or 'column'}_{place}"] = None
     return list(names)
 

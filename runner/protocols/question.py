@@ -8,6 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, Wi
 
 from runner.core.models import Options
 from runner.protocols.measures import BUILT_IN
+from runner.protocols.values import Several
 
 MOST_POINTS = 101
 MOST_CHOICES = 9
@@ -61,11 +62,6 @@ def _check_ends(ends: tuple[str, ...]) -> tuple[str, ...]:
     return ends
 
 
-def _as_list(value: Any) -> Any:
-    return [item.strip() for item in value.split(",")] if isinstance(value, str) else value
-
-
-_Words = Annotated[tuple[str, ...], BeforeValidator(_as_list)]
 _WrittenScale = Annotated[
     Scale,
     BeforeValidator(parse_scale),
@@ -81,9 +77,9 @@ class Question(Options):
     """What the subject reads."""
     scale: _WrittenScale | None = None
     """The whole numbers to choose from, as in `1..7`, `-3..3` or `0..100`."""
-    ends: Annotated[_Words, AfterValidator(_check_ends)] = ()
+    ends: Annotated[Several[str], AfterValidator(_check_ends)] = ()
     """The words under the scale's low end and its high end."""
-    choices: Annotated[_Words, AfterValidator(_check_choices)] = ()
+    choices: Annotated[Several[str], AfterValidator(_check_choices)] = ()
     """The answers to choose from. As a measure, the first counts as 1, the second as 2, and so on."""
 
     @model_validator(mode="after")

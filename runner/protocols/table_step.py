@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from runner.core.errors import suggest
+from runner.core.labels import column_key
 from runner.protocols.blocks import read_trial
 from runner.protocols.conditions import Conditions
 from runner.protocols.language import TableStep
@@ -10,7 +11,7 @@ from runner.protocols.parameters import ParameterScope, references_in
 from runner.protocols.protocol import TrialBlock, WrittenTrial
 from runner.protocols.reading.faults import MOST_FAULTS_SHOWN, Fault, FaultyInput
 from runner.protocols.reading.nodes import Node
-from runner.protocols.reading.table import TrialTable, column_key, parse_table
+from runner.protocols.reading.table import TrialTable, parse_table
 from runner.protocols.reading.text_file import path_from, read_text
 from runner.protocols.reading.validation import nearest, validate
 

@@ -12,6 +12,7 @@ from runner.core.chart import Chart, Curve
 from runner.core.gaps import count_lost
 from runner.core.wording import in_order
 from runner.dsp.filters import band_pass, bridge_gaps
+from runner.protocols.measures import EVOKED
 from runner.protocols.plan import Plan
 from runner.session.attempt import Attempt
 
@@ -28,7 +29,7 @@ def shows_averages(plan: Plan) -> bool:
     if plan.score and plugins.load("paradigm", plan.score.paradigm).response_s:
         return True
     measures = plan.measuring.measures.values() if plan.measuring else ()
-    return any(measure.kind in ("amplitude", "latency") for measure in measures)
+    return any(measure.kind in EVOKED for measure in measures)
 
 
 class GrowingAverages:

@@ -1,6 +1,6 @@
 """Which runs a dataset holds. A run is known by its uid, and belongs where its journal lies."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
@@ -105,18 +105,6 @@ def is_well_named(run: StoredRun) -> bool:
     key, facts = run.key, run.facts
     is_placed = run.sidecar_path.absolute().parts[-4:] == (*key.visit_dir.parts, "eeg", f"{key}_eeg.json")
     return is_placed and (bids_label(facts.subject), task_label(facts.task)) == (key.subject, key.task)
-
-
-def without_copies(runs: Sequence[StoredRun]) -> list[StoredRun]:
-    """Each run once, for files that were found anywhere. The one that lies with its journal stands for its copies."""
-
-    def rank(run: StoredRun) -> tuple[bool, bool]:
-        return not is_well_named(run), not (
-            run.root / "sourcedata" / run.key.visit_dir / run.key.name_in_visit
-        ).exists()
-
-    best = {run.facts.uid: run for run in sorted(runs, key=rank)[::-1]}
-    return [best.pop(run.facts.uid) for run in runs if best.get(run.facts.uid) is run]
 
 
 def _is_another_programs(sidecar_path: Path) -> bool:

@@ -7,10 +7,10 @@ from itertools import islice
 import numpy as np
 from numpy.typing import NDArray
 
+from runner.formats.edf.header import SIGNAL_FIELD_BYTES
 from runner.formats.edf.layout import Layout
 
 _UNKNOWN_START = datetime(1985, 1, 1)
-_SIGNAL_FIELD_BYTES = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
 _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 
 
@@ -49,7 +49,7 @@ class Encoder:
             (layout.records, 8),
             (layout.record_s, 8),
             (len(signals), 4),
-            *((signal[column], width) for column, width in enumerate(_SIGNAL_FIELD_BYTES) for signal in signals),
+            *((signal[column], width) for column, width in enumerate(SIGNAL_FIELD_BYTES) for signal in signals),
         ]
         texts = ((value if isinstance(value, str) else _number(value)).ljust(width) for value, width in fields)
         return "".join(texts).encode("latin-1")

@@ -11,7 +11,7 @@ from runner.core.errors import InputError
 from runner.formats.options import is_rate
 
 _BLOCK_BYTES = 256
-_SIGNAL_FIELD_BYTES = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
+SIGNAL_FIELD_BYTES = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
 _LONGEST_S = 31 * 86_400
 _LARGEST_BYTES = 10**12
 _FIX = "The file is damaged. Copy or export it again from the program that recorded it."
@@ -87,7 +87,7 @@ def read_header(file: BinaryIO, path: Path) -> Header:
         raise InputError(f"The header claims an absurd size of its own: {int(stated):,} bytes.", _FIX, path)
 
     fields, start = [], 0
-    for width in _SIGNAL_FIELD_BYTES:
+    for width in SIGNAL_FIELD_BYTES:
         fields.append([table[start + row * width : start + (row + 1) * width] for row in range(count)])
         start += count * width
     header = Header(

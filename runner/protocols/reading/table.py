@@ -2,11 +2,11 @@
 
 import csv
 import io
-import re
 from collections import Counter
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
+from runner.core.labels import column_key
 from runner.protocols.limits import MOST_ROWS, MOST_VALUES
 from runner.protocols.reading.faults import Fault, FaultyInput, Place
 from runner.protocols.reading.nodes import Node
@@ -20,11 +20,6 @@ class TrialTable:
     header: dict[str, Node]
     """By `column_key`."""
     rows: list[dict[str, Node]]
-
-
-def column_key(name: str) -> str:
-    """The form in which `Correct key` and `correct_key` are equal."""
-    return re.sub(r"[\s_-]+", "_", name.strip().casefold())
 
 
 def parse_table(text: str, file: str, wanted: Collection[str], faults: list[Fault]) -> TrialTable:

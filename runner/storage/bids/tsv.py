@@ -46,7 +46,3 @@ def without_rows(path: Path, first_column: str, is_unwanted: Callable[[Row], boo
     lines = io.StringIO(data.decode(encoding, "surrogateescape"), newline="")
     kept = (line for number, line in enumerate(lines, 1) if not any(first <= number <= last for first, last in spans))
     return "".join(kept).encode(encoding, "surrogateescape")
-
-
-def read_tsv(path: Path) -> list[dict[str, str]]:
-    return list(read_table(path, ("name",)).rows.values())
