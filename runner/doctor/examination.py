@@ -12,7 +12,7 @@ from runner.core.stream import DeviceInfo
 from runner.devices.device import make_device
 from runner.display.commands import DisplaySetup
 from runner.display.hardware.probe import probe_hardware
-from runner.display.hardware.screens import list_screens
+from runner.display.hardware.screens import UNSEEN_DRIVERS, choose_screen, list_screens
 from runner.doctor import amplifier, computer, electrodes, light, pictures
 from runner.doctor.diagnosis import Check, Diagnosis, fail, skip, warn
 from runner.doctor.gain import SquareWave, check_gain
@@ -73,16 +73,14 @@ class Doctor:
         )
 
     def _find_screen(self) -> bool:
-        screens = [screen for screen in list_screens() if screen.driver not in ("dummy", "offscreen")]
-        index = self._asked.display.display
-        if screens and index is not None and index >= len(screens):
-            listed = ", ".join(f"{screen.index} ({screen.width}×{screen.height})" for screen in screens)
-            raise InputError(f"There is no screen {index}.", f"Give --display one of: {listed}.")
-        if screens and self._asked.photodiode_input:
-            refresh_hz = screens[-1 if index is None else index].refresh_hz
+        screens = [screen for screen in list_screens() if screen.driver not in UNSEEN_DRIVERS]
+        if not screens:
+            return False
+        refresh_hz = choose_screen(screens, self._asked.display.display).refresh_hz
+        if self._asked.photodiode_input:
             for _, cause, _ in Flicker(frequency=self._asked.frequency_hz).faults(refresh_hz):
                 raise InputError(cause, f"Give a --frequency below {round(refresh_hz) / 2:g}.")
-        return bool(screens)
+        return True
 
     def _examine_amplifier(self, rig: Rig, stack: ExitStack) -> None:
         asked = self._asked

@@ -8,10 +8,11 @@ import pygame
 from runner.core import system
 from runner.core.angles import WINDOWED_SHARE
 from runner.core.clock import Clock, to_ns
-from runner.core.errors import InputError, RunnerError
+from runner.core.errors import RunnerError
 from runner.display.answer_sheet import Click
 from runner.display.commands import DisplaySetup
 from runner.display.hardware.panes import Pane, PlainPane, SyncedPane, drivers_to_try
+from runner.display.hardware.screens import UNSEEN_DRIVERS, choose_screen
 from runner.display.timing.pacing import steady_rate_hz
 from runner.storage.journal.entries import Screen
 
@@ -25,7 +26,6 @@ _HINTS = {
     # Left to itself, SDL sends even a plain surface through OpenGL, whole and at every flip.
     "SDL_FRAMEBUFFER_ACCELERATION": "0" if system.draws_without_graphics_card() else "1",
 }
-_UNSEEN_DRIVERS = ("dummy", "offscreen")
 _ASSUMED_HZ = 60.0
 _WARM_UP_FLIPS, _TIMED_FLIPS = 20, 120
 _SMALL_SIZE = (560, 280)
@@ -70,15 +70,11 @@ class SdlWindow:
         self._fullscreen = not setup.windowed
         self._pane: Pane | None = None
         self._needs_all, self._is_small, self.is_lost = True, False, False
-        screens = find_screens()
-        index = len(screens) - 1 if setup.display is None else setup.display
-        if not 0 <= index < len(screens):
-            listed = ", ".join(f"{screen.index} ({screen.width}×{screen.height})" for screen in screens)
-            raise InputError(f"There is no screen {index}.", f"Give --display one of: {listed}.")
-        self._desktop = screens[index].width, screens[index].height
-        self._stated_hz = pygame.display.get_desktop_refresh_rates()[index]
+        screen = choose_screen(find_screens(), setup.display)
+        self._desktop = screen.width, screen.height
+        self._stated_hz = pygame.display.get_desktop_refresh_rates()[screen.index]
         width, height = (round(side * (1 if self._fullscreen else WINDOWED_SHARE)) for side in self._desktop)
-        self.screen = screens[index].model_copy(update={"width": width, "height": height})
+        self.screen = screen.model_copy(update={"width": width, "height": height})
 
     @property
     def surface(self) -> pygame.Surface:
@@ -87,7 +83,7 @@ class SdlWindow:
 
     @property
     def has_focus(self) -> bool:
-        return self.screen.driver in _UNSEEN_DRIVERS or pygame.key.get_focused()
+        return self.screen.driver in UNSEEN_DRIVERS or pygame.key.get_focused()
 
     def take_focus(self) -> None:
         assert self._pane
@@ -158,7 +154,7 @@ class SdlWindow:
 
     def _open_synced(self, driver: int) -> float | None:
         """The measured refresh rate; or None, and no window, where the flips do not follow the screen."""
-        if not self._stated_hz or self.screen.driver in _UNSEEN_DRIVERS:
+        if not self._stated_hz or self.screen.driver in UNSEEN_DRIVERS:
             return None
         try:
             pane = SyncedPane(self.screen.index, (self.screen.width, self.screen.height), self._fullscreen, driver)
@@ -211,7 +207,7 @@ def _start_video() -> None:
         pygame.display.init()
     except pygame.error as error:
         raise RunnerError(f"No screen can be opened: {error}.", fix) from error
-    if pygame.display.get_driver() in _UNSEEN_DRIVERS and not os.environ.get("SDL_VIDEODRIVER"):
+    if pygame.display.get_driver() in UNSEEN_DRIVERS and not os.environ.get("SDL_VIDEODRIVER"):
         raise RunnerError("No screen can be opened.", fix)
 
 
