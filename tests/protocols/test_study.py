@@ -118,5 +118,5 @@ def test_a_study_may_plan_a_comparison_of_every_measure_that_scoring_gives(tmp_p
         return [fault.cause for fault in read_study(write_study(tmp_path, text)).faults]
 
     assert faults("p300", "auc") == faults("p300", "balanced_accuracy") == []
-    assert faults("speller-cvep", "characters_per_min") == []
+    assert faults("cvep-speller", "characters_per_min") == []
     assert faults("eyes", "characters_per_min") == ["No part gives the measure `characters_per_min`."]
