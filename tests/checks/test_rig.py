@@ -41,6 +41,7 @@ def prepared(folder, edits):
         ({"20": "70"}, {"refresh_hz": 240, "rate_hz": 128}, ERROR, "70", "half the sampling rate"),
         ({"20": "20, output: led"}, {}, ERROR, "led", "needs an LED"),
         ({"  b:": "  17Hz:", ", b]": ", 17Hz]"}, {}, NOTE, "20", "label will mislead"),
+        ({"  b:": "  LED_17Hz:", ", b]": ", LED_17Hz]"}, {}, NOTE, "20", "label will mislead"),
         ({}, {"channels": ("Fz",)}, ERROR, "Oz", "none of the channels Oz, T5"),
         ({"{any: [Oz, T5]}": "[Oz, O2]"}, {}, ERROR, "O2", "no channel O2"),
         ({"ssvep}": "ssvep, channels: [Pz]}"}, {}, ERROR, "Pz", "no channel Pz"),
