@@ -7,6 +7,7 @@ import numpy as np
 from runner.core.arrays import FloatArray
 from runner.core.channels import pick_channels
 from runner.core.errors import InputError
+from runner.core.mains import possible_mains_hz
 from runner.core.recording import SIGNAL_KINDS
 from runner.dsp import quality
 from runner.dsp.chain import Chain, ChainSpec
@@ -18,7 +19,7 @@ def default_chain(rate_hz: float, mains_hz: float | None) -> ChainSpec:
     """From the raw signal to a tone that follows alpha, less any block that this rate is too slow for."""
     blocks = [
         {"block": "highpass", "frequency": 1},
-        *({"block": "notch", "frequency": hz} for hz in ([mains_hz] if mains_hz else quality.MAINS_HZ)),
+        *({"block": "notch", "frequency": hz} for hz in possible_mains_hz(mains_hz)),
         {"block": "lowpass", "frequency": 40},
         {"block": "share", "low": 8, "high": 13},
         {"block": "smooth"},
