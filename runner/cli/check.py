@@ -18,6 +18,7 @@ from runner.cli import options
 from runner.core.angles import Viewing
 from runner.core.channels import split_channels
 from runner.core.errors import InputError
+from runner.core.mains import checked_mains_hz
 from runner.core.quantities import format_duration, parse_hertz
 from runner.core.recording import SIGNAL_KINDS
 from runner.core.roles import needs_decoder
@@ -63,7 +64,7 @@ def command(
     wanted = split_channels(channels) if channels is not None else ()
     measured = Rig(device="", screen_width_cm=screen_width, distance_cm=distance)
     viewing = Viewing.of(with_remembered_lengths(measured, Dataset(sessions)))
-    bare = RigFacts(_refresh_hz(refresh), mains_hz=options.mains_hz(mains), viewing=viewing)
+    bare = RigFacts(_refresh_hz(refresh), mains_hz=checked_mains_hz(mains), viewing=viewing)
 
     def rig_for(plan: Plan, inputs: tuple[str, ...]) -> RigFacts:
         rig = replace(bare, channels=tuple(name.rpartition("=")[2].strip() for name in inputs) or None)

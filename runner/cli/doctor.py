@@ -13,6 +13,7 @@ from runner.cli.flicker_warning import warn_of_flicker
 from runner.cli.progress import progress
 from runner.core.channels import split_channels
 from runner.core.errors import InputError
+from runner.core.mains import checked_mains_hz
 
 if TYPE_CHECKING:
     from runner.doctor.diagnosis import Diagnosis
@@ -76,7 +77,7 @@ def command(
     for flag, value in (wave | {"--frequency": frequency}).items():
         if value is not None and not 1 <= value <= 1e6:
             raise InputError(f"{flag} {value:g} is out of range.", "Give a number from 1 to 1000000.")
-    names, mains_hz = () if channels is None else split_channels(channels), options.mains_hz(mains)
+    names, mains_hz = () if channels is None else split_channels(channels), checked_mains_hz(mains)
     asked = Examination(
         Dataset(sessions),
         None if device is None else Rig(device=device, channels=names, mains_hz=mains_hz, rate_hz=rate),

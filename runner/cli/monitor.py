@@ -9,6 +9,7 @@ import typer
 from runner.cli import options
 from runner.core.channels import split_channels
 from runner.core.errors import InputError
+from runner.core.mains import checked_mains_hz
 from runner.core.system import has_terminal
 
 
@@ -35,7 +36,7 @@ def command(
     from runner.storage.journal.run_folder import Rig
 
     names = () if channels is None else split_channels(channels)
-    rig = Rig(device=device, channels=names, reference=reference, mains_hz=options.mains_hz(mains), rate_hz=rate)
+    rig = Rig(device=device, channels=names, reference=reference, mains_hz=checked_mains_hz(mains), rate_hz=rate)
     spec = None if chain is None else load_yaml_model(chain, ChainSpec)
     if not has_terminal():
         raise InputError(

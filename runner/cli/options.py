@@ -86,13 +86,6 @@ NoWarning = Annotated[
 ]
 
 
-def mains_hz(mains: int | None) -> float | None:
-    """The value of `--mains`, checked."""
-    if mains not in (None, 50, 60):
-        raise InputError(f"--mains {mains} is not a mains frequency.", "Give 50 or 60.")
-    return None if mains is None else float(mains)
-
-
 def refuse_study_flags(protocol: str, **flags: object) -> None:
     if given := [name for name, value in flags.items() if value]:
         raise InputError(f"--{given[0]} is for a study, and {protocol} is a protocol.", "Leave it out.")

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from runner.cli.options import mains_hz
 from runner.core.errors import InputError, suggest
+from runner.core.mains import checked_mains_hz
 
 if TYPE_CHECKING:
     from runner.results.analysis import Analysis
@@ -101,7 +101,7 @@ def make_analysis(
         changes["bit_rate_hz"] = bit_rate
     if options:
         changes["options"] = _options(options)
-    return Analysis(paradigm, method, changes, mains_hz(mains))
+    return Analysis(paradigm, method, changes, checked_mains_hz(mains))
 
 
 def _split_s(text: str) -> float:

@@ -7,6 +7,7 @@ import typer
 
 from runner.cli import options, running
 from runner.core.channels import split_channels
+from runner.core.mains import checked_mains_hz
 from runner.protocols.loader import parse_settings
 from runner.protocols.studies.locations import is_study
 from runner.session.run_options import prepare_request, vouched_for
@@ -59,7 +60,7 @@ def command(
         device=device.strip(),
         channels=() if channels is None else split_channels(channels),
         reference=reference,
-        mains_hz=options.mains_hz(mains),
+        mains_hz=checked_mains_hz(mains),
         rate_hz=rate,
         display=display,
         windowed=windowed,
