@@ -2,12 +2,11 @@
 
 from collections.abc import Sequence
 
-from runner.core.channels import channel_kind, find_channel, is_electrode, pick_channels
+from runner.core.channels import asked_inputs, channel_kind, find_channel, is_electrode, pick_channels
 from runner.core.errors import InputError
 from runner.core.recording import SIGNAL_KINDS, ChannelKind
 from runner.core.stream import DeviceInfo
 from runner.devices import muse
-from runner.devices.device import asked_inputs
 
 
 def name_inputs(device: DeviceInfo, wanted: Sequence[str]) -> tuple[tuple[str, ...], tuple[ChannelKind, ...]]:

@@ -16,7 +16,7 @@ from runner.checks.findings import Finding, Locator, Weight
 from runner.checks.rig import USUAL_REFRESH_HZ, RigFacts, inspect
 from runner.cli import options
 from runner.core.angles import Viewing
-from runner.core.channels import split_channels
+from runner.core.channels import given_names, split_channels
 from runner.core.errors import InputError
 from runner.core.mains import checked_mains_hz
 from runner.core.quantities import format_duration, parse_hertz
@@ -67,7 +67,7 @@ def command(
     bare = RigFacts(_refresh_hz(refresh), mains_hz=checked_mains_hz(mains), viewing=viewing)
 
     def rig_for(plan: Plan, inputs: tuple[str, ...]) -> RigFacts:
-        rig = replace(bare, channels=tuple(name.rpartition("=")[2].strip() for name in inputs) or None)
+        rig = replace(bare, channels=given_names(inputs) or None)
         return _with_device(rig, device, inputs, plan) if device else rig
 
     values = parse_settings(settings)

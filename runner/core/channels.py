@@ -72,6 +72,16 @@ def split_channels(text: str) -> tuple[str, ...]:
     return names
 
 
+def asked_inputs(channels: Sequence[str]) -> list[str]:
+    """The source's own names in `--channels`: `AUX` for `AUX=POz`."""
+    return [name.partition("=")[0].strip() for name in channels]
+
+
+def given_names(channels: Sequence[str]) -> tuple[str, ...]:
+    """The names that `--channels` leaves: `POz` for `AUX=POz`."""
+    return tuple(new.strip() or old.strip() for old, _, new in (name.partition("=") for name in channels))
+
+
 def electrode_place(name: str) -> tuple[float, float] | None:
     """Roughly where it lies on a head seen from above: x to the right, y to the nose, 1 at the line Fpz-T8-Oz."""
     match = _ELECTRODE.fullmatch(channel_key(name))

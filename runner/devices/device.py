@@ -1,7 +1,6 @@
 """What a source of samples must do."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar
@@ -36,11 +35,6 @@ class DeviceContext:
     """Where a simulation learns what the display showed."""
     steps: tuple[int, ...] | None = None
     """Those of the plan that a resumed run has left."""
-
-
-def asked_inputs(channels: Sequence[str]) -> list[str]:
-    """The device's own names in `--channels`: `AUX` for `AUX=POz`."""
-    return [name.partition("=")[0].strip() for name in channels]
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from runner.checks.findings import Weight
 from runner.checks.rig import RigFacts, inspect
+from runner.core.channels import given_names
 from runner.core.errors import RunnerError
 from runner.display.flashes.forecast import needs_screening
 from runner.protocols.loader import load_protocol
@@ -49,7 +50,7 @@ class Offer:
 
 def _misfit(plan: Plan, rig: Rig) -> str:
     """What is plain before the device is open, so that a queue does not fail half-way through the hour."""
-    channels = tuple(name.rpartition("=")[2].strip() for name in rig.channels) or None
+    channels = given_names(rig.channels) or None
     findings = inspect(plan, RigFacts(channels=channels, mains_hz=rig.mains_hz, has_led=rig.led_port is not None))
     return " ".join(finding.fault.cause for finding in findings if finding.weight is Weight.ERROR)
 

@@ -1,6 +1,14 @@
 import pytest
 
-from runner.core.channels import channel_key, channel_kind, electrode_place, pick_channels, split_channels
+from runner.core.channels import (
+    asked_inputs,
+    channel_key,
+    channel_kind,
+    electrode_place,
+    given_names,
+    pick_channels,
+    split_channels,
+)
 from runner.core.errors import InputError
 
 
@@ -36,3 +44,8 @@ def test_odd_electrodes_lie_on_the_left():
 )
 def test_a_name_says_whether_an_input_is_eeg(kind, names):
     assert {name: channel_kind(name) for name in names.split(",")} == dict.fromkeys(names.split(","), kind)
+
+
+def test_a_renaming_gives_the_old_name_and_the_new_one():
+    typed = ["AUX = POz", "TP9", "AF7="]
+    assert (asked_inputs(typed), given_names(typed)) == (["AUX", "TP9", "AF7"], ("POz", "TP9", "AF7"))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from runner.core.arrays import FloatArray, IntArray
-from runner.core.channels import find_channel
+from runner.core.channels import asked_inputs, find_channel
 from runner.core.clock import to_ns
 from runner.core.errors import InputError, RunnerError
 from runner.core.serial_port import usb_ports
@@ -16,7 +16,7 @@ from runner.devices import muse, openbci
 from runner.devices.brainflow import cyton
 from runner.devices.brainflow.counters import GANGLION_2, GANGLION_3, PacketCounter, SampleCounter, find_counter
 from runner.devices.brainflow.spec import board_ids, load_brainflow, parse_board
-from runner.devices.device import Device, DeviceContext, DeviceLost, Found, asked_inputs
+from runner.devices.device import Device, DeviceContext, DeviceLost, Found
 
 _POLL_S = 0.01
 _FIRST_SAMPLES_S = 8.0

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from runner.core.arrays import FloatArray, IntArray
-from runner.core.channels import channel_kind, is_electrode
+from runner.core.channels import asked_inputs, channel_kind, is_electrode
 from runner.core.clock import to_ns
 from runner.core.errors import InputError, RunnerError
 from runner.core.recording import SIGNAL_KINDS
 from runner.core.stream import Chunk, DeviceInfo
 from runner.devices import muse, openbci
-from runner.devices.device import Device, DeviceContext, DeviceLost, Found, asked_inputs
+from runner.devices.device import Device, DeviceContext, DeviceLost, Found
 from runner.devices.lsl.library import load_pylsl
 from runner.devices.lsl.search import answers_to, description_of, identity, sampled_streams, spec_of
 from runner.devices.lsl.senders import OpenBciGuiStream, stream_for

@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from runner.core.channels import channel_kind, find_channel, is_electrode
+from runner.core.channels import asked_inputs, channel_kind, find_channel, is_electrode
 from runner.core.recording import SIGNAL_KINDS
 from runner.formats.channel_names import input_names, is_generic, marker_column
 from runner.formats.counters import read_counter
@@ -68,8 +68,7 @@ def find_columns(
     unnamed = [column for column in columns if not column.name and column.role == "unsure"]
     for column, name in zip(unnamed, input_names(len(unnamed)), strict=True):
         column.name = f"column {column.index + 1}" if table.names else name
-    for wanted in options.channels or ():
-        wanted = wanted.partition("=")[0]
+    for wanted in asked_inputs(options.channels or ()):
         index = find_channel(wanted, [column.name for column in columns])
         if (index := find_channel(wanted, names) if index is None else index) is not None:
             columns[index].role = "signal"
@@ -125,7 +124,7 @@ def judge_columns(table: TextTable, columns: Sequence[Column], rate_hz: float, w
     _compare_sizes(table, columns)
     inputs = [column for column in unsure if is_generic(column.name)]
     passed = [column for column in columns if column.role in ("signal", "unsure") and not column.why_left_out]
-    if wanted and any(find_channel(name.partition("=")[0], [c.name for c in columns]) is None for name in wanted):
+    if wanted and any(find_channel(name, [c.name for c in columns]) is None for name in asked_inputs(wanted)):
         # The names go to the inputs in order, so a dead input must keep its place among them.
         for column in inputs:
             is_between = bool(passed) and passed[0].index < column.index < passed[-1].index
