@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 CLASSIC = "classic"
 DEFAULT = "default"
+_STIMULI = {"labels", "frequencies_hz", "phases_deg", "codes", "bit_rate_hz"}
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ class Analysis:
     def settings(self, own: ScoreSettings | None) -> ScoreSettings | None:
         """`own` with the changes, and equal to it if they change nothing."""
         if self.paradigm and (own is None or own.paradigm != self.paradigm):
-            shown = own.model_dump(include={"labels", "frequencies_hz", "codes", "bit_rate_hz"}) if own else {}
+            shown = own.model_dump(include=_STIMULI) if own else {}
             own = ScoreSettings(paradigm=self.paradigm, **shown)
         if own is None:
             return None
@@ -44,9 +45,21 @@ class Analysis:
         changes = self.changes | {"options": own.options | self.changes.get("options", {})}
         if "options" in self.changes:
             _check_options(own.paradigm, changes["options"])
-        if self.method and (method := named_method(own.paradigm, self.method)) != method_of(own):
+        if self.method and (method := self.method_for(own)) != (own.method or _usual_method(own)):
             changes["method"] = method
         return own.model_copy(update=changes)
+
+    def method_for(self, own: ScoreSettings) -> str:
+        """The name of the method that is asked for."""
+        return _usual_method(own) if self._is_default else named_method(own.paradigm, self.method or DEFAULT)
+
+    def insisting(self, settings: ScoreSettings) -> ScoreSettings:
+        """With a method that was asked for by its name, as the scorer may replace one that is only the usual one."""
+        return settings if self._is_default else settings.model_copy(update={"method": self.method_for(settings)})
+
+    @property
+    def _is_default(self) -> bool:
+        return (self.method or DEFAULT).strip().casefold() == DEFAULT
 
     def paradigm_for(self, labels: Sequence[str]) -> tuple[str | None, str]:
         """The paradigm of another program's files, and the clue to it where the user named none."""
@@ -106,8 +119,8 @@ def named_method(paradigm_name: str, method: str) -> str:
     return {CLASSIC: paradigm.classic_method, DEFAULT: paradigm.default_method}.get(method, method)
 
 
-def method_of(settings: ScoreSettings) -> str:
-    return named_method(settings.paradigm, settings.method or DEFAULT)
+def _usual_method(settings: ScoreSettings) -> str:
+    return load_paradigm(settings.paradigm).usual_method(settings)
 
 
 def _check_options(paradigm: str, options: dict[str, Any]) -> None:

@@ -51,7 +51,7 @@ class PoolJob:
             analysis = replace(analysis, changes=analysis.changes | {"channels": analysis.run_channels})
         settings = analysis.settings(own)
         if not pool.runs:
-            return cls(pool, settings, analysis.mains_hz, offline=True)
+            return cls(pool, settings and analysis.insisting(settings), analysis.mains_hz, offline=True)
         mains_hz = None if all(run.mains_hz == analysis.mains_hz for run in pool.runs) else analysis.mains_hz
         exploratory = settings != own
         return cls(pool, settings, mains_hz, analysis.offline or exploratory, exploratory)
