@@ -58,10 +58,12 @@ def read_journal(run: StoredRun, events: Sequence[Event]) -> RunJournal | None:
 
 def _matched(history: History, plan: Plan, events: Sequence[Event]) -> dict[float, PastAttempt]:
     """The trials were exported in the order of their showings. Where they no longer agree, someone has edited them."""
-    labels = {step.index: step.label for step in plan.trials}
-    shown = sorted((each for each in history.showings.values() if each.step in labels), key=lambda s: s.onset_ns)
+    steps = {step.index: step for step in plan.trials}
+    shown = sorted((each for each in history.showings.values() if each.step in steps), key=lambda s: s.onset_ns)
     trials = [event for event in events if event.is_trial]
     pairs = list(zip(trials, shown, strict=False))
-    if len(shown) - len(trials) not in (0, 1) or any(event.label != labels[each.step] for event, each in pairs):
+    if len(shown) - len(trials) not in (0, 1) or any(
+        event.label != each.label_in(steps[each.step]) for event, each in pairs
+    ):
         return {}
     return {event.onset_s: showing for event, showing in pairs}

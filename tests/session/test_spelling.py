@@ -7,6 +7,7 @@ import pytest
 
 from runner.core import plugins
 from runner.paradigms.cvep import Cvep
+from runner.results.journals import read_journal
 from runner.scoring.decoder import Answer, Decoder
 from runner.session.resuming import interrupted_runs, resume_request
 from runner.storage.bids.events_table import read_events
@@ -213,3 +214,9 @@ def test_a_folder_of_one_persons_real_runs_spells(tmp_path, eegrun, test_data):
     assert (refusal.status, "3 people" in refusal.err, "sub-01_*" in refusal.err) == (2, True, True)
     assert eegrun(*run, "rehearse:runs").status == 0
     assert result_of(eegrun)["details"]["typed"] == "HELLO"
+
+
+def test_the_journal_of_a_run_with_a_correction_still_fits_its_trials(spelling):
+    run = record(spelling("AB", "AC<B"))
+    assert cues(run) == "AB<B"
+    assert len(read_journal(run, run.events()).showings) == 4

@@ -3,11 +3,15 @@
 from dataclasses import dataclass, field
 from itertools import chain
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from runner.core.recording import Status
 from runner.storage.journal import entries
 from runner.storage.journal.events import EventsReader
 from runner.storage.journal.run_folder import DISPLAY, EVENTS
+
+if TYPE_CHECKING:
+    from runner.protocols.plan import Step
 
 
 @dataclass
@@ -29,6 +33,10 @@ class PastAttempt:
     reply: entries.Replied | None = None
     marks: dict[tuple[int, tuple[str, ...]], None] = field(default_factory=dict)
     """Each one's time and items, once, though both journals hold it."""
+
+    def label_in(self, step: "Step") -> str:
+        """That of its event. Where a simulated subject looks in free spelling is not a label."""
+        return step.label if step.free or self.label is None else self.label
 
 
 @dataclass

@@ -80,7 +80,7 @@ def _trial(
     return Event(
         onset_s,
         max(min(end_s, length_s) - onset_s, 0.0),
-        (step if step.free else step.cued(showing.label)).label,
+        showing.label_in(step),
         role=step.role,
         status=status,
         block=step.block,
