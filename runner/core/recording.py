@@ -92,6 +92,10 @@ class Event:
         """From the onset; 0 if it has no marks."""
         return self.marks[-1].onset_s - self.onset_s if self.marks else 0.0
 
+    def lasts(self, rate_hz: float) -> bool:
+        """False for a mere marker, to which BrainVision gives the length of one sample."""
+        return self.duration_s * rate_hz > 1.5
+
     @property
     def is_bad(self) -> bool:
         """Whether it marks signal to leave out, by MNE's convention."""

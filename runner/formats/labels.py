@@ -101,7 +101,7 @@ def with_trials(contents: Contents, path: Path, options: ReadOptions) -> Recordi
         repeated = [name for name, count in counts.items() if count > max(1, counts.total() / 10)]
         given = {name for _, name in options.labels}
         has_own = any(name in given or label_in(name) for name in counts)
-        if len(counts) == 1 and _given_to_file(path, options) and not _is_point(markers[0], recording):
+        if len(counts) == 1 and _given_to_file(path, options) and markers[0].lasts(recording.rate_hz):
             markers = [replace(marker, label=label) for marker in markers]
         elif len(repeated) == 1 and not has_own:
             cycles = [replace(marker, label=label) for marker in markers if marker.label == repeated[0]]
@@ -111,16 +111,11 @@ def with_trials(contents: Contents, path: Path, options: ReadOptions) -> Recordi
     return replace(recording, events=_lengthened(markers + others, recording, options))
 
 
-def _is_point(event: Event, recording: Recording) -> bool:
-    """BrainVision gives a marker the length of one sample."""
-    return event.duration_s * recording.rate_hz < 1.5
-
-
 def _lengthened(events: Sequence[Event], recording: Recording, options: ReadOptions) -> tuple[Event, ...]:
     if options.window_s and options.window_s[1] > 0:
         length_s = options.window_s[1]
         events = [
-            replace(event, duration_s=length_s) if event.is_trial and _is_point(event, recording) else event
+            replace(event, duration_s=length_s) if event.is_trial and not event.lasts(recording.rate_hz) else event
             for event in events
         ]
     return tuple(sorted(events, key=lambda event: event.onset_s))
@@ -128,7 +123,7 @@ def _lengthened(events: Sequence[Event], recording: Recording, options: ReadOpti
 
 def _as_cycles(markers: list[Event], recording: Recording) -> list[Event]:
     """Markers that last as long as they usually lie apart, without a last one whose cycle the file cuts off."""
-    if not all(_is_point(marker, recording) for marker in markers):
+    if any(marker.lasts(recording.rate_hz) for marker in markers):
         return markers
     cycle_s = round(median(later.onset_s - earlier.onset_s for earlier, later in pairwise(markers)), 7)
     last_s = recording.duration_s - cycle_s + 0.5 / recording.rate_hz

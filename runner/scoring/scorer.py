@@ -169,7 +169,7 @@ def _usual_gap_s(recordings: Sequence[Recording], found: Sequence[Labelled], mar
     for run, recording in enumerate(recordings):
         trials = [trial.event for trial in found if trial.run == run and counts(trial.event.role)]
         for first, second in pairwise(trials):
-            length_s = first.duration_s if first.duration_s * recording.rate_hz > 1.5 else marker_s
+            length_s = first.duration_s if first.lasts(recording.rate_hz) else marker_s
             gaps_s.append(max(0.0, second.onset_s - first.onset_s - length_s))
     return median(gaps_s) if gaps_s else 0.0
 

@@ -42,9 +42,13 @@ def find_trials(
             else:
                 label = label if settings.labels else spellings.setdefault(label_key(label), label)
                 found.append(Labelled(run, _without_padding(event, recording), label))
-    if not settings.labels and settings.window_s is None and any(_lasts(t.event, recordings[t.run]) for t in found):
+    if (
+        not settings.labels
+        and settings.window_s is None
+        and any(t.event.lasts(recordings[t.run].rate_hz) for t in found)
+    ):
         # Beside trials that have a length, a marker such as `start` is no class.
-        lasting = {trial.label for trial in found if _lasts(trial.event, recordings[trial.run])}
+        lasting = {trial.label for trial in found if trial.event.lasts(recordings[trial.run].rate_hz)}
         ignored.update(trial.event.label for trial in found if trial.label not in lasting)
         found = [trial for trial in found if trial.label in lasting]
     if paradigm.response_s and not settings.labels:
@@ -95,11 +99,6 @@ def _once_each(trials: Sequence[Labelled]) -> list[Labelled]:
     return kept
 
 
-def _lasts(event: Event, recording: Recording) -> bool:
-    """BrainVision gives a mere marker the length of one sample."""
-    return event.duration_s * recording.rate_hz > 1.5
-
-
 def _without_padding(event: Event, recording: Recording) -> Event:
     """A trial that is the whole file stops before the padding of the file's last record."""
     if event.onset_s > 0 or event.end_s < recording.duration_s - SLACK_S:
@@ -123,7 +122,9 @@ def find_windows(
 ) -> tuple[float, list[float]]:
     """Where all windows start, and where each trial's ends, in seconds from its onset."""
     place = recordings[0].source or None
-    lengths_s = [trial.event.duration_s if _lasts(trial.event, recordings[trial.run]) else None for trial in trials]
+    lengths_s = [
+        trial.event.duration_s if trial.event.lasts(recordings[trial.run].rate_hz) else None for trial in trials
+    ]
     longest_s = max((length_s for length_s in lengths_s if length_s), default=0.0)
     if settings.window_s is None:
         if not longest_s:
