@@ -18,7 +18,7 @@ from runner.storage.bids.stored_run import StoredRun
 from runner.storage.dataset import Dataset
 
 VERSION = 1
-_SCORING_PACKAGES = ("scoring", "paradigms", "dsp", "formats", "storage", "results")
+_SCORING_PACKAGES = ("core", "scoring", "paradigms", "dsp", "formats", "storage", "results")
 _Findings = TypeVar("_Findings", bound=Stored)
 
 
