@@ -1,6 +1,5 @@
 """`eegrun run` with a study: all that one subject still lacks in this visit."""
 
-import shlex
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -10,7 +9,7 @@ from runner.cli import running
 from runner.cli.running import say
 from runner.core.errors import InputError, RunnerError
 from runner.core.quantities import format_duration
-from runner.core.system import has_terminal
+from runner.core.system import command_line, has_terminal
 from runner.core.wording import listed
 from runner.session.start_up import is_simulated
 from runner.session.study.session import StudySession, require_reason
@@ -75,7 +74,7 @@ def _refuse_now(session: StudySession, tasks: Sequence[str]) -> None:
 
 
 def _skipping(tasks: Sequence[str]) -> str:
-    return " ".join(f"--skip {shlex.quote(task)}" for task in tasks) + ' --reason "WHY"'
+    return " ".join(command_line("--skip", task) for task in tasks) + ' --reason "WHY"'
 
 
 def _run_headless(session: StudySession) -> None:
