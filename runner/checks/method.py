@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from runner.checks.findings import Finding, Locator, Weight
 from runner.checks.targets import TARGET_KEYS
 from runner.core import plugins
-from runner.core.roles import calibration_folds, counted, needs_decoder
+from runner.core.roles import calibration_folds, counting_trials, needs_decoder
 from runner.core.score_settings import ScoreSettings
 from runner.protocols.plan import Plan, Step
 from runner.protocols.reading.faults import Fault
@@ -30,7 +30,7 @@ def check_method(plan: Plan, settings: ScoreSettings | None, where: Locator) -> 
     if fault := _unreadable_keyboard(paradigm, where):
         yield Finding(Weight.ERROR, fault)
         return
-    counting = [step for step in counted(plan.trials) if step.label in settings.labels]
+    counting = [step for step in counting_trials(plan.trials) if step.label in settings.labels]
     decoded = [step for step in plan.trials if step.role and not step.free]
     scored = [*counting, *(step for step in decoded if step.label in settings.labels)]
     yield from _window(paradigm, settings, scored, where)

@@ -28,7 +28,7 @@ def counts(role: Role | None, run_has_tests: bool = False) -> bool:
     return role == "test" or (role is None and not run_has_tests)
 
 
-def counted(trials: Sequence[_Trial]) -> list[_Trial]:
+def counting_trials(trials: Sequence[_Trial]) -> list[_Trial]:
     """Those of one run's trials that count, as events or as steps of its plan."""
     has_tests = any(trial.role == "test" for trial in trials)
     return [trial for trial in trials if counts(trial.role, has_tests)]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from runner.core.models import Stored
 from runner.core.recording import LOST_SAMPLES, Event
-from runner.core.roles import counted
+from runner.core.roles import counting_trials
 from runner.scoring.score import Score
 from runner.storage.bids.stored_run import StoredRun
 
@@ -36,7 +36,7 @@ def find_excluded(
     bad = [event for event in events if event.is_bad]
     causes = _causes(stored, events) if stored and any(event.status != "ok" for event in events) else {}
     excluded = []
-    for event in counted([event for event in events if event.is_trial]):
+    for event in counting_trials([event for event in events if event.is_trial]):
         reason = _BY_STATUS.get(event.status)
         if reason and (cause := causes.get(event.onset_s)):
             reason = f"{reason} ({cause})"

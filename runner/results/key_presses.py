@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from runner.core.models import Stored
 from runner.core.recording import Event, Recording
-from runner.core.roles import counted
+from runner.core.roles import counting_trials
 from runner.protocols.values import NO_KEY
 from runner.scoring.trials import is_marked_bad
 
@@ -91,7 +91,7 @@ def sound_trials(recordings: Iterable[Recording]) -> list[Event]:
     return [
         trial
         for recording in recordings
-        for trial in counted(recording.trials)
+        for trial in counting_trials(recording.trials)
         if trial.status == "ok" and not is_marked(trial, recording)
     ]
 

@@ -206,7 +206,7 @@ def _nothing_to_score(recordings: Sequence[Recording], settings: ScoreSettings |
     if not trials:
         return "It ended before its first trial."
     paradigm = load_paradigm(settings.paradigm)
-    counted = [trial for recording in recordings for trial in roles.counted(recording.trials)]
+    counted = [trial for recording in recordings for trial in roles.counting_trials(recording.trials)]
     if is_own or any(paradigm.class_of(event.label, settings) for event in trials):
         counted = [event for event in counted if paradigm.class_of(event.label, settings)]
     if not counted:

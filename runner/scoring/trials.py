@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from runner.core.errors import InputError
 from runner.core.labels import label_key
 from runner.core.recording import LOST_SAMPLES, Event, Recording
-from runner.core.roles import counted
+from runner.core.roles import counting_trials
 from runner.core.score_settings import ScoreSettings
 from runner.scoring.rules import ScoringRules
 
@@ -36,7 +36,7 @@ def find_trials(
     spellings: dict[str, str] = {}
     for run, recording in enumerate(recordings):
         calibrating = [event for event in recording.trials if event.role == "calibrate"]
-        for event in sorted([*calibrating, *counted(recording.trials)], key=lambda event: event.onset_s):
+        for event in sorted([*calibrating, *counting_trials(recording.trials)], key=lambda event: event.onset_s):
             if (label := paradigm.class_of(event.label, settings)) is None:
                 ignored[event.label] += 1
             else:

@@ -2,7 +2,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from runner.core.recording import Event
-from runner.core.roles import Fold, calibration_folds, counted, latest_calibration
+from runner.core.roles import Fold, calibration_folds, counting_trials, latest_calibration
 
 C, T, P, F = "calibrate", "test", "practice", "free"
 
@@ -24,4 +24,4 @@ def test_the_end_of_a_run_closes_its_calibration_which_still_serves_the_next():
 
 def test_trials_with_no_role_count_only_where_the_run_has_no_tests():
     trials = [Event(0, 1, "a", role) for role in (C, P, F, None, T)]
-    assert (counted(trials), counted(trials[:4])) == ([trials[4]], [trials[3]])
+    assert (counting_trials(trials), counting_trials(trials[:4])) == ([trials[4]], [trials[3]])

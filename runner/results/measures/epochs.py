@@ -13,7 +13,7 @@ from runner.core.channels import find_channel, pick_channels
 from runner.core.errors import InputError
 from runner.core.gaps import GapLimit
 from runner.core.recording import Event
-from runner.core.roles import counted
+from runner.core.roles import counting_trials
 from runner.core.score_settings import ScoreSettings
 from runner.protocols.measures import EVOKED, Measure
 from runner.protocols.values import Span
@@ -103,7 +103,7 @@ class PoolSignal:
         self.recordings = {
             run: replace(recording, mains_hz=mains_hz or recording.mains_hz)
             for run, recording in pool.contents[0].items()
-            if counted(recording.trials) or any(trial.role == "calibrate" for trial in recording.trials)
+            if counting_trials(recording.trials) or any(trial.role == "calibrate" for trial in recording.trials)
         }
         self._damage = {run: Damage(recording, GapLimit()) for run, recording in self.recordings.items()}
         self._filtered: dict[tuple[object, ...], FloatArray] = {}
