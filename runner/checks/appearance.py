@@ -62,7 +62,7 @@ def untranslated(language: Translation, phrases: Sequence[str]) -> Iterator[Faul
     if lacking := [phrase for phrase in phrases if language.lacks(phrase)]:
         cause = f"{language.name} lacks {counted(len(lacking), 'text')}, which the subject gets as written: "
         code = language.code
-        fix = f"Add them to languages/{code}.yaml. To start one: eegrun new {code} --language --from FILE"
+        fix = f"Translate them in languages/{code}.yaml. To make that file: eegrun new {code} --language --from FILE"
         yield Fault(None, f"{cause}{_quoted(lacking)}.", fix)
 
 

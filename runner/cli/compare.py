@@ -62,10 +62,10 @@ def command(
     markdown: result_flags.Markdown = False,
     latex: result_flags.Latex = False,
 ) -> None:
-    """Test whether a measure differs between two levels of a factor, with subjects as the unit.
+    """Test whether a measure differs between two levels, such as two conditions. Each subject counts once.
 
     With no argument, it gives the comparisons that the dataset's study has planned. A kind as MEASURE (amplitude,
-    latency, power or snr), with --window or --band, defines a measure on the spot.
+    latency, power or snr), with --window or --band, defines a new measure.
     """
     from runner.reports.measures import comparisons
     from runner.reports.summary.tables import Summary

@@ -19,7 +19,7 @@ _OTHERS = (
 
 
 def command(as_json: options.Json = False) -> None:
-    """List the amplifiers that are plugged in or on the air, each with the SPEC to give to --device."""
+    """List the amplifiers on this computer and its network, each with the SPEC to give to --device."""
     obstacles: list[RunnerError] = []
     found = discovery.discover(obstacles)
     listed = [*found, *(device for device in _ALWAYS if device.spec not in {one.spec for one in found})]

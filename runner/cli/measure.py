@@ -21,7 +21,7 @@ def command(
     ] = None,
     only: Annotated[list[str] | None, typer.Option("--measure", metavar="A,B", help="Only these measures.")] = None,
     kind: Annotated[
-        str | None, typer.Option("--kind", metavar="KIND", help="amplitude, latency, power or snr, on the spot.")
+        str | None, typer.Option("--kind", metavar="KIND", help="Define a new amplitude, latency, power or snr.")
     ] = None,
     by: Annotated[
         list[str] | None, typer.Option("--by", metavar="WHAT", help="A row for each run, block or round of a repeat.")
@@ -52,10 +52,10 @@ def command(
     markdown: result_flags.Markdown = False,
     latex: result_flags.Latex = False,
 ) -> None:
-    """Print one tidy table of all measures, for the dataset or for other programs' files.
+    """Print one table of all measures, for the dataset or for other programs' files.
 
     They are the protocol's own, with accuracy, bit rate, reaction time, correct keys and each question's answer.
-    --kind with --window or --band defines a measure on the spot. It is exploratory, and is then the only one given.
+    --kind with --window or --band defines a new measure. It is exploratory, and no other is printed with it.
     """
     from runner.reports.measures import tidy_table
     from runner.results.measures.definitions import names_of, splits_of

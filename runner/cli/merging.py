@@ -141,5 +141,5 @@ def _question(root: Path, pairs: Sequence[tuple[Subject, Subject]]) -> InputErro
         f"{_described(ours)}, or else {command_line('--as', f'{theirs.code}=NEW')}"
         for theirs, ours in pairs
     ]
-    cause = "Nothing was imported from it, as both datasets use the same code, or a like one."
+    cause = "Nothing was imported from it, as both datasets use the same or a similar code."
     return InputError(cause, "\n".join(["Say who is who, with a new code in place of NEW:", *lines]), root)

@@ -41,9 +41,9 @@ def command(
     ] = None,
     screened: options.NoWarning = False,
     subject: Annotated[str, typer.Option(metavar="ID", help="Counterbalance as for this subject.")] = "",
-    part: Annotated[str | None, typer.Option(metavar="NAME", help="Of a study: only this part.")] = None,
-    visit: Annotated[int | None, typer.Option(min=1, metavar="N", help="Of a study: only this visit.")] = None,
-    group: Annotated[str | None, typer.Option(metavar="NAME", help="Of a study: only this group's parts.")] = None,
+    part: Annotated[str | None, typer.Option(metavar="NAME", help="In a study: only this part.")] = None,
+    visit: Annotated[int | None, typer.Option(min=1, metavar="N", help="In a study: only this visit.")] = None,
+    group: Annotated[str | None, typer.Option(metavar="NAME", help="In a study: only this group's parts.")] = None,
     settings: options.Set = None,
     seed: options.Seed = None,
     display: options.Display = None,
@@ -56,7 +56,7 @@ def command(
     photodiode: options.Photodiode = False,
     sessions: options.Sessions = options.DEFAULT_SESSIONS,
 ) -> None:
-    """Print a protocol's timeline and play its stimuli; of a study, one part after another. Nothing is recorded.
+    """Print a protocol's timeline and play its stimuli, or those of each part of a study. Nothing is recorded.
 
     In the window, Esc blanks the screen and pauses, Enter goes on, and Q twice ends the preview.
     """

@@ -16,7 +16,7 @@ from runner.storage.rebuilding import rebuild
 
 
 def command(sessions: options.Sessions = options.DEFAULT_SESSIONS) -> None:
-    """Export every run that a crash left, and rebuild every file that differs from its journal.
+    """Save every run that a crash left, and rebuild every file that differs from its journal.
 
     Your version of such a file is kept beside it. It is safe to run at any time, and again."""
     if not (dataset := Dataset(sessions)).has_journals:

@@ -35,7 +35,7 @@ def command(
     markdown: flags.Markdown = False,
     latex: flags.Latex = False,
 ) -> None:
-    """Score recordings where they lie, and write nothing. Runs recorded by eegrun need no flag."""
+    """Score recordings without importing them, and write nothing. Runs recorded by eegrun need no flag."""
     from runner.formats import ReadOptions
     from runner.results.files import score_paths
 

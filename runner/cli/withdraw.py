@@ -23,7 +23,7 @@ def command(
     known = dataset.known_subject(subject)
     traces = find_traces(dataset, known)
     runs = counted(len(traces.uids), "run")
-    print(f"This erases subject {known.code} from {sessions} for good, with {runs}:", file=sys.stderr)
+    print(f"This erases subject {known.code} from {sessions} for ever, with {runs}:", file=sys.stderr)
     for line in (*traces.erasable, *(f"their row in {path}" for path in traces.tables)):
         print(f"  {line}", file=sys.stderr)
     if confirm is None:
@@ -35,4 +35,4 @@ def command(
     print(f"Subject {known.code} is erased from {sessions}{', but these may still hold them:' if doubtful else '.'}")
     for path, reason in doubtful.items():
         print(f"  {path}: {reason}")
-    print("Backups, exports and reports saved outside that folder are yours to erase.", file=sys.stderr)
+    print("If you have backups, exports or reports outside that folder, erase them yourself.", file=sys.stderr)

@@ -44,7 +44,7 @@ class Emotiv(LslStream):
 
     def _missing(self, streams: Sequence[Any]) -> RunnerError:
         return InputError(
-            f"The LSL stream {self.argument} of EmotivPRO is not on the air.",
+            f"The LSL stream {self.argument} of EmotivPRO was not found.",
             "Raw EEG needs an EmotivPRO licence. In EmotivPRO, connect the headset, open Settings, "
             "Lab Streaming Layer, Outlet, and start the EEG stream.",
         )

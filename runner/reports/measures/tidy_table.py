@@ -90,7 +90,7 @@ def _task_table(table: Sequence[Measured]) -> Table:
     given = {figure.measure for measured in table for figure in measured.figures}
     definitions = {name: one for measured in table for name, one in measured.definitions.items() if name in given}
     notes = [f"{name}: {describe(definition)}." for name, definition in definitions.items()]
-    notes += [f"Exploratory, as the protocol does not say so: {listed([*exploratory])}."] if exploratory else []
+    notes += [f"Exploratory, because the protocol does not plan it: {listed([*exploratory])}."] if exploratory else []
     return Table(
         f"{table[0].task}: measures{' [simulated]' if table[0].simulated else ''}",
         tuple(name.rstrip() for name in columns),

@@ -193,7 +193,7 @@ class RunPage(LivePage[None]):
             self.run.act("skip")
             return
         self.run.act("pause")
-        question = Confirm("Skip a step?", "The step that would come next, after this pause, is left out for good.")
+        question = Confirm("Skip a step?", "The step that would come next, after this pause, is left out of this run.")
         self.app.push_screen(question, lambda agreed: self.run.act("skip") if agreed else None)
 
     def action_note(self) -> None:
