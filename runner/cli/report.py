@@ -8,6 +8,7 @@ import typer
 
 from runner.cli import options as shared
 from runner.cli import result_flags as flags
+from runner.cli.measure_flags import Protocol
 from runner.cli.progress import progress
 from runner.cli.result_output import all_faults, print_remarks, print_uncounted
 from runner.core.errors import InputError, RunnerError
@@ -34,9 +35,12 @@ def command(
     window: flags.ScoredWindow = None,
     split: flags.Split = None,
     option: flags.Option = None,
+    protocol: Protocol = None,
 ) -> None:
     """Write the results of the study, or of a subject, as one HTML file that needs no network and prints well."""
     from runner.results.dataset import dataset_results
+    from runner.results.measures.definitions import MeasureRequest, settings_of
+    from runner.results.measures.selection import Scope
     from runner.storage.dataset import Dataset
 
     analysis = flags.make_analysis(method=method, channels=channels, window=window, split=split, options=option)
@@ -45,6 +49,7 @@ def command(
     path = _path(output or dataset.derivatives_dir / "reports", output is None, _name(subjects, tasks, visit or ()))
     if figures and figures.exists() and not figures.is_dir():
         raise InputError("This is a file, and --figures needs a folder.", "Name a folder, or a new one.", figures)
+    measuring = MeasureRequest(protocol=settings_of(protocol) if protocol else None)
     faults: list[RunnerError] = []
     with progress("Scoring") as advance:
         results = dataset_results(
@@ -65,7 +70,8 @@ def command(
         report = make_report(
             dataset,
             results,
-            across_fingerprints=request.pooling.fingerprints,
+            scope=Scope(dataset, subjects=subjects, tasks=tasks, visits=(*(visit or ()),), pooling=request.pooling),
+            measuring=measuring,
             with_png=figures is not None,
             faults=faults,
             progress=advance,

@@ -104,6 +104,10 @@ class Stimulus(Options):
         """A few words on one line, for the operator and the report."""
         return self.show
 
+    def appearance(self) -> dict[str, str]:
+        """What a methods paragraph adds to `describe`: a phrase for each of its `colour`, `size` and so on."""
+        return {}
+
     def reworded(self, say: Callable[[str], str]) -> Self:
         """With `say` applied to each text that tells the subject something, which puts it into their language."""
         return self

@@ -18,13 +18,14 @@ from runner.scoring.paradigm import Paradigm
 _MOST_CONDITIONS = 8
 
 
-def charts_of(result: Result, recordings: Sequence[Recording] | None = None) -> list[Chart]:
+def charts_of(result: Result, recordings: Sequence[Recording] | None = None, with_averages: bool = True) -> list[Chart]:
     """The most telling chart first. It reads the runs unless they are given, and so may take a second or two."""
     if recordings is None:
         recordings = list(readable_runs(result).values())
     charts = [*_paradigm_charts(result, recordings), *_reaction_times(result, recordings)]
     recordings = [Damage(recording, result.gap_limit).filled() for recording in recordings]
-    averages = response_charts(result, recordings) if not result.paradigm or result.paradigm.shows_averages else ()
+    with_averages &= not result.paradigm or result.paradigm.shows_averages
+    averages = response_charts(result, recordings) if with_averages else ()
     return [*charts, *spectrum_charts(result, recordings), *averages, *_series_charts(result)]
 
 

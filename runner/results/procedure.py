@@ -1,11 +1,17 @@
 """What really happened in a run, as far as a methods paragraph tells of it."""
 
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from statistics import median
 
+from runner.core.angles import Viewing
 from runner.core.recording import Recording
+from runner.protocols.plan import Plan, Step
+from runner.protocols.question import Question
+from runner.protocols.staging import translated
+from runner.protocols.stimulus import Stimulus
 from runner.results.journals import RunJournal
 from runner.results.key_presses import sound_trials
 from runner.storage.bids.stored_run import StoredRun
@@ -21,23 +27,28 @@ class Procedure:
     calibration_trials: int
     trial_s: tuple[float, ...]
     gap_s: float | None
-    """The median from one trial's end to the next one's onset."""
+    """The median from one trial's end to the next one's onset. It is negative where they overlap."""
     title: str = ""
-    stimuli: tuple[tuple[str, str], ...] = ()
-    """Each condition's label, and what it presented."""
+    stimuli: Mapping[str, Sequence[Sequence[Stimulus]]] = field(default_factory=dict)
+    """By condition, each different thing that it presented. A table or a folder of pictures gives several."""
     parameters: tuple[tuple[str, str], ...] = ()
     shown_together: bool = False
     uses_screen: bool = False
+    background: str = ""
+    viewing: Viewing | None = None
+    questions: Mapping[str, Question] = field(default_factory=dict)
+    """Those that were answered."""
+    language: str = ""
+    """The subject's."""
+    spelling: tuple[Step, ...] = ()
+    """The steps in which the subject typed or calibrated a speller."""
 
     @classmethod
     def of(cls, run: StoredRun, recording: Recording, journal: RunJournal | None) -> "Procedure":
         sound = [event for event in recording.trials if event.status == "ok"]
         counted = sound_trials([recording])
-        gaps_s = [max(later.onset_s - earlier.end_s, 0.0) for earlier, later in pairwise(counted)]
-        plan = journal and journal.plan
-        labels = {event.label for event in sound}
-        conditions = {label: shown for label, shown in plan.conditions.items() if label in labels} if plan else {}
-        return cls(
+        gaps_s = [later.onset_s - earlier.end_s for earlier, later in pairwise(counted)]
+        recorded = cls(
             run,
             tuple(recording.channels[row] for row in recording.signal_rows),
             recording.rate_hz,
@@ -45,12 +56,38 @@ class Procedure:
             sum(event.role == "calibrate" for event in sound),
             tuple(event.duration_s for event in counted),
             median(gaps_s) if gaps_s else None,
-            plan.title if plan and plan.title != plan.name else "",
-            tuple((label, " with ".join(one.describe() for one in shown)) for label, shown in conditions.items()),
-            tuple((name, str(value)) for name, value in plan.parameters.items()) if plan else (),
-            bool(plan and any(len(step.shown) > 1 for step in plan.trials)),
-            bool(plan and any(stimulus.needs_screen for stimulus in plan.all_stimuli())),
         )
+        if journal is None:
+            return recorded
+        plan, screen = journal.plan, run.facts.screen
+        answered = {event.reply.question for event in recording.events if event.reply}
+        return replace(
+            recorded,
+            title=plan.title if plan.title != plan.name else "",
+            stimuli=_presented(translated(plan), {event.label for event in sound}),
+            parameters=tuple((name, str(value)) for name, value in plan.parameters.items()),
+            shown_together=any(len(step.shown) > 1 for step in plan.trials),
+            uses_screen=any(stimulus.needs_screen for stimulus in plan.all_stimuli()),
+            background=plan.background,
+            viewing=Viewing.of(journal.setup.rig, screen.width, screen.height) if screen else None,
+            questions={name: question for name, question in plan.questions.items() if name in answered},
+            language=plan.language.name,
+            spelling=tuple(step for step in plan.trials if step.spelling),
+        )
+
+
+def _presented(plan: Plan, labels: set[str]) -> dict[str, list[Sequence[Stimulus]]]:
+    """In the trials with these labels, and beside them."""
+    presented: dict[str, dict[str, Sequence[Stimulus]]] = {}
+    for step in plan.trials:
+        for label, stimuli in plan.stimuli_of(step).items() if step.label in labels or step.spelling else ():
+            if label not in presented or step.stimuli is not None:
+                presented.setdefault(label, {})[repr(stimuli)] = stimuli
+    return {
+        label: [*presented[label].values()]
+        for label in dict.fromkeys([*plan.conditions, *presented])
+        if label in presented
+    }
 
 
 def frame_time_ms(journal: RunJournal | None) -> tuple[float, float] | None:

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from runner.core.arrays import FloatArray
-from runner.core.channels import find_channel
+from runner.core.channels import electrode_place, find_channel
 from runner.core.chart import Chart, Curve, SpectrumRequest
 from runner.core.recording import Event, Recording
 from runner.core.wording import in_order, listed
@@ -27,6 +27,7 @@ _RESPONSE_BAND_HZ = (0.5, 30.0)
 _RESPONSE_ELECTRODES = ("Pz", "Cz", "C3", "C4", "Fz", "Oz")
 _LARGEST_SWING_UV = 200.0
 _FEWEST_AVERAGED = 3
+_MOST_UNPLACED_APART = 4
 
 Trial = tuple[Recording, Event]
 
@@ -37,10 +38,24 @@ def spectrum_charts(result: Result, recordings: Sequence[Recording]) -> Iterator
     requests = [SpectrumRequest(channels, bands=(ALPHA_BAND,))]
     if result.settings and (paradigm := result.paradigm):
         requests = list(paradigm.spectra(channels, result.settings, result.score))
+    requests = [replace(request, channels=side) for request in requests for side in _sides(request.channels)]
     for request in requests:
         if chart := _spectrum(result, recordings, request):
-            place = listed(request.channels)
-            yield replace(chart, name=f"spectrum-{place}", title=f"Spectrum at {place}") if len(requests) > 1 else chart
+            first, *others = request.channels
+            place = listed(request.channels if len(others) < 3 else [first, f"{len(others)} others"])
+            yield replace(chart, name=f"spectrum-{first}", title=f"Spectrum at {place}") if len(requests) > 1 else chart
+
+
+def _sides(channels: tuple[str, ...]) -> list[tuple[str, ...]]:
+    """Left and right may change in opposite ways, which their mean would hide. The midline then stands alone too."""
+    sides: dict[int, list[str]] = {0: [], -1: [], 1: [], 2: []}
+    for name in channels:
+        sides[int(np.sign(place[0])) if (place := electrode_place(name)) else 2].append(name)
+    unplaced = sides.pop(2)
+    parts = [*sides.values()] if sides[-1] and sides[1] else [[name for name in channels if name not in unplaced]]
+    # An input of unknown place may lie on either side.
+    parts += [[name] for name in unplaced] if len(unplaced) <= _MOST_UNPLACED_APART else [unplaced]
+    return [tuple(part) for part in parts if part]
 
 
 def _spectrum(result: Result, recordings: Sequence[Recording], request: SpectrumRequest) -> Chart | None:
@@ -165,4 +180,5 @@ def _mean(rows: FloatArray) -> tuple[FloatArray, FloatArray | None]:
 def _places(channels: Sequence[str]) -> str:
     if len(channels) == 1:
         return channels[0]
-    return f"{listed(channels) if len(channels) <= 8 else f'{len(channels)} electrodes'} (averaged)"
+    how = "averaged" if all(map(electrode_place, channels)) else "averaged, as their places are not known"
+    return f"{listed(channels) if len(channels) <= 8 else f'{len(channels)} electrodes'} ({how})"

@@ -24,3 +24,7 @@ class Audible(Stimulus):
 
     def playback(self, rate_hz: int) -> Playback:
         return Playback(self.sound_source(rate_hz), self.volume, self.ear)
+
+    def appearance(self) -> dict[str, str]:
+        ear = "" if self.ear == "both" else f"in the {self.ear} ear"
+        return {"volume": f"at {100 * self.volume:.3g}% volume", "ear": ear}

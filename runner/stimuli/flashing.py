@@ -54,3 +54,8 @@ class Flashing(Visual):
         if self.caption:
             canvas.text(self.caption, centre, min(0.08, 0.4 * size[1]), CAPTION_COLOUR, size)
         return size
+
+    def appearance(self) -> dict[str, str]:
+        own = {"pattern": f"as a checkerboard of {self.checks} rows" if self.pattern == "checkerboard" else ""}
+        own |= {"size": "on the whole screen", "position": ""} if self.pattern == "fullscreen" else {}
+        return super().appearance() | own

@@ -77,3 +77,7 @@ class Flicker(Flashing):
 
     def describe(self) -> str:
         return f"{self.frequency:g} Hz flicker" + (" on the LED" if self.needs_led else "")
+
+    def appearance(self) -> dict[str, str]:
+        seen = super().appearance()
+        return {"wave": f"{self.wave} wave"} | ({"brightness": seen["brightness"]} if self.needs_led else seen)

@@ -6,7 +6,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from runner.stimuli.canvas import Canvas, Moment, Point
-from runner.stimuli.values import Size
+from runner.stimuli.values import Size, in_words
 from runner.stimuli.visual import Visual
 
 
@@ -53,3 +53,7 @@ class Image(Visual):
 
     def describe(self) -> str:
         return f"a picture from {self.folder}" if self.folder else f"image {self.file}"
+
+    def appearance(self) -> dict[str, str]:
+        tint = "" if self.colour == "white" else f"tinted {self.colour}"
+        return super().appearance() | {"colour": tint, "size": f"fitted into {in_words(self.size)}"}

@@ -5,7 +5,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from runner.core.flash_order import Cell, is_lit
+from runner.core.flash_order import FLASH_PERIOD_S, FLASH_S, Cell, is_lit
 from runner.core.quantities import Hertz, Number
 from runner.core.spelling import BACKSPACE, SPACE
 from runner.protocols.stimulus import Target
@@ -121,3 +121,7 @@ class Key(Visual):
         if self.bits:
             return f"key with a {len(self.bits)}-bit code"
         return "key that flashes with its row and column" if self.rank is None else "flickering key"
+
+    def appearance(self) -> dict[str, str]:
+        flashes = f"one flash of {1000 * FLASH_S:g} ms every {1000 * FLASH_PERIOD_S:g} ms"
+        return super().appearance() | {"position": "", "pace": "" if self._steady(60.0) else flashes}

@@ -3,7 +3,7 @@
 from typing import Literal
 
 from runner.stimuli.canvas import Canvas, Moment, Point
-from runner.stimuli.values import Length, Size
+from runner.stimuli.values import Length, Size, in_words
 from runner.stimuli.visual import Visual
 
 
@@ -26,6 +26,9 @@ class Circle(Visual):
     def describe(self) -> str:
         return f"{self.colour} circle"
 
+    def appearance(self) -> dict[str, str]:
+        return super().appearance() | _filling(self.line)
+
 
 class Rectangle(Visual):
     """A square or a rectangle."""
@@ -45,3 +48,11 @@ class Rectangle(Visual):
 
     def describe(self) -> str:
         return f"{self.colour} rectangle"
+
+    def appearance(self) -> dict[str, str]:
+        return super().appearance() | _filling(self.line)
+
+
+def _filling(line: float | None) -> dict[str, str]:
+    """The colour is in the description already."""
+    return {"colour": "", "filling": "filled" if line is None else f"as an outline {in_words(line)} thick"}

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Literal, Self
 
 from runner.stimuli.canvas import Canvas, Moment, Point
-from runner.stimuli.values import Length
+from runner.stimuli.values import Length, in_words
 from runner.stimuli.visual import Visual
 
 
@@ -25,3 +25,6 @@ class Text(Visual):
 
     def describe(self) -> str:
         return f"text “{' '.join(self.text.split())}”"
+
+    def appearance(self) -> dict[str, str]:
+        return super().appearance() | {"size": f"letters of size {in_words(self.size)}"}

@@ -25,6 +25,9 @@ class Tone(Audible):
     def describe(self) -> str:
         return f"{self.frequency:g} Hz tone"
 
+    def appearance(self) -> dict[str, str]:
+        return {"length": f"{1000 * self.duration:g} ms long"} | super().appearance()
+
     def sound_source(self, rate_hz: int) -> FloatArray:
         time_s = np.arange(round(self.duration * rate_hz)) / rate_hz
         ramps = np.sin(np.minimum(np.minimum(time_s, time_s[::-1]) / _RAMP_S, 1) * math.pi / 2) ** 2

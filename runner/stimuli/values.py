@@ -84,6 +84,12 @@ def _as_written(value: Any) -> Any:
     return repr(value) if isinstance(value, Degrees) else value
 
 
+def in_words(lengths: float | Point, joint: str = " × ") -> str:
+    """`0.2 × 0.4` or `2°`, as it was written."""
+    each = lengths if isinstance(lengths, tuple) else (lengths,)
+    return joint.join(f"{one.degrees:g}°" if isinstance(one, Degrees) else f"{one:.3g}" for one in each)
+
+
 _Typed = float | str
 _Pair = tuple[_Typed, _Typed]
 _STORED = PlainSerializer(_as_written)

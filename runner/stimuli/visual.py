@@ -5,7 +5,7 @@ from abc import abstractmethod
 from runner.protocols.stimulus import Stimulus
 from runner.stimuli.canvas import Canvas, Moment, Point, Rgb, shade
 from runner.stimuli.tracing import Tracing
-from runner.stimuli.values import Colour, Position, Share, rgb
+from runner.stimuli.values import Colour, Position, Share, in_words, rgb
 
 
 class Visual(Stimulus):
@@ -24,6 +24,15 @@ class Visual(Stimulus):
     @property
     def cue_centre(self) -> Point:
         return self.position
+
+    def appearance(self) -> dict[str, str]:
+        size = getattr(self, "size", None)
+        return {
+            "colour": self.colour,
+            "brightness": f"at {100 * self.brightness:.3g}% brightness" if self.brightness < 1 else "",
+            "size": f"size {in_words(size)}" if isinstance(size, float | tuple) else "",
+            "position": f"at [{in_words(self.position, ', ')}]" if any(self.position) else "",
+        }
 
     @abstractmethod
     def draw(self, canvas: Canvas, moment: Moment) -> Point:

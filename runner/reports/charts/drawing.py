@@ -1,63 +1,33 @@
 """Charts drawn with matplotlib, as SVG and PNG. Line styles differ too, so that a grey print still reads."""
 
-import io
-import re
-import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 from itertools import cycle
 from typing import Any
 
 import numpy as np
-from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from runner.core.chart import Chart
 from runner.core.text import one_line
+from runner.reports.charts.picture import (
+    COLOURS,
+    DASHES,
+    GREY,
+    HALF_IN,
+    WIDE_IN,
+    Picture,
+    add_legend,
+    new_figure,
+    picture_of,
+    shortened,
+)
 from runner.results.groups import ResultGroup
 
-# Okabe and Ito's colours, which colour-blind readers can tell apart.
-_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#333333", "#999933")
-_DASHES = ("-", (0, (5, 1.2)), (0, (1.5, 1)), (0, (6, 1.2, 1.2, 1.2)))
 _BAR_FILLS = (("#0072b2", ""), ("#d55e00", "////"), ("#d0d4d9", ""))
-_GREY = "#5b6470"
 _MOST_SUBJECTS_NAMED = 40
-_HALF_IN, _WIDE_IN = 4.3, 8.96
-_STYLE: dict[Any, Any] = {
-    "font.size": 8.5,
-    "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
-    "text.parse_math": False,
-    "text.usetex": False,
-    "svg.fonttype": "none",
-    "svg.hashsalt": "eegrun",
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.edgecolor": _GREY,
-    "axes.axisbelow": True,
-    "grid.color": "#e8eaed",
-    "legend.frameon": False,
-    "legend.fontsize": 8,
-    "hatch.color": "white",
-}
-
-
-@dataclass(frozen=True)
-class Picture:
-    name: str
-    title: str
-    caption: str
-    svg: str
-    png: bytes | None
-    is_wide: bool
-    """It is drawn for the whole width of a page, and not for half."""
-
-    @property
-    def inline_svg(self) -> str:
-        """As an element of an HTML page, which needs no namespaces."""
-        return re.sub(r' xmlns(?::\w+)?="[^"]*"', "", self.svg[self.svg.index("<svg") :], count=2)
 
 
 def draw_chart(chart: Chart, simulated: bool, with_png: bool, is_wide: bool = False) -> Picture:
@@ -69,8 +39,8 @@ def draw_chart(chart: Chart, simulated: bool, with_png: bool, is_wide: bool = Fa
         if chart.y_range:
             axes.set_ylim(chart.y_range[0], chart.y_range[1] + 0.03 * (chart.y_range[1] - chart.y_range[0]))
         if len(chart.curves) > 1 or "(n =" in chart.curves[0].label:
-            _legend(figure, handles, [curve.label for curve in chart.curves])
-        return _picture(figure, axes, (chart.name, chart.title, chart.caption), simulated, with_png)
+            add_legend(figure, handles, [curve.label for curve in chart.curves])
+        return picture_of(figure, (chart.name, chart.title, chart.caption), simulated, with_png)
 
 
 def draw_group(group: ResultGroup, names: Sequence[str], name: str, with_png: bool) -> Picture:
@@ -80,25 +50,22 @@ def draw_group(group: ResultGroup, names: Sequence[str], name: str, with_png: bo
     x = np.arange(len(scores))
     with _axes(is_wide=len(scores) > 12) as (figure, axes):
         low, high = 100 * np.array([score.ci95 for score in scores]).T
-        axes.vlines(x, low, high, color=_COLOURS[0], linewidth=1.2)
-        dots = axes.plot(x, [100 * score.value for score in scores], "o", color=_COLOURS[0], ms=4.5, clip_on=False)
-        chance = axes.hlines([100 * score.chance for score in scores], x - 0.5, x + 0.5, _GREY, "dotted")
-        mean = axes.axhline(100 * middle, color=_COLOURS[1], linestyle=_DASHES[1], linewidth=1, zorder=1)
+        axes.vlines(x, low, high, color=COLOURS[0], linewidth=1.2)
+        dots = axes.plot(x, [100 * score.value for score in scores], "o", color=COLOURS[0], ms=4.5, clip_on=False)
+        chance = axes.hlines([100 * score.chance for score in scores], x - 0.5, x + 0.5, GREY, "dotted")
+        mean = axes.axhline(100 * middle, color=COLOURS[1], linestyle=DASHES[1], linewidth=1, zorder=1)
         step = -(-len(names) // _MOST_SUBJECTS_NAMED)
         is_crowded = len(names) * (max(map(len, names)) + 1) > 11 * figure.get_figwidth()
-        axes.set_xticks(x[::step], [_short(each) for each in names[::step]], rotation=90 * is_crowded)
+        axes.set_xticks(x[::step], [shortened(each) for each in names[::step]], rotation=90 * is_crowded)
         axes.set(xlim=(-0.5, len(x) - 0.5), ylim=(0, 103), xlabel="Subject", ylabel=f"{title} (%)")
-        _legend(figure, [dots[0], mean, chance], ["subject", "mean", "chance"])
+        add_legend(figure, [dots[0], mean, chance], ["subject", "mean", "chance"])
         texts = (name, f"{title} per subject", "Each with its 95% interval.")
-        return _picture(figure, axes, texts, group.first.simulated, with_png)
+        return picture_of(figure, texts, group.first.simulated, with_png)
 
 
 @contextmanager
 def _axes(is_wide: bool) -> Iterator[tuple[Figure, Axes]]:
-    with rc_context(_STYLE), warnings.catch_warnings():
-        # A label in another script is drawn by the browser's fonts.
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure = Figure((_WIDE_IN if is_wide else _HALF_IN, 2.9), layout="constrained")
+    with new_figure(WIDE_IN if is_wide else HALF_IN, 2.9) as figure:
         axes = figure.add_subplot()
         axes.grid(axis="y")
         yield figure, axes
@@ -107,7 +74,7 @@ def _axes(is_wide: bool) -> Iterator[tuple[Figure, Axes]]:
 def _lines(axes: Axes, chart: Chart) -> list[Any]:
     handles = []
     marker = "o" if chart.style == "points" else None
-    for curve, colour, dashes in zip(chart.curves, cycle(_COLOURS), cycle(_DASHES)):
+    for curve, colour, dashes in zip(chart.curves, cycle(COLOURS), cycle(DASHES)):
         for single in curve.singles:
             axes.plot(curve.x, single, color=colour, linewidth=0.5, alpha=0.4)
         if curve.error is not None:
@@ -134,42 +101,19 @@ def _bars(axes: Axes, chart: Chart) -> list[Any]:
 
 def _guides(axes: Axes, chart: Chart) -> None:
     top = axes.get_xaxis_transform()
-    small: dict[str, Any] = {"color": _GREY, "fontsize": 7}
+    small: dict[str, Any] = {"color": GREY, "fontsize": 7}
     for low, high, label in chart.bands:
         axes.axvspan(low, high, color="#f0f2f5", zorder=0)
         axes.text((low + high) / 2, 0.02, label, transform=top, ha="center", **small)
     left, right = axes.get_xlim()
     free_from = left - (right - left)
     for x, label in sorted(chart.marks):
-        axes.axvline(x, color=_GREY, linestyle=":", linewidth=0.7, zorder=1)
+        axes.axvline(x, color=GREY, linestyle=":", linewidth=0.7, zorder=1)
         half = 0.045 * len(label) * (right - left) / axes.figure.bbox.width * axes.figure.dpi
         if x - half > free_from:
             axes.text(x, 1.01, label, transform=top, ha="center", va="bottom", **small)
             free_from = x + half
     if chart.level:
         y, label = chart.level
-        axes.axhline(y, color=_GREY, linestyle=":" if label else "-", linewidth=0.7, zorder=1)
+        axes.axhline(y, color=GREY, linestyle=":" if label else "-", linewidth=0.7, zorder=1)
         axes.text(0.99, y, label, transform=axes.get_yaxis_transform(), ha="right", va="bottom", **small)
-
-
-def _legend(figure: Figure, handles: Sequence[Any], labels: Sequence[str]) -> None:
-    # matplotlib hides a label that starts with an underscore.
-    texts = [f" {text}" if (text := _short(label, 36)).startswith("_") else text for label in labels]
-    columns = max(1, min(len(texts), int(15.5 * figure.get_figwidth()) // (max(map(len, texts)) + 6)))
-    columns = -(-len(texts) // -(-len(texts) // columns))
-    figure.legend(handles, texts, loc="outside lower center", ncols=columns, columnspacing=1.2, handletextpad=0.5)
-
-
-def _short(text: str, most: int = 16) -> str:
-    text = one_line(text)
-    return text if len(text) <= most else f"{text[: most // 2]}…{text[1 - most // 2 :]}"
-
-
-def _picture(figure: Figure, axes: Axes, texts: tuple[str, str, str], simulated: bool, with_png: bool) -> Picture:
-    if simulated:  # In the picture itself, as it may be pasted anywhere.
-        axes.text(1.01, 0.5, "SIMULATED", transform=axes.transAxes, rotation=-90, va="center", color="#9a5b00", size=7)
-    svg, png = io.StringIO(), io.BytesIO()
-    figure.savefig(svg, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
-    if with_png:
-        figure.savefig(png, format="png", dpi=300)
-    return Picture(*texts, svg.getvalue(), png.getvalue() or None, figure.get_figwidth() > _HALF_IN)

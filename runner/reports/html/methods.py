@@ -3,10 +3,14 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from importlib import metadata
-from statistics import fmean, median
+from statistics import fmean
 
 from runner.core.version import __version__
-from runner.core.wording import counted, in_order, listed, span
+from runner.core.wording import counted, listed, span
+from runner.reports.html.measure_methods import measure_libraries, measure_sentences
+from runner.reports.html.task_methods import task_sentences
+from runner.results.measures.overview import TaskOverview
+from runner.results.measures.table import Measured
 from runner.results.procedure import Procedure
 from runner.results.result import Result
 from runner.scoring.score import Score
@@ -17,6 +21,7 @@ _MOST_LISTED = 8
 _ANALYSED_WITH = ("numpy", "scipy")
 # Runs store the version of each of these that was installed, whether or not it ran.
 _DECODING_LIBRARIES = ("scikit-learn", "pyriemann")
+_DRAWING_LIBRARY = "pygame-ce"
 _VALIDATIONS = {
     "live": "The decisions were made during the run, from past samples only, and are reported as they happened",
     "leave-one-run-out": "Each run was scored offline by a model trained on the subject's other runs",
@@ -30,12 +35,23 @@ _VALIDATIONS = {
 }
 
 
-def methods_paragraph(results: Sequence[Result], procedures: Sequence[Procedure], subjects: Sequence[Subject]) -> str:
+def methods_paragraphs(
+    results: Sequence[Result],
+    procedures: Sequence[Procedure],
+    subjects: Sequence[Subject],
+    table: Sequence[Measured],
+    overview: TaskOverview,
+) -> list[str]:
     """For the results of one version of a task, the protocol's own first."""
     if not procedures:
-        return ""
-    design = (*_people(results, subjects), *_recording(procedures), *_task(procedures), *_display(procedures))
-    return " ".join((*design, *_analysis(results, procedures), *_software(results, procedures)))
+        return []
+    paragraphs = (
+        (*_people(results, subjects), *_recording(procedures), *task_sentences(procedures), *_display(procedures)),
+        (*_analysis(results, procedures),),
+        (*measure_sentences(table, overview),),
+        (*_software(results, procedures, measure_libraries(table, overview)),),
+    )
+    return [" ".join(sentences) for sentences in paragraphs if sentences]
 
 
 def _distinct(values: Iterable[str | None]) -> list[str]:
@@ -77,49 +93,6 @@ def _recording(procedures: Sequence[Procedure]) -> Iterator[str]:
         yield f"{which} recorded by another program and imported, so their stimuli and timing are not known here."
     if gains := [each.gain for each in facts if each.gain]:
         yield f"The amplifier's gain was corrected by a measured factor of {span(gains, 3)}."
-
-
-def _task(procedures: Sequence[Procedure]) -> Iterator[str]:
-    first = next((each for each in procedures if each.stimuli), procedures[0])
-    title = f" (“{first.title}”)" if first.title else ""
-    labels = in_order({label for each in procedures for label in each.trials})
-    conditions = [f"{label} ({shown})" if shown else label for label, shown in first.stimuli] or labels
-    if conditions:
-        named = listed(
-            conditions if len(conditions) <= _MOST_LISTED else [*conditions[:2], f"{len(conditions) - 2} others"]
-        )
-        together = ", with several shown at once" if first.shown_together else ""
-        yield f"The task {first.run.facts.task}{title} had {counted(len(conditions), 'condition')}{together}: {named}."
-    if (versions := len({each.run.facts.fingerprint for each in procedures})) > 1:
-        yield f"That describes the first of {versions} versions of the task, which differ and were pooled."
-    given = {pair for each in procedures for pair in each.parameters}
-    if names := _distinct(name for each in procedures for name, _ in each.parameters):
-        parameters = [f"{name} = {' or '.join(in_order(value for n, value in given if n == name))}" for name in names]
-        yield f"Its parameters were {listed(parameters)}."
-    if bit_rates_hz := [rate for each in procedures if (own := each.run.facts.score) and (rate := own.bit_rate_hz)]:
-        yield f"The codes ran at {span(bit_rates_hz, 2)} bits a second."
-    by_subject: dict[str, list[Procedure]] = {}
-    for each in procedures:
-        by_subject.setdefault(each.run.key.subject, []).append(each)
-    runs = span([len(own) for own in by_subject.values()], 0)
-    trials = span([sum(each.trials.total() for each in own) for own in by_subject.values()], 0)
-    calibrating = span([sum(each.calibration_trials for each in own) for own in by_subject.values()], 0)
-    who = "Each subject" if len(by_subject) > 1 else "The subject"
-    yield (
-        f"{who} did {runs} run{'s' if runs != '1' else ''}"
-        + (f", with {trials} undamaged trial{'s' if trials != '1' else ''} in all" if trials != "0" else "")
-        + (f", {'and' if trials != '0' else 'with'} {calibrating} calibration trials" if calibrating != "0" else "")
-        + "."
-    )
-    if lengths_s := [length_s for each in procedures for length_s in each.trial_s]:
-        gaps_s = [each.gap_s for each in procedures if each.gap_s is not None]
-        apart = f", with a median of {median(gaps_s):.1f} s between trials" if gaps_s else ""
-        yield f"A trial lasted {span(lengths_s, 1)} s{apart}."
-    if any(each.run.facts.calibration_runs for each in procedures):
-        yield "Some runs used the calibration of an earlier run."
-    if unfinished := sum(each.run.facts.ending != "complete" for each in procedures):
-        resumed = sum(each.run.facts.continues is not None for each in procedures)
-        yield (f"Of the runs, {unfinished} stopped early" + (f", and {resumed} resumed" if resumed else "") + ".")
 
 
 def _display(procedures: Sequence[Procedure]) -> Iterator[str]:
@@ -181,13 +154,15 @@ def _analysis(results: Sequence[Result], procedures: Sequence[Procedure]) -> Ite
         )
     if any(result.keys for result in results):
         yield "Reaction times run from the onset to the first key, and include the keyboard's own delay."
+    if any("characters_per_min" in score.details for score in scores):
+        yield "Typing speed counts the correct characters that stood at the end, with every gap and correction timed."
     own = {result.run_names or (result.subject,): result for result in reversed(results)}.values()
     trials, runs = sum(len(r.excluded_trials) for r in own), sum(len(r.excluded_runs) for r in own)
     if trials or runs or any(score.excluded for score in scores):
         excluded = ([counted(runs, "run")] if runs else []) + ([f"{counted(trials, 'trial')}"] if trials else [])
         yield f"The exclusions{f' ({listed(excluded)})' if excluded else ''} are listed with their reasons."
     else:
-        yield "Nothing was excluded."
+        yield "No run was excluded, and no trial was marked as damaged."
 
 
 def _how(scores: Sequence[Score], recorded: set[str]) -> Iterator[str]:
@@ -209,16 +184,17 @@ def _how(scores: Sequence[Score], recorded: set[str]) -> Iterator[str]:
         yield f"{_VALIDATIONS.get(validation, f'The validation was “{validation}”')}{share}."
 
 
-def _software(results: Sequence[Result], procedures: Sequence[Procedure]) -> Iterator[str]:
+def _software(results: Sequence[Result], procedures: Sequence[Procedure], measuring: Sequence[str]) -> Iterator[str]:
     facts = [each.run.facts for each in procedures if each.run.facts.original_sha256 is None]
     live = {name for result in results if result.is_live for name in result.libraries}
     unused = {"system", *(name for name in _DECODING_LIBRARIES if name not in live)}
+    unused |= set() if any(each.screen and each.screen.driver != "null" for each in facts) else {_DRAWING_LIBRARY}
     programs = _distinct(f"{n} {version}" for each in facts for n, version in each.software.items() if n not in unused)
     systems = _distinct(each.software.get("system") for each in facts)
     where = f" on {listed(systems)}" if systems else ""
     recorded = f"Runs were made{where} with {listed(programs)}, and" if programs else "Runs were"
     offline = _distinct(name for result in results if not result.is_live for name in result.libraries)
-    present = [f"eeg-runner {__version__}", *map(_with_version, _distinct((*_ANALYSED_WITH, *offline)))]
+    present = [f"eeg-runner {__version__}", *map(_with_version, _distinct((*_ANALYSED_WITH, *offline, *measuring)))]
     yield f"{recorded} analysed with {'the same' if set(present) <= set(programs) else listed(present)}."
     if seeds := _distinct(None if each.seed is None else str(each.seed) for each in facts):
         few = len(seeds) <= _MOST_LISTED

@@ -1,28 +1,32 @@
 """The results as one HTML file that needs no network."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import date
-from functools import partial
-from importlib.resources import files
 
-from jinja2 import Environment, StrictUndefined
+from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from runner.core import wording
 from runner.core.errors import RunnerError
 from runner.core.version import __version__
-from runner.reports.charts.drawing import Picture, draw_group
-from runner.reports.html.methods import methods_paragraph
-from runner.reports.html.section import Section, make_section
-from runner.reports.summary.tables import Summary, exclusion_lines, make_summary, once_each, row_names
-from runner.results.groups import group_results, key_spread
+from runner.reports.charts.picture import Picture
+from runner.reports.html.answers import Answer, make_answers
+from runner.reports.html.chapters import Chapter, ChapterMaker
+from runner.reports.html.study_methods import study_paragraph
+from runner.reports.summary.tables import exclusion_lines, once_each
+from runner.results.collecting import collected
+from runner.results.measures.findings import compare_planned
+from runner.results.measures.overview import gather
+from runner.results.measures.table import MeasureRequest, Scope
 from runner.results.result import Result
-from runner.results.workers import Progress, run_all
+from runner.results.study_procedure import StudyProcedure
+from runner.results.workers import Progress
 from runner.storage.amendments import amendments
 from runner.storage.bids.names import bids_label, task_label
 from runner.storage.bids.top_files import DESCRIPTION
 from runner.storage.dataset import Dataset
 from runner.storage.documents import read_json
+from runner.storage.studies import dataset_study
 
 
 @dataclass(frozen=True)
@@ -33,129 +37,84 @@ class Report:
     faults: list[RunnerError]
 
 
-@dataclass
-class _Chapter:
-    """One version of a task."""
-
-    title: str
-    description: str
-    simulated: bool
-    summary: Summary
-    headline: str
-    methods: str
-    entries: list[tuple[Result, Section]]
-    pictures: list[Picture] = field(default_factory=list)
-
-    @property
-    def subjects(self) -> int:
-        return len({result.subject for result, _ in self.entries if result.runs})
-
-
 def make_report(
     dataset: Dataset,
     results: Sequence[Result],
     *,
-    across_fingerprints: bool = False,
+    scope: Scope | None = None,
+    measuring: MeasureRequest | None = None,
     with_png: bool = False,
     faults: Sequence[RunnerError] = (),
     progress: Progress | None = None,
 ) -> Report:
-    """`faults` are those that belong to no result, which the report names all the same."""
+    """`scope` is what the results were chosen by. `faults` belong to no result, and are named all the same."""
+    scope, measuring, own_faults = scope or Scope(dataset), measuring or MeasureRequest(), list[RunnerError]()
     firsts = once_each(results)
-    sections = run_all([partial(make_section, result, with_png) for result in firsts], progress)
-    entries = list(zip(firsts, sections, strict=True))
-    chapters = list(_chapters(dataset, results, entries, across_fingerprints, with_png))
-    subjects = list(dict.fromkeys(result.subject for result in firsts))
     runs = [run for result in firsts for run in result.runs]
+    study, findings = None, []
+    with collected(own_faults, dataset.root):
+        study = dataset_study(dataset)
+    planned = study.comparisons if study else ()
+    # An answer from a chosen part of the data would not be the planned one.
+    is_whole = not (scope.subjects or scope.tasks or scope.visits)
+    if is_whole:
+        findings = compare_planned(Scope(dataset), own_faults, planned, measuring, progress)
+    table, waves = gather(scope, measuring, results, own_faults, progress)
+    maker = ChapterMaker(dataset, results, table, waves, planned, scope.pooling.fingerprints, with_png)
+    chapters, answers = maker.chapters(progress), make_answers(findings, with_png)
+    own_faults += [fault for chapter in chapters for fault in chapter.faults]
+    study_methods = ""
+    with collected(own_faults, dataset.root):
+        if study and is_whole and (procedure := StudyProcedure.of(dataset, study, runs)):
+            study_methods = study_paragraph(procedure, findings)
     uids = {run.facts.uid for result in firsts for run in (*result.runs, *result.excluded_runs)}
-    drawing_faults = [fault for section in sections for fault in section.faults]
-    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
-    html = environment.from_string(_resource("report.html")).render(
-        style=_resource("report.css"),
-        name=str(read_json(dataset.root / DESCRIPTION).get("Name") or "EEG study"),
+    name = str(read_json(dataset.root / DESCRIPTION).get("Name") or "EEG study")
+    environment = Environment(
+        loader=PackageLoader(__package__, ""),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    html = environment.get_template("report.html").render(
+        name=study.name if study and name == dataset.root.resolve().name else name,
         folder=dataset.root.resolve().name,
-        subjects=subjects,
+        description=study.description if study else "",
+        subjects=list(dict.fromkeys(result.subject for result in firsts)),
         runs=runs,
         minutes=sum(run.duration_s for run in runs) / 60,
         today=date.today(),
         version=__version__,
+        answers=answers,
+        is_unanswered=bool(planned) and not is_whole,
+        study_methods=study_methods,
         chapters=chapters,
         moves=[entry for entry in amendments(dataset) if entry.uid in uids],
-        faults=[*faults, *(fault for result in results for fault in result.faults), *drawing_faults],
+        faults=[*faults, *(fault for result in results for fault in result.faults), *own_faults],
         exclusion_lines=exclusion_lines,
         wording=wording,
     )
-    return Report(html, _named_figures(chapters), drawing_faults)
+    return Report(html, _named_figures(answers, chapters), own_faults)
 
 
-def _resource(name: str) -> str:
-    return (files(__package__) / name).read_text(encoding="utf-8")
-
-
-def _chapters(
-    dataset: Dataset,
-    results: Sequence[Result],
-    entries: Sequence[tuple[Result, Section]],
-    across_fingerprints: bool,
-    with_png: bool,
-) -> Iterator[_Chapter]:
-    def chapter_of(result: Result) -> tuple[bool, str, str]:
-        return result.simulated, result.task, "" if across_fingerprints else result.fingerprint
-
-    subjects = dataset.subjects()
-    for key in sorted(set(map(chapter_of, results))):
-        own = [result for result in results if chapter_of(result) == key]
-        own_entries = [entry for entry in entries if chapter_of(entry[0]) == key]
-        procedures = [procedure for _, section in own_entries for procedure in section.procedures]
-        simulated, task, fingerprint = key
-        has_versions = fingerprint and any(other[:2] == key[:2] and other != key for other in map(chapter_of, results))
-        chapter = _Chapter(
-            task + (f" (version {fingerprint})" if has_versions else ""),
-            next((procedure.title for procedure in procedures if procedure.title), ""),
-            simulated,
-            make_summary(own, across_fingerprints),
-            _headline(own),
-            methods_paragraph(own, procedures, subjects),
-            own_entries,
-        )
-        for group in group_results(own, across_fingerprints)[:1]:
-            if len(group.scored) > 1:
-                names = row_names([result for result, _ in group.scored])
-                chapter.pictures.append(draw_group(group, names, "accuracy", with_png))
-        yield chapter
-
-
-def _headline(results: Sequence[Result]) -> str:
-    if groups := group_results(results, across_fingerprints=True):
-        group = groups[0]
-        accuracy = group.spread(lambda score: group.headline(score).value)
-        chance = group.spread(lambda score: group.headline(score).chance)
-        name = "AUC" if group.has_auc else "correct"
-        sd = "" if accuracy.sd is None else f" on average (SD {100 * accuracy.sd:.1f})"
-        mark = ", exploratory" if group.first.exploratory else ""
-        return f"{wording.percent(accuracy.mean)} {name}{sd}, chance {wording.percent(chance.mean, 0)}{mark}"
-    if times := key_spread([result for result in results if result.keys], "median_reaction_time_s"):
-        return f"median reaction time {wording.milliseconds(times.mean)}" + (
-            " on average" if times.subjects > 1 else ""
-        )
-    if any(result.faults for result in results):
-        return "not scored"
-    return "recorded, with nothing to score" if any(result.runs for result in results) else "excluded"
-
-
-def _named_figures(chapters: Sequence[_Chapter]) -> dict[str, Picture]:
+def _named_figures(answers: Sequence[Answer], chapters: Sequence[Chapter]) -> dict[str, Picture]:
     """A subject's figures are named for them, so that `withdraw` finds those too."""
-    named: dict[str, Picture] = {}
+    stems = [
+        (f"study_question-{answer.number}{'_simulated' if answer.simulated else ''}", answer.picture)
+        for answer in answers
+        if answer.picture
+    ]
     for chapter in chapters:
-        task = f"task-{task_label(chapter.entries[0][0].task)}{'_simulated' if chapter.simulated else ''}"
-        stems = [(f"study_{task}", picture) for picture in chapter.pictures]
+        first = chapter.entries[0][0]
+        task = f"task-{task_label(first.task)}{'_simulated' if chapter.simulated else ''}"
+        whose = f"sub-{bids_label(first.subject)}" if chapter.subjects == 1 else "study"
+        stems += [(f"{whose}_{task}", picture) for picture in chapter.group.pictures]
         for result, section in chapter.entries:
             stem = f"sub-{bids_label(result.subject)}_ses-{result.visit:02}_{task}"
             stems += [(stem, picture) for picture in section.pictures]
-        for stem, picture in stems:
-            first = f"{stem}_{'-'.join(map(task_label, picture.name.split('-')))}"
-            free = next(
-                name for n in range(1, len(named) + 2) if (name := first + (f"-{n}" if n > 1 else "")) not in named
-            )
-            named[free] = picture
+    named: dict[str, Picture] = {}
+    for stem, picture in stems:
+        plain = f"{stem}_{'-'.join(map(task_label, picture.name.split('-')))}"[:150]
+        free = next(name for n in range(1, len(named) + 2) if (name := plain + (f"-{n}" if n > 1 else "")) not in named)
+        named[free] = picture
     return named

@@ -78,17 +78,20 @@ def comparisons_csv(findings: Sequence[Finding]) -> str:
 
 def comparisons_summary(findings: Sequence[Finding]) -> Summary:
     """A table for each question and task."""
-    tables: list[Table] = []
-    for finding in findings:
-        alike: dict[tuple[bool, str | None], list[Comparison]] = {}
-        for comparison in finding.comparisons:
-            alike.setdefault((comparison.family.simulated, comparison.family.task), []).append(comparison)
-        tables += map(_table, alike.values())
+    tables = [comparison_table(own) for finding in findings for own in alike(finding.comparisons)]
     waiting = [f"{one.asked.measure} by {one.asked.by}: {one.reason}" for one in findings if one.reason]
     return Summary(tuple(tables), {"Planned, and not yet possible": waiting} if waiting else {})
 
 
-def _table(comparisons: Sequence[Comparison]) -> Table:
+def alike(comparisons: Sequence[Comparison]) -> list[list[Comparison]]:
+    """Those of each task, with the simulated apart."""
+    tasks: dict[tuple[bool, str | None], list[Comparison]] = {}
+    for comparison in comparisons:
+        tasks.setdefault((comparison.family.simulated, comparison.family.task), []).append(comparison)
+    return [*tasks.values()]
+
+
+def comparison_table(comparisons: Sequence[Comparison], with_sentences: bool = True) -> Table:
     first = comparisons[0]
     family, unit = first.family, ShownUnit.of(first.unit)
     title = f"{family.task}: " if family.task not in (None, "unknown") else ""
@@ -99,7 +102,8 @@ def _table(comparisons: Sequence[Comparison]) -> Table:
     if all(each.trial_se is not None for each in comparisons):
         columns[3:] = ["SE over trials"]
         rows = [(*row[:3], unit.number(each.trial_se)) for row, each in zip(rows, comparisons, strict=True)]
-    return Table(title, tuple(columns), tuple(map(Row, rows)), notes=(*_notes(comparisons),))
+    notes = (*(_sentences(comparisons) if with_sentences else ()), *_notes(comparisons))
+    return Table(title, tuple(columns), tuple(map(Row, rows)), notes=notes)
 
 
 def _name(comparison: Comparison) -> str:
@@ -119,16 +123,22 @@ def _cells(comparison: Comparison, unit: ShownUnit) -> tuple[str, ...]:
     )
 
 
-def _notes(comparisons: Sequence[Comparison]) -> Iterator[str]:
-    first = comparisons[0]
-    is_tested = any(each.p_permutation is not None for each in comparisons)
-    if len(comparisons) > 2 and not is_tested:
+def _is_tested(comparisons: Sequence[Comparison]) -> bool:
+    return any(each.p_permutation is not None for each in comparisons)
+
+
+def _sentences(comparisons: Sequence[Comparison]) -> Iterator[str]:
+    if len(comparisons) > 2 and not _is_tested(comparisons):
         yield "There are too few subjects to decide: with one on a side, even the largest effect cannot be shown."
     elif len(comparisons) > _MOST_SENTENCES:
         yield "For a sentence on each, narrow the table with --levels or --channels. The clearest difference:"
         yield Unbroken(sentence(min(comparisons, key=lambda each: 2 if each.p_value is None else each.p_value)))
     else:
         yield from (Unbroken(sentence(each)) for each in comparisons)
+
+
+def _notes(comparisons: Sequence[Comparison]) -> Iterator[str]:
+    first = comparisons[0]
     yield from _ranking(comparisons)
     lacking: dict[tuple[str, ...], list[str]] = {}
     for comparison in comparisons:
@@ -139,7 +149,7 @@ def _notes(comparisons: Sequence[Comparison]) -> Iterator[str]:
             yield f"Left out{where}, for lack of a level: subject{'s' if len(subjects) > 1 else ''} {listed(subjects)}."
     if (pairs := max(each.pairs for each in comparisons)) > 1:
         yield f"Both p values are corrected for {pairs} pairs by Holm's method. The intervals are not."
-    if is_tested and len({each.family for each in comparisons}) > 1:
+    if _is_tested(comparisons) and len({each.family for each in comparisons}) > 1:
         yield "Each electrode or condition is tested by itself, so about one in twenty will seem to differ by chance."
     if first.definition:
         yield f"{first.family.measure}: {describe(first.definition)}."

@@ -4,13 +4,16 @@ from runner.core.wording import counted, p_value
 from runner.reports.measures.wording import ShownUnit, measure_in_words
 from runner.results.measures.comparisons import Comparison
 
-_NAMED_BY_THEMSELVES = ("condition", "task", "channel", "method")
+_NAMED_BY_THEMSELVES = ("condition", "task", "channel", "electrode", "method")
 
 
 def level_names(comparison: Comparison) -> tuple[str, ...]:
+    return tuple(level_name(level, comparison.by) for level in comparison.levels)
+
+
+def level_name(level: str, by: str) -> str:
     """`target`, `visit 2` or `group rested`."""
-    by = comparison.by
-    return tuple(level if by in _NAMED_BY_THEMSELVES else f"{by} {level}" for level in comparison.levels)
+    return level if by in _NAMED_BY_THEMSELVES else f"{by} {level}"
 
 
 def sentence(comparison: Comparison) -> str:
@@ -75,9 +78,12 @@ def _figures(comparison: Comparison) -> str:
 
 
 def _p(p: float, comparison: Comparison) -> str:
+    return stated_p(p) + (" after Holm's correction" if comparison.pairs > 1 else "")
+
+
+def stated_p(p: float) -> str:
     text = p_value(p)
-    stated = f"p {text[0]} {text[1:]}" if text[0] in "<>" else f"p = {text}"
-    return f"{stated} after Holm's correction" if comparison.pairs > 1 else stated
+    return f"p {text[0]} {text[1:]}" if text[0] in "<>" else f"p = {text}"
 
 
 def _reach(comparison: Comparison) -> str:

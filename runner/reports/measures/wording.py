@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from runner.protocols.measures import Measure
+from runner.protocols.measures import EVOKED, Measure
 from runner.protocols.values import Span
 from runner.results.measures.figures import PROPORTION
 
@@ -42,8 +42,8 @@ def measure_in_words(name: str) -> str:
 
 def describe(measure: Measure) -> str:
     """All that a methods section must say of it, as a phrase."""
-    window = _from_to(measure.window) if measure.window else "over the whole trial"
-    baseline = measure.baseline and _from_to(measure.baseline)
+    window = from_to(measure.window) if measure.window else "over the whole trial"
+    baseline = measure.baseline and from_to(measure.baseline)
     if measure.kind == "power":
         assert measure.band
         against = f"as the change in dB from the baseline {baseline}" if baseline else "in dB above 1 µV²"
@@ -52,7 +52,15 @@ def describe(measure: Measure) -> str:
         parts = [f"the power at the flicker's first three harmonics over that beside them, {window}, in dB"]
     else:
         what = "the mean" if measure.kind == "amplitude" else f"the time of half the {measure.polarity} area"
-        parts = [f"{what} of the averaged response {window}", f"baseline {baseline}" if baseline else "no baseline"]
+        parts = [f"{what} of the averaged response {window}"]
+    return "; ".join([*parts, cleaning(measure)])
+
+
+def cleaning(measure: Measure) -> str:
+    """The baseline of an evoked response, the filter and the rejection."""
+    parts = []
+    if measure.kind in EVOKED:
+        parts.append(f"baseline {from_to(measure.baseline)}" if measure.baseline else "no baseline")
     if measure.filter:
         low_hz, high_hz = measure.filter
         parts.append(f"zero-phase FIR filter {f'of {low_hz:g} to' if low_hz else 'below'} {high_hz:g} Hz")
@@ -62,7 +70,7 @@ def describe(measure: Measure) -> str:
     return "; ".join([*parts, limit])
 
 
-def _from_to(window: Span) -> str:
+def from_to(window: Span) -> str:
     if window.high_s == float("inf"):
         return f"from {window.low_s:g} s to the trial's end"
     scale, unit = (1000, "ms") if max(map(abs, window)) <= 1.5 else (1, "s")
