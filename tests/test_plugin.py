@@ -108,7 +108,7 @@ def test_a_plug_in_flicker_and_paradigm_are_run_decoded_live_scored_again_and_re
     (report,) = tmp_path.rglob("*.html")
     html = report.read_text(encoding="utf-8")
     for words in (
-        "slow (ramp at 12 Hz)",
+        "slow (ramp at 12 Hz, white",
         "the target whose frequency had the largest amplitude",
         "The strongest line had a median of",
         "Range of the line",

@@ -49,7 +49,7 @@ def test_the_report_is_one_file_that_needs_no_network_and_tells_what_ran(eegrun,
     for words in (
         "The data come from 2 subjects (1 female; aged 23, where known (1)).",
         "from Oz and Fz against Fpz (EEG-SMT) at 128 Hz",
-        "7 to 8 undamaged trials in all. A trial lasted 2 s",
+        "7 to 8 undamaged trials in all. Of those trials, 47% were 13Hz and 53% were 20Hz. A trial lasted 2 s",
         "the method “cca”",
         "with no training",
         "eeg-runner 0.0.7",

@@ -1,4 +1,5 @@
 from runner.reports.html.section import make_section
+from runner.reports.html.stimulus_wording import presentation
 from runner.results.dataset import result_of_run
 from tests.session.driving import in_trial, request_for, run_until, stepped, write_protocol
 
@@ -19,4 +20,5 @@ def test_reasons_and_notes_reach_the_report_at_their_times(tmp_path):
     (note,) = (line for line in section.log if line.kind == "Note")
     assert note.text == "The door slammed."
     assert abs(int(note.when.removeprefix("run 1, 0:")) - excluded.onset_s) <= 1
-    assert section.procedures[0].stimuli == (("a", "fixation cross"), ("b", "text “B”"))
+    shown = {label: presentation(variants) for label, variants in section.procedures[0].stimuli.items()}
+    assert shown == {"a": "fixation cross, white, size 0.06", "b": "text “B”, white, letters of size 0.08"}

@@ -45,7 +45,7 @@ def draw_answer(
 ) -> Picture:
     """The subjects, and beside them each tested difference with its interval."""
     unit, share = ShownUnit.of(values.unit), 0.25 if len(comparisons) == 1 else 0.38
-    with new_figure(HALF_IN, 1.8) as figure:
+    with new_figure(HALF_IN, 1.55) as figure:
         axes, beside = figure.subplots(1, 2, width_ratios=[1 - share, share])
         axes.grid(axis="y")
         _lines(axes, values, (HALF_IN - 1.4) * (1 - share), is_titled=False)

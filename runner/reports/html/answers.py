@@ -9,6 +9,7 @@ from runner.reports.charts.picture import Picture
 from runner.reports.charts.subject_lines import draw_answer, draw_subject_lines
 from runner.reports.measures.comparisons import alike, comparison_table
 from runner.reports.measures.sentences import level_name, sentence
+from runner.reports.measures.tidy_table import remarks
 from runner.reports.measures.wording import measure_in_words
 from runner.reports.summary.tables import Table
 from runner.results.measures.comparisons import Comparison
@@ -39,14 +40,9 @@ def make_answers(findings: Sequence[Finding], with_png: bool) -> list[Answer]:
         if not finding.comparisons:
             reason = finding.reason or "Its runs could not be measured."
             answers.append(Answer(number, _question(finding.asked), "not yet possible", notes=(reason,)))
-        answers += [_answer(number, finding.asked, own, with_png) for own in alike(finding.comparisons)]
-    return sorted(
-        answers,
-        key=lambda answer: (
-            answer.simulated and any(not one.simulated and one.picture for one in answers),
-            answer.number,
-        ),
-    )
+        answers += [_answer(number, finding, own, with_png) for own in alike(finding.comparisons)]
+    has_people = any(answer.sentences and not answer.simulated for answer in answers)
+    return sorted(answers, key=lambda answer: has_people and answer.simulated)
 
 
 def _question(asked: PlannedComparison, task: str | None = None) -> str:
@@ -59,16 +55,17 @@ def _question(asked: PlannedComparison, task: str | None = None) -> str:
     return f"Does the {what} differ {f'between {listed(levels)}' if levels else f'by {asked.by}'}?"
 
 
-def _answer(number: int, asked: PlannedComparison, comparisons: Sequence[Comparison], with_png: bool) -> Answer:
+def _answer(number: int, finding: Finding, comparisons: Sequence[Comparison], with_png: bool) -> Answer:
     family, is_short = comparisons[0].family, len(comparisons) <= _MOST_WITHOUT_TABLE
     table = comparison_table(comparisons, with_sentences=False)
+    pools = [one for one in finding.table if one.simulated == family.simulated and family.task in (None, one.task)]
     return Answer(
         number,
-        _question(asked, family.task),
+        _question(finding.asked, family.task),
         _verdict(comparisons),
         family.simulated,
         tuple(map(sentence, comparisons)),
-        table.notes if is_short else (),
+        (*(table.notes if is_short else ()), *remarks(pools)),
         None if is_short else table,
         next(_pictures(number, comparisons, with_png), None),
     )
@@ -88,12 +85,10 @@ def _pictures(number: int, comparisons: Sequence[Comparison], with_png: bool) ->
         f"Question {number}",
         "-".join(filter(None, [first.family.task, first.family.measure, "by", first.by])),
     )
-    caption = f"{'Lines' if first.paired else 'Dots'} are subjects, and bars are means."
+    caption = f"{'Lines' if first.paired else 'Dots'}: subjects. Bars: means."
     if len(panels) == 1 and len(comparisons) <= _MOST_WITHOUT_TABLE:
-        interval = " with its 95% interval" if any(each.difference.ci95 for each in comparisons) else ""
-        yield draw_answer(
-            panels[0], comparisons, (name, title, f"{caption} Orange is the difference{interval}."), with_png
-        )
+        interval = ", with its 95% CI" if any(each.difference.ci95 for each in comparisons) else ""
+        yield draw_answer(panels[0], comparisons, (name, title, f"{caption} Orange: difference{interval}."), with_png)
     elif panels:
         caption += f" These are the first {_MOST_PANELS} of {len(panels)}." if len(panels) > _MOST_PANELS else ""
         yield draw_subject_lines(panels[:_MOST_PANELS], (name, title, caption), first.family.simulated, with_png)

@@ -13,6 +13,7 @@ from runner.reports.charts.subject_lines import draw_subject_lines
 from runner.reports.charts.waves import draw_waves
 from runner.reports.measures.comparisons import comparison_table
 from runner.reports.measures.sentences import stated_p
+from runner.reports.measures.tidy_table import remarks
 from runner.reports.measures.wording import cleaning, from_to, measure_in_words
 from runner.reports.summary.tables import Table
 from runner.results.collecting import collected
@@ -53,7 +54,7 @@ def make_group_figures(
     with_png: bool,
     place: Path,
 ) -> GroupFigures:
-    made = GroupFigures()
+    made = GroupFigures(notes=[*remarks(table)])
     with collected(made.faults, place):
         made.overview = overview = task_overview(table, waves, planned)
         for course in overview.courses:

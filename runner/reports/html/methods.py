@@ -157,11 +157,22 @@ def _analysis(results: Sequence[Result], procedures: Sequence[Procedure]) -> Ite
     if any("characters_per_min" in score.details for score in scores):
         yield "Typing speed counts the correct characters that stood at the end, with every gap and correction timed."
     own = {result.run_names or (result.subject,): result for result in reversed(results)}.values()
+    if marks := [one.mark for result in own for one in result.marks]:
+        channels = sum(bool(mark.channel) for mark in marks)
+        kinds = [
+            (len(marks) - channels, "stretch of signal", "stretches of signal"),
+            (channels, "channel of a run", "channels of runs"),
+        ]
+        marked = listed([f"{count} {one if count == 1 else many}" for count, one, many in kinds if count])
+        yield (
+            f"After the recording, {marked} {'was' if len(marks) == 1 else 'were'} marked as bad and left out. "
+            "Leaving out hard trials flatters a result, so the scores are also given without the marks."
+        )
     trials, runs = sum(len(r.excluded_trials) for r in own), sum(len(r.excluded_runs) for r in own)
     if trials or runs or any(score.excluded for score in scores):
         excluded = ([counted(runs, "run")] if runs else []) + ([f"{counted(trials, 'trial')}"] if trials else [])
         yield f"The exclusions{f' ({listed(excluded)})' if excluded else ''} are listed with their reasons."
-    else:
+    elif not marks:
         yield "No run was excluded, and no trial was marked as damaged."
 
 

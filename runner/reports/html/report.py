@@ -13,7 +13,7 @@ from runner.reports.charts.picture import Picture
 from runner.reports.html.answers import Answer, make_answers
 from runner.reports.html.chapters import Chapter, ChapterMaker
 from runner.reports.html.study_methods import study_paragraph
-from runner.reports.summary.tables import exclusion_lines, once_each
+from runner.reports.summary.tables import exclusion_lines, mark_lines, once_each
 from runner.results.collecting import collected
 from runner.results.measures.findings import compare_planned
 from runner.results.measures.overview import gather
@@ -82,7 +82,6 @@ def make_report(
         description=study.description if study else "",
         subjects=list(dict.fromkeys(result.subject for result in firsts)),
         runs=runs,
-        minutes=sum(run.duration_s for run in runs) / 60,
         today=date.today(),
         version=__version__,
         answers=answers,
@@ -92,6 +91,7 @@ def make_report(
         moves=[entry for entry in amendments(dataset) if entry.uid in uids],
         faults=[*faults, *(fault for result in results for fault in result.faults), *own_faults],
         exclusion_lines=exclusion_lines,
+        mark_lines=mark_lines,
         wording=wording,
     )
     return Report(html, _named_figures(answers, chapters), own_faults)
