@@ -6,7 +6,6 @@ EEGRUN_TEST_DATA=FOLDER python benchmarks/decoding.py [ssvep] [eyes] [cvep] [eog
 import os
 import sys
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cache
 from importlib import import_module
 from itertools import pairwise
@@ -28,15 +27,11 @@ from runner.core.score_settings import ScoreSettings
 from runner.dsp.filters import band_pass
 from runner.formats import read_recording
 from runner.paradigms.bands.standard import EDGES_HZ
-from runner.paradigms.ssvep.targets import targets_of
 from runner.scoring.decoder import Answer, Decoder, Setup
 from runner.scoring.trial_set import prepare_trial_set
 from runner.scoring.validation import fit_fold, plan_folds
 
 PEER = "pyRiemann"
-PEER_LEAD_S = 1.0
-"""Of signal before the window, in which the peer's narrow filters settle."""
-FLICKERS = ("13Hz", "17Hz", "21Hz")
 
 Column = tuple[str, Sequence[Sequence[Recording]], dict]
 """A heading, each subject's runs, and the settings."""
@@ -45,13 +40,8 @@ Column = tuple[str, Sequence[Sequence[Recording]], dict]
 class Peer(Decoder):
     """Band-passed copies of the channels stacked, OAS covariance, tangent space, logistic regression."""
 
-    def __init__(self, setup: Setup) -> None:
-        self._rate_hz, self._lead = setup.rate_hz, setup.lead_samples
-        self._bands_hz = list(pairwise(EDGES_HZ))
-        if setup.settings.paradigm == "ssvep":
-            targets = targets_of(setup)
-            lines_hz = np.outer(targets.common_harmonics, targets.frequencies_hz).ravel()
-            self._bands_hz = [(hz - 0.5, hz + 0.5) for hz in lines_hz]
+    def __init__(self, setup: Setup, bands_hz: Sequence[tuple[float, float]] = tuple(pairwise(EDGES_HZ))) -> None:
+        self._rate_hz, self._lead, self._bands_hz = setup.rate_hz, setup.lead_samples, bands_hz
         self._model = make_pipeline(Covariances("oas"), TangentSpace(), LogisticRegression(max_iter=1000))
 
     def fit(self, epochs, labels) -> None:
@@ -79,10 +69,6 @@ def measure(paradigm_name: str, method: str, column: Column) -> tuple[float, flo
     accuracies, fits_s, decisions_s = [], [], []
     for runs in column[1]:
         trial_set, hits = prepare_trial_set(paradigm, runs, settings), []
-        if method == PEER and paradigm_name == "ssvep":
-            trial_set = replace(trial_set, setup=replace(trial_set.setup, lead_s=PEER_LEAD_S))
-        # A live stream's rate is measured, so no decision there has to search for it.
-        live = replace(trial_set, setup=replace(trial_set.setup, rate_is_measured=True))
         for fold in plan_folds(paradigm, trial_set).folds:
             train, test = ([trial_set.trials[index] for index in part] for part in (fold.train, fold.test))
             started = process_time()
@@ -93,7 +79,6 @@ def measure(paradigm_name: str, method: str, column: Column) -> tuple[float, flo
                 decoder = fit_fold(paradigm, trial_set, fold)
             fits_s.append(process_time() - started)
             hits += [decoder.predict(trial_set.epoch(trial)).label == trial.label for trial in test]
-            decoder = decoder if fold.train else fit_fold(paradigm, live, fold)
             started = process_time()
             for trial in test[:4]:
                 decoder.predict(trial_set.epoch(trial))
@@ -113,21 +98,6 @@ def table(title: str, methods: Sequence[tuple[str, str]], columns: Sequence[Colu
         print(f"| {name} | {accuracies} | {results[0][1]:.0f} | {results[0][2]:.1f} |", flush=True)
 
 
-def ssvep() -> None:
-    exo, (responding, silent) = subjects("ssvep_exo"), subjects("ssvep_muse")
-    window = {"window_s": (1, 5)}
-    columns: list[Column] = [
-        ("exo, 8 channels", exo, window),
-        ("exo, Oz", exo, window | {"channels": ("Oz",)}),
-        ("exo, 8 channels, no rest", exo, window | {"labels": FLICKERS}),
-        ("exo, Oz, no rest", exo, window | {"labels": FLICKERS, "channels": ("Oz",)}),
-        ("muse 01, 1 s", [responding[:3]], {"window_s": (0.5, 1.5)}),
-        ("muse 04", [silent[:4]], {"window_s": (0.5, 3)}),
-    ]
-    methods = ("fusion", "wcca", PEER, "ratio", "cca", "fbcca", "svm", "trca")
-    table("SSVEP", [("ssvep", method) for method in methods], columns)
-
-
 def eyes() -> None:
     ganglion = subjects("eyes_ganglion")
     columns: list[Column] = [
@@ -139,7 +109,7 @@ def eyes() -> None:
 
 
 SECTIONS = {
-    "ssvep": ssvep,
+    "ssvep": lambda: import_module("decoding_ssvep").main(),
     "eyes": eyes,
     "cvep": lambda: import_module("decoding_cvep").main(),
     "uncalibrated": lambda: import_module("decoding_uncalibrated").main(),

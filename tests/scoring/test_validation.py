@@ -11,7 +11,12 @@ from runner.scoring.trial_set import prepare_trial_set
 from runner.scoring.validation import plan_folds
 from tests.scoring.signals import EYES, FLICKER, make_run, make_runs, score, shuffled, with_events
 
-METHODS = [(name, m) for name in ("ssvep", "eyes", "bands") for m in plugins.load("paradigm", name).method_names]
+METHODS = [
+    (name, method)
+    for name in ("ssvep", "eyes", "bands")
+    for method in plugins.load("paradigm", name).method_names
+    if method != "phase"  # it needs a keyboard, and has its own tests
+]
 LABELS = {"ssvep": FLICKER, "eyes": EYES, "bands": ("relax", "count", "idle")}
 
 

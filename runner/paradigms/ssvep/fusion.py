@@ -40,6 +40,8 @@ class WhitenedDecoder(Decoder):
     def __init__(self, setup: Setup) -> None:
         self._meter = LineMeter(setup)
         self._targets = self._meter.targets
+        # The pieces of one trial agree in phase with each other, which says nothing of the next trial.
+        self._has_onsets = not setup.settings.split_s
         self._seen: deque[SeenTrial] | None = deque(maxlen=_REMEMBERED)
         """The trials that it has answered, or None once it has labelled ones."""
         self._errors: FloatArray | None = None
@@ -111,8 +113,11 @@ class WhitenedDecoder(Decoder):
         whitener, seconds = inverse_root(background), np.array([trial.seconds for trial in trials])
         lines = np.stack([trial.steady[error] for trial in trials], axis=1) @ whitener / np.sqrt(seconds)[:, np.newaxis]
         shown = np.array([trial.shown[:-1] for trial in trials])
-        response = learn_response(self._targets, lines, levels / seconds, shown, whitener @ background @ whitener)
-        self._model = whitener, response
+        whitened = whitener @ background @ whitener
+        self._model = (
+            whitener,
+            learn_response(self._targets, lines, levels / seconds, shown, whitened, self._has_onsets),
+        )
 
     def _weigh_rate_errors(self, trials: Sequence[SeenTrial], levels: FloatArray) -> FloatArray:
         """The log-probability of each factor, by how much power it finds on the lines of what was shown."""

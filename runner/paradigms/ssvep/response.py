@@ -5,7 +5,7 @@ lines of any size and phase. What is learnt of a line is drawn towards what the 
 per target are enough. Powers are per second of signal, in units of the usual background.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import expit
@@ -27,6 +27,7 @@ _IRREGULAR = 0.1
 """The share of a wave's power that is new in each trial, and the share of trials that hold no such wave."""
 _TURNS = np.arange(12) / 12 * 2 * np.pi
 _ALIGNMENTS = 4
+_SURE_Z_SCORE = 2.0
 # What each prior weighs, in trials.
 _SIZE_PRIOR = 7.0
 _PATTERN_PRIOR = 60.0
@@ -103,7 +104,12 @@ def typical_response(targets: Targets, channels: int) -> Response:
 
 
 def learn_response(
-    targets: Targets, lines: ComplexArray, noises: FloatArray, shown: FloatArray, background: ComplexArray
+    targets: Targets,
+    lines: ComplexArray,
+    noises: FloatArray,
+    shown: FloatArray,
+    background: ComplexArray,
+    has_onsets: bool,
 ) -> Response:
     """From (lines, trials, channels), each trial's noise as a multiple of `background`, and (trials, targets)."""
     lit = targets.owners @ shown.T + 1e-9
@@ -113,23 +119,42 @@ def learn_response(
     noise = (weights @ noises)[:, np.newaxis, np.newaxis] * background
     counts, typical, seconds = lit.sum(axis=1), typical_sizes(targets), 1 / float(np.median(noises))
     powers = _drawn_together(products - noise, counts, typical, seconds, _LEAST_SHARE)
+    turning = Wave(1 - _IRREGULAR, *_aligned(targets, lines, noises, lit, powers), _TURNS)
+    if not has_onsets:
+        return Response(targets, powers, (turning,))
 
     # The products of different trials hold only the part that keeps its phase.
     mean = weights[:, np.newaxis] @ lines
     alone = np.sum(weights**2, axis=1)[:, np.newaxis, np.newaxis]
     agreement = adjoint(mean) @ mean - adjoint(lines) @ (lines * weights[..., np.newaxis] ** 2)
+    by_chance = np.sqrt(np.sum((typical * counts) ** 2 * np.sum(np.abs(alone * products) ** 2, axis=(1, 2))))
+    z_score = np.sum(typical * counts * trace(agreement)) / (by_chance + 1e-30)
     pairs = counts * (1 - alone.ravel())
     locked = _drawn_together(agreement / np.maximum(1 - alone, 1e-6), pairs, typical, seconds, _LEAST_SHARE / 10)
-    unlocked = np.maximum(trace(powers) - trace(locked), _IRREGULAR * trace(locked))
-    spreads = _sized(locked + powers, unlocked)
+    spreads = _unlocked(locked, powers, products - noise, counts, z_score)
     trust = np.linalg.solve(locked + alone * (noise + spreads), locked)
-    deviation = np.sqrt(np.sum((typical * counts) ** 2 * np.sum(np.abs(alone * products) ** 2, axis=(1, 2))))
-    is_locked = float(expit(np.sum(typical * counts * trace(agreement)) / (deviation + 1e-30)))
+    is_locked = float(expit(z_score))
     waves = (
         Wave((1 - _IRREGULAR) * is_locked, (mean @ trust)[:, 0], spreads + locked - locked @ trust, np.zeros(1)),
-        Wave((1 - _IRREGULAR) * (1 - is_locked), *_aligned(targets, lines, noises, lit, powers), _TURNS),
+        replace(turning, probability=turning.probability * (1 - is_locked)),
     )
     return Response(targets, powers, waves)
+
+
+def _unlocked(
+    locked: ComplexArray, powers: ComplexArray, measured: ComplexArray, counts: FloatArray, z_score: float
+) -> ComplexArray:
+    """The covariance of what does not keep its phase.
+
+    Once the locked part is beyond doubt, its pattern says where to measure that, with far less noise.
+    """
+    sizes, patterns = trace(locked), np.linalg.eigh(locked)[1][..., -1:]
+    along = trace(adjoint(patterns) @ (measured - locked) @ patterns)
+    share = max(np.sum(counts * sizes * along) / np.sum(counts * sizes**2), _IRREGULAR)
+    along = (counts * np.maximum(along, 0) + _SIZE_PRIOR * share * sizes) / (counts + _SIZE_PRIOR)
+    anywhere = _sized(locked + powers, np.maximum(trace(powers) - sizes, _IRREGULAR * sizes))
+    is_sure = expit(z_score - _SURE_Z_SCORE)
+    return np.asarray(is_sure * _sized(locked, along) + (1 - is_sure) * anywhere)
 
 
 def _sized(patterns: ComplexArray, sizes: FloatArray) -> ComplexArray:

@@ -8,6 +8,7 @@ from runner.core.labels import named_frequency_hz
 from runner.core.recording import Event, Recording
 from runner.core.score_settings import ScoreSettings
 from runner.paradigms.ssvep import PARADIGM
+from runner.scoring.live import make_live_decoder
 from tests.scoring.signals import FLICKER, make_run, make_runs, public_subjects, score, shuffled, with_events
 
 
@@ -28,6 +29,12 @@ def test_a_protocol_may_call_its_targets_anything():
 def test_classes_that_flicker_alike_are_a_fault():
     settings = ScoreSettings(paradigm="ssvep", labels=("a", "b", "c", "d"), frequencies_hz={"a": 13, "b": 13})
     assert [label for label, _, _ in PARADIGM.faults(settings)] == ["b", "d"]
+
+
+def test_the_method_phase_is_refused_live_without_the_phases():
+    settings = ScoreSettings(paradigm="ssvep", method="phase", labels=FLICKER[:2])
+    with pytest.raises(InputError, match="whose phases are known"):
+        make_live_decoder(settings, ("Oz",), 256.0, None)
 
 
 def test_a_target_above_half_the_rate_is_refused():
@@ -58,7 +65,7 @@ def test_long_files_with_a_wrong_rate_score_well_however_strong_the_response(met
     assert score(files, method=method).correct >= 8
 
 
-@pytest.mark.parametrize("method", PARADIGM.method_names)
+@pytest.mark.parametrize("method", [method for method in PARADIGM.method_names if method != "phase"])
 def test_a_photodiode_with_no_noise_scores_fully(method):
     noisy, quiet = make_runs(FLICKER * 3, size_uv=200, locked=True), make_runs(FLICKER * 3, size_uv=0, locked=True)
     runs = [replace(run, data=run.data - 0.9999 * noise.data) for run, noise in zip(noisy, quiet, strict=True)]
