@@ -9,8 +9,8 @@ parameters:
   keyboard: {default: abc, description: "abc, qwerty or a list of rows."}
   method: {default: uncalibrated, choices: [uncalibrated, reconvolution], description: "`reconvolution` calibrates first."}
   calibration_text: CALIBRATE NOW
-  duration: {default: 3min, description: "Of free spelling."}
-  longest: {default: 8.4s, description: "Of one selection. The first letters take longer than the later ones."}
+  duration: {default: 3min, description: "How long free spelling lasts."}
+  longest: {default: 8.4s, description: "The longest time for one selection. The first letters take longer than the later ones."}
   brightness: 100%
 
 steps:

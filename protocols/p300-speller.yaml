@@ -10,7 +10,7 @@ parameters:
   calibration: {default: new, choices: [new, saved], description: "`saved` uses the subject's latest one."}
   calibration_text: BRAIN POWER
   repetitions: {default: 12, description: "How often each row and column flashes for one letter, at most."}
-  duration: {default: 3min, description: "Of free spelling."}
+  duration: {default: 3min, description: "How long free spelling lasts."}
 
 calibration: $calibration
 

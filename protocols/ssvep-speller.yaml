@@ -7,7 +7,7 @@ channels: {any: [Oz, POz, O1, O2]}
 parameters:
   text: {default: HELLO WORLD, description: "What the subject copies, or `free` for their own text."}
   keyboard: {default: abc, description: "abc, qwerty or a list of rows."}
-  duration: {default: 3min, description: "Of free spelling."}
+  duration: {default: 3min, description: "How long free spelling lasts."}
   brightness: 100%
 
 steps:

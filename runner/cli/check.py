@@ -48,7 +48,7 @@ _SCREENS_HZ = (20, 1000)
 def command(
     files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Protocols or studies, or shipped names.")],
     refresh: Annotated[str, typer.Option(metavar="HZ", help="The screen's refresh rate.")] = f"{USUAL_REFRESH_HZ:g}",
-    device: Annotated[str | None, typer.Option(metavar="SPEC", help="The amplifier; it need not be there.")] = None,
+    device: Annotated[str | None, typer.Option(metavar="SPEC", help="The amplifier, plugged in or not.")] = None,
     channels: options.Channels = None,
     mains: options.Mains = None,
     settings: options.Set = None,
@@ -59,7 +59,7 @@ def command(
 ) -> None:
     """Report every fault of each protocol or study, or print its length and what it holds.
 
-    Of a study that has been run in the dataset, it also says what has changed since.
+    If a study has already been run in the dataset, it also says what has changed since then.
     """
     wanted = split_channels(channels) if channels is not None else ()
     measured = Rig(device="", screen_width_cm=screen_width, distance_cm=distance)

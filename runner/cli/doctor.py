@@ -30,7 +30,7 @@ def command(
     channels: options.Channels = None,
     mains: options.Mains = None,
     rate: options.Rate = None,
-    seconds: Annotated[int, typer.Option(min=5, max=600, metavar="N", help="How long to listen to it.")] = 10,
+    seconds: Annotated[int, typer.Option(min=5, max=600, metavar="N", help="How long to test the amplifier.")] = 10,
     calibration_signal: Annotated[
         str | None,
         typer.Option(

@@ -42,8 +42,10 @@ Rate = Annotated[
     typer.Option("--rate", metavar="HZ", parser=_hertz, help="The true sampling rate of a file that lacks it."),
 ]
 Set = Annotated[list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Change a protocol's parameter.")]
-Seed = Annotated[int | None, typer.Option("--seed", min=0, metavar="N", help="Fixes the order and the jitter.")]
-Display = Annotated[int | None, typer.Option("--display", min=0, metavar="N", help="The subject's screen, from 0.")]
+Seed = Annotated[int | None, typer.Option("--seed", min=0, metavar="N", help="The same seed repeats the random order.")]
+Display = Annotated[
+    int | None, typer.Option("--display", min=0, metavar="N", help="The subject's screen; the first is 0.")
+]
 Windowed = Annotated[bool, typer.Option("--windowed", help="Show the stimuli in a window, not on the full screen.")]
 ScreenWidth = Annotated[
     float | None,
@@ -53,7 +55,7 @@ ScreenWidth = Annotated[
 ]
 Distance = Annotated[
     float | None,
-    typer.Option("--distance", metavar="CM", parser=_centimetres, help="From the eyes to the screen, likewise."),
+    typer.Option("--distance", metavar="CM", parser=_centimetres, help="The distance from the eyes to the screen."),
 ]
 Language = Annotated[str | None, typer.Option("--language", metavar="CODE", help="The subject's language, such as cs.")]
 Label = Annotated[
@@ -66,12 +68,12 @@ Markers = Annotated[
 ]
 Window = Annotated[
     str | None,
-    typer.Option("--window", metavar="START:END", help="Seconds from each trial's onset; gives markers a length."),
+    typer.Option("--window", metavar="START:END", help="The part of each trial, in seconds from its onset."),
 ]
 Paradigm = Annotated[
     str | None,
     typer.Option(
-        "--paradigm", metavar="NAME", help=f"{', '.join(plugins.TABLE['paradigm'])}; guessed from plain labels."
+        "--paradigm", metavar="NAME", help=f"{', '.join(plugins.TABLE['paradigm'])}; by default from the labels."
     ),
 ]
 Codes = Annotated[Path | None, typer.Option("--codes", metavar="FILE", help="c-VEP codes, as lines of LABEL 0101...")]

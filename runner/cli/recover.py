@@ -41,6 +41,6 @@ def command(sessions: options.Sessions = options.DEFAULT_SESSIONS) -> None:
         print(line)
     print_remarks([], repairs.faults)
     if not (results or repairs.done or repairs.faults):
-        print(f"Nothing to recover: every run in {sessions} is exported, and whole.", file=sys.stderr)
+        print(f"Nothing to recover: every run in {sessions} is saved and undamaged.", file=sys.stderr)
     if repairs.faults or any(result.error for result in results):
         raise typer.Exit(1)

@@ -54,7 +54,7 @@ def command(
 ) -> None:
     """Run a protocol on a subject, save it in the dataset, and print the result.
 
-    Of a study, it runs every part that the subject still lacks in this visit.
+    For a study, it runs every part that the subject still lacks in this visit.
     """
     rig = Rig(
         device=device.strip(),

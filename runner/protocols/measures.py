@@ -51,7 +51,7 @@ class Epochs(Options):
     filter: Band = (0.5, 30.0)
     """The band that is kept, in Hz, or `none`. A low end of 0 only cuts the high frequencies."""
     baseline: Baseline = Span(-0.1, 0.0)
-    """The mean of this stretch is taken from each trial, or `none`."""
+    """The mean of this stretch is subtracted from each trial. `none` switches that off."""
     reject: Limit = 150.0
     """A trial is left out if its peak-to-peak range passes this many µV on a measured electrode, or `none`."""
 
@@ -75,7 +75,7 @@ class Measure(Options):
     """From each trial's onset, as in `300..500ms` or `1s..end`. For `power` and `snr` it is the whole trial by
     default."""
     channels: Several[str] = ()
-    """The electrodes; by default all. Those that a rig lacks are passed over."""
+    """The electrodes; by default all. Those that a rig lacks are ignored."""
     conditions: Several[str] = ()
     """By default all."""
     polarity: Literal["positive", "negative"] = "positive"

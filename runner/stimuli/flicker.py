@@ -25,7 +25,7 @@ class Flicker(Flashing):
     phase: Number = 0.0
     """Where in its cycle it starts, in degrees."""
     output: Literal["screen", "led"] = "screen"
-    """`led` sends it to the LED on the serial port, which heeds only frequency, wave, phase and brightness."""
+    """`led` sends it to the LED on the serial port, which uses only frequency, wave, phase and brightness."""
 
     @property
     def needs_screen(self) -> bool:

@@ -17,7 +17,7 @@ class Image(Visual):
     file: str = ""
     """A PNG, JPEG, BMP, GIF, WebP or SVG file, by its path from the protocol's folder."""
     folder: str | None = Field(None, min_length=1)
-    """In place of `file`: each trial shows one of its pictures, shuffled, and all come before any comes again."""
+    """In place of `file`: each trial shows one of its pictures. None is repeated until all have been shown."""
     size: Size = (0.6, 0.6)
     """The box that it is fitted into, in screen heights: one number, or `[width, height]`."""
 

@@ -54,13 +54,13 @@ class Key(Visual):
     bits: str | None = None
     """With this, it follows a code."""
     bit_rate: Hertz | None = None
-    """That of its code."""
+    """The bits per second of its code."""
     rank: int | None = Field(default=None, ge=0)
     """With this, it flickers: 0 is the lowest of the keyboard's frequencies."""
     among: int = Field(default=1, ge=1)
     """The number of those frequencies."""
     phase: Number = 0.0
-    """That of its flicker, in degrees."""
+    """The phase of its flicker, in degrees."""
     cell: Cell = (0, 0)
     """Otherwise it flashes with this row and this column, from 0."""
     grid: Cell = (2, 2)

@@ -135,7 +135,7 @@ class LslStream(Device):
     def _missing(self, streams: Sequence[Any]) -> RunnerError:
         others = ", ".join(spec_of(stream, streams) for stream in streams)
         fix = "Start the program that sends it. Both computers must be on one network, with the firewall open."
-        cause = f"No LSL stream `{self.argument}` is on the air." if self.argument else "No LSL stream is on the air."
+        cause = f"No LSL stream `{self.argument}` was found." if self.argument else "No LSL stream was found."
         return InputError(cause, f"On the air: {others}." if others else fix)
 
     def _resolve(self) -> Any:

@@ -94,7 +94,7 @@ class Share(Band):
 
 
 class Ratio(Spectral):
-    """The power around a frequency over that of the bands on either side; near 1 when nothing stands out."""
+    """The power around a frequency, divided by that of the bands on either side; near 1 when nothing stands out."""
 
     block: Literal["ratio"] = "ratio"
     frequency: Frequency

@@ -89,7 +89,7 @@ class Notch(Filter):
     frequency: Frequency
     """What it removes."""
     quality: Number = Field(default=10.0, ge=1.0, le=1000)
-    """The frequency over the notch's width."""
+    """The frequency divided by the notch's width."""
 
     def faults(self, rate_hz: float) -> list[Fault]:
         return too_fast("frequency", self.frequency, rate_hz)
