@@ -34,7 +34,8 @@ COMMANDS = {
     "measure": "Print every measure, such as an amplitude or a band's power.",
     "compare": "Test whether a measure differs between A and B.",
     "report": "Write the results as one HTML file.",
-    "amend": "Move a run to the right subject, or exclude it.",
+    "review": "Look through a saved run, and mark what is bad.",
+    "amend": "Move a run to the right subject, exclude it, or mark it.",
     "withdraw": "Erase all that the dataset holds of a subject.",
     "export": "Write a copy of the dataset that is fit to publish.",
 }

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from runner.core.wording import counted, interval, milliseconds, percent
+from runner.core.wording import counted, interval, percent
+from runner.results.marks import keys_in_words
 from runner.results.result import Result
 
 _MOST_EXCLUDED = 0.2
@@ -65,10 +66,7 @@ def _findings(result: Result) -> tuple[str, ...]:
             f"({interval(figure.ci95)}), where chance is {percent(figure.chance, 0)}."
         )
         lines += [*result.electrode_sentences, *score.warnings, *filter(None, [score.advice])]
-    for keys in result.keys[:1]:
-        right = f"{keys.pressed} of {keys.trials} keys pressed"
-        right = right if keys.correct is None else f"{keys.correct} of {keys.trials} keys correct"
-        lines.append(f"{right}; median reaction time {milliseconds(keys.median_reaction_time_s)}.")
+    lines += [f"{keys_in_words(keys)}." for keys in result.keys[:1]]
     if not lines:
         lines.append(result.reason)
     lines += [] if score else result.electrode_sentences

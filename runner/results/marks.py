@@ -36,14 +36,18 @@ class Unmarked(Stored):
             how = "" if is_alike else f" ({score.method}, {score.validation})"
             figures.append(f"{score_in_words(score)}{how}")
         if keys := self.keys:
-            right = "" if keys.correct is None else f"{keys.correct} of {keys.trials} keys correct, "
-            figures.append(f"{right}median reaction time {milliseconds(keys.median_reaction_time_s)}")
+            figures.append(keys_in_words(keys))
         return f"Without the {'mark' if marks == 1 else counted(marks, 'mark')}: {'; '.join(figures) or 'no score'}."
 
 
 def score_in_words(score: Score) -> str:
     opening = f"AUC of {score.trials} trials" if score.auc else f"{score.correct} of {score.trials} correct"
     return f"{opening}, {percent(score.headline.value)}, {score.verdict}"
+
+
+def keys_in_words(keys: KeyPresses) -> str:
+    count, what = (keys.pressed, "pressed") if keys.correct is None else (keys.correct, "correct")
+    return f"{count} of {keys.trials} keys {what}; median reaction time {milliseconds(keys.median_reaction_time_s)}"
 
 
 def find_marks(recordings: Mapping[int, Recording]) -> tuple[RunMark, ...]:

@@ -28,6 +28,10 @@ class Settings(Stored):
     """From the subject's eyes to the screen."""
     led_port: str | None = None
     trigger_port: str | None = None
+    rate_hz: float | None = None
+    photodiode: bool = False
+    lsl_markers: bool = False
+    outlets: tuple[str, ...] = ()
     operator: str = ""
     protocols: tuple[str, ...] = ()
     language: str | None = None

@@ -97,6 +97,8 @@ class RunFlow:
         outcome = self.app.outcome if is_started else None
         if outcome and outcome.error and not auto:
             await self.app.push_screen_wait(Notice("The run was interrupted", str(outcome.error), danger=True))
+        if outcome and outcome.remarks and not auto:
+            await self.app.push_screen_wait(Notice("The run is saved", "\n".join(outcome.remarks)))
         return outcome
 
     async def _still_holds(self, passed: PassedCheck, run: "Run") -> bool:

@@ -29,7 +29,7 @@ from runner.storage.dataset import Dataset
 from runner.tui import wording
 from runner.tui.background import look_up
 from runner.tui.widgets.chart_view import ChartView
-from runner.tui.widgets.dialogs import Confirm
+from runner.tui.widgets.dialogs import Confirm, Notice
 from runner.tui.widgets.page import Page
 
 Next = Literal["on", "again", "resume", "stop"]
@@ -52,6 +52,7 @@ class ResultsPage(Page[Next]):
         Binding("r", "go('again')", "repeat", tooltip="Record another run of this protocol."),
         Binding("u", "go('resume')", "resume", tooltip="Go on from the first trial that was not finished."),
         Binding("c", "next_chart", "next chart", tooltip="Show the next chart."),
+        Binding("v", "review", "review", tooltip="Look through the signal and its trials, and mark what is bad."),
         Binding("escape,q", "stop", "leave", tooltip="Leave. If protocols are still queued, it asks."),
     ]
 
@@ -69,6 +70,7 @@ class ResultsPage(Page[Next]):
         self._dataset, self._run, self._is_fresh = dataset, run, is_fresh
         self._queued, self._linger_s = queued, linger_s
         self._charts: list[Chart] = []
+        self._is_reviewing = False
 
     def heading(self) -> Content | str:
         return wording.trail("Results") if self._is_fresh else f"Results of {self._run.facts.task}"
@@ -91,14 +93,14 @@ class ResultsPage(Page[Next]):
         self.put("#status", wording.subject_badge(self._run.facts.subject, self._run.facts.simulated))
         self._score()
 
-    @work
+    @work(exclusive=True, group="scoring")
     async def _score(self) -> None:
         try:
             result = await look_up(partial(result_of_run, self._dataset, self._run))
             self.put("#findings", Content("\n").join(self._findings(result)))
             if result.score:
                 self.put("#confusion", _confusion(result.score))
-                self.add_class("-scored")
+            self.set_class(result.score is not None, "-scored")
             self._charts = await look_up(partial(charts_of, result))
             self._show_charts()
             if measured := await look_up(partial(measures_of_run, self._dataset, self._run)):
@@ -140,6 +142,20 @@ class ResultsPage(Page[Next]):
     def action_next_chart(self) -> None:
         self._charts = [*self._charts[1:], self._charts[0]]
         self._show_charts()
+
+    @work
+    async def action_review(self) -> None:
+        from runner.tui.review.app import show_review
+
+        if self._is_reviewing:
+            return
+        self._is_reviewing = True
+        try:
+            await show_review(self.app, self._dataset, self._run)
+        except RunnerError as error:
+            await self.app.push_screen_wait(Notice.of(error))
+        self._is_reviewing = False
+        self._score()
 
     def action_go(self, choice: Next) -> None:
         self.leave(choice)

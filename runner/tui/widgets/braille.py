@@ -52,6 +52,10 @@ class BrailleCanvas:
         self._dots[down, across] = True
         self._ink_numbers[down // 4, across // 2] = self._number(ink)
 
+    def tint(self, columns: range, rows: range, ink: str) -> None:
+        """Change the colour of what is already drawn there."""
+        self._ink_numbers[rows.start : rows.stop, columns.start : columns.stop] = self._number(ink)
+
     def text(self, column: int, row: int, text: str, ink: str = "foreground") -> None:
         """Write over the dots, as far as there is room."""
         if not 0 <= row < self.rows:

@@ -14,10 +14,16 @@ SCALES_UV = tuple(step * 10.0**power for power in range(-1, 6) for step in (1, 2
 _FITTING_SCALES_UV = tuple(step * 10.0**power for power in range(-1, 6) for step in (1, 1.5, 2, 3, 5, 7))
 _DRIFT_S = 1.0
 _LONGEST_NAME = 10
+_LIVELY_UV = 1.0
+_ALIKE = 3.0
+"""Channels share a scale while their sizes differ by less than this factor."""
 
 
 class Traces(Drawing):
-    """With a border, the scale is its subtitle. Lanes that do not fit are counted there too."""
+    """With a border, the scale is its subtitle. Lanes that do not fit are counted there too.
+
+    A channel that dwarfs the others gets a scale of its own, which is written in its lane.
+    """
 
     window_s = 8.0
     scale_uv: float | None = None
@@ -31,6 +37,7 @@ class Traces(Drawing):
 
     _data: FloatArray = np.zeros((0, 0))
     _rate_hz = 1.0
+    _lanes = 0
     _channels: Sequence[str] = ()
     _markers: Sequence[tuple[float, str]] = ()
 
@@ -48,11 +55,16 @@ class Traces(Drawing):
         self.scale_uv = SCALES_UV[min(max(present - steps, 0), len(SCALES_UV) - 1)]
         self.redraw()
 
+    def scroll_lanes(self, steps: int) -> None:
+        self.first_lane = max(min(self.first_lane + steps, len(self._channels) - self._lanes), 0)
+        self.redraw()
+
     def draw(self, canvas: BrailleCanvas) -> None:
         wanted = max(round(self.window_s * self._rate_hz), 1)
-        top_row = 1 if self._markers and canvas.rows > 2 else 0
-        lanes = min(len(self._channels), len(self._data), canvas.rows - top_row)
-        if not lanes or not self._data.size:
+        top_row, foot_rows = self._free_rows(canvas)
+        rows = canvas.rows - top_row - foot_rows
+        lanes = self._lanes = min(len(self._channels), len(self._data), rows)
+        if lanes < 1 or not self._data.size:
             canvas.text(1, canvas.rows // 2, "Waiting for samples…", "muted")
             return
         first = max(min(self.first_lane, len(self._channels) - lanes), 0)
@@ -66,24 +78,46 @@ class Traces(Drawing):
         if self.centred:
             drift = _running_mean((lows + highs) / 2, round(_DRIFT_S * width / self.window_s))
             lows, highs = lows - drift, highs - drift
-        scale = self.shown_scale_uv = self.scale_uv or self._fitting_scale(lows, highs)
-        height = 4 * (canvas.rows - top_row) // lanes
+        peaks = self._peaks(lows, highs, slice(first, first + lanes))
+        needed = _shared_peak(peaks)
+        scale = self.shown_scale_uv = self.scale_uv or self._fitting_scale(needed)
+        height = 4 * rows // lanes
         if height < 6:
             # Low lanes keep to whole rows, or their colours and names would run together.
             height = 4
         self._draw_markers(canvas, margin, top_row)
         for lane, name in enumerate(names):
             top = 4 * top_row + lane * height
-            tops, bottoms = (top + (height - 1) * (1 - np.clip(v[lane] / scale, -1, 1)) / 2 for v in (highs, lows))
-            ink = ("primary", "secondary")[lane % 2]
+            is_apart = self.scale_uv is None and peaks[lane] > _ALIKE * needed and peaks[lane] > scale
+            own = SCALES_UV[min(bisect_left(SCALES_UV, peaks[lane]), len(SCALES_UV) - 1)] if is_apart else scale
+            tops, bottoms = (top + (height - 1) * (1 - np.clip(v[lane] / own, -1, 1)) / 2 for v in (highs, lows))
+            ink, middle = self._ink(lane, name), (top + (height - 1) // 2) // 4
             canvas.curve(2 * margin + width - filled, tops, bottoms, ink)
-            canvas.text(0, (top + (height - 1) // 2) // 4, name[: margin - 1], ink)
+            canvas.text(0, middle, name[: margin - 1], ink)
+            if is_apart:
+                canvas.text(margin, middle, f"±{own:g} {self.unit}".rstrip() + " ", "warning")
+        self._annotate(canvas, margin)
         hidden = f"{lanes} of {len(self._channels)} channels · " if lanes < len(self._channels) else ""
         subtitle = f"{hidden}±{scale:g} {self.unit}".rstrip() + f" · {self.window_s:g} s"
         if subtitle != self.border_subtitle:
             self.border_subtitle = subtitle
             # The border of this frame is already drawn.
             self.call_later(self.refresh)
+
+    def _free_rows(self, canvas: BrailleCanvas) -> tuple[int, int]:
+        """Above the lanes, and below them."""
+        return 1 if self._markers and canvas.rows > 2 else 0, 0
+
+    def _ink(self, lane: int, name: str) -> str:
+        return ("primary", "secondary")[lane % 2]
+
+    def _annotate(self, canvas: BrailleCanvas, margin: int) -> None:
+        """Draw over the lanes, whose signal begins in the column `margin`."""
+
+    def _peaks(self, lows: FloatArray, highs: FloatArray, lanes: slice) -> FloatArray:
+        """What each lane's scale should hold."""
+        peaks = np.sort(np.nan_to_num(np.fmax(np.abs(lows), np.abs(highs)), posinf=0.0), axis=1)
+        return peaks[:, int(0.95 * peaks.shape[1])]
 
     def _draw_markers(self, canvas: BrailleCanvas, margin: int, top_row: int) -> None:
         down = np.arange(4.0 * top_row, 4 * canvas.rows, 2)
@@ -93,13 +127,18 @@ class Traces(Drawing):
                 canvas.points(np.full_like(down, x), down, "accent")
                 canvas.text(round(x) // 2, 0, f"▾{label} ", "accent")
 
-    def _fitting_scale(self, lows: FloatArray, highs: FloatArray) -> float:
-        """A round scale that holds most channels. It stays as it is while it nearly fits, so as not to jump."""
-        peaks = np.sort(np.nan_to_num(np.fmax(np.abs(lows), np.abs(highs)), posinf=0.0), axis=1)
-        needed = float(np.sort(peaks[:, int(0.95 * peaks.shape[1])])[int(0.7 * len(peaks))])
+    def _fitting_scale(self, needed: float) -> float:
+        """A round scale. It stays as it is while it nearly fits, so as not to jump."""
         if needed == 0 or 0.55 < needed / self.shown_scale_uv < 1.25:
             return self.shown_scale_uv
         return next((scale for scale in _FITTING_SCALES_UV if 1.1 * scale >= needed), SCALES_UV[-1])
+
+
+def _shared_peak(peaks: FloatArray) -> float:
+    """One that holds most of the small channels. A bad electrode is large or flat, and so has no say."""
+    lively = np.sort(peaks[peaks > _LIVELY_UV] if (peaks > _LIVELY_UV).any() else peaks)
+    small = lively[lively <= _ALIKE * lively[(len(lively) - 1) // 4]]
+    return float(small[int(0.7 * len(small))])
 
 
 def _running_mean(values: FloatArray, span: int) -> FloatArray:

@@ -1,0 +1,1 @@
+"""Looking through a saved run, and marking what is bad in it."""
