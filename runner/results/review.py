@@ -90,7 +90,9 @@ def _figure(result: "Result") -> str:
 def _trial_span(event: Event, pieces: Sequence["ListedTrial"]) -> Span:
     """A trial that is scored in pieces is right only if all of them are."""
     if not pieces:
-        what = ", ".join(filter(None, [_UNSCORED.get(event.role or ""), event.status != "ok" and event.status]))
+        what = ", ".join(
+            filter(None, [_UNSCORED.get(event.role or ""), None if event.status == "ok" else event.status])
+        )
         answer = f", answered {event.answer}" if event.answer else ""
         return Span(event.onset_s, event.end_s, f"{event.label}{what and f' ({what})'}{answer}", event.label)
     worst = next((piece for piece in pieces if piece.outcome != "right"), pieces[0])

@@ -148,6 +148,12 @@ class HomeActions:
 
         await self._ask(ResultsPage(self._dataset, run))
 
+    async def review(self, run: StoredRun) -> None:
+        from runner.tui.review.app import show_review
+
+        async with self._turn:
+            await show_review(self._app, self._dataset, run)
+
     async def monitor(self) -> None:
         from runner.tui.monitor.app import open_monitor
         from runner.tui.run_flow import guiding
@@ -182,7 +188,7 @@ class HomeActions:
     async def amend(self, run: StoredRun) -> None:
         dataset = self._dataset
         log = [
-            f"{entry.at:%Y-%m-%d %H:%M}  {entry.action}: {entry.reason or entry.after}"
+            f"{entry.at:%Y-%m-%d %H:%M}  {entry.action}: {entry.details or entry.after}"
             for entry in amendments.amendments(dataset)
             if entry.uid == run.facts.uid
         ]

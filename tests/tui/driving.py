@@ -14,6 +14,7 @@ from textual.keys import _character_to_key
 
 from runner.dsp.quality import Quality
 from runner.session.view import RunEnd, RunView
+from runner.tui.session_app import SessionApp
 from tests.tui.pictures import assert_snapshot, screen_text
 
 GOOD = Quality("good", "good", rms_uv=9.0)
@@ -73,7 +74,8 @@ async def operating(app, size=(80, 24)):
         async with app.run_test(size=size) as pilot:
             yield Operator(pilot)
     finally:
-        app.release()
+        if isinstance(app, SessionApp):
+            app.release()
 
 
 class StillRun:

@@ -26,7 +26,7 @@ class BadMark(Stored):
     @classmethod
     def stretch(cls, start_s: float, end_s: float) -> "BadMark":
         """To the millisecond, so that it is still the same one after a spreadsheet has saved it."""
-        return cls(onset_s=round(start_s, 3), duration_s=round(end_s - start_s, 3))
+        return cls(onset_s=round(start_s, 3), duration_s=round(round(end_s, 3) - round(start_s, 3), 3))
 
     @classmethod
     def of(cls, event: Event) -> "BadMark":

@@ -183,7 +183,7 @@ class ReviewPage(Page[None]):
 
     def on_click(self, event: events.Click) -> None:
         for widget, go in ((self._traces, self._view.put_cursor), (self._map, self._view.go_to)):
-            if event.screen_offset in (area := widget.content_region):
+            if (area := widget.content_region).contains_point(event.screen_offset):
                 go(widget.time_at(event.screen_x - area.x))
                 self._show()
 

@@ -67,6 +67,7 @@ class Home(Page[None]):
         Binding("e", "export", "export", tooltip="Write a copy of the dataset that is fit to publish."),
         Binding("d", "details", "details", tooltip="List what is missing, skipped or repeated, and what has changed."),
         Binding("x", "extra", "other protocols", tooltip="Start a session with protocols that are not of the study."),
+        Binding("v", "review", "review", tooltip="Look through this run's signal and trials, and mark what is bad."),
         Binding("a", "amend", "amend", tooltip="Move this run to another subject, exclude it, or undo either."),
         Binding("w", "withdraw", "withdraw", tooltip="Erase all data of this subject, after you type their code."),
         Binding("m", "monitor", "monitor", tooltip="Watch live traces and spectra, with no protocol."),
@@ -267,6 +268,7 @@ class Home(Page[None]):
         needs = {
             "revisit": self._record and not is_on_runs,
             "results": self._stored_run and is_on_runs,
+            "review": self._stored_run,
             "amend": self._stored_run,
             "withdraw": self._record,
             "resume": self._interrupted,
@@ -310,6 +312,10 @@ class Home(Page[None]):
     def action_results(self) -> None:
         if run := self._stored_run:
             self._send_on(lambda actions: actions.show_results(run))
+
+    def action_review(self) -> None:
+        if run := self._stored_run:
+            self._send_on(lambda actions: actions.review(run))
 
     def action_amend(self) -> None:
         if run := self._stored_run:

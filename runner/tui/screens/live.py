@@ -70,6 +70,4 @@ class LivePage(Page[Result]):
         self.query_one(Traces).zoom(steps)
 
     def action_lanes(self, step: int) -> None:
-        traces = self.query_one(Traces)
-        hidden = len(self.channels) - traces.size.height + 1
-        traces.first_lane = max(min(traces.first_lane + step, hidden), 0)
+        self.query_one(Traces).scroll_lanes(step)
