@@ -9,7 +9,7 @@ import typer
 
 from runner.cli import options
 from runner.cli.progress import progress
-from runner.cli.result_output import print_remarks
+from runner.cli.result_output import all_faults, print_remarks
 from runner.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -38,8 +38,8 @@ def command(
     with progress("Scoring") as advance:
         results = dataset_results(dataset, progress=advance, faults=status.faults) if status.subjects else []
     print(json.dumps(_record(status, results), indent=1, ensure_ascii=False) if as_json else _text(status, results))
-    print_remarks([], status.faults)
-    if status.faults:
+    print_remarks([], faults := all_faults(results, status.faults))
+    if faults:
         raise typer.Exit(1)
 
 

@@ -1,9 +1,12 @@
 """Telling how an editor or a spreadsheet has encoded a text."""
 
 import codecs
+import locale
+from collections.abc import Collection
 
 LEGACY = "cp1252"
 """Assumed for what is neither marked nor valid UTF-8."""
+_CODE_PAGES = (LEGACY, "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257")
 
 
 def guess_encoding(head: bytes) -> str:
@@ -20,3 +23,12 @@ def guess_encoding(head: bytes) -> str:
     except UnicodeDecodeError:
         return LEGACY
     return "utf-8-sig"
+
+
+def decode_table(data: bytes, words: Collection[str] = ()) -> str:
+    """Excel saves in the code page of its Windows. That is the one that spells the most `words`, or else our own."""
+    if (encoding := guess_encoding(data)) != LEGACY:
+        return data.decode(encoding, "replace")
+    pages = sorted(_CODE_PAGES, key=lambda page: page != locale.getencoding())
+    texts = (data.decode(page, "replace") for page in pages)
+    return max(texts, key=lambda text: sum(word.casefold() in text.casefold() for word in words))

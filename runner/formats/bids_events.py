@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypeVar
 
-from runner.core.encodings import guess_encoding
+from runner.core.encodings import decode_table
 from runner.core.errors import InputError
 from runner.core.labels import column_key
 from runner.core.quantities import parse_number
@@ -38,10 +38,12 @@ class BidsTable:
                 raise InputError(str(error), "Fix that row.", f"{self.path}:{line}") from error
 
 
-def read_table(path: Path, known: Sequence[str]) -> BidsTable:
-    """`known` names the columns that may be spelt loosely, as `Participant ID`. The first must be there."""
-    data = path.read_bytes()
-    return parse_table(data.decode(guess_encoding(data), "replace"), known, path)
+def read_table(path: Path, known: Sequence[str], words: Collection[str] = ()) -> BidsTable:
+    """`known` names the columns that may be spelt loosely, as `Participant ID`. The first must be there.
+
+    `words` are likely to stand in it, and so tell its code page.
+    """
+    return parse_table(decode_table(path.read_bytes(), words), known, path)
 
 
 def parse_table(text: str, known: Sequence[str], path: Path) -> BidsTable:

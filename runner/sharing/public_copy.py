@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -27,7 +26,7 @@ from runner.storage.bids.stored_run import FACTS_KEY, StoredRun
 from runner.storage.bids.tsv import format_tsv
 from runner.storage.dataset import Dataset
 from runner.storage.documents import format_json, read_json
-from runner.storage.studies import dataset_study, study_history, subject_groups
+from runner.storage.studies import study_groups, subject_groups
 
 _README = """\
 # {name}
@@ -83,7 +82,7 @@ def publish(
     """A run that cannot be read is among the faults. If writing fails, `target` is left as it was."""
     _require_free(dataset, target)
     published = Published(simulated)
-    if subject_groups(dataset) and _study_has_groups(dataset):
+    if subject_groups(dataset) and study_groups(dataset):
         kept_columns = [participants.GROUP, *kept_columns]
     known = _participants(dataset, kept_columns, published)
     runs = _publishable(dataset, runs_of_tasks(runs_of_subjects(dataset, subjects, published.faults), tasks), published)
@@ -115,14 +114,6 @@ def publish(
             discard(path)
         raise
     return published
-
-
-def _study_has_groups(dataset: Dataset) -> bool:
-    if versions := study_history(dataset).versions:
-        return any(version.plan.groups for version in versions)
-    with suppress(RunnerError):  # A published copy has only the study's file.
-        return bool((study := dataset_study(dataset)) and study.groups)
-    return False
 
 
 def _require_free(dataset: Dataset, target: Path) -> None:

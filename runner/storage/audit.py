@@ -14,6 +14,7 @@ from runner.storage.bids.receipt import RECEIPT, read_receipt
 from runner.storage.dataset import Dataset
 from runner.storage.inventory import Inventory
 from runner.storage.journal.run_folder import RunFolder, uid_in
+from runner.storage.studies import stray_groups
 
 _BIDS_NAME = re.compile(
     r"sub-[0-9A-Za-z]+(_[a-z]+-[0-9A-Za-z]+)*_[0-9A-Za-z]+(\.[0-9a-z]+){1,2}|ses-[0-9A-Za-z]+|[a-z]+"
@@ -85,6 +86,7 @@ def find_notes(dataset: Dataset) -> list[str]:
         "Changed since the run was stored": list(_edited(dataset, inventory)),
     }
     notes = [f"{what}: {_some(paths)}" for what, paths in groups.items() if paths]
+    notes += [f"{fault.place}: {fault.cause} {fault.fix}" for fault in stray_groups(dataset)]
     try:
         read_participants(dataset.root)
     except RunnerError as error:

@@ -1,15 +1,18 @@
 """The study of a dataset, as it was run, and each subject's place in it."""
 
 import os
+import unicodedata
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
-from runner.core.errors import InputError
+from runner.core.errors import InputError, RunnerError
 from runner.core.models import Stored
 from runner.protocols.studies.plan import StudyPlan
 from runner.storage.bids.names import bids_label
+from runner.storage.bids.participants import PARTICIPANTS
 from runner.storage.dataset import Dataset
 from runner.storage.documents import read_document, write_document
 
@@ -125,4 +128,34 @@ def save_participation(dataset: Dataset, code: str, record: Participation) -> No
 
 def subject_groups(dataset: Dataset) -> dict[str, str]:
     """By subject's code. What `participants.tsv` says counts, so that a wrong group can be fixed there."""
-    return {subject.code: subject.group for subject in dataset.subjects() if subject.group}
+    typed = {subject.code: subject.group for subject in dataset.subjects() if subject.group}
+    known = [*study_groups(dataset), *typed.values()] if typed else []
+    return {code: group_among(group, known) for code, group in typed.items()}
+
+
+def group_among(typed: str, groups: Iterable[str]) -> str:
+    """As the first of them spells it. A spreadsheet gives a word a capital, and takes a number's zeros away."""
+
+    def key(name: str) -> str:
+        return name.lstrip("0") if name.isdecimal() else unicodedata.normalize("NFC", name).casefold()
+
+    return next((group for group in groups if key(group) == key(typed)), typed)
+
+
+def study_groups(dataset: Dataset) -> list[str]:
+    """Of each version that was run, the latest first. A published copy has only the study's file."""
+    with suppress(RunnerError):
+        run = [version.plan for version in reversed(study_history(dataset).versions)]
+        plans = run or filter(None, [dataset_study(dataset)])
+        return list(dict.fromkeys(group for plan in plans for group in plan.groups))
+    return []
+
+
+def stray_groups(dataset: Dataset, planned: Iterable[str] = ()) -> Iterator[RunnerError]:
+    """The subjects whose group the study does not have."""
+    groups = subject_groups(dataset)
+    known = list(dict.fromkeys([*planned, *study_groups(dataset)])) if groups else []
+    for code, group in groups.items():
+        if known and group_among(group, known) not in known:
+            cause = f"Subject {code} is in the group `{group}`, which the study does not have."
+            yield RunnerError(cause, f"Write one of: {', '.join(known)}.", dataset.root / PARTICIPANTS)

@@ -80,6 +80,25 @@ def test_a_published_copy_keeps_its_code_and_groups_through_an_import_and_anothe
     assert b"private" not in files("edited").values()
 
 
+def test_a_group_survives_a_spreadsheet_and_status_names_what_does_not(eegrun):
+    def groups():
+        return [row["group"] for row in json.loads(eegrun("measure", "--json").out)["measures"]]
+
+    write_study(
+        text="groups: [odpočatí, '01']\nquestions: {q: {text: A, scale: 1..7}}\nsession: [{protocol: calm, ask: q}]"
+    )
+    for code, group in (("01", "odpočatí"), ("02", "01")):
+        assert eegrun(*run(code, "--group", group)).status == 0
+    table = Path("sessions/participants.tsv")
+    table.write_text("participant_id;group\nsub-01;Odpočatí\nsub-02;1\n", encoding="cp1250")
+    assert groups() == ["odpočatí", "01"] and eegrun("status").status == 0
+    table.write_text("participant_id;group\nsub-01;odpo?atí\nsub-02;1\n", encoding="cp1252")
+    assert "group `odpo?atí`" in eegrun("measure").err and eegrun("status").status == 1
+    table.unlink()
+    next(Path("sessions/sub-01").rglob("*events.tsv")).write_text("", encoding="utf-8")
+    assert (done := eegrun("status")).status == 1 and "events.tsv" in done.err
+
+
 def test_simulated_subjects_differ_in_their_keys_and_signal_under_one_seed(eegrun):
     text = "conditions: {a: {show: fixation}}\nsteps: [{trials: [a], repeat: 3, duration: 1s, keys: [space]}]"
     Path("keys.yaml").write_text(text, encoding="utf-8")

@@ -9,7 +9,7 @@ from runner.protocols.ordering import subject_row
 from runner.protocols.studies.plan import StudyPlan
 from runner.session.study.progress import study_progress, subject_progress
 from runner.storage.dataset import Dataset
-from runner.storage.studies import Allocation, participation
+from runner.storage.studies import Allocation, group_among, participation
 from runner.storage.subjects import Subject
 
 
@@ -39,9 +39,8 @@ def allocate(dataset: Dataset, plan: StudyPlan, subject: Subject, simulated: boo
 
 
 def _known_group(plan: StudyPlan, typed: str, fix: str) -> str:
-    for group in plan.groups:
-        if group.casefold() == typed.strip().casefold():
-            return group
+    if (group := group_among(typed.strip(), plan.groups)) in plan.groups:
+        return group
     near = suggest(typed, plan.groups) or "Write `groups: [a, b]` in the study's file."
     raise InputError(f"The study has no group `{typed}`.", f"{near} {fix}")
 

@@ -11,7 +11,7 @@ from runner.session.resuming import Interrupted, unfinished_runs
 from runner.storage.bids.names import bids_label
 from runner.storage.bids.stored_run import StoredRun
 from runner.storage.dataset import Dataset
-from runner.storage.studies import Allocation, Participation, PartNote, participation
+from runner.storage.studies import Allocation, Participation, PartNote, group_among, participation
 from runner.storage.subjects import Subject
 
 State = Literal["done", "skipped", "interrupted", "missing"]
@@ -104,7 +104,7 @@ def allocation_of(subject: Subject, record: Participation, plan: StudyPlan, simu
     if allocation is None:
         return None
     group = subject.group or allocation.group
-    group = next((name for name in plan.groups if name.casefold() == (group or "").casefold()), group)
+    group = group and group_among(group, plan.groups)
     return allocation.model_copy(update={"group": group if plan.groups else None})
 
 

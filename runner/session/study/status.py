@@ -15,7 +15,7 @@ from runner.session.study.changes import past_changes, pending_changes
 from runner.session.study.progress import PartProgress, SubjectProgress, VisitProgress, study_progress
 from runner.storage.bids.names import free_code
 from runner.storage.dataset import Dataset
-from runner.storage.studies import require_same_study, study_file, study_history
+from runner.storage.studies import require_same_study, stray_groups, study_file, study_history
 
 if TYPE_CHECKING:
     from runner.results.result import Result
@@ -129,6 +129,7 @@ def read_status(dataset: Dataset, file: str | Path | None = None) -> StudyStatus
         return None
     plan = study.plan if study else versions[-1].plan
     subjects, pending = study_progress(dataset, plan, faults), pending_changes(dataset, plan)
+    faults += stray_groups(dataset, plan.groups)
     visits = [(each, each.visit_today(dataset)) for each in subjects if not each.refuses]
     today = [(each, visit) for each, visit in visits if visit and visit.due]
     today.sort(key=lambda pair: at.timestamp() if (at := pair[1].last_started) else 0.0, reverse=True)

@@ -8,6 +8,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from runner.core.encodings import LEGACY, guess_encoding
 from runner.core.errors import RunnerError
 from runner.core.files import remove_tree, write_atomically
 from runner.formats.bids_events import BidsTable, Row, cell_number, read_table
@@ -15,7 +16,7 @@ from runner.storage.bids.kept_versions import keep_version
 from runner.storage.bids.names import bids_label, lookalike
 from runner.storage.bids.tsv import format_tsv, is_as_written
 from runner.storage.documents import format_json
-from runner.storage.subjects import TRAITS, Subject
+from runner.storage.subjects import TRAITS, Subject, read_record
 
 PARTICIPANTS = "participants.tsv"
 ID = "participant_id"
@@ -43,7 +44,11 @@ _INITIALS = {trait: {level[0]: level for level in _MEANINGS[trait]["Levels"]} fo
 
 def read_participants(root: Path) -> BidsTable:
     path = root / PARTICIPANTS
-    return read_table(path, COLUMNS) if path.exists() else BidsTable(path, [], {})
+    if not path.exists():
+        return BidsTable(path, [], {})
+    is_legacy = guess_encoding(path.read_bytes()) == LEGACY
+    records = map(read_record, root.glob("sourcedata/sub-*/")) if is_legacy else ()
+    return read_table(path, COLUMNS, {record.group for record in records if record.group})
 
 
 def is_row_of(row: Row, label: str) -> bool:
