@@ -106,6 +106,12 @@ def test_public_recordings_score_as_documented(test_data):
     assert np.mean([score(runs, window_s=(1, 5), channels=("Oz",)).accuracy for runs in subjects]) >= 0.69
 
 
+def test_close_targets_on_one_electrode_and_one_locked_second_score_as_documented(test_data):
+    subjects = public_subjects(test_data, "ssvep_avi").values()
+    assert np.mean([score(runs, window_s=(0, 16), split_s=4).accuracy for runs in subjects]) >= 0.75
+    assert score(public_subjects(test_data, "ssvep_cyton_led")["sub-01"], window_s=(0.14, 1.14)).accuracy >= 0.5
+
+
 def test_a_real_subject_with_no_response_and_shuffled_labels_are_at_chance(test_data):
     subjects = public_subjects(test_data, "ssvep_muse")
     responding = subjects["sub-01"][:2]
