@@ -1,7 +1,7 @@
 """All that a plug-in needs. Later releases keep the names in `__all__` working; docs/plugins.md explains them."""
 
 from runner.core.arrays import FloatArray, IntArray
-from runner.core.canvas import Canvas, Moment, Point, Rgb
+from runner.core.canvas import Canvas, Moment, Point, Rgb, probability_key
 from runner.core.chart import Chart, Curve, DetailTable, SpectrumRequest
 from runner.core.clock import Clock
 from runner.core.errors import InputError, RunnerError
@@ -96,5 +96,6 @@ __all__ = [
     "TrialSet",
     "Visual",
     "label_key",
+    "probability_key",
     "shade",
 ]

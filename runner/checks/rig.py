@@ -7,6 +7,7 @@ from pathlib import Path
 
 from runner.checks.appearance import check_appearance
 from runner.checks.findings import Finding, Locator, Weight, place_of
+from runner.checks.free_steps import check_free_steps
 from runner.checks.method import check_method
 from runner.checks.targets import check_targets
 from runner.core.angles import Viewing
@@ -57,6 +58,7 @@ def inspect(plan: Plan, rig: RigFacts, protocol: Protocol | None = None) -> list
         *_chains(plan, rig, where),
         *check_targets(settings, refresh_hz, rig.rate_hz, rig.mains_hz, where),
         *check_method(plan, settings, where),
+        *check_free_steps(settings, where),
     ]
     return list(dict.fromkeys(findings))
 

@@ -136,6 +136,8 @@ def _progress_line(view: RunView) -> str:
         return f"{view.step.kind.capitalize()}: {view.step.text or format_duration(view.step.longest_s)}"
     if view.step.types and view.step.free:
         return f"Typed: {view.typed}"
+    if view.step.steers and view.commands:
+        return f"Decision {view.commands_total}: {view.commands[-1]}"
     if view.phase != "main":
         return ""
     line = f"Trial {min(view.trials_done + 1, view.trials_total)} of {view.trials_total}: {view.step.label}"

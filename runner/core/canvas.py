@@ -11,6 +11,11 @@ Point = tuple[float, float]
 Rgb = tuple[int, int, int]
 
 
+def probability_key(label: str) -> str:
+    """The name of the decoder's output in `Moment.values`, beside those of the chains."""
+    return f"P({label})"
+
+
 class Moment(NamedTuple):
     """One frame of a trial."""
 

@@ -26,6 +26,8 @@ class ScoreSettings(Stored):
     codes: dict[str, str] = {}
     """One cycle of `0` and `1` by label, as shown from the trial's onset."""
     bit_rate_hz: float | None = None
+    free_confidence: float | None = None
+    """For a decision in free control and free spelling; None is the usual one."""
     options: dict[str, Any] = {}
     """The paradigm's own keys, as its `options` model takes them."""
 

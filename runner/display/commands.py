@@ -58,7 +58,7 @@ class ShowAnswer(Stored):
 
 
 class Live(Stored):
-    """The present output of the feedback chains, by name."""
+    """The present output of the feedback chains, and of the decoder, by name."""
 
     kind: Literal["live"] = "live"
     values: dict[str, float] = {}
@@ -70,6 +70,13 @@ class Steer(Stored):
     """Move the cursor one step by a decision such as `left`, or with None put it back in the centre."""
 
     kind: Literal["steer"] = "steer"
+    label: str | None = None
+
+
+class Attend(Stored):
+    """The simulated subject looks at this condition's flicker, or with None at no flicker."""
+
+    kind: Literal["attend"] = "attend"
     label: str | None = None
 
 
@@ -101,5 +108,5 @@ class Clear(Stored):
 
 
 Command = Annotated[
-    Open | Play | EndMain | ShowAnswer | Live | Steer | Press | Alert | Clear, Field(discriminator="kind")
+    Open | Play | EndMain | ShowAnswer | Live | Steer | Attend | Press | Alert | Clear, Field(discriminator="kind")
 ]

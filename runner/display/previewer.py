@@ -102,7 +102,7 @@ class Previewer:
     def _pretend(self, report: Frames) -> None:
         step = self._plan.steps[self._queued[report.attempt]]
         elapsed_s = (report.t - self._onset_ns) / NS_PER_S
-        if step.chains:
+        if step.chains or self._plan.followed_labels(step):
             share = (1 - math.cos(math.tau * elapsed_s / _SWEEP_S)) / 2
             attempt = ShownAttempt(report.attempt, step, self._plan.stimuli_of(step))
             self.inbox.put(Live(values=attempt.chain_values(share)))

@@ -133,6 +133,8 @@ class Scoring(Options):
     """Cut each trial into pieces of this length, and score each."""
     labels: Several[str] = ()
     """The conditions to score, where others are only recorded; by default all."""
+    free_confidence: Annotated[Fraction, Field(ge=0.5, lt=1)] | None = None
+    """How sure a decision in a free step must be; by default 0.999. Lower is quicker, and less quiet at rest."""
 
 
 class WrittenStep(Options):

@@ -205,6 +205,11 @@ class Plan(Stored):
             for label in step.shown
         }
 
+    def followed_labels(self, step: Step) -> tuple[str, ...]:
+        """The classes whose probabilities a trial shows."""
+        shown = (stimulus for stimuli in self.stimuli_of(step).values() for stimulus in stimuli)
+        return tuple(label for stimulus in shown if (label := getattr(stimulus, "followed_label", None)))
+
     def all_stimuli(self) -> Iterator[Stimulus]:
         """Every stimulus that some trial presents."""
         for label in dict.fromkeys(label for step in self.steps for label in step.shown):

@@ -45,6 +45,7 @@ def read_score(node: Node, steps: tuple[Item, ...], parts: SharedParts) -> Score
         window_s=_window(scoring, node, steps, parts),
         split_s=scoring.split,
         labels=tuple(dict.fromkeys(scoring.labels)),
+        free_confidence=scoring.free_confidence,
         options=options.model_dump(mode="json", by_alias=True, exclude_defaults=True) if options else {},
     )
 

@@ -14,6 +14,7 @@ from runner.scoring.auc import weigh_odds
 from runner.scoring.decoder import Answer, Decoder, Selection, Setup
 from runner.scoring.live import Calibration, Decision
 from runner.scoring.rules import ScoringRules
+from runner.scoring.self_paced import SelfPacing
 from runner.scoring.statistics import weigh
 from runner.scoring.trial_set import TrialSet, chosen_method, cut, prepare_trial_set, select
 from runner.scoring.trials import SLACK_S
@@ -26,7 +27,7 @@ _TOO_FEW = "There are too few trials to tell whether the calibration works. Reco
 
 
 class CuedDecoder:
-    """A `SelectionDecoder` that keeps the samples of the open trial and shows them to the paradigm's decoder."""
+    """A `PosteriorDecoder` that keeps the samples of the open trial and shows them to the paradigm's decoder."""
 
     def __init__(
         self,
@@ -56,10 +57,20 @@ class CuedDecoder:
         self._marks: list[tuple[int, tuple[str, ...]]] = []
         self._ended: Selection | None = None
         """The last one. The decoder learns from it when the next begins, so that its answer does not wait."""
+        self._pacing: SelfPacing | None = None
+        """If the open selection is self-paced."""
 
     @property
     def stops_early(self) -> bool:
         return self._decoder is not None and self._decoder.stops_early
+
+    @property
+    def has_posterior(self) -> bool:
+        return self._decoder is not None and type(self._decoder).posterior is not Decoder.posterior
+
+    @property
+    def is_hopeless(self) -> bool:
+        return self._pacing is not None and self._pacing.is_hopeless
 
     def calibrate(self, recordings: list[Recording]) -> Calibration:
         if not recordings:
@@ -77,7 +88,7 @@ class CuedDecoder:
             return Calibration(False, f"{error.cause} {error.fix}".strip())
         self._ended = None
         self._rows = [self._channels.index(name) for name in trial_set.setup.channels]
-        self._setup = replace(self._setup, start_s=trial_set.setup.start_s)
+        self._setup = replace(self._setup, start_s=trial_set.setup.start_s, labels=trial_set.setup.labels)
         return self._judge(trial_set)
 
     def _as_plain_run(self, recording: Recording) -> Recording:
@@ -123,8 +134,23 @@ class CuedDecoder:
     def begin(self, onset: int, stop_early: bool) -> None:
         if self._ended and self._decoder:
             self._decoder.learn(self._ended)
-        self._onset, self._marks, self._ended = onset, [], None
+        self._onset, self._marks, self._ended, self._pacing = onset, [], None, None
         self._next_look = self._start(onset) + self._samples(self._paradigm.shortest_window_s) if stop_early else None
+
+    def begin_self_paced(self, onset: int) -> None:
+        self.begin(onset, stop_early=True)
+        self._pacing = SelfPacing(self._settings.free_confidence, self._paradigm.rest_label(self._setup.labels))
+
+    def probabilities(self) -> dict[str, float]:
+        if self._onset is None or self._decoder is None:
+            return {}
+        onset, stop = self._onset, self._pushed
+        if recent_s := self._paradigm.recent_s:
+            onset = stop - self._samples(recent_s) - self._samples(self._setup.start_s)
+        is_long_enough = stop - self._start(onset) >= self._samples(self._paradigm.shortest_window_s)
+        selection = self._selection(onset, stop) if is_long_enough else None
+        posterior = selection and self._decoder.posterior(selection)
+        return dict(zip(posterior.labels, posterior.probabilities.tolist(), strict=True)) if posterior else {}
 
     def mark(self, sample: int, items: tuple[str, ...]) -> None:
         self._marks.append((sample, items))
@@ -136,6 +162,9 @@ class CuedDecoder:
         stop = min(end, self._pushed, self._last(onset))
         if stop - self._start(onset) < max(2, self._samples(self._paradigm.shortest_window_s - SLACK_S)):
             return None
+        if self._pacing:
+            self._ended = None if self._pacing.is_idle else self._selection(onset, stop)
+            return None
         self._ended = self._selection(onset, stop)
         return _decision(self._decoder.predict_selection(self._ended), stop) if self._ended else None
 
@@ -146,10 +175,16 @@ class CuedDecoder:
             stop = self._next_look
             self._next_look += max(1, self._samples(STEP_S))
             selection = self._selection(self._onset, stop)
-            if selection and (decision := _decision(self._decoder.predict_selection_early(selection), stop)):
+            if selection and (decision := _decision(self._early_answer(self._decoder, selection, stop), stop)):
                 self._onset, self._ended = None, selection
                 return decision
         return None
+
+    def _early_answer(self, decoder: Decoder, selection: Selection, stop: int) -> Answer | None:
+        if self._pacing is None:
+            return decoder.predict_selection_early(selection)
+        posterior = decoder.posterior(selection)
+        return self._pacing.look(posterior, stop / self._setup.rate_hz) if posterior else None
 
     def _selection(self, onset: int, stop: int) -> Selection | None:
         """The trial so far, or None if it holds no signal."""
@@ -187,7 +222,7 @@ class CuedDecoder:
     def _last(self, onset: int) -> int:
         if self._marks and self._paradigm.response_s:
             return self._marks[-1][0] + self._response()
-        window_s = self._settings.window_s
+        window_s = None if self._pacing else self._settings.window_s
         return onset + self._samples(window_s[1]) if window_s else self._pushed
 
 

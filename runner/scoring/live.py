@@ -62,6 +62,25 @@ class SelectionDecoder(LiveDecoder, Protocol):
         """The open trial has a mark at this sample. Marks come in order."""
 
 
+@runtime_checkable
+class PosteriorDecoder(SelectionDecoder, Protocol):
+    """A live decoder that may know how probable each label is."""
+
+    @property
+    def has_posterior(self) -> bool:
+        """Only then do the other methods apply."""
+
+    @property
+    def is_hopeless(self) -> bool:
+        """Whether the open self-paced selection has shown that the subject attends to nothing."""
+
+    def begin_self_paced(self, onset: int) -> None:
+        """In place of `begin`, where nobody asked the subject for anything."""
+
+    def probabilities(self) -> dict[str, float]:
+        """Of each label at this moment of the open trial, for feedback. Empty while it cannot say."""
+
+
 def make_live_decoder(
     settings: ScoreSettings, channels: tuple[str, ...], rate_hz: float, mains_hz: float | None
 ) -> LiveDecoder:

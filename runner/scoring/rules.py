@@ -45,6 +45,12 @@ class ScoringRules(ABC):
     """
     is_judged_by_auc: bool = False
     """Whether its answers to selections without marks have `log_odds`. Accuracy says little where a class is rare."""
+    free_methods: tuple[str, ...] | None = None
+    """Those that can stay quiet in a free step, as their decoders have a `posterior`. None leaves it unchecked."""
+    shortest_free_s: float = 0.0
+    """A free step needs this long to come to a decision."""
+    recent_s: float | None = None
+    """Where a decoder needs no onset, a bar follows this much of the latest signal, and not the whole trial."""
 
     @abstractmethod
     def decoder(self, setup: Setup) -> Decoder:
@@ -73,6 +79,14 @@ class ScoringRules(ABC):
         if len(settings.labels) < 2:
             held = f"only `{settings.labels[0]}`" if settings.labels else "none"
             return [(None, f"Scoring needs at least two classes, but there is {held}.", "Add trials of another class.")]
+        return []
+
+    def rest_label(self, labels: Sequence[str]) -> str | None:
+        """The class that means no command in a free step, for a `posterior` whose labels leave no other way out."""
+        return None
+
+    def free_faults(self, settings: ScoreSettings, has_marks: bool) -> list[Fault]:
+        """Why a free step could not tell rest from a command with these classes."""
         return []
 
     def default_start_s(self, settings: ScoreSettings, trial_s: float) -> float:

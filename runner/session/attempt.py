@@ -11,6 +11,8 @@ from runner.protocols.plan import Step
 class Attempt:
     number: int
     step: Step
+    followed: tuple[str, ...] = ()
+    """The classes whose probabilities it shows."""
     phase: Phase | None = None
     """None while it waits in the display's queue."""
     phase_ns: int = 0

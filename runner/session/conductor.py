@@ -8,15 +8,16 @@ from runner.acquisition.recorder import Failed, Trouble, disk_trouble
 from runner.core.clock import Clock, to_ns
 from runner.core.errors import RunnerError
 from runner.core.recording import Event
-from runner.display.commands import Alert, Clear, Command, Open, Play, Steer
+from runner.display.commands import Alert, Clear, Command, Live, Open, Play, Steer
 from runner.display.stops import STOPS
 from runner.protocols.plan import Plan, Step
 from runner.protocols.staging import at_refresh
 from runner.scoring.live import Calibration
 from runner.session.alarms import ChannelWatcher, ComputerWatcher
 from runner.session.averages import GrowingAverages, shows_averages
+from runner.session.decoding.feedback import DecoderFeedback
 from runner.session.decoding.live import LiveDecoding
-from runner.session.decoding.worker import Answered
+from runner.session.decoding.worker import Answered, Leaning
 from runner.session.engine import Engine
 from runner.session.feedback import Feedback
 from runner.session.folder_watcher import FolderWatcher
@@ -86,6 +87,7 @@ class Conductor:
         self._folder = folder
         self._computer = ComputerWatcher(parts.clock)
         self._feedback = Feedback({}, parts.live_signal)
+        self._decoder_feedback = DecoderFeedback()
         self._feedback_due_ns = self._asked_ns = 0
         self._decoding: LiveDecoding | None = None
         self._window_is_open = self._prepared = False
@@ -291,6 +293,8 @@ class Conductor:
         for result in self._decoding.results() if self._decoding else ():
             if isinstance(result, Answered):
                 self.engine.decide(result.attempt, result.label, result.confidence)
+            elif isinstance(result, Leaning):
+                self._decoder_feedback.follow(result)
             elif isinstance(result, Calibration):
                 self.engine.calibrated(result)
                 if not result.good:
@@ -303,10 +307,13 @@ class Conductor:
 
     def _drive_feedback(self) -> None:
         attempt, now_ns = self.engine.present, self.parts.clock.now_ns()
-        if not (attempt and attempt.phase == "main" and attempt.step.chains):
+        if not (attempt and attempt.phase == "main" and (attempt.step.chains or attempt.followed)):
+            if self.feedback_values.keys() - self.engine.plan.chains.keys():
+                self._send(Live())  # The decoder's output belongs to its trial alone.
             self.feedback_values = {}
         elif now_ns >= self._feedback_due_ns:
             live = self._feedback.live(attempt.step.chains)
+            live = live.model_copy(update={"values": live.values | self._decoder_feedback.values(attempt)})
             self.feedback_values, self._feedback_due_ns = live.values, now_ns + _FEEDBACK_EVERY_NS
             self._send(live)
 

@@ -76,6 +76,8 @@ class Engine:
         """Those that reached the screen, in order."""
         self.speller = Speller(plan, self.trials, lambda: signal.rate_hz)
         self.dropped_frames = 0
+        self.commands: list[str] = []
+        """The decisions of free control so far."""
         self._fitting = False
         self._unjudged: list[Attempt] = []
         self._unanswered: dict[int, Attempt] = {}
@@ -110,7 +112,7 @@ class Engine:
 
     def _play(self, step: Step) -> None:
         self._attempts += 1
-        self.playing.append(Attempt(self._attempts, step))
+        self.playing.append(Attempt(self._attempts, step, self.plan.followed_labels(step)))
         label, typed = (step.label, step.typed) if step.types else (None, None)
         self._send(Play(attempt=self._attempts, step=step.index, label=label, typed=typed))
         self._journal(entries.Queued(t=self._clock.now_ns(), attempt=self._attempts, step=step.index))
@@ -237,6 +239,7 @@ class Engine:
             if attempt.step.until == "decision":
                 self._send(EndMain(attempt=attempt.number))
         elif self.present and self.present.step.steers:
+            self.commands.append(label)
             self._send(Steer(label=label))
 
     def calibrated(self, result: Calibration) -> None:

@@ -17,6 +17,7 @@ from runner.session.autopilot import SimulatedFingers, StandInOperator
 from runner.session.conductor import Conductor
 from runner.session.folder_watcher import FolderWatcher
 from runner.session.request import RunRequest
+from runner.session.simulated_gaze import SimulatedGaze
 from runner.session.start_up import begin_run, check_request, give_back, is_simulated
 from runner.session.view import RunEnd, RunView
 from runner.session.view_builder import view_of
@@ -48,7 +49,7 @@ class Run:
         self._done = threading.Event()
         self._resources = ExitStack()
         self._conductor: Conductor | None = None
-        self._stand_ins: list[StandInOperator | SimulatedFingers] = []
+        self._stand_ins: list[StandInOperator | SimulatedFingers | SimulatedGaze] = []
         self._outcome = RunEnd("interrupted", None)
         self._closing = False
 
@@ -92,7 +93,9 @@ class Run:
             raise explain_os_error(error) from error
         self.live_signal, self.key, self._threaded = parts.live_signal, self._folder.key, threaded
         self._stand_ins += [StandInOperator(conductor, self.simulated)] if request.unattended else []
-        self._stand_ins += [SimulatedFingers(conductor, str(self.key))] if self.simulated else []
+        self._stand_ins += (
+            [SimulatedFingers(conductor, str(self.key)), SimulatedGaze(conductor)] if self.simulated else []
+        )
         self._conductor = conductor
         if threaded:
             threading.Thread(target=self._run, name="session", daemon=True).start()

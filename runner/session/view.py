@@ -70,6 +70,9 @@ class RunView:
     live_score: LiveScore = LiveScore()
     typed: str | None = None
     """The line of the latest speller step, as it stands."""
+    commands: tuple[str, ...] = ()
+    """The latest decisions of free control."""
+    commands_total: int = 0
     averages: Chart | None = None
     """Of the evoked responses so far, where the protocol is about them. It is the same object until they change."""
     markers: tuple[Marker, ...] = ()

@@ -52,6 +52,8 @@ def view_of(conductor: Conductor) -> RunView:
         alarms=(*conductor.troubles.values(), *conductor.channels.alarms.values(), *parts.sending.alarms.values()),
         live_score=_live_score(engine.trials),
         typed=as_text(engine.speller.line(typing)) if typing else None,
+        commands=tuple(engine.commands[-_UPCOMING:]),
+        commands_total=len(engine.commands),
         averages=conductor.averages.chart if conductor.averages else None,
         markers=tuple(Marker(round(a.onset), engine.told(a.step).label) for a in engine.trials[-_MARKERS:]),
         quality=conductor.channels.quality,

@@ -14,7 +14,7 @@ _TICK_COLOUR = (110, 110, 110)
 
 
 class Cursor(Visual):
-    """A dot that moves one step with each decision `left`, `right`, `up` or `down`."""
+    """A dot that moves one step with each decision `left`, `right`, `up` or `down`, or `left_hand` or `right_hand`."""
 
     show: Literal["cursor"] = "cursor"
     size: Length = 0.06
@@ -25,7 +25,7 @@ class Cursor(Visual):
     """How many steps it can go to either side."""
 
     def steered(self, place: tuple[int, int], label: str) -> tuple[int, int]:
-        dx, dy = DIRECTIONS.get(label_key(label), (0, 0))
+        dx, dy = DIRECTIONS.get(label_key(label).removesuffix("hand"), (0, 0))
         x, y = place[0] + dx, place[1] + dy
         return (x, y) if max(abs(x), abs(y)) <= self.reach and abs(self.position[1] + y * self.step) < 0.5 else place
 

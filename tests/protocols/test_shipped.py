@@ -42,7 +42,7 @@ def test_the_catalog_says_which_protocols_flicker_and_the_demo_is_short():
     listings = {listing.name: listing for listing in shipped_protocols()}
     flickering = {"cvep", "cvep-classic", "demo", "ssvep", "ssvep-classic", "ssvep-targets"}
     flickering |= {"cvep-speller", "ssvep-speller", "p300-speller"} & listings.keys()
-    flickering |= {"ssvep-own", "ssvep-scan"}
+    flickering |= {"ssvep-own", "ssvep-scan", "ssvep-cursor"}
     assert {name for name, listing in listings.items() if listing.flickers} == flickering
     assert all(listing.title and listing.description for listing in listings.values())
     assert listings["demo"].length_s < 60

@@ -7,6 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from runner.core.labels import label_key
 from runner.devices.sim.background import MentalState
 from runner.devices.sim.evoked import Evoked
 from runner.devices.sim.head import Head
+from runner.devices.sim.steering import wish_at
 from runner.protocols.plan import Plan, Step
 
 _LOOK_UV = 110.0
@@ -51,6 +53,8 @@ class Conduct:
         self._eyes_closed = False
         self._next_blink = self._samples(rng.exponential(_BLINK_EVERY_S))
         self._next_look: int | None = None
+        self._steering: tuple[Step, int] | None = None
+        """The free trial that it steers by its state, with its onset."""
         self.state = MentalState()
 
     def begin(self, step: Step, onset: int) -> None:
@@ -59,6 +63,10 @@ class Conduct:
         self.state = self._state_for(step)
         if step.spelling:
             self.state, self._eyes_closed = MentalState(), False
+        elif step.free and self._flickers(step):
+            pass
+        elif step.free and self._commands:
+            self._steering = step, onset
         elif step.free:
             self._next_look = onset + self._samples(1.0)
         elif side := self._side_to_look(step):
@@ -69,8 +77,24 @@ class Conduct:
             self._notice(step, onset)
 
     def end(self) -> None:
-        self._next_look = None
+        self._next_look = self._steering = None
         self.state = self.state if self._eyes_closed else MentalState()
+
+    @cached_property
+    def _commands(self) -> dict[str, Step]:
+        """The mental states that it was taught beside rest. Looks and blinks are none."""
+        taught = {step.label: step for step in (self._plan.trials if self._plan else ()) if step.role == "calibrate"}
+        if any(map(self._side_to_look, taught.values())):
+            return {}
+        return {label: step for label, step in taught.items() if self._state_for(step) not in (MentalState(), _RELAXED)}
+
+    def _steer(self, step: Step, elapsed_s: float) -> None:
+        assert self._plan
+        wish = wish_at(self._plan, step, list(self._commands), elapsed_s)
+        taught = (each for each in self._plan.trials if each.role == "calibrate" and each.label not in self._commands)
+        meant = self._commands.get(wish or "") or next(taught, None)
+        self._eyes_closed = meant is not None and "closed" in label_key(meant.label)
+        self.state = self._state_for(meant) if meant else MentalState()
 
     def _flickers(self, step: Step) -> bool:
         """The response to that comes from its light alone."""
@@ -86,7 +110,7 @@ class Conduct:
 
     def _state_for(self, step: Step) -> MentalState:
         label = label_key(step.label)
-        if self._eyes_closed:
+        if "closed" in label:
             return MentalState(alpha=2.8)
         if self._fed_back == {step.label}:
             return _RELAXED
@@ -102,6 +126,8 @@ class Conduct:
         return _BUSY[others.index(step.label) % len(_BUSY)]
 
     def make(self, start: int, end: int) -> FloatArray | float:
+        if self._steering:
+            self._steer(self._steering[0], (start - self._steering[1]) / self._rate_hz)
         if self._next_blink < end:
             if not self._eyes_closed:
                 self._blink(max(self._next_blink, start))

@@ -25,7 +25,7 @@ class ShownAttempt:
         self.step = step
         self.by_label = by_label
         self.stimuli = [stimulus for stimuli in by_label.values() for stimulus in stimuli]
-        self.attended = next((own for own in by_label.get(step.label, ()) if own.flickers), None)
+        self.attend(step.label)
         self.phases_left = deque(step.phases.items())
         self.first_phase = self.phases_left[0][0]
         self.onset_ns: int | None = None
@@ -53,6 +53,9 @@ class ShownAttempt:
         self.key, self.reaction_s = key, (t_ns - self.onset_ns) / NS_PER_S
         self.main_is_ended |= self.step.until == "key"
         return True
+
+    def attend(self, label: str | None) -> None:
+        self.attended = next((own for own in self.by_label.get(label or "", ()) if own.flickers), None)
 
     def steer(self, label: str | None) -> None:
         places = (stimulus.steered(self.cursor, label) for stimulus in self.stimuli) if label else ()

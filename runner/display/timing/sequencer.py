@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 
 from runner.core.angles import Viewing
 from runner.display.answer_sheet import AnswerSheet, Click
-from runner.display.commands import Clear, Command, EndMain, Live, Play, Press, ShowAnswer, Steer
+from runner.display.commands import Attend, Clear, Command, EndMain, Live, Play, Press, ShowAnswer, Steer
 from runner.display.timing.attempt import ShownAttempt, ShownPhase
 from runner.display.timing.frame_log import FrameLog
 from runner.display.timing.pacing import Flip, Slot
@@ -74,6 +74,8 @@ class Sequencer:
                 self._values = command.values
             case Steer() if self.attempt:
                 self.attempt.steer(command.label)
+            case Attend() if self.attempt:
+                self.attempt.attend(command.label)
             case Press():
                 self.press(command.key, now_ns)
             case Clear():

@@ -7,6 +7,7 @@ from runner.core.chart import SpectrumRequest
 from runner.core.score_settings import ScoreSettings
 from runner.scoring.decoder import Decoder, Setup
 from runner.scoring.paradigm import ALPHA_BAND, Paradigm
+from runner.scoring.rules import Fault, label_key
 from runner.scoring.score import Score
 
 DESCRIPTIONS = {
@@ -30,6 +31,9 @@ class Bands(Paradigm):
         "Check that the electrodes touch the skin and lie over the areas that the task uses (C3 and C4 for imagined "
         "movement). Mental states differ little, and in some people not at all; practice and more trials help."
     )
+    free_methods: tuple[str, ...] = method_names
+    shortest_free_s = 5.0
+    recent_s = 2.0
 
     def decoder(self, setup: Setup) -> Decoder:
         from runner.paradigms.bands import spectral, standard
@@ -46,6 +50,16 @@ class Bands(Paradigm):
     def rows(self, setup: Setup) -> Sequence[int]:
         """The channels that its decoders use."""
         return range(len(setup.channels))
+
+    def rest_label(self, labels: Sequence[str]) -> str | None:
+        return next((label for label in labels if label_key(label) == "rest"), None)
+
+    def free_faults(self, settings: ScoreSettings, has_marks: bool) -> list[Fault]:
+        if self.rest_label(settings.labels):
+            return []
+        cause = "Mental states can be free only with a calibrated `rest` class, or doing nothing would give commands."
+        fix = "Calibrate a condition called `rest` too. With `calibration: saved`, list all classes in `score: labels`."
+        return [(None, cause, fix)]
 
     def default_start_s(self, settings: ScoreSettings, trial_s: float) -> float:
         """The first moment holds the response to the cue, and not yet the state."""

@@ -63,6 +63,8 @@ class Cvep(Paradigm):
     takes_codes = True
     spells_by = ("code",)
     shows_averages = False
+    free_methods = ("reconvolution", "stopping", *UNCALIBRATED_METHODS)
+    shortest_free_s = 2.0
 
     def decoder(self, setup: Setup) -> Decoder:
         from runner.paradigms.cvep.template import Templates

@@ -42,6 +42,7 @@ class Erp(Paradigm):
     shortest_window_s = 0.1
     response_s = (0.0, 0.8)
     is_judged_by_auc = True
+    shortest_free_s = 4.0
     spells_by = ("flash",)
 
     def decoder(self, setup: Setup) -> Decoder:
@@ -58,6 +59,10 @@ class Erp(Paradigm):
         if settings.split_s:
             return [(None, "An evoked response cannot be cut into pieces.", "Leave `split` out, and set the `window`.")]
         return super().faults(settings)
+
+    def free_faults(self, settings: ScoreSettings, has_marks: bool) -> list[Fault]:
+        cause = "An evoked response needs a stimulus to follow, so the subject cannot give one at their own pace."
+        return [] if has_marks else [(None, cause, "Use `role: test`, or a `spell` step with `by: flash`.")]
 
     def can_train(self, setup: Setup, labels: Sequence[str]) -> bool:
         """A speller learns from flashes, so most of its items need never be cued."""

@@ -46,6 +46,7 @@ class Eyes(Bands):
     )
     labelling = f"Labels are `{OPEN}` and `{CLOSED}`."
     shows_averages = False
+    free_methods = tuple(name for name in method_names if name != "alpha")
 
     def decoder(self, setup: Setup) -> Decoder:
         if setup.method == "alpha":
@@ -56,6 +57,9 @@ class Eyes(Bands):
 
     def rows(self, setup: Setup) -> Sequence[int]:
         return hindmost_rows(setup.channels)
+
+    def rest_label(self, labels: Sequence[str]) -> str | None:
+        return next((label for label in labels if _state(label) == OPEN), None)
 
     def recognises(self, labels: Sequence[str]) -> bool:
         return any(_state(label) for label in labels)

@@ -63,6 +63,8 @@ class Ssvep(Paradigm):
     needs_targets = True
     spells_by = ("flicker",)
     shows_averages = False
+    free_methods = ("fusion", "wcca", "phase")
+    shortest_free_s = 3.0
 
     def usual_method(self, settings: ScoreSettings) -> str:
         return "phase" if _have_phases(settings) else self.default_method

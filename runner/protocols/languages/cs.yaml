@@ -106,6 +106,22 @@ texts:
   - english: While you see an arrow, imagine the feeling of squeezing a ball in that hand. Do not move, nor look aside.
     translation: >-
       Dokud vidíte šipku, představujte si, že rukou na té straně mačkáte míček. Nehýbejte se a nedívejte se do stran.
+  - english: >-
+      While you see an arrow, imagine the feeling of squeezing a ball in that hand. At a circle, rest.
+      Do not move, nor look aside.
+    translation: |
+      Dokud vidíte šipku, představujte si, že rukou na té straně mačkáte míček. U kruhu odpočívejte.
+      Nehýbejte se a nedívejte se do stran.
+  - english: Go on in the same way. A bar now shows how well the computer reads you. Try to keep it above the line.
+    translation: >-
+      Pokračujte stejně. Sloupec teď ukazuje, jak dobře vám počítač rozumí. Snažte se ho udržet nad čarou.
+  - english: Move the dot as you like. Imagine squeezing one hand to move it that way. Rest to keep it still.
+    translation: >-
+      Pohybujte tečkou, jak chcete. Když si představíte stisk jedné ruky, posune se na tu stranu. Když odpočíváte, stojí.
+  - english: Move the dot as you like. Keep your eyes on a square to move it that way. Look at the dot to rest.
+    translation: >-
+      Pohybujte tečkou, jak chcete. Když se díváte na čtverec, posouvá se na jeho stranu. Chcete-li si odpočinout,
+      dívejte se na tečku.
   - english: Look at the cross, and silently count the high tones.
     translation: Dívejte se na křížek a v duchu počítejte vysoké tóny.
   - english: When an arrow appears, press the key with the same arrow as fast as you can.

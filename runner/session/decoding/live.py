@@ -20,11 +20,11 @@ from runner.core.roles import Role, latest_calibration, needs_decoder
 from runner.core.score_settings import ScoreSettings
 from runner.dsp.gap_filling import GapFilling
 from runner.formats.gaps import hold_last_value
-from runner.scoring.live import Calibration, SelectionDecoder, make_live_decoder
+from runner.scoring.live import Calibration, PosteriorDecoder, SelectionDecoder, make_live_decoder
 from runner.scoring.rules import ScoringRules
 from runner.session.attempt import Attempt
 from runner.session.decoding.earlier_calibration import EarlierCalibration
-from runner.session.decoding.worker import Answered, DecodingWorker, TrialWindow
+from runner.session.decoding.worker import Answered, DecodingWorker, Leaning, TrialWindow
 
 
 @dataclass(frozen=True)
@@ -32,12 +32,12 @@ class DecoderFailed:
     cause: str
 
 
-Result = Answered | Calibration | DecoderFailed
+Result = Answered | Leaning | Calibration | DecoderFailed
 
 
 _USUAL_TRIAL_S = 4.0
 """Of a selection in free control, where no trial has shown how long they last."""
-_PATIENCE_S = 10.0
+PATIENCE_S = 10.0
 """For which a decoder that stops early may gather evidence in free control, before it starts anew."""
 
 
@@ -116,6 +116,8 @@ class LiveDecoding:
         window.stop_early = step.free or step.until == "decision"
         if step.free:
             window.forces = not (isinstance(self._decoder, SelectionDecoder) and self._decoder.stops_early)
+            window.is_self_paced = isinstance(self._decoder, PosteriorDecoder) and self._decoder.has_posterior
+        window.shows_leaning = bool(attempt.followed)
         if step.steers:
             self._repeat(window)
         elif step.free:  # a freely spelt letter is one selection, as a test is
@@ -146,8 +148,8 @@ class LiveDecoding:
 
     def _repeat(self, window: TrialWindow) -> None:
         """Say how the selections of a free trial follow each other."""
-        length_s = self._trial_s if window.forces else max(self._trial_s, _PATIENCE_S)
-        if self._settings.window_s and not self._rules.response_s:
+        length_s = self._trial_s if window.forces else max(self._trial_s, PATIENCE_S)
+        if self._settings.window_s and not (self._rules.response_s or window.is_self_paced):
             length_s = self._settings.window_s[1]
         window.longest = max(round(self._longest(length_s)), 1)
         codes, bit_rate_hz = self._settings.codes.values(), self._settings.bit_rate_hz

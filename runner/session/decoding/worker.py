@@ -10,10 +10,13 @@ import numpy as np
 from runner.core.arrays import FloatArray
 from runner.core.recording import MISSED, Event, Recording
 from runner.core.roles import Role
-from runner.scoring.live import Calibration, Decision, LiveDecoder, SelectionDecoder
+from runner.scoring.live import Calibration, Decision, LiveDecoder, PosteriorDecoder, SelectionDecoder
 
 _LEAD_S = 5
 """Of signal before a calibration's first trial, for filters to settle."""
+_CHECK_S = 2.0
+"""How often a self-paced selection is given up if it is hopeless."""
+_LEANING_S = 0.1
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,14 @@ class Answered:
     attempt: int | None
     label: str
     confidence: float | None = None
+
+
+@dataclass(frozen=True)
+class Leaning:
+    """How probable each label is during a trial, for a feedback bar."""
+
+    attempt: int
+    probabilities: dict[str, float]
 
 
 @dataclass
@@ -38,26 +49,41 @@ class TrialWindow:
     """Whether a selection that reaches its end is answered all the same."""
     cycle: float = 1.0
     """Those selections begin a whole number of these after the onset, so that a code is in step."""
+    is_self_paced: bool = False
+    """Whether the subject may be attending to nothing, and the decoder can tell."""
+    shows_leaning: bool = False
     marks: list[tuple[int, tuple[str, ...]]] = field(default_factory=list)
     begun: int | None = None
     """Where the selection that the decoder has open began."""
+    due: int = 0
+    """Where that selection of a free trial ends, unless it is self-paced and still has hope."""
     answered: bool = False
+
+    def in_step(self, earliest: int) -> int:
+        """The first sample from this one on at which a selection may begin."""
+        return self.onset + round(math.ceil((earliest - self.onset - 0.5) / self.cycle) * self.cycle)
 
     @property
     def selection_end(self) -> int | None:
         if self.role != "free" or self.begun is None:
             return self.end
-        return min(self.begun + self.longest, self.end or self.begun + self.longest)
+        return min(self.due, self.end or self.due)
 
 
 class DecodingWorker:
     """Several windows may be open at once. The decoder gets them one after another, each with its marks."""
 
     def __init__(
-        self, decoder: LiveDecoder, channels: tuple[str, ...], rate_hz: float, post: Callable[[Answered], None]
+        self,
+        decoder: LiveDecoder,
+        channels: tuple[str, ...],
+        rate_hz: float,
+        post: Callable[[Answered | Leaning], None],
     ) -> None:
         self._decoder, self._channels, self._post = decoder, channels, post
         self._takes_marks = decoder if isinstance(decoder, SelectionDecoder) else None
+        self._weighing = decoder if isinstance(decoder, PosteriorDecoder) else None
+        self._rate_hz, self._leaning_due = rate_hz, 0
         self._lead = round(_LEAD_S * rate_hz)
         self._pushed = 0
         self._windows: deque[TrialWindow] = deque()
@@ -97,8 +123,16 @@ class DecodingWorker:
                 self._route(decision)
             samples = samples[:, count:]
             self._advance()
+        self._lean()
         while not self._keeping and self._kept_from + self._kept[0].shape[1] < self._pushed - self._lead:
             self._kept_from += self._kept.popleft().shape[1]
+
+    def _lean(self) -> None:
+        window = self._windows[0] if self._windows else None
+        if window and window.shows_leaning and self._weighing and self._pushed >= self._leaning_due:
+            self._leaning_due = self._pushed + round(_LEANING_S * self._rate_hz)
+            if probabilities := self._weighing.probabilities():
+                self._post(Leaning(window.attempt, probabilities))
 
     def calibrate(
         self, earlier: list[Recording], trials: list[Event], rate_hz: float, mains_hz: float | None
@@ -127,6 +161,9 @@ class DecodingWorker:
             end = window.selection_end
             if end is None or end > self._pushed:
                 return
+            if window.role == "free" and end != window.end and self._goes_on(window):
+                window.due = self._next_check(window, end)
+                continue
             decision = self._decoder.finish(end) if window.role else None
             if window.role == "free" and end != window.end:
                 if decision and window.forces:
@@ -137,10 +174,22 @@ class DecodingWorker:
             if window.role in ("test", "practice") and not window.answered:
                 self._answer(window, decision if window.forces else None)
 
+    def _goes_on(self, window: TrialWindow) -> bool:
+        has_time = window.due - (window.begun or 0) < window.longest
+        return window.is_self_paced and has_time and self._weighing is not None and not self._weighing.is_hopeless
+
+    def _next_check(self, window: TrialWindow, after: int) -> int:
+        """Where the next selection could begin at once."""
+        return window.in_step(after + round(_CHECK_S * self._rate_hz))
+
     def _begin(self, window: TrialWindow, earliest: int) -> None:
-        cycles = math.ceil((earliest - window.onset - 0.5) / window.cycle)
-        window.begun = window.onset + round(cycles * window.cycle)
-        self._decoder.begin(window.begun, window.stop_early)
+        window.begun = window.in_step(earliest)
+        if window.is_self_paced and self._weighing:
+            window.due = self._next_check(window, window.begun)
+            self._weighing.begin_self_paced(window.begun)
+        else:
+            window.due = window.begun + window.longest
+            self._decoder.begin(window.begun, window.stop_early)
         window.marks = [(sample, items) for sample, items in window.marks if sample >= window.begun]
         if self._takes_marks:
             for sample, items in window.marks:

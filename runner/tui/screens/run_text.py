@@ -39,6 +39,9 @@ def doing(plan: Plan, view: RunView) -> list[Content]:
         coming = Content.assemble(("Chose ", "$muted"), (marked, "bold"), ("  Enter: you answer for them", "$muted"))
     elif view.subject_has_keys:
         coming = Content.assemble(("Keys  ", "$muted"), "the subject's; Esc pauses")
+    if step.steers:
+        latest = _end_of(" ".join(view.commands)) or "nothing yet"
+        coming = Content.assemble(("Read  ", "$muted"), (latest, "bold"), (f"  {view.commands_total} in all", "$muted"))
     if step.types:
         coming = Content.assemble(("Typed ", "$muted"), (_end_of(view.typed or ""), "bold"), ("▏", "$accent"))
     return [
