@@ -10,10 +10,11 @@ from pathlib import Path
 
 from runner.core.errors import InputError, RunnerError, suggest
 from runner.core.files import as_runner_error
+from runner.core.labels import bids_label
 from runner.core.system import command_line
 from runner.results.run_filter import strangers
 from runner.storage.audit import find_faults, find_notes
-from runner.storage.bids.names import RunKey, bids_label, subject_code
+from runner.storage.bids.names import RunKey, subject_code
 from runner.storage.bids.stored_run import FACTS_KEY
 from runner.storage.bids.top_files import DESCRIPTION
 from runner.storage.dataset import Dataset

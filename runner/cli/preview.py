@@ -11,6 +11,7 @@ from runner.cli.flicker_warning import warn_of_flicker
 from runner.cli.progress import progress
 from runner.core.angles import Viewing
 from runner.core.errors import InputError, RunnerError, suggest
+from runner.core.labels import task_label
 from runner.core.system import has_screen
 from runner.display.commands import DisplaySetup
 from runner.display.flashes.forecast import needs_screening
@@ -24,7 +25,6 @@ from runner.protocols.staging import staged, uses_degrees
 from runner.protocols.studies.locations import is_study
 from runner.protocols.translation_file import in_language
 from runner.session.viewing import with_remembered_lengths
-from runner.storage.bids.names import task_label
 from runner.storage.dataset import Dataset
 from runner.storage.journal.run_folder import Rig
 

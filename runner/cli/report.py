@@ -92,7 +92,8 @@ def command(
 
 def _name(subjects: Sequence[str], tasks: Sequence[str], visits: Sequence[int]) -> str:
     """A report on part of the study does not replace that on the whole."""
-    from runner.storage.bids.names import bids_label, subject_code, task_label
+    from runner.core.labels import bids_label, task_label
+    from runner.storage.bids.names import subject_code
 
     parts = ["sub-" + "+".join(bids_label(subject_code(each)) for each in subjects) if subjects else "study"]
     parts += ["ses-" + "+".join(f"{each:02}" for each in visits)] if visits else []

@@ -7,12 +7,12 @@ import typer
 
 from runner.cli import options, running
 from runner.core.errors import InputError
+from runner.core.labels import bids_label, task_label
 from runner.core.system import has_screen, has_terminal
 from runner.display.flashes.forecast import needs_screening
 from runner.session.resuming import interrupted_runs, resume_request
 from runner.session.run_options import vouched_for
 from runner.session.start_up import is_simulated
-from runner.storage.bids.names import bids_label, task_label
 from runner.storage.dataset import Dataset
 
 

@@ -1,6 +1,7 @@
-"""What a trial's label says, and when two spellings of it are the same."""
+"""What a label says, when two spellings of it are the same, and how a name is spelt in a file's name."""
 
 import re
+import unicodedata
 
 _FREQUENCY = re.compile(r"(?<![\d.,])(\d+(?:[.,]\d+)?)[\s_-]*hz(?![a-z])", re.IGNORECASE)
 
@@ -19,3 +20,13 @@ def named_frequency_hz(label: str) -> float | None:
     """The frequency in a label such as `13Hz`, `8,57 hz` or `LED_13Hz`."""
     found = _FREQUENCY.findall(label)
     return (float(found[0].replace(",", ".")) or None) if len(found) == 1 else None
+
+
+def bids_label(name: str) -> str:
+    """A label in a file's name holds only ASCII letters and digits."""
+    return re.sub("[^0-9A-Za-z]", "", unicodedata.normalize("NFKD", name))
+
+
+def task_label(name: str) -> str:
+    # A name in another script has no ASCII to keep, and still needs a label of its own.
+    return bids_label(name)[:40] or f"x{name.encode().hex()[:24]}"

@@ -5,8 +5,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from runner.core.errors import InputError, RunnerError, suggest
+from runner.core.labels import bids_label, task_label
 from runner.storage.audit import find_faults
-from runner.storage.bids.names import RunKey, bids_label, task_label
+from runner.storage.bids.names import RunKey
 from runner.storage.bids.stored_run import StoredRun
 from runner.storage.dataset import Dataset
 from runner.storage.inventory import Inventory

@@ -8,6 +8,7 @@ from typing import Any
 
 from runner.core.errors import InputError, RunnerError, suggest
 from runner.core.files import discard, write_atomically
+from runner.core.labels import bids_label
 from runner.core.recording import Event, Recording
 from runner.core.version import __version__
 from runner.core.wording import counted, listed
@@ -20,7 +21,6 @@ from runner.sharing.public_signal import copy_signal
 from runner.storage.bids import participants, top_files
 from runner.storage.bids.channels_table import format_channels
 from runner.storage.bids.events_table import EVENT_COLUMNS, events_in, format_events
-from runner.storage.bids.names import bids_label
 from runner.storage.bids.receipt import file_crc, trials_crc
 from runner.storage.bids.stored_run import FACTS_KEY, StoredRun
 from runner.storage.bids.tsv import format_tsv

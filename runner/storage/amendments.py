@@ -8,10 +8,11 @@ from typing import Literal
 from runner.core.channels import pick_channels
 from runner.core.errors import InputError, suggest
 from runner.core.files import require_free
+from runner.core.labels import bids_label
 from runner.core.models import Stored
 from runner.core.recording import Recording
 from runner.storage.bids.bad_marks import BadMark, marks_of, write_mark
-from runner.storage.bids.names import RunKey, bids_label
+from runner.storage.bids.names import RunKey
 from runner.storage.bids.stored_run import StoredRun
 from runner.storage.dataset import Dataset
 from runner.storage.documents import read_document, write_document

@@ -14,9 +14,10 @@ from typing import TYPE_CHECKING, Any
 from runner.core.channels import channel_key
 from runner.core.errors import InputError, RunnerError, suggest
 from runner.core.files import explain_os_error, remove_tree, write_atomically
+from runner.core.labels import bids_label, task_label
 from runner.core.system import command_line
 from runner.storage.bids import participants, top_files
-from runner.storage.bids.names import RunKey, bids_label, is_subject_folder, lookalike, subject_code, task_label
+from runner.storage.bids.names import RunKey, is_subject_folder, lookalike, subject_code
 from runner.storage.bids.stored_run import StoredRun
 from runner.storage.documents import read_document, write_document
 from runner.storage.inventory import Inventory

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from runner.core.errors import InputError, RunnerError
 from runner.core.files import remove_tree
+from runner.core.labels import bids_label
 from runner.core.models import Stored
 from runner.core.recording import LOST_SAMPLES, Recording
 from runner.core.score_settings import ScoreSettings
@@ -16,7 +17,7 @@ from runner.core.version import __version__
 from runner.formats.folders import subject_of, task_of, visit_of
 from runner.formats.options import ReadOptions
 from runner.formats.reading import as_recording, is_simulated, read_contents
-from runner.storage.bids.names import bids_label, subject_code
+from runner.storage.bids.names import subject_code
 from runner.storage.bids.run_writer import RunContent, write_run
 from runner.storage.bids.stored_run import RunFacts, StoredRun
 from runner.storage.dataset import Dataset, fingerprint

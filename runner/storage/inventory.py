@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 
 from runner.core.errors import RunnerError
 from runner.core.files import as_runner_error
-from runner.storage.bids.names import RunKey, bids_label, task_label
+from runner.core.labels import bids_label, task_label
+from runner.storage.bids.names import RunKey
 from runner.storage.bids.receipt import read_receipt
 from runner.storage.bids.stored_run import FACTS_KEY, StoredRun
 from runner.storage.documents import read_json

@@ -8,9 +8,10 @@ from pathlib import Path
 
 from runner.core.errors import InputError, RunnerError
 from runner.core.files import discard, move, remove_tree, write_atomically
+from runner.core.labels import bids_label
 from runner.storage.amendments import amendments, save_amendments, standing_amendments
 from runner.storage.bids import participants
-from runner.storage.bids.names import RunKey, bids_label, lookalike, subject_code
+from runner.storage.bids.names import RunKey, lookalike, subject_code
 from runner.storage.bids.stored_run import StoredRun
 from runner.storage.code_archive import copy_code
 from runner.storage.dataset import Dataset

@@ -9,10 +9,11 @@ from pathlib import Path
 
 from runner.core.errors import RunnerError
 from runner.core.files import as_runner_error
+from runner.core.labels import bids_label
 from runner.storage.amendments import exclusion_of, restore_marks
 from runner.storage.audit import find_faults, without_files
 from runner.storage.bids.kept_versions import KEPT, keep_version
-from runner.storage.bids.names import RunKey, bids_label
+from runner.storage.bids.names import RunKey
 from runner.storage.bids.receipt import changed_journals, file_crc, read_receipt
 from runner.storage.bids.run_texts import RunTexts
 from runner.storage.bids.run_writer import write_run

@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from runner.core.errors import InputError, RunnerError
+from runner.core.labels import bids_label
 from runner.core.models import Stored
 from runner.protocols.studies.plan import StudyPlan
-from runner.storage.bids.names import bids_label
 from runner.storage.bids.participants import PARTICIPANTS
 from runner.storage.dataset import Dataset
 from runner.storage.documents import read_document, write_document

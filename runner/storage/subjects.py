@@ -9,8 +9,8 @@ from pydantic import Field
 
 from runner.core.errors import InputError, RunnerError
 from runner.core.files import as_runner_error
+from runner.core.labels import bids_label
 from runner.core.models import Stored
-from runner.storage.bids.names import bids_label
 from runner.storage.documents import read_document
 
 RECORD = "subject.json"

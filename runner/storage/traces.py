@@ -9,9 +9,10 @@ from pathlib import Path
 
 from runner.core.encodings import guess_encoding
 from runner.core.errors import RunnerError
+from runner.core.labels import bids_label
 from runner.core.system import is_link
 from runner.storage.amendments import amendments
-from runner.storage.bids.names import RunKey, bids_label
+from runner.storage.bids.names import RunKey
 from runner.storage.bids.participants import ID, is_row_of
 from runner.storage.bids.receipt import RECEIPT, file_crc
 from runner.storage.bids.stored_run import StoredRun

@@ -3,8 +3,8 @@
 from contextlib import suppress
 
 from runner.core.files import remove_tree, require_free, write_atomically
+from runner.core.labels import bids_label
 from runner.storage.amendments import amendments, save_amendments
-from runner.storage.bids.names import bids_label
 from runner.storage.bids.participants import ID, is_row_of
 from runner.storage.bids.tsv import without_rows
 from runner.storage.dataset import Dataset

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 from textual.content import Content
 
 from runner.core.errors import RunnerError
+from runner.core.labels import bids_label
 from runner.core.quantities import format_duration
 from runner.core.text import one_line
 from runner.core.wording import counted, interval
-from runner.storage.bids.names import bids_label
 from runner.storage.bids.stored_run import StoredRun
 from runner.storage.dataset import Dataset
 from runner.storage.subjects import Subject

@@ -34,6 +34,7 @@ def names(plan, *which):
         ("- base", "- {protocol: base, groups: [tried]}", 7, "Did you mean `tired`?"),
         ("- base", "- calm", 10, "line 7 is also filed as `calm`"),
         ("- base", "- {protocol: base, name: Ca-lm}", 10, "would be mixed"),
+        ("- base", "- {protocol: base, name: cálm}", 10, "would be mixed"),
         ("counterbalance", "latin", 8, "counterbalance"),
         ("calm, ask: [comfort]", "calm, ask: [comfrot]", 10, "no question `comfrot`"),
         ("calm, ask: [comfort]", "calm", 13, "does not give `comfort`"),

@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from runner.core.errors import suggest
+from runner.core.labels import task_label
 from runner.protocols.asking import find_questions, read_questions
 from runner.protocols.loader import read_protocol
 from runner.protocols.locations import SUFFIXES, find_protocol, shipped_paths
@@ -198,7 +199,7 @@ class _StudyReader:
 
 
 def _filed_as(name: str) -> str:
-    return "".join(filter(str.isalnum, name.casefold()))
+    return task_label(name).casefold()
 
 
 def _meet(one: StudyPart, other: StudyPart) -> bool:

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 from runner.core import wording
 from runner.core.errors import RunnerError
+from runner.core.labels import task_label
 from runner.protocols.measures import PlannedComparison
 from runner.reports.charts.drawing import draw_group
 from runner.reports.html.group_figures import GroupFigures, make_group_figures
@@ -18,7 +19,6 @@ from runner.results.measures.table import Measured
 from runner.results.measures.waves import SubjectWaves
 from runner.results.result import Result
 from runner.results.workers import Progress, run_all
-from runner.storage.bids.names import task_label
 from runner.storage.dataset import Dataset
 
 _Key = tuple[bool, str, str]

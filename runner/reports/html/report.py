@@ -8,6 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from runner.core import wording
 from runner.core.errors import RunnerError
+from runner.core.labels import bids_label, task_label
 from runner.core.version import __version__
 from runner.reports.charts.picture import Picture
 from runner.reports.html.answers import Answer, make_answers
@@ -22,7 +23,6 @@ from runner.results.result import Result
 from runner.results.study_procedure import StudyProcedure
 from runner.results.workers import Progress
 from runner.storage.amendments import amendments
-from runner.storage.bids.names import bids_label, task_label
 from runner.storage.bids.top_files import DESCRIPTION
 from runner.storage.dataset import Dataset
 from runner.storage.documents import read_json

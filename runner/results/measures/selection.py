@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
 from runner.core.errors import InputError, RunnerError, suggest
+from runner.core.labels import task_label
 from runner.protocols.measures import MeasureSettings
 from runner.results.analysis import Analysis
 from runner.results.dataset import dataset_pools, scorable
@@ -14,7 +15,7 @@ from runner.results.measures.definitions import latest_settings
 from runner.results.pipeline import Request, Source, for_each_pool
 from runner.results.pooling import STRICT, Pool, Pooling
 from runner.results.workers import Progress
-from runner.storage.bids.names import lookalike, subject_code, task_label
+from runner.storage.bids.names import lookalike, subject_code
 from runner.storage.dataset import Dataset
 from runner.storage.studies import subject_groups
 

@@ -8,7 +8,7 @@ from functools import partial
 
 from runner.core.channels import channel_key
 from runner.core.errors import InputError, RunnerError, suggest
-from runner.core.labels import label_key
+from runner.core.labels import bids_label, label_key
 from runner.core.recording import Event
 from runner.core.wording import counted
 from runner.protocols.measures import BUILT_IN, FACTORS, KINDS, SCORED, MeasureSettings
@@ -29,7 +29,6 @@ from runner.results.measures.selection import Found, Scope, find
 from runner.results.pipeline import Request, pool_results
 from runner.results.pooling import Pool
 from runner.results.workers import Progress
-from runner.storage.bids.names import bids_label
 from runner.storage.bids.stored_run import StoredRun
 from runner.storage.dataset import Dataset
 

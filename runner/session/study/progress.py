@@ -6,9 +6,9 @@ from datetime import datetime
 from typing import Literal
 
 from runner.core.errors import RunnerError
+from runner.core.labels import bids_label
 from runner.protocols.studies.plan import StudyPart, StudyPlan
 from runner.session.resuming import Interrupted, unfinished_runs
-from runner.storage.bids.names import bids_label
 from runner.storage.bids.stored_run import StoredRun
 from runner.storage.dataset import Dataset
 from runner.storage.studies import Allocation, Participation, PartNote, group_among, participation

@@ -1,28 +1,19 @@
-"""BIDS labels, which hold only ASCII letters and digits, and the name of a run."""
+"""A subject's code, and the name of a run."""
 
 import re
-import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
 from runner.core.errors import InputError
+from runner.core.labels import bids_label
 
 _CODE = re.compile(r"[^\W_][\w .-]{0,39}")
 _RUN = re.compile(r"sub-([0-9A-Za-z]+)_ses-(\d+)_task-([0-9A-Za-z]+)_run-(\d+)")
 
 
-def bids_label(name: str) -> str:
-    return re.sub("[^0-9A-Za-z]", "", unicodedata.normalize("NFKD", name))
-
-
 def is_subject_folder(name: str) -> bool:
     return re.fullmatch("sub-[0-9A-Za-z]+", name) is not None
-
-
-def task_label(name: str) -> str:
-    # A name in another script has no ASCII to keep, and still needs a label of its own.
-    return bids_label(name)[:40] or f"x{name.encode().hex()[:24]}"
 
 
 def subject_code(text: str) -> str:

@@ -11,9 +11,10 @@ from pydantic import ValidationError
 from runner.core.encodings import LEGACY, guess_encoding
 from runner.core.errors import RunnerError
 from runner.core.files import remove_tree, write_atomically
+from runner.core.labels import bids_label
 from runner.formats.bids_events import BidsTable, Row, cell_number, read_table
 from runner.storage.bids.kept_versions import keep_version
-from runner.storage.bids.names import bids_label, lookalike
+from runner.storage.bids.names import lookalike
 from runner.storage.bids.tsv import format_tsv, is_as_written
 from runner.storage.documents import format_json
 from runner.storage.subjects import TRAITS, Subject, read_record

@@ -14,8 +14,8 @@ from textual.content import Content
 from textual.widgets import OptionList, Static
 
 from runner.core.errors import RunnerError
+from runner.core.labels import bids_label
 from runner.core.text import one_line
-from runner.storage.bids.names import bids_label
 from runner.storage.bids.stored_run import StoredRun
 from runner.storage.dataset import Dataset
 from runner.tui import overview, wording
