@@ -15,7 +15,7 @@ WINDOW_S = 30
 _SHORTEST_FOR_RATE_S = 3
 _KNOT_EVERY_S = 5
 
-Point = tuple[int, int]
+Arrival = tuple[int, int]
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class ClockLine:
         return self.time_ns + (position - self.position) / self.rate_hz * NS_PER_S
 
 
-def _extend_lower_hull(hull: list[Point], points: Iterable[Point]) -> list[Point]:
+def _extend_lower_hull(hull: list[Arrival], points: Iterable[Arrival]) -> list[Arrival]:
     for x, y in points:
         while len(hull) > 1:
             (x0, y0), (x1, y1) = hull[-2:]
@@ -48,7 +48,7 @@ class ClockFit:
     def __init__(self, rate_hz: float) -> None:
         self.rate_hz = rate_hz
         self.measured = False
-        self._seconds: deque[list[Point]] = deque(maxlen=WINDOW_S)
+        self._seconds: deque[list[Arrival]] = deque(maxlen=WINDOW_S)
         self._line: ClockLine | None = None
 
     def add(self, position: int, time_ns: int) -> None:
@@ -89,8 +89,8 @@ class ClockMap:
         self._fit = ClockFit(nominal_rate_hz)
         self._segments: list[list[ClockLine]] = []
         self._starts_ns: list[float] = []
-        self._first: Point = (0, 0)
-        self._last: Point = (0, 0)
+        self._first: Arrival = (0, 0)
+        self._last: Arrival = (0, 0)
         self._knot_ns = 0
         self._samples = 0.0
         self._elapsed_ns = 0.0

@@ -7,15 +7,15 @@ FLASH_S = 0.1
 FLASH_PERIOD_S = 0.175
 """From the start of one flash to that of the next."""
 
-Cell = tuple[int, int]
+GridCell = tuple[int, int]
 """A row and a column, or how many there are of each."""
 
 
-def flashes_per_repetition(grid: Cell) -> int:
+def flashes_per_repetition(grid: GridCell) -> int:
     return len(_lines(grid, 0)) + len(_lines(grid, 1))
 
 
-def is_lit(cell: Cell, grid: Cell, seed: int, time_s: float) -> bool:
+def is_lit(cell: GridCell, grid: GridCell, seed: int, time_s: float) -> bool:
     number, since_s = divmod(time_s, FLASH_PERIOD_S)
     if since_s >= FLASH_S:
         return False
@@ -24,13 +24,13 @@ def is_lit(cell: Cell, grid: Cell, seed: int, time_s: float) -> bool:
     return cell[axis] == line
 
 
-def _lines(grid: Cell, axis: int) -> range:
+def _lines(grid: GridCell, axis: int) -> range:
     """A lone row or column would light every key, and so tell nothing."""
     return range(grid[axis] if grid[axis] > 1 else 0)
 
 
 @lru_cache(16)
-def _order(grid: Cell, seed: int, repetition: int) -> list[tuple[int, int]]:
+def _order(grid: GridCell, seed: int, repetition: int) -> list[tuple[int, int]]:
     """All rows, then all columns. So a key is seldom lit twice in a row, where its second flash would evoke little."""
     random = Random(f"{seed} {repetition}")
     return [(axis, line) for axis in (0, 1) for line in sorted(_lines(grid, axis), key=lambda _: random.random())]

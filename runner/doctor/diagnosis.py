@@ -7,12 +7,12 @@ from pydantic import computed_field
 from runner.core.models import Stored
 from runner.storage.settings import RigCalibration
 
-Verdict = Literal["ok", "warning", "unfit", "skipped"]
+Grade = Literal["ok", "warning", "unfit", "skipped"]
 
 
 class Check(Stored):
     name: str
-    verdict: Verdict
+    verdict: Grade
     summary: str
     fix: str = ""
     figures: dict[str, int | float] = {}
@@ -22,7 +22,7 @@ def graded(
     name: str, summary: str, fix: str, figures: dict[str, float], *, warning: bool = False, unfit: bool = False
 ) -> Check:
     """The fix is kept only where something is wrong."""
-    verdict: Verdict = "unfit" if unfit else "warning" if warning else "ok"
+    verdict: Grade = "unfit" if unfit else "warning" if warning else "ok"
     rounded = {key: value if isinstance(value, int) else round(float(value), 6) for key, value in figures.items()}
     return Check(name=name, verdict=verdict, summary=summary, fix=fix if unfit or warning else "", figures=rounded)
 

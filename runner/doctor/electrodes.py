@@ -67,7 +67,7 @@ def _check_hum(
 
 
 def _check_signal(by_name: dict[str, tuple[quality.Quality, ...]], named: bool) -> Check:
-    poor: dict[quality.Verdict, list[str]] = {}
+    poor: dict[quality.SignalState, list[str]] = {}
     for name, series in by_name.items():
         verdict = Counter(one.verdict for one in series).most_common(1)[0][0]
         if verdict not in ("good", "hum"):

@@ -23,7 +23,7 @@ from runner.storage.dataset import Dataset
 from runner.storage.journal.run_folder import Rig
 from runner.storage.settings import RigCalibration
 
-Progress = Callable[[str], AbstractContextManager[Callable[[int, int], None]]]
+ProgressLine = Callable[[str], AbstractContextManager[Callable[[int, int], None]]]
 
 _FLICKER_SETTLES_S = 0.3
 
@@ -42,7 +42,7 @@ class Examination:
 
 
 class Doctor:
-    def __init__(self, asked: Examination, progress: Progress, before_flicker: Callable[[], None]) -> None:
+    def __init__(self, asked: Examination, progress: ProgressLine, before_flicker: Callable[[], None]) -> None:
         self._asked, self._progress, self._before_flicker = asked, progress, before_flicker
         self._checks: list[Check] = []
         self._device: DeviceInfo | None = None

@@ -16,7 +16,7 @@ from runner.core.mains import MAINS_HZ
 from runner.dsp.filters import bridge_gaps, detrend
 from runner.dsp.spectra import Spectrum, welch
 
-Verdict = Literal["good", "flat", "railed", "hum", "drifting", "muscle"]
+SignalState = Literal["good", "flat", "railed", "hum", "drifting", "muscle"]
 
 WINDOW_S = 3.0
 FLAT_UV = 0.3
@@ -35,7 +35,7 @@ _KNOWN_RAILS_UV = (CYTON_RAIL_UV, GANGLION_RAIL_UV, 1000.0)
 """With the Muse's. Files and LSL streams state no range."""
 
 _NEAR_EYES = re.compile(r"(nz|fp.|af.+|fz|f[3478]|f9|f10)$|.*eog|.*eye")
-ADVICE: dict[Verdict, str] = {
+ADVICE: dict[SignalState, str] = {
     "good": "",
     "flat": "Check that the lead is plugged in, and that no gel joins this electrode to its reference.",
     "railed": "Press the electrode, the reference and the ground onto the skin, add gel, and wait 10 s.",
@@ -47,7 +47,7 @@ ADVICE: dict[Verdict, str] = {
 
 @dataclass(frozen=True)
 class Quality:
-    verdict: Verdict
+    verdict: SignalState
     summary: str
     advice: str = ""
     rms_uv: float = 0.0
@@ -88,7 +88,7 @@ def assess(
     at_rail = _at_rail(data, range_uv)
     railed = at_rail.mean(axis=1)
 
-    def judge(row: int) -> tuple[Verdict, str]:
+    def judge(row: int) -> tuple[SignalState, str]:
         near_eyes = row < len(channels) and _is_near_eyes(channels[row])
         if absent[row]:
             return "flat", "no signal"

@@ -24,7 +24,7 @@ class Stamps:
 
 
 @dataclass(frozen=True)
-class Clock:
+class FileClock:
     """Stamps come late and in bursts, but never early. So only a lasting rise of their least lateness is a loss."""
 
     times_s: FloatArray
@@ -57,7 +57,7 @@ class Clock:
             if lateness[row] < lateness[max(0, row - self.window(steps[row - 1])) : row].min() - _SET_BACK_S
         ]
 
-    def fitted(self, missing: IntArray, starts: BoolArray) -> "Clock":
+    def fitted(self, missing: IntArray, starts: BoolArray) -> "FileClock":
         """With the slope of parallel lines, one for each stretch, so that no guessed length of a gap bends it."""
         prompt = ~self._in_backlog(missing)
         stretch = np.cumsum(starts)[prompt]
@@ -67,7 +67,7 @@ class Clock:
             for values in (np.cumsum(missing + 1.0)[prompt], (self.times_s - self.times_s[0])[prompt])
         )
         slope = float(places @ times) / max(float(places @ places), 1e-9)
-        return Clock(self.times_s, slope) if 0.5 < slope / self.period_s < 2 else self
+        return FileClock(self.times_s, slope) if 0.5 < slope / self.period_s < 2 else self
 
     def _in_backlog(self, missing: IntArray) -> BoolArray:
         """The rows that came far later than those just after them."""
@@ -78,7 +78,7 @@ class Clock:
         return np.asarray(excess > 5 * np.median(excess) + self.period_s)
 
 
-def read_clock(stamps: Stamps, counted: IntArray, expected_hz: float | None) -> Clock | None:
+def read_clock(stamps: Stamps, counted: IntArray, expected_hz: float | None) -> FileClock | None:
     """None if the stamps do not tell the time. `counted` is what a counter says was lost before each row."""
     known = np.isfinite(stamps.values)
     if known.sum() < 2:
@@ -95,7 +95,7 @@ def read_clock(stamps: Stamps, counted: IntArray, expected_hz: float | None) -> 
     unit_s = unit_s or _likely_unit(period, expected_hz)
     if not 1e-7 < period * unit_s < 1e3:
         return None
-    return Clock(_without_strays(times * unit_s), period * unit_s)
+    return FileClock(_without_strays(times * unit_s), period * unit_s)
 
 
 def _unix_unit(stamp: float) -> float | None:

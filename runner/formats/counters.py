@@ -8,7 +8,7 @@ from runner.core.arrays import BoolArray, FloatArray, IntArray
 
 
 @dataclass(frozen=True)
-class Count:
+class CountedLosses:
     missing: IntArray
     """The samples lost before each row."""
     restarts: BoolArray
@@ -19,7 +19,7 @@ class Count:
     """The samples in one turn, any number of which may pass unseen; 0 if it never wraps."""
 
 
-def read_counter(values: FloatArray) -> Count | None:
+def read_counter(values: FloatArray) -> CountedLosses | None:
     """None if it does not count steadily. It may wrap, count in twos, and give a packet's rows one number."""
     if len(values) < 3 or not (np.abs(values) < 2**40).all() or (values % 1).any():
         return None
@@ -42,4 +42,6 @@ def read_counter(values: FloatArray) -> Count | None:
     at_start = (steps < 0) & (counts[1:] <= counts.min() + usual) & (skipped > 0)
     restarts = at_start & (skipped * usual > span / 8)
     turn = span // usual * rows_each if wraps else 0
-    return Count(np.insert(skipped * rows_each, 0, 0), np.insert(restarts, 0, 0), np.insert(at_start, 0, 0), turn)
+    return CountedLosses(
+        np.insert(skipped * rows_each, 0, 0), np.insert(restarts, 0, 0), np.insert(at_start, 0, 0), turn
+    )

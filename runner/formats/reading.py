@@ -90,7 +90,7 @@ def read_head(path: Path) -> bytes:
         return file.read(_HEAD_BYTES)
 
 
-def is_simulated(path: Path) -> bool:
+def is_simulated_edf(path: Path) -> bool:
     """Whether it is the EDF of one of our simulated runs, which says so even when copied away from its sidecar."""
     return path.is_file() and _SIMULATED_EDF.match(read_head(path)) is not None
 

@@ -10,14 +10,18 @@ from runner.core.quantities import format_duration
 from runner.core.recording import Event
 from runner.formats.timeline import Timeline
 
-Marker = tuple[float, str]
+StampedMarker = tuple[float, str]
 
 _SAME_TIME_S = 0.005
 _OTHER_CLOCK_S = 600.0
 
 
 def place_markers(
-    streams: Sequence[Sequence[Marker]], stamps: FloatArray, timeline: Timeline, rate_hz: float, warnings: list[str]
+    streams: Sequence[Sequence[StampedMarker]],
+    stamps: FloatArray,
+    timeline: Timeline,
+    rate_hz: float,
+    warnings: list[str],
 ) -> tuple[Event, ...]:
     """Each marker on the sample that its time points to, so that a wrong rate cannot shift it."""
     markers = _without_doubles(streams, warnings)
@@ -49,9 +53,9 @@ def place_markers(
     )
 
 
-def _without_doubles(streams: Sequence[Sequence[Marker]], warnings: list[str]) -> list[Marker]:
+def _without_doubles(streams: Sequence[Sequence[StampedMarker]], warnings: list[str]) -> list[StampedMarker]:
     """A stream that was recorded twice would double every trial."""
-    markers: list[Marker] = []
+    markers: list[StampedMarker] = []
     last: dict[str, tuple[float, int]] = {}
     stamped = [(time, number, label) for number, stream in enumerate(streams) for time, label in stream]
     for time, number, label in sorted(stamped, key=lambda one: one[:2]):

@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from runner.core.arrays import BoolArray, FloatArray, IntArray
-from runner.formats.clocks import Clock, Stamps, read_clock
-from runner.formats.counters import Count, read_counter
+from runner.formats.clocks import FileClock, Stamps, read_clock
+from runner.formats.counters import CountedLosses, read_counter
 from runner.formats.gaps import fillable
 
 _WRONG_RATE = 0.002
@@ -60,7 +60,7 @@ class Timeline:
 class _Account:
     """What one clock and the counter make of the recording."""
 
-    clock: Clock
+    clock: FileClock
     tolerance_s: float
     missing: IntArray
     joined: BoolArray
@@ -77,7 +77,7 @@ class _Account:
 def weigh(witnesses: Witnesses) -> Timeline:
     """A counter gives a loss its exact size, and a clock decides whether there was time for it."""
     nowhere = np.zeros(witnesses.rows, np.bool_)
-    nothing = Count(np.zeros(witnesses.rows, np.int64), nowhere, nowhere, 0)
+    nothing = CountedLosses(np.zeros(witnesses.rows, np.int64), nowhere, nowhere, 0)
     counts = [count for values in witnesses.counters if (count := read_counter(values))]
     # A program's own row numbers know of no loss.
     count = max(counts, key=lambda one: (one.missing.any(), one.turn > 0), default=nothing)
@@ -105,11 +105,11 @@ def weigh(witnesses: Witnesses) -> Timeline:
     return timeline
 
 
-def _account(clock: Clock, count: Count, witnesses: Witnesses) -> _Account:
+def _account(clock: FileClock, count: CountedLosses, witnesses: Witnesses) -> _Account:
     joined = np.zeros(len(clock.times_s), np.bool_)
     joined[clock.set_back()] = True
     steps_s = np.where(joined[1:], clock.period_s, np.diff(clock.times_s))
-    clock = Clock(np.concatenate([[0], np.cumsum(steps_s)]), clock.period_s)
+    clock = FileClock(np.concatenate([[0], np.cumsum(steps_s)]), clock.period_s)
     keeps_pace = abs(clock.period_s * (witnesses.stated_hz or 1 / clock.period_s) - 1) < _NEAR_USUAL
     least_s = _STALL_S if count.turn or not keeps_pace else 0.0
     for _ in range(2):  # The gaps sharpen the period, and the period sharpens the gaps.
@@ -131,7 +131,7 @@ def _account(clock: Clock, count: Count, witnesses: Witnesses) -> _Account:
     return _Account(clock, tolerance_s, missing, joined, overruled, uncounted)
 
 
-def _ruled_out(clock: Clock, missing: IntArray, tolerance_s: float) -> BoolArray:
+def _ruled_out(clock: FileClock, missing: IntArray, tolerance_s: float) -> BoolArray:
     """Where the counter's loss would make the next samples arrive before they were taken."""
     lateness, overruled = clock.lateness_s(missing), np.zeros(len(missing), np.bool_)
     for row, following in pairwise([*np.flatnonzero(missing).tolist(), len(missing)]):
@@ -143,7 +143,7 @@ def _ruled_out(clock: Clock, missing: IntArray, tolerance_s: float) -> BoolArray
     return overruled
 
 
-def _shown(clock: Clock, missing: IntArray, tolerance_s: float) -> dict[int, float]:
+def _shown(clock: FileClock, missing: IntArray, tolerance_s: float) -> dict[int, float]:
     """By row, how many more samples the clock says were lost before it."""
     lateness, shown, last = clock.lateness_s(missing), {}, 0
     for row in (np.flatnonzero(np.diff(lateness) > tolerance_s) + 1).tolist():

@@ -9,7 +9,7 @@ from runner.core.errors import RunnerError
 from runner.core.recording import Recording
 from runner.formats import ReadOptions, find_recordings, read_recording, subject_of
 from runner.formats.folders import task_of, visit_of
-from runner.formats.reading import is_simulated
+from runner.formats.reading import is_simulated_edf
 from runner.results.analysis import Analysis
 from runner.results.collecting import collected
 from runner.results.dataset import scorable
@@ -63,7 +63,7 @@ def find_sources(
 def _identity(file: Path, request: Request) -> tuple[str, int, str, bool]:
     """The subject, the visit, the task if the name has one, and whether it is a copy of a simulated run."""
     visit = None if request.pooling.visits else visit_of(file)
-    return subject_of(file), 1 if visit is None else visit, task_of(file) or "", is_simulated(file)
+    return subject_of(file), 1 if visit is None else visit, task_of(file) or "", is_simulated_edf(file)
 
 
 def _own_pools(root: Path, runs: list[StoredRun], request: Request, options: ReadOptions) -> list[Pool]:

@@ -5,7 +5,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from runner.core.flash_order import FLASH_PERIOD_S, FLASH_S, Cell, is_lit
+from runner.core.flash_order import FLASH_PERIOD_S, FLASH_S, GridCell, is_lit
 from runner.core.quantities import Hertz, Number
 from runner.core.spelling import BACKSPACE, SPACE
 from runner.protocols.stimulus import Target
@@ -61,9 +61,9 @@ class Key(Visual):
     """The number of those frequencies."""
     phase: Number = 0.0
     """The phase of its flicker, in degrees."""
-    cell: Cell = (0, 0)
+    cell: GridCell = (0, 0)
     """Otherwise it flashes with this row and this column, from 0."""
-    grid: Cell = (2, 2)
+    grid: GridCell = (2, 2)
     """The numbers of rows and of columns that flash."""
 
     @model_validator(mode="after")

@@ -16,7 +16,7 @@ from runner.core.score_settings import ScoreSettings
 from runner.core.version import __version__
 from runner.formats.folders import subject_of, task_of, visit_of
 from runner.formats.options import ReadOptions
-from runner.formats.reading import as_recording, is_simulated, read_contents
+from runner.formats.reading import as_recording, is_simulated_edf, read_contents
 from runner.storage.bids.names import subject_code
 from runner.storage.bids.run_writer import RunContent, write_run
 from runner.storage.bids.stored_run import RunFacts, StoredRun
@@ -174,7 +174,7 @@ def _facts(recording: Recording, record: ImportRecord, code: str, task: str | No
         subject=code,
         task=task or (score.paradigm if score else "imported"),
         fingerprint=fingerprint(score.model_dump(exclude_defaults=True) if score else {}, electrodes, record.reference),
-        simulated=is_simulated(Path(recording.source)),
+        simulated=is_simulated_edf(Path(recording.source)),
         started=recording.started,
         score=score,
         nominal_rate_hz=recording.rate_hz,

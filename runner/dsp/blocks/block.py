@@ -18,7 +18,7 @@ Fault = tuple[str, str, str]
 """The key at fault, the cause and the fix."""
 
 Frequency = Annotated[Hertz, Field(ge=0.01, le=100_000)]
-Span = Annotated[Seconds, Field(ge=0.001, le=600)]
+Reach = Annotated[Seconds, Field(ge=0.001, le=600)]
 
 
 class Block(Options):

@@ -10,10 +10,10 @@ from pydantic import Field, model_validator
 
 from runner.core.arrays import FloatArray
 from runner.core.quantities import Number
-from runner.dsp.blocks.block import Block, Fault, Frequency, Processor, Span, need_rising, too_fast
+from runner.dsp.blocks.block import Block, Fault, Frequency, Processor, Reach, need_rising, too_fast
 from runner.dsp.filters import CausalFilter, butter_sos, notch_sos
 
-Order = Annotated[int, Field(ge=1, le=8)]
+FilterOrder = Annotated[int, Field(ge=1, le=8)]
 
 
 class Filter(Block):
@@ -33,7 +33,7 @@ class HighPass(Filter):
     block: Literal["highpass"] = "highpass"
     frequency: Frequency
     """Where it passes half the power."""
-    order: Order = 2
+    order: FilterOrder = 2
     """Its steepness; 2 is one biquad."""
 
     def faults(self, rate_hz: float) -> list[Fault]:
@@ -49,7 +49,7 @@ class LowPass(Filter):
     block: Literal["lowpass"] = "lowpass"
     frequency: Frequency
     """Where it passes half the power."""
-    order: Order = 2
+    order: FilterOrder = 2
     """Its steepness; 2 is one biquad."""
 
     def faults(self, rate_hz: float) -> list[Fault]:
@@ -67,7 +67,7 @@ class BandPass(Filter):
     """The band's lower edge."""
     high: Frequency
     """Its upper edge."""
-    order: Order = 2
+    order: FilterOrder = 2
     """The steepness of each edge; 1 is one biquad."""
 
     @model_validator(mode="after")
@@ -107,7 +107,7 @@ class Smooth(Filter):
     """Single exponential smoothing."""
 
     block: Literal["smooth"] = "smooth"
-    time: Span = 0.5
+    time: Reach = 0.5
     """The time constant, in which it follows 63% of a step."""
 
     def sections(self, rate_hz: float) -> FloatArray:
@@ -119,9 +119,9 @@ class DoubleSmooth(Filter):
     """Holt's double exponential smoothing, which follows a steady trend with no lag."""
 
     block: Literal["double_smooth"] = "double_smooth"
-    time: Span = 0.5
+    time: Reach = 0.5
     """The time constant of the level."""
-    trend: Span = 2.0
+    trend: Reach = 2.0
     """The time constant of the slope."""
 
     def sections(self, rate_hz: float) -> FloatArray:

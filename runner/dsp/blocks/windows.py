@@ -6,7 +6,7 @@ import numpy as np
 
 from runner.core.arrays import FloatArray
 from runner.core.quantities import Number
-from runner.dsp.blocks.block import Block, Processor, Span
+from runner.dsp.blocks.block import Block, Processor, Reach
 
 
 class Sliding:
@@ -50,7 +50,7 @@ class Average(Block):
     """The moving average."""
 
     block: Literal["average"] = "average"
-    window: Span = 1.0
+    window: Reach = 1.0
     """How far back it reaches."""
 
     def start(self, rate_hz: float) -> Processor:
@@ -63,7 +63,7 @@ class Minimum(Block):
     """The lowest value."""
 
     block: Literal["minimum"] = "minimum"
-    window: Span | None = None
+    window: Reach | None = None
     """How far back it reaches; by default to the start."""
 
     def start(self, rate_hz: float) -> Processor:
@@ -74,7 +74,7 @@ class Maximum(Block):
     """The highest value."""
 
     block: Literal["maximum"] = "maximum"
-    window: Span | None = None
+    window: Reach | None = None
     """How far back it reaches; by default to the start."""
 
     def start(self, rate_hz: float) -> Processor:
@@ -87,7 +87,7 @@ class Counter(Block):
     block: Literal["counter"] = "counter"
     level: Number = 0.0
     """The default counts the cycles of a filtered wave, or the times that a threshold opens."""
-    window: Span | None = None
+    window: Reach | None = None
     """How far back it counts; by default to the start."""
 
     def start(self, rate_hz: float) -> Processor:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from runner.formats.edf.header import SIGNAL_FIELD_BYTES
-from runner.formats.edf.layout import Layout
+from runner.formats.edf.layout import EdfLayout
 
 _UNKNOWN_START = datetime(1985, 1, 1)
 _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
@@ -17,7 +17,7 @@ _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT",
 class Encoder:
     """One signal holds the annotations. It is as wide as they need, so none is dropped however many there are."""
 
-    def __init__(self, layout: Layout) -> None:
+    def __init__(self, layout: EdfLayout) -> None:
         self._layout = layout
         self._entries = [
             f"+{_number(onset_s)}\x15{_number(duration_s)}\x14{text}\x14\0".encode()

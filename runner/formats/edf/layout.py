@@ -36,7 +36,7 @@ class DigitalScale:
 
 
 @dataclass(frozen=True)
-class Layout:
+class EdfLayout:
     """All of a file but its samples."""
 
     names: tuple[str, ...]

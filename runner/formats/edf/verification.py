@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from runner.core.errors import InputError
 from runner.core.recording import Event
 from runner.formats.edf.header import read_header
-from runner.formats.edf.layout import Annotation, Layout, stored_annotation
+from runner.formats.edf.layout import Annotation, EdfLayout, stored_annotation
 from runner.formats.edf.reader import annotation_texts, decode_counts, parse_annotations, read_records
 
 _READ_SAMPLES = 1 << 16
@@ -35,7 +35,7 @@ def checksum(counts: ArrayLike, so_far: int) -> int:
     return zlib.crc32(np.ascontiguousarray(counts, np.int32).data, so_far)
 
 
-def find_fault(path: Path, layout: Layout, checksums: list[int]) -> str | None:
+def find_fault(path: Path, layout: EdfLayout, checksums: list[int]) -> str | None:
     """What is wrong with the file, if it does not hold what was meant."""
     channels = [
         (name, scale.unit, layout.per_record, *scale.physical, *scale.digital)

@@ -15,7 +15,7 @@ from runner.core.files import discard, explain_os_error
 from runner.core.recording import LOST_SAMPLES, Event
 from runner.formats.edf.encoding import Encoder
 from runner.formats.edf.layout import (
-    Layout,
+    EdfLayout,
     choose_record,
     choose_scale,
     needs_bdf,
@@ -74,7 +74,7 @@ def write_edf(
     spare = records * per_record - samples
     padding = Event(samples / rate_hz, spare / rate_hz, LOST_SAMPLES) if spare else None
     texts = sorted(stored_annotation(event) for event in [*annotations, *([padding] if padding else [])])
-    layout = Layout(stored_names(channels), scales, sample_bytes, per_record, record_s, records, texts)
+    layout = EdfLayout(stored_names(channels), scales, sample_bytes, per_record, record_s, records, texts)
     encoder, checksums = Encoder(layout), [0] * len(scales)
     try:
         with path.open("wb") as file:
@@ -96,7 +96,7 @@ def write_edf(
     return WrittenEdf(rate_hz, records * per_record, layout.names, padding)
 
 
-def _whole_records(blocks: Blocks, samples: int, layout: Layout) -> Iterator[FloatArray]:
+def _whole_records(blocks: Blocks, samples: int, layout: EdfLayout) -> Iterator[FloatArray]:
     """The samples in batches of whole records, all finite, and padded with the last value."""
     channels = len(layout.names)
     batch = np.empty((channels, layout.per_record * max(1, _BATCH_VALUES // (channels * layout.per_record))))
@@ -122,7 +122,7 @@ def _whole_records(blocks: Blocks, samples: int, layout: Layout) -> Iterator[Flo
         yield hold_last_value(batch[:, :filled], last)
 
 
-def _counts(values: FloatArray, layout: Layout) -> NDArray[np.int32]:
+def _counts(values: FloatArray, layout: EdfLayout) -> NDArray[np.int32]:
     zero, step, low, high = np.array([(s.zero_uv, s.step_uv, *s.digital) for s in layout.scales]).T[:, :, None]
     counts: FloatArray = np.rint((values - zero) / step)
     outside = (counts.min(axis=1, keepdims=True) < low - 1) | (counts.max(axis=1, keepdims=True) > high + 1)

@@ -12,14 +12,14 @@ from runner.core.recording import SIGNAL_KINDS
 from runner.formats.channel_names import input_names, is_generic, marker_column
 from runner.formats.counters import read_counter
 from runner.formats.options import ReadOptions
-from runner.formats.text.layouts import Layout
+from runner.formats.text.layouts import TableLayout
 from runner.formats.text.looks import FLAT, WAVE, is_ramp, span, why_not_brain, why_not_measured
 from runner.formats.text.table import TextTable
 from runner.formats.text.times import written_times
 
-Role = Literal["signal", "unsure", "time", "counter", "marker", "interpolated", "rate", "other"]
+ColumnRole = Literal["signal", "unsure", "time", "counter", "marker", "interpolated", "rate", "other"]
 
-_ROLES: dict[Role, re.Pattern[str]] = {
+_ROLES: dict[ColumnRole, re.Pattern[str]] = {
     "time": re.compile(
         r"t|ts|(?:[a-z]+[ _.]?)?(?<!reaction.)(?<!response.)time(?:[ _]?stamps?)?(?:[ _](?:[mun]?s|sec|min)|:[\d.]+hz)?"
         r"|seconds?|sec|ms|millis|micros|čas|zeit"
@@ -46,18 +46,18 @@ class Column:
     index: int
     name: str
     unit: str
-    role: Role
+    role: ColumnRole
     """An `unsure` column holds numbers that may be EEG."""
     is_named: bool = True
     why_left_out: str = ""
 
 
-def having(columns: Sequence[Column], *roles: Role) -> list[Column]:
+def having(columns: Sequence[Column], *roles: ColumnRole) -> list[Column]:
     return [column for column in columns if column.role in roles]
 
 
 def find_columns(
-    table: TextTable, layout: Layout, names: Sequence[str], options: ReadOptions, place: str
+    table: TextTable, layout: TableLayout, names: Sequence[str], options: ReadOptions, place: str
 ) -> list[Column]:
     """All that can be told before the rate is known. Times of day become numbers in the table."""
     width = len(table.values)
@@ -80,7 +80,7 @@ def find_columns(
     return columns
 
 
-def _column(table: TextTable, layout: Layout, index: int, name: str) -> Column:
+def _column(table: TextTable, layout: TableLayout, index: int, name: str) -> Column:
     unit = table.units[index] if index < len(table.units) else ""
     if (split := _UNIT_IN_NAME.fullmatch(name)) and not name.casefold().startswith("digital"):
         name, unit = split[1], split[2] or split[3]

@@ -13,13 +13,13 @@ from runner.formats.counters import read_counter
 from runner.formats.text.looks import FLAT, why_not_measured
 from runner.formats.text.table import TextTable
 
-Names = Sequence[str] | None
+Headings = Sequence[str] | None
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     name: str
-    names: Callable[[TextTable], Names]
+    names: Callable[[TextTable], Headings]
     """The names of the columns, or None if the table has another layout."""
     signals: str | None = None
     """A pattern for the names of the EEG columns, or "" for electrodes. With None, each column's looks decide."""
@@ -35,22 +35,22 @@ class Layout:
     """What to do if it has too few rows a second to be raw EEG."""
 
 
-def _headed(*wanted: str) -> Callable[[TextTable], Names]:
+def _headed(*wanted: str) -> Callable[[TextTable], Headings]:
     """Fits a header that has a name for each of these patterns."""
 
-    def names(table: TextTable) -> Names:
+    def names(table: TextTable) -> Headings:
         fits = all(any(re.fullmatch(pattern, name, re.I) for name in table.names or ()) for pattern in wanted)
         return table.names if fits else None
 
     return names
 
 
-def _testbench(table: TextTable) -> Names:
+def _testbench(table: TextTable) -> Headings:
     labels = re.search(r'labels:\s*([^,;\t"|\n]+)', table.preamble, re.IGNORECASE)
     return labels and (_headed("counter")(table) or labels[1].split())
 
 
-def _openbci(table: TextTable) -> Names:
+def _openbci(table: TextTable) -> Headings:
     """Versions 3 and 4 have no header. Version 5 heads the markers, which follow the timestamp, `Other`."""
     if names := _headed("exg channel 0")(table):
         pairs = zip(["", *names], names, strict=False)
@@ -62,7 +62,7 @@ def _openbci(table: TextTable) -> Names:
     return ["Sample Index", *(f"EXG Channel {number}" for number in range(count))]
 
 
-def _muse(table: TextTable) -> Names:
+def _muse(table: TextTable) -> Headings:
     """A column of markers that starts with the first marker has no header."""
     names = _headed("tp9", "af7", "af8", "tp10")(table)
     if not names or len(names) > 9:
@@ -70,7 +70,7 @@ def _muse(table: TextTable) -> Names:
     return [*(names if names[-1] else names[:-1]), "Marker"]
 
 
-def _opensignals(table: TextTable) -> Names:
+def _opensignals(table: TextTable) -> Headings:
     """A line of JSON names each device's columns. Only analogue inputs with an EEG or unnamed sensor count."""
     if not re.search("opensignals", table.preamble, re.IGNORECASE):
         return None
@@ -87,10 +87,12 @@ def _opensignals(table: TextTable) -> Names:
     return names
 
 
-def _brainflow(widths: Sequence[int], first: int = 1, count: int = 0, counter: int = 0) -> Callable[[TextTable], Names]:
+def _brainflow(
+    widths: Sequence[int], first: int = 1, count: int = 0, counter: int = 0
+) -> Callable[[TextTable], Headings]:
     """No header; the last two columns are Unix time and markers. `count` columns from `first` are EEG."""
 
-    def names(table: TextTable) -> Names:
+    def names(table: TextTable) -> Headings:
         width = len(table.values)
         if table.names is not None or width not in widths or not UNIX_S[0] < table.values[-2, -1] < UNIX_S[1]:
             return None
@@ -105,7 +107,7 @@ def _brainflow(widths: Sequence[int], first: int = 1, count: int = 0, counter: i
     return names
 
 
-def _epoc(table: TextTable) -> Names:
+def _epoc(table: TextTable) -> Headings:
     filled = [values for values in table.values if np.isfinite(values).any()]
     fits = table.names is None and len(filled) == len(EPOC_CHANNELS)
     return EPOC_CHANNELS if fits and all(why_not_measured(values, 128) in (None, FLAT) for values in filled) else None
@@ -115,10 +117,10 @@ _INPUT = r"ch\d+"
 _FASTER = (500.0, 1000.0, 2000.0)
 
 LAYOUTS = (
-    Layout("Emotiv CSV", _testbench, ""),
-    Layout("Emotiv CSV", _headed(r"eeg\.counter"), ""),
-    Layout("OpenBCI GUI text", _openbci, r"exg.*"),
-    Layout(
+    TableLayout("Emotiv CSV", _testbench, ""),
+    TableLayout("Emotiv CSV", _headed(r"eeg\.counter"), ""),
+    TableLayout("OpenBCI GUI text", _openbci, r"exg.*"),
+    TableLayout(
         "Mind Monitor CSV",
         _headed("time ?stamp", "raw[ _]tp9"),
         r"tp9|af7|af8|tp10|aux[ _]\w+",
@@ -127,19 +129,19 @@ LAYOUTS = (
         has_event_rows=True,
         if_slow="In Mind Monitor's settings, set the recording interval to Constant, and record again.",
     ),
-    Layout("muse-lsl CSV", _muse, r"(?:right|left) aux", (256.0,), packet=12),
-    Layout("OpenViBE CSV", _headed(r"time:[\d.]+hz", "epoch"), labels="[^:]+"),
-    Layout("OpenViBE CSV", _headed(r"time \(s\)", "sampling rate")),
-    Layout("Unicorn CSV", _headed("eeg ?8", "validation ?indicator"), r"eeg ?\d", (250.0,)),
-    Layout("Wearable Sensing DSI CSV", _headed("cm", "trg|trigger"), "", (300.0, 600.0)),
-    Layout("OpenSignals text", _opensignals, r"e[eo]g.*", note="Its values are the converter's counts, not µV."),
-    Layout("BrainFlow (Cyton)", _brainflow([24], count=8), _INPUT, (250.0, *_FASTER)),
-    Layout("BrainFlow (Cyton and Daisy)", _brainflow([32], count=16), _INPUT, (125.0, 250.0, *_FASTER)),
-    Layout("BrainFlow (Ganglion)", _brainflow([15], count=4), _INPUT, (200.0,)),
-    Layout("BrainFlow (Unicorn)", _brainflow([19], first=0, count=8, counter=15), _INPUT, (250.0,)),
-    Layout("BrainFlow (Muse and others)", _brainflow([7, 8], count=4), _INPUT, (256.0, 250.0)),
-    Layout("BrainFlow", _brainflow(range(4, 132)), None, (250.0, 256.0, 125.0, 200.0, 512.0, 1600.0, *_FASTER)),
-    Layout(
+    TableLayout("muse-lsl CSV", _muse, r"(?:right|left) aux", (256.0,), packet=12),
+    TableLayout("OpenViBE CSV", _headed(r"time:[\d.]+hz", "epoch"), labels="[^:]+"),
+    TableLayout("OpenViBE CSV", _headed(r"time \(s\)", "sampling rate")),
+    TableLayout("Unicorn CSV", _headed("eeg ?8", "validation ?indicator"), r"eeg ?\d", (250.0,)),
+    TableLayout("Wearable Sensing DSI CSV", _headed("cm", "trg|trigger"), "", (300.0, 600.0)),
+    TableLayout("OpenSignals text", _opensignals, r"e[eo]g.*", note="Its values are the converter's counts, not µV."),
+    TableLayout("BrainFlow (Cyton)", _brainflow([24], count=8), _INPUT, (250.0, *_FASTER)),
+    TableLayout("BrainFlow (Cyton and Daisy)", _brainflow([32], count=16), _INPUT, (125.0, 250.0, *_FASTER)),
+    TableLayout("BrainFlow (Ganglion)", _brainflow([15], count=4), _INPUT, (200.0,)),
+    TableLayout("BrainFlow (Unicorn)", _brainflow([19], first=0, count=8, counter=15), _INPUT, (250.0,)),
+    TableLayout("BrainFlow (Muse and others)", _brainflow([7, 8], count=4), _INPUT, (256.0, 250.0)),
+    TableLayout("BrainFlow", _brainflow(range(4, 132)), None, (250.0, 256.0, 125.0, 200.0, 512.0, 1600.0, *_FASTER)),
+    TableLayout(
         "Emotiv text",
         _epoc,
         "",
@@ -151,9 +153,9 @@ LAYOUTS = (
 )
 
 
-def find_layout(table: TextTable, otherwise: str) -> tuple[Layout, Sequence[str]]:
+def find_layout(table: TextTable, otherwise: str) -> tuple[TableLayout, Sequence[str]]:
     """The layout, and the names that it gives the first columns. `otherwise` names a table of no known layout."""
     for layout in LAYOUTS:
         if names := layout.names(table):
             return layout, names
-    return Layout(otherwise, _headed()), table.names or ()
+    return TableLayout(otherwise, _headed()), table.names or ()

@@ -17,7 +17,7 @@ from runner.formats.gaps import joints_at, lost_stretches, spread, without_holes
 from runner.formats.options import ReadOptions, is_rate
 from runner.formats.text.columns import Column, find_columns, having, judge_columns, may_be_eeg
 from runner.formats.text.dialect import text_encoding
-from runner.formats.text.layouts import Layout, find_layout
+from runner.formats.text.layouts import TableLayout, find_layout
 from runner.formats.text.rows import put_in_order, remove_copies, remove_other_rows
 from runner.formats.text.table import TextTable, read_table
 from runner.formats.text.times import seconds_per, stated_rate
@@ -71,7 +71,7 @@ def table_contents(table: TextTable, kind: str, path: Path, options: ReadOptions
 
 
 def _timeline(
-    table: TextTable, columns: Sequence[Column], layout: Layout, given_hz: float | None, path: Path
+    table: TextTable, columns: Sequence[Column], layout: TableLayout, given_hz: float | None, path: Path
 ) -> tuple[Timeline, float]:
     in_column = [float(table.values[column.index, 0]) for column in having(columns, "rate")]
     stated_hz = next((hz for hz in (stated_rate(table.preamble), *in_column) if hz and is_rate(hz)), None)
@@ -117,7 +117,7 @@ def _checked_signals(table: TextTable, columns: Sequence[Column], path: Path) ->
 
 
 def _markers(
-    table: TextTable, columns: Sequence[Column], layout: Layout, places: IntArray, rate_hz: float
+    table: TextTable, columns: Sequence[Column], layout: TableLayout, places: IntArray, rate_hz: float
 ) -> list[Event]:
     return [
         replace(event, label=label)

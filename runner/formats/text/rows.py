@@ -8,7 +8,7 @@ import numpy as np
 from runner.core.arrays import BoolArray
 from runner.formats.contents import code_labels
 from runner.formats.text.columns import Column, having, may_be_eeg
-from runner.formats.text.layouts import Layout
+from runner.formats.text.layouts import TableLayout
 from runner.formats.text.looks import why_not_measured
 from runner.formats.text.repeats import copied_from
 from runner.formats.text.table import TextTable
@@ -30,7 +30,7 @@ def put_in_order(table: TextTable) -> None:
             return
 
 
-def remove_other_rows(table: TextTable, columns: Sequence[Column], layout: Layout) -> None:
+def remove_other_rows(table: TextTable, columns: Sequence[Column], layout: TableLayout) -> None:
     """Where messages or other sensors have rows of their own, these are no lost samples."""
     filled = np.isfinite(table.values)
     inputs = [column.index for column in columns if may_be_eeg(column)]
@@ -48,7 +48,7 @@ def remove_other_rows(table: TextTable, columns: Sequence[Column], layout: Layou
         table.keep(is_sample)
 
 
-def _move_to_samples(table: TextTable, index: int, is_sample: BoolArray, layout: Layout) -> None:
+def _move_to_samples(table: TextTable, index: int, is_sample: BoolArray, layout: TableLayout) -> None:
     """Each marker goes to the next sample that has none."""
     samples, taken = np.flatnonzero(is_sample), -1
     moved: dict[int, str] = {}
