@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from runner.checks.findings import Finding, Locator, Weight
 from runner.core.angles import Viewing
 from runner.core.colours import luminance, rgb
-from runner.core.wording import counted
+from runner.core.wording import counted, first_few
 from runner.protocols.plan import Plan
 from runner.protocols.reading.faults import Fault
 from runner.protocols.staging import angles_of, phrases_of, scaled, stimulus_words
@@ -67,5 +67,4 @@ def untranslated(language: Translation, phrases: Sequence[str]) -> Iterator[Faul
 
 
 def _quoted(texts: Sequence[str]) -> str:
-    shown = ", ".join(f"“{textwrap.shorten(text, 40, placeholder='…')}”" for text in texts[:3])
-    return f"{shown} and {len(texts) - 3} more" if len(texts) > 3 else shown
+    return first_few([f"“{textwrap.shorten(text, 40, placeholder='…')}”" for text in texts], 3)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from runner.core.errors import InputError, RunnerError
+from runner.core.wording import first_few
 
 if TYPE_CHECKING:
     from runner.reports.summary.tables import Summary
@@ -74,10 +75,7 @@ def print_remarks(results: Sequence["Result | Measured"], faults: Sequence[Runne
     notices: dict[str, list[str]] = {}
     for place, text in dict.fromkeys(notice for result in results for notice in result.notices):
         notices.setdefault(text, []).append(place)
-    lines = [
-        f"{first}{f' and {len(more)} more' if more else ''}: {text}" if first else text
-        for text, (first, *more) in notices.items()
-    ]
+    lines = [f"{first_few(places, 1)}: {text}" if places[0] else text for text, places in notices.items()]
     for fix in dict.fromkeys(fault.fix for fault in faults):
         lines += [str(RunnerError(fault.cause, "", fault.place)) for fault in faults if fault.fix == fix]
         lines.append(fix)
@@ -109,5 +107,5 @@ def print_uncounted(dataset: "Dataset") -> None:
         names = ", ".join(str(folder.key) for folder in waiting)
         print(f"Not counted, as under way or left by a crash: {names}\nAfter a crash: eegrun recover", file=sys.stderr)
     if others := strangers(dataset):
-        names = f"{others[0]}{f' and {len(others) - 1} more' if len(others) > 1 else ''}"
+        names = first_few(others, 1)
         print(f"Not counted, as another program's: {names}\nGive such files to: eegrun score", file=sys.stderr)

@@ -29,6 +29,11 @@ def listed(words: Sequence[str], last: str = "and") -> str:
     return f" {last} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
+def first_few(names: Sequence[object], most: int) -> str:
+    """`a, b, c and 4 more`."""
+    return ", ".join(map(str, names[:most])) + (f" and {len(names) - most} more" if len(names) > most else "")
+
+
 def span(values: Sequence[float], digits: int, joint: str = " to ") -> str:
     """`5`, or `4.9 to 5.1`."""
     return joint.join(dict.fromkeys(f"{round(value, digits):.12g}" for value in (min(values), max(values))))

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from runner.core.wording import counted
+from runner.core.wording import counted, first_few
 from runner.sharing.public_copy import Published
 from runner.storage.audit import find_notes
 from runner.storage.dataset import Dataset
@@ -22,8 +22,7 @@ def export_notes(dataset: Dataset, published: Published) -> list[str]:
         lines.append("It carries these files. Check that you may publish each:")
         lines += [f"  {name}" for name in published.code.files]
     for reason, names in published.left_out.items():
-        more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
-        lines.append(f"Left out ({reason}): {', '.join(names[:_MOST_NAMED])}{more}")
+        lines.append(f"Left out ({reason}): {first_few(names, _MOST_NAMED)}")
     lines += published.code.remarks
     if published.spelt_freely:
         lines.append(

@@ -7,6 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from runner.core.errors import RunnerError
+from runner.core.wording import first_few
 from runner.storage.bids.kept_versions import KEPT
 from runner.storage.bids.names import is_subject_folder
 from runner.storage.bids.participants import read_participants
@@ -85,7 +86,7 @@ def find_notes(dataset: Dataset) -> list[str]:
         "Passed over, as a copy or as no part of the dataset": litter,
         "Changed since the run was stored": list(_edited(dataset, inventory)),
     }
-    notes = [f"{what}: {_some(paths)}" for what, paths in groups.items() if paths]
+    notes = [f"{what}: {first_few(paths, _MOST_NAMED)}" for what, paths in groups.items() if paths]
     notes += [f"{fault.place}: {fault.cause} {fault.fix}" for fault in stray_groups(dataset)]
     try:
         read_participants(dataset.root)
@@ -113,8 +114,3 @@ def _edited(dataset: Dataset, inventory: Inventory) -> Iterator[Path]:
                 for ending in ("events.tsv", "channels.tsv"):
                     if run.file(ending).read_bytes() != receipt.texts[ending].encode():
                         yield run.file(ending)
-
-
-def _some(paths: list[Path]) -> str:
-    more = f" and {len(paths) - _MOST_NAMED} more" if len(paths) > _MOST_NAMED else ""
-    return ", ".join(map(str, paths[:_MOST_NAMED])) + more
