@@ -10,7 +10,7 @@ from runner.core.clock import RealClock
 from runner.core.errors import RunnerError
 from runner.core.files import explain_os_error
 from runner.core.system import staying_awake
-from runner.storage.journal.run_folder import RECORDER_LOCK
+from runner.storage.journal.run_folder import EXPORTED, RECORDER_LOCK
 
 HOLD_UNSAVED_S = 3600
 """How long samples that no disk would take are held in memory after the run, waiting for room."""
@@ -43,7 +43,7 @@ def main() -> None:
     parent.listen(lambda line: None, stop.set)
     try:
         with FileLock(setup.folder / RECORDER_LOCK), staying_awake():
-            if not stop.is_set() and not (setup.folder / "exported").exists():
+            if not stop.is_set() and not (setup.folder / EXPORTED).exists():
                 record(setup, parent, stop)
     except RunnerError as error:
         parent.send(Failed.of(error))

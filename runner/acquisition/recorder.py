@@ -13,7 +13,7 @@ from runner.core.errors import RunnerError
 from runner.core.models import Stored
 from runner.core.stream import Chunk
 from runner.devices.device import Device, DeviceContext, DeviceLost, make_device
-from runner.storage.journal.run_folder import SAMPLES, Rig, read_plan
+from runner.storage.journal.run_folder import PLAN, SAMPLES, Rig, read_plan
 from runner.storage.journal.samples import SampleBlock, StreamHeader, WallTime, encode, start_samples_journal
 
 _SILENT_NS = 2 * NS_PER_S
@@ -67,7 +67,7 @@ RecorderReport = Annotated[Opened | Trouble | Failed, Field(discriminator="kind"
 
 def device_for(setup: RecorderSetup, clock: Clock) -> Device:
     rig = setup.rig
-    plan = read_plan(setup.folder) if (setup.folder / "plan.json").exists() else None
+    plan = read_plan(setup.folder) if (setup.folder / PLAN).exists() else None
     context = DeviceContext(clock, rig.channels, rig.mains_hz, rig.rate_hz, plan, setup.folder, setup.steps)
     return make_device(rig.device, context)
 

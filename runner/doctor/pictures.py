@@ -24,6 +24,7 @@ from runner.storage.journal.entries import (
     ScreenOpened,
     StepDone,
 )
+from runner.storage.journal.run_folder import PLAN
 
 FLASHES = 16
 FLICKER_S = 5.0
@@ -71,7 +72,7 @@ def show(plan: Plan, setup: DisplaySetup, meanwhile: Callable[[int, int], None])
     clock, showing, done = RealClock(), PictureTiming(), 0
     deadline_ns = clock.now_ns() + to_ns(plan.longest_s + _PATIENCE_S)
     with tempfile.TemporaryDirectory(prefix="eegrun-doctor-") as folder:
-        Path(folder, "plan.json").write_text(plan.model_dump_json(), encoding="utf-8")
+        Path(folder, PLAN).write_text(plan.model_dump_json(), encoding="utf-8")
         with closing(DisplayProcess(Path(folder), setup, clock, simulated=False)) as display:
             display.send(Open())
             while done < len(plan.steps):

@@ -16,6 +16,7 @@ from runner.scoring.score import SCORING_VERSION
 from runner.storage.bids.receipt import RECEIPT
 from runner.storage.bids.stored_run import StoredRun
 from runner.storage.dataset import Dataset
+from runner.storage.journal.run_folder import PLAN, SETUP
 
 VERSION = 1
 _SCORING_PACKAGES = ("core", "scoring", "paradigms", "dsp", "formats", "storage", "results")
@@ -69,7 +70,7 @@ def _digest(*parts: object) -> str:
 def _state(run: StoredRun) -> tuple[object, ...]:
     """Hashing the samples would take as long as scoring them, so any touch of such a file counts as a change."""
     folder = Dataset(run.root).folder(run.key)
-    large = (run.signal_path, *folder.journals, *(folder.path / name for name in (RECEIPT, "run.json", "plan.json")))
+    large = (run.signal_path, *folder.journals, *(folder.path / name for name in (RECEIPT, SETUP, PLAN)))
     small = (run.file(ending).read_bytes() for ending in ("eeg.json", "events.tsv", "channels.tsv"))
     return str(run.key), *map(_file_state, large), *(hashlib.sha256(data).digest() for data in small)
 

@@ -34,7 +34,7 @@ from runner.session.start_up import await_header, await_screen, is_cleared, is_s
 from runner.storage.documents import write_document
 from runner.storage.journal.entries import Screen
 from runner.storage.journal.events import EventsWriter
-from runner.storage.journal.run_folder import EVENTS, SAMPLES, RunFolder
+from runner.storage.journal.run_folder import EVENTS, SAMPLES, SETUP, RunFolder
 
 _BYTES_PER_VALUE = 8
 """In the journal and the EDF together, with room to spare."""
@@ -125,7 +125,7 @@ def _decoding_maker(
     if plan.saved_calibration and request.resumption is None:
         saved = find_saved(runs, settings, channels, live_signal.header.device.simulated)
         setup = setup.model_copy(update={"calibration_runs": saved})
-        write_document(folder.path / "run.json", setup)
+        write_document(folder.path / SETUP, setup)
     first = load_calibration(runs, setup.calibration_runs, channels)
     # A trial one, so that a refusal comes now, and its libraries are loaded before the run.
     LiveDecoding(settings, live_signal, mains_hz, EarlierCalibration(), threaded=False)

@@ -13,6 +13,7 @@ from runner.protocols.plan import Plan
 from runner.storage.bids.stored_run import StoredRun
 from runner.storage.dataset import Dataset, fingerprint
 from runner.storage.documents import read_json
+from runner.storage.journal.run_folder import PLAN
 
 _MOST_LISTED = 5
 
@@ -61,5 +62,5 @@ def _changes_since(
     if channel_key(latest.reference or "") != channel_key(reference or ""):
         yield f"the reference was {latest.reference or 'unnamed'}, is {reference or 'unnamed'}"
     if (folder := dataset.folder(latest.key)).is_recorded:
-        outline = read_json(folder.path / "plan.json").get("outline")
+        outline = read_json(folder.path / PLAN).get("outline")
         yield from islice(outline_changes(outline, json.loads(json.dumps(plan.outline))), _MOST_LISTED)

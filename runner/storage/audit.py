@@ -14,7 +14,7 @@ from runner.storage.bids.participants import read_participants
 from runner.storage.bids.receipt import RECEIPT, read_receipt
 from runner.storage.dataset import Dataset
 from runner.storage.inventory import Inventory
-from runner.storage.journal.run_folder import RunFolder, uid_in
+from runner.storage.journal.run_folder import IMPORT_RECORD, RunFolder, uid_in
 from runner.storage.studies import stray_groups
 
 _BIDS_NAME = re.compile(
@@ -66,7 +66,7 @@ def _stray_journals(dataset: Dataset, inventory: Inventory) -> list[Path]:
 
 def _was_written(folder: RunFolder) -> bool:
     if not folder.is_recorded:
-        return (folder.path / RECEIPT).exists() or (folder.path / "import.json").exists()
+        return (folder.path / RECEIPT).exists() or (folder.path / IMPORT_RECORD).exists()
     if not folder.is_exported or (folder.path / RECEIPT).exists():
         return folder.is_exported
     from runner.storage.journal.content import holds_run

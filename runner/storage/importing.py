@@ -22,7 +22,7 @@ from runner.storage.bids.run_writer import RunContent, write_run
 from runner.storage.bids.stored_run import RunFacts, StoredRun
 from runner.storage.dataset import Dataset, fingerprint
 from runner.storage.documents import read_document, write_document
-from runner.storage.journal.run_folder import RunFolder
+from runner.storage.journal.run_folder import IMPORT_RECORD, RunFolder
 from runner.storage.merging import Imported
 from runner.storage.subjects import Subject
 
@@ -99,7 +99,7 @@ class Importer(ExitStack):
             (folder.path / "original").mkdir()
             for file in originals:
                 shutil.copyfile(file, folder.path / "original" / file.name)
-            write_document(folder.path / "import.json", record)
+            write_document(folder.path / IMPORT_RECORD, record)
             self._dataset.save_subject(subject)
             run = write_run(self._dataset, folder.key, content, facts)
         except BaseException:
@@ -135,7 +135,7 @@ class Importer(ExitStack):
 
 def imported_content(folder: RunFolder, code: str) -> tuple[RunContent, RunFacts]:
     """Read an imported run's original again, as it was read then."""
-    record = read_document(folder.path / "import.json", ImportRecord)
+    record = read_document(folder.path / IMPORT_RECORD, ImportRecord)
     originals = [folder.path / "original" / name for name in record.files]
     if _sha256(originals) != record.sha256:
         raise RunnerError("This original has changed since it was imported.", "Restore it from a backup.", originals[0])

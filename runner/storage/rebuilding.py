@@ -25,7 +25,7 @@ from runner.storage.filing import refile
 from runner.storage.importing import imported_content
 from runner.storage.inventory import Inventory
 from runner.storage.journal.content import journal_content
-from runner.storage.journal.run_folder import RunFolder
+from runner.storage.journal.run_folder import IMPORT_RECORD, RunFolder
 from runner.storage.run_check import NO_JOURNAL, RunCheck
 from runner.storage.subjects import RECORD, TRAITS, Subject
 
@@ -161,7 +161,7 @@ def _write_again(
         if (changed or damaged or is_shorter) and (known or run):
             journal = next(iter([*changed, *damaged]), folder.journals[0])
             raise RunnerError(f"{fault.cause} {journal} is damaged too.", NO_JOURNAL, fault.place)
-    elif (folder.path / "import.json").exists():
+    elif (folder.path / IMPORT_RECORD).exists():
         content, facts = imported_content(folder, code)
         known = known or (run.facts if run else None)
     else:

@@ -14,6 +14,7 @@ from runner.core.files import as_runner_error
 from runner.core.recording import LOST_SAMPLES, Event, Recording
 from runner.formats.bids_events import parse_table, read_table
 from runner.formats.edf.reader import read_edf
+from runner.formats.gaps import JOINT
 from runner.storage.bids.channels_table import StoredChannel
 from runner.storage.bids.event_edits import added_stretches, require_annotated
 from runner.storage.bids.events_table import EVENT_COLUMNS, events_in
@@ -29,7 +30,6 @@ from runner.storage.journal.run_events import with_planned_roles
 _LASTING_FACTS = ("uid", "task", "fingerprint", "simulated", "continues", "calibration_runs")
 """Those that every release works out alike from the same journals, as it does the stimuli in `score`."""
 _LASTING_SETTINGS = {"paradigm", "method", "channels", "window_s", "split_s", "frequencies_hz", "codes", "options"}
-_JOINT = "BAD_joint"
 
 
 class RunCheck:
@@ -136,7 +136,7 @@ class RunCheck:
     def _with_joint_named(self, event: Event) -> Event:
         """0.1.0 imported a break of unknown length as one or two lost samples."""
         is_joint = event.label == LOST_SAMPLES and event.duration_s * self._signal.rate_hz < 2.5
-        return replace(event, label=_JOINT) if is_joint and self._folder.path.exists() else event
+        return replace(event, label=JOINT) if is_joint and self._folder.path.exists() else event
 
     @cached_property
     def _signal(self) -> Recording:

@@ -20,7 +20,7 @@ from runner.storage.bids.tsv import without_rows
 from runner.storage.dataset import Dataset
 from runner.storage.documents import read_document
 from runner.storage.inventory import Inventory
-from runner.storage.journal.run_folder import SAMPLES, uid_in
+from runner.storage.journal.run_folder import SAMPLES, SETUP, uid_in
 from runner.storage.subjects import Subject
 
 _ENDINGS = ("eeg.edf", "eeg.bdf", "eeg.json", "channels.tsv", "events.tsv", "events.json")
@@ -58,8 +58,7 @@ class _Search:
         self._paths = list(_walk(dataset.root))
         self._sidecars = [run for path in self._paths if (run := _run_of_sidecar(path))]
         self._journals = {
-            folder: uid_in(folder)
-            for folder in {path.parent for path in self._paths if path.name in ("run.json", RECEIPT)}
+            folder: uid_in(folder) for folder in {path.parent for path in self._paths if path.name in (SETUP, RECEIPT)}
         }
         inventory = Inventory(dataset)
         self._others = [run for run in inventory.runs if run.key.subject != self._label]

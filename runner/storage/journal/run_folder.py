@@ -22,6 +22,10 @@ if TYPE_CHECKING:
 SAMPLES = "samples.journal"
 EVENTS = "events.jsonl"
 DISPLAY = "display.jsonl"
+SETUP = "run.json"
+PLAN = "plan.json"
+IMPORT_RECORD = "import.json"
+EXPORTED = "exported"
 RECORDER_LOCK = "recorder.lock"
 
 
@@ -79,20 +83,20 @@ class RunFolder:
     @property
     def is_recorded(self) -> bool:
         """False for an imported run, whose folder holds the original file instead."""
-        return (self.path / "run.json").exists()
+        return (self.path / SETUP).exists()
 
     @property
     def is_exported(self) -> bool:
-        return (self.path / "exported").exists()
+        return (self.path / EXPORTED).exists()
 
     def uid(self) -> str | None:
         return uid_in(self.path)
 
     def mark_exported(self) -> None:
-        (self.path / "exported").touch()
+        (self.path / EXPORTED).touch()
 
     def setup(self) -> RunSetup:
-        return read_document(self.path / "run.json", RunSetup)
+        return read_document(self.path / SETUP, RunSetup)
 
     def plan(self) -> "Plan":
         return read_plan(self.path)
@@ -106,19 +110,19 @@ class RunFolder:
         if plan.sources:
             write_atomically(self.path / "protocol.yaml", next(iter(plan.sources.values())))
         stored = plan.model_copy(update={"files": files}).model_dump_json()
-        write_atomically(self.path / "plan.json", with_checksum(stored.encode()))
-        write_document(self.path / "run.json", setup)
+        write_atomically(self.path / PLAN, with_checksum(stored.encode()))
+        write_document(self.path / SETUP, setup)
 
 
 def uid_in(folder: Path) -> str | None:
     """None if it cannot be read, and for a run that 0.1.0 imported."""
     with suppress(RunnerError, OSError):
-        return (read_receipt(folder) or read_document(folder / "run.json", RunSetup)).uid
+        return (read_receipt(folder) or read_document(folder / SETUP, RunSetup)).uid
     return None
 
 
 def read_plan(folder: Path) -> "Plan":
     from runner.protocols.plan import Plan
 
-    plan = read_document(folder / "plan.json", Plan)
+    plan = read_document(folder / PLAN, Plan)
     return plan.model_copy(update={"files": {name: str(folder / copy) for name, copy in plan.files.items()}})
