@@ -132,7 +132,7 @@ def _conclude(done: Sequence[Imported], failed: int, sessions: Path) -> None:
     new = [imported.run for imported in done if imported.is_new]
     firsts = {warning: run.key for run in reversed(new) for warning in run.facts.warnings}
     remarks = [
-        f"{firsts[warning]}{f' and {count - 1} more' * (count > 1)}: {warning}"
+        f"{firsts[warning]}{f' and {count - 1} more' if count > 1 else ''}: {warning}"
         for warning, count in Counter(warning for run in new for warning in run.facts.warnings).items()
     ]
     if changed := [imported.run.key for imported in done if imported.differs]:

@@ -39,7 +39,7 @@ def command(
     label = bids_label(dataset.known_subject(subject).code) if subject else "*"
     runs = [run for run in interrupted_runs(dataset, label) if task is None or run.key.task == task_label(task)]
     if not runs:
-        whose = f" of subject {subject}" * bool(subject) + f" in the task {task}" * bool(task)
+        whose = (f" of subject {subject}" if subject else "") + (f" in the task {task}" if task else "")
         raise InputError(f"There is no interrupted run{whose}.", "Start a new one with: eegrun run", sessions)
     if len(codes := sorted({run.subject.code for run in runs})) > 1:
         raise InputError(f"Subjects {', '.join(codes)} each have an interrupted run.", "Choose with --subject ID.")

@@ -23,7 +23,7 @@ def is_code(text: str) -> bool:
 
 
 def correlation(first: str, second: str) -> list[int]:
-    """Agreeing bits less differing ones, for each circular delay of `second`."""
+    """Agreeing bits minus differing ones, for each circular delay of `second`."""
     length, bits = len(first), int(first, 2)
     return [length - 2 * (bits ^ int(shift(second, delay), 2)).bit_count() for delay in range(length)]
 

@@ -92,7 +92,7 @@ def bridge_gaps(data: FloatArray) -> FloatArray:
 
 
 def detrend(data: FloatArray) -> FloatArray:
-    """The signal less its best straight line."""
+    """The signal without its best straight line."""
     ramp = np.arange(data.shape[-1]) - (data.shape[-1] - 1) / 2
     centred = data - data.mean(axis=-1, keepdims=True)
     return np.asarray(centred - (centred @ ramp)[..., np.newaxis] * ramp / max(ramp @ ramp, 1.0))

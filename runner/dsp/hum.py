@@ -16,7 +16,7 @@ _ENVELOPE_DEGREE = 2
 
 
 def without_hum(window: FloatArray, rate_hz: float, hums_hz: Sequence[float]) -> FloatArray:
-    """(channels, samples) less each strong line near one of `hums_hz`. A window with none comes back as it is."""
+    """(channels, samples) without each strong line near one of `hums_hz`. A window with none comes back as it is."""
     samples = window.shape[1]
     if not (found_hz := _strong_lines_hz(window, rate_hz, hums_hz)):
         return window

@@ -47,7 +47,7 @@ def _without_score(result: Result, reasons: tuple[str, ...]) -> RepeatAdvice:
     if result.poor_calibration:
         return RepeatAdvice(True, "Repeat the run: its calibration is poor.", (result.poor_calibration, *reasons))
     if result.poor_electrodes:
-        return RepeatAdvice(True, "Mend the electrodes, then repeat the run: its signal was poor.", reasons)
+        return RepeatAdvice(True, "Fix the electrodes, then repeat the run: its signal was poor.", reasons)
     if result.excluded_trials:
         return RepeatAdvice(
             False, "The run is saved. Repeat it only if you need the trials that were excluded.", reasons

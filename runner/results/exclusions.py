@@ -14,7 +14,7 @@ _BY_STATUS = {"spoiled": "spoiled", "redone": "redone", "cut": "cut short"}
 
 class ExcludedTrial(Stored):
     run: int
-    """Counted as `Outcome.run` is."""
+    """Counted as `TrialOutcome.run` is."""
     onset_s: float
     label: str
     reason: str

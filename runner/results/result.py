@@ -46,7 +46,7 @@ class Result:
     fingerprint: str
     simulated: bool = False
     runs: tuple[StoredRun, ...] = ()
-    """In the order in which they were scored, which `Outcome.run` indexes."""
+    """In the order in which they were scored, which `TrialOutcome.run` indexes."""
     files: tuple[Path, ...] = ()
     """In place of `runs`, for another program's recordings."""
     score: Score | None = None

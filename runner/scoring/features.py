@@ -37,7 +37,7 @@ def cross_spectra(
     avoid_hz: Sequence[float] = (),
     taper_s: float = 0.25,
 ) -> ComplexArray:
-    """(..., bands, channels, channels) in µV², less 0.5 Hz on either side of each of `avoid_hz`.
+    """(..., bands, channels, channels) in µV², without 0.5 Hz on either side of each of `avoid_hz`.
 
     The real part is the channels' covariance in the band; the imaginary part shows which of two leads.
     """

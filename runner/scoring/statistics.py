@@ -104,13 +104,13 @@ def _resampled_interval(right: IntArray, pieces: IntArray) -> tuple[float, float
 
 
 def _permutation_p_value(trials: Sequence[tuple[str, Sequence[str]]]) -> float:
-    """How often the same answers do as well when the labels are dealt anew among whole trials."""
+    """How often the same answers do as well when the labels are shuffled among whole trials."""
     names = sorted({label for label, _ in trials})
     labels = np.array([names.index(label) for label, _ in trials], dtype=np.int16)
     votes = np.array([[list(answers).count(name) for name in names] for _, answers in trials], dtype=np.int32)
     if len(trials) <= _MOST_TO_ENUMERATE:
-        dealt = np.array(list(permutations(labels)))
+        shuffled = np.array(list(permutations(labels)))
     else:
-        dealt = np.vstack([labels, np.random.default_rng(0).permuted(np.tile(labels, (_DRAWS, 1)), axis=1)])
-    correct = votes[np.arange(len(trials)), dealt].sum(axis=1)
+        shuffled = np.vstack([labels, np.random.default_rng(0).permuted(np.tile(labels, (_DRAWS, 1)), axis=1)])
+    correct = votes[np.arange(len(trials)), shuffled].sum(axis=1)
     return float(np.mean(correct >= correct[0]))

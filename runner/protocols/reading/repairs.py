@@ -1,4 +1,4 @@
-"""Mending what word processors and habit do to YAML. Only tabs change a line's length."""
+"""Undoing what word processors and habit do to YAML. Only tabs change a line's length."""
 
 import re
 
