@@ -6,7 +6,7 @@ from typing import TypeVar
 from runner.core.errors import InputError, suggest
 from runner.core.wording import in_order
 from runner.results.key_presses import KeyTrial, count_some
-from runner.results.result import KeyPart, Part, Result
+from runner.results.result import KeyPart, Result, ScorePart
 from runner.scoring.score import Score, TrialOutcome
 
 ELECTRODE = "electrode"
@@ -31,11 +31,13 @@ def require_breakdown(by: Sequence[str], results: Sequence[Result]) -> None:
             raise InputError(f"These results cannot be broken down by `{name}`.", suggest(name, known))
 
 
-def parts_of(result: Result, by: Sequence[str]) -> list[Part]:
+def parts_of(result: Result, by: Sequence[str]) -> list[ScorePart]:
     """The rows that can be counted from the outcomes, which those by electrode cannot."""
     if (score := result.score) is None:
         return []
-    return [Part(kind, name, score.subset(some)) for kind in by for name, some in _rows(score.outcomes, kind, result)]
+    return [
+        ScorePart(kind, name, score.subset(some)) for kind in by for name, some in _rows(score.outcomes, kind, result)
+    ]
 
 
 def key_parts_of(result: Result, by: Sequence[str]) -> list[KeyPart]:

@@ -17,7 +17,7 @@ from runner.results.collecting import collected
 from runner.results.marks import with_reasons
 from runner.results.pool_scoring import Findings, PoolJob
 from runner.results.pooling import STRICT, Pool, Pooling
-from runner.results.result import Part, Result
+from runner.results.result import Result, ScorePart
 from runner.results.workers import Progress, run_all
 from runner.storage.dataset import Dataset
 
@@ -131,11 +131,11 @@ def _result(job: PoolJob, findings: Findings, faults: tuple[RunnerError, ...]) -
     )
 
 
-def _parts(job: PoolJob, result: Result, by: Sequence[str], dataset: Dataset | None) -> Iterator[Part]:
+def _parts(job: PoolJob, result: Result, by: Sequence[str], dataset: Dataset | None) -> Iterator[ScorePart]:
     """An electrode's row takes a scoring of its own; the other rows are counted from the outcomes."""
     yield from parts_of(result, by)
     if ELECTRODE in by and job.settings and result.score:
         for name in result.score.channels:
             alone = replace(job, settings=job.settings.model_copy(update={"channels": (name,)}), offline=True)
             if score := _scored(alone, dataset).score:
-                yield Part(ELECTRODE, name, score)
+                yield ScorePart(ELECTRODE, name, score)

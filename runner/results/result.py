@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Part:
+class ScorePart:
     """A row of a breakdown: one run, series, condition or electrode."""
 
     by: str
@@ -74,7 +74,7 @@ class Result:
     """What a person has marked as bad. The figures honour it."""
     unmarked: Unmarked | None = None
     """The figures as they would be without those marks, if there are any."""
-    parts: tuple[Part, ...] = ()
+    parts: tuple[ScorePart, ...] = ()
     lists_trials: bool = False
     """A row for each trial was asked for."""
     notices: tuple[tuple[str, str], ...] = ()

@@ -29,7 +29,7 @@ _LARGEST_SWING_UV = 200.0
 _FEWEST_AVERAGED = 3
 _MOST_UNPLACED_APART = 4
 
-Trial = tuple[Recording, Event]
+RunTrial = tuple[Recording, Event]
 
 
 def spectrum_charts(result: Result, recordings: Sequence[Recording]) -> Iterator[Chart]:
@@ -127,10 +127,10 @@ def _channels(result: Result, recordings: Sequence[Recording]) -> list[str]:
     return [name for name in wanted if all(find_channel(name, run.channels) is not None for run in recordings)]
 
 
-def _conditions(result: Result, recordings: Sequence[Recording]) -> dict[str, list[Trial]]:
+def _conditions(result: Result, recordings: Sequence[Recording]) -> dict[str, list[RunTrial]]:
     """The sound trials by label, under the score's spelling of it."""
     score, settings, paradigm = result.score, result.settings, result.paradigm
-    conditions: dict[str, list[Trial]] = {}
+    conditions: dict[str, list[RunTrial]] = {}
     for run in recordings:
         damage = Damage(run, result.gap_limit)
         for event in run.trials:
@@ -148,7 +148,7 @@ def _signal(run: Recording, channels: Sequence[str], start: int = 0, stop: int |
 
 
 def _power(
-    trial: Trial, channels: Sequence[str], start_s: float, segment_s: float, grid_hz: FloatArray
+    trial: RunTrial, channels: Sequence[str], start_s: float, segment_s: float, grid_hz: FloatArray
 ) -> FloatArray | None:
     """The mean over the channels that hold a signal. A brief trial stands for the second from its onset."""
     run, event = trial

@@ -13,7 +13,7 @@ from runner.reports.measures.tidy_table import remarks
 from runner.reports.measures.wording import measure_in_words
 from runner.reports.summary.tables import Table
 from runner.results.measures.comparisons import Comparison
-from runner.results.measures.findings import Finding
+from runner.results.measures.findings import ComparedMeasure
 from runner.results.measures.subject_values import compared_values
 
 _MOST_WITHOUT_TABLE = 3
@@ -33,7 +33,7 @@ class Answer:
     picture: Picture | None = None
 
 
-def make_answers(findings: Sequence[Finding], with_png: bool) -> list[Answer]:
+def make_answers(findings: Sequence[ComparedMeasure], with_png: bool) -> list[Answer]:
     """Those from people come first."""
     answers = []
     for number, finding in enumerate(findings, 1):
@@ -55,7 +55,7 @@ def _question(asked: PlannedComparison, task: str | None = None) -> str:
     return f"Does the {what} differ {f'between {listed(levels)}' if levels else f'by {asked.by}'}?"
 
 
-def _answer(number: int, finding: Finding, comparisons: Sequence[Comparison], with_png: bool) -> Answer:
+def _answer(number: int, finding: ComparedMeasure, comparisons: Sequence[Comparison], with_png: bool) -> Answer:
     family, is_short = comparisons[0].family, len(comparisons) <= _MOST_WITHOUT_TABLE
     table = comparison_table(comparisons, with_sentences=False)
     pools = [one for one in finding.table if one.simulated == family.simulated and family.task in (None, one.task)]

@@ -6,14 +6,14 @@ from collections.abc import Iterator, Sequence
 from runner.core.wording import counted, listed
 from runner.protocols.studies.plan import PartSequence, StudyPart
 from runner.reports.html.measure_methods import statistics_sentences
-from runner.results.measures.findings import Finding
+from runner.results.measures.findings import ComparedMeasure
 from runner.results.study_procedure import StudyProcedure
 
 _MOST_ORDERS = 6
 _ORDERS = {"counterbalance": "in an order counterbalanced over subjects", "shuffle": "in a random order"}
 
 
-def study_paragraph(study: StudyProcedure, findings: Sequence[Finding]) -> str:
+def study_paragraph(study: StudyProcedure, findings: Sequence[ComparedMeasure]) -> str:
     return " ".join([*_people(study), *_order(study), *_departures(study), *_statistics(study, findings)])
 
 
@@ -66,7 +66,7 @@ def _departures(study: StudyProcedure) -> Iterator[str]:
         yield f"The study's file was run in {study.versions} versions. The plan here is the last one's."
 
 
-def _statistics(study: StudyProcedure, findings: Sequence[Finding]) -> Iterator[str]:
+def _statistics(study: StudyProcedure, findings: Sequence[ComparedMeasure]) -> Iterator[str]:
     comparisons = [each for one in findings for each in one.comparisons if each.family.simulated == study.simulated]
     if findings:
         yield f"The study's file planned {counted(len(findings), 'comparison')}."

@@ -11,7 +11,7 @@ from runner.reports.measures.wording import NOTHING, ShownUnit, describe
 from runner.reports.summary.records import Record, as_csv, failure_records
 from runner.reports.summary.tables import Row, Summary, Table, Unbroken
 from runner.results.measures.comparisons import Comparison
-from runner.results.measures.findings import Finding
+from runner.results.measures.findings import ComparedMeasure
 
 _MOST_SENTENCES = 12
 _CSV_COLUMNS = (
@@ -21,7 +21,7 @@ _CSV_COLUMNS = (
 )
 
 
-def comparison_records(findings: Sequence[Finding]) -> list[Record]:
+def comparison_records(findings: Sequence[ComparedMeasure]) -> list[Record]:
     return [_record(comparison) for finding in findings for comparison in finding.comparisons]
 
 
@@ -53,7 +53,7 @@ def _record(comparison: Comparison) -> Record:
     }
 
 
-def comparisons_json(findings: Sequence[Finding], faults: Sequence[RunnerError]) -> str:
+def comparisons_json(findings: Sequence[ComparedMeasure], faults: Sequence[RunnerError]) -> str:
     unanswered = [
         finding.asked.model_dump(include={"measure", "by", "levels"}) | {"reason": finding.reason}
         for finding in findings
@@ -63,7 +63,7 @@ def comparisons_json(findings: Sequence[Finding], faults: Sequence[RunnerError])
     return json.dumps(document | {"failures": failure_records(faults)}, indent=2, ensure_ascii=False)
 
 
-def comparisons_csv(findings: Sequence[Finding]) -> str:
+def comparisons_csv(findings: Sequence[ComparedMeasure]) -> str:
     rows = comparison_records(findings)
     ends = {"levels": ("level_a", "level_b"), "means": ("mean_a", "mean_b"), "ci95": ("ci95_low", "ci95_high")}
     for row in rows:
@@ -76,7 +76,7 @@ def comparisons_csv(findings: Sequence[Finding]) -> str:
     return as_csv(_CSV_COLUMNS, [*map(with_plain_unit, rows)])
 
 
-def comparisons_summary(findings: Sequence[Finding]) -> Summary:
+def comparisons_summary(findings: Sequence[ComparedMeasure]) -> Summary:
     """A table for each question and task."""
     tables = [comparison_table(own) for finding in findings for own in alike(finding.comparisons)]
     waiting = [f"{one.asked.measure} by {one.asked.by}: {one.reason}" for one in findings if one.reason]

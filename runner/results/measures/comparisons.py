@@ -17,7 +17,7 @@ from runner.results.measures.table import names_level
 
 LARGE_EFFECT = 0.8
 """Cohen's. A study that would miss even this has too few subjects for its silence to mean anything."""
-Decision = Literal["differs", "no clear difference", "too few subjects"]
+Conclusion = Literal["differs", "no clear difference", "too few subjects"]
 
 
 class Family(NamedTuple):
@@ -81,7 +81,7 @@ class Comparison:
         return self.difference.least_p_permutation * self.pairs < ALPHA
 
     @property
-    def decision(self) -> Decision:
+    def decision(self) -> Conclusion:
         if (p := self.p_permutation if self.p_value is None else self.p_value) is not None and p < ALPHA:
             return "differs"
         return "too few subjects" if (self.smallest_effect or math.inf) > LARGE_EFFECT else "no clear difference"

@@ -17,7 +17,7 @@ from runner.core.roles import counting_trials
 from runner.core.score_settings import ScoreSettings
 from runner.protocols.measures import EVOKED, Measure
 from runner.protocols.values import Span
-from runner.results.measures.figures import Cell, cells_of
+from runner.results.measures.figures import RowKey, cells_of
 from runner.results.pooling import Pool
 from runner.scoring.damage import Damage
 from runner.scoring.decoder import Decoder, Setup
@@ -118,7 +118,7 @@ class PoolSignal:
         rows = (find_channel(name, self.channels) for name in measure.channels)
         return [self.channels[row] for row in rows if row is not None] if measure.channels else self.channels
 
-    def cut(self, measure: Measure, by: Sequence[str], channels: Sequence[str]) -> dict[Cell, Epochs]:
+    def cut(self, measure: Measure, by: Sequence[str], channels: Sequence[str]) -> dict[RowKey, Epochs]:
         """Of `channels`, only the measure's own can have a trial rejected."""
         self._require_rate(measure)
         judged = [(row, name) for row, name in enumerate(channels) if name in self.channels_of(measure)]

@@ -88,15 +88,15 @@ class Placed(Protocol):
 
 
 _Placed = TypeVar("_Placed", bound=Placed)
-Cell = tuple[str | None, Rounds]
+RowKey = tuple[str | None, Rounds]
 """A condition, or None for all together, in some round."""
 
 
 def cells_of(
     trials: Iterable[_Placed], pool: Pool, by: Sequence[str], together: bool = False
-) -> dict[Cell, list[_Placed]]:
+) -> dict[RowKey, list[_Placed]]:
     """The trials of each row of the table, in the table's order. `together` does not tell conditions apart."""
-    cells: dict[Cell, list[_Placed]] = {}
+    cells: dict[RowKey, list[_Placed]] = {}
     for trial in trials:
         # The parts of a resumed run are one run.
         resumed = sum(run.facts.continues is not None for run in pool.runs[1 : trial.run + 1])

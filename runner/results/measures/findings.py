@@ -22,7 +22,7 @@ _WITHOUT_LEVELS = {
 
 
 @dataclass(frozen=True)
-class Finding:
+class ComparedMeasure:
     """All that one question to the data gives."""
 
     asked: PlannedComparison
@@ -71,7 +71,7 @@ def compare(
     request: MeasureRequest,
     faults: list[RunnerError],
     progress: Progress | None = None,
-) -> Finding:
+) -> ComparedMeasure:
     """What goes wrong with one subject is added to `faults`, and the others go on."""
     by = "channel" if asked.by == ELECTRODE else asked.by
     request = replace(request, names=(asked.measure,), by=splits_of([by]), channels=asked.channels or request.channels)
@@ -92,11 +92,11 @@ def compare(
         observations += observe(own, by, method)
     if not any(measured.figures for measured in table):
         if faults:
-            return Finding(asked, table=tuple(table))
+            return ComparedMeasure(asked, table=tuple(table))
         raise InputError("There is nothing to compare yet.", "Record a run first.")
     if not observations:
         raise InputError(f"`{asked.measure}` has no {by} here.", _WITHOUT_LEVELS.get(by, "Choose another --by."))
-    return Finding(asked, tuple(compare_levels(observations, table, by, levels)), tuple(table))
+    return ComparedMeasure(asked, tuple(compare_levels(observations, table, by, levels)), tuple(table))
 
 
 def compare_planned(
@@ -105,14 +105,14 @@ def compare_planned(
     planned: Sequence[PlannedComparison] | None = None,
     request: MeasureRequest = _PLAIN,
     progress: Progress | None = None,
-) -> list[Finding]:
+) -> list[ComparedMeasure]:
     """By default those of the dataset's study. Early in a study some lack their data, which is no fault."""
     findings = []
     for asked in _of_dataset(scope) if planned is None else planned:
         try:
             finding = compare(scope, asked, request, faults, progress)
         except InputError as error:
-            finding = Finding(asked, reason=error.cause)
+            finding = ComparedMeasure(asked, reason=error.cause)
         if request == _PLAIN:
             finding = replace(
                 finding, comparisons=tuple(replace(one, exploratory=False) for one in finding.comparisons)

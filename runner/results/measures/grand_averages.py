@@ -10,7 +10,7 @@ from runner.core.arrays import FloatArray
 from runner.core.channels import channel_key, find_channel
 from runner.core.wording import in_order
 from runner.results.measures.differences import ALPHA
-from runner.results.measures.waves import SubjectWaves, Wave
+from runner.results.measures.waves import MeanWave, SubjectWaves
 
 _MOST_TIMES = 401
 
@@ -82,7 +82,7 @@ def grand_averages(pools: Sequence[SubjectWaves], measure: str) -> list[GrandAve
     channels = tuple({channel_key(name): name for _, wave in waves for name in wave.channels}.values())
     averages = []
     for condition in in_order({wave.condition for _, wave in waves}):
-        visits: dict[str, list[Wave]] = {}
+        visits: dict[str, list[MeanWave]] = {}
         for subject, wave in waves:
             if wave.condition == condition:
                 visits.setdefault(subject, []).append(wave)
@@ -108,7 +108,7 @@ def difference_of(label: str, first: Sequence[GrandAverage], second: Sequence[Gr
     )
 
 
-def _of_subject(visits: Sequence[Wave], channels: Sequence[str], times_s: FloatArray) -> FloatArray:
+def _of_subject(visits: Sequence[MeanWave], channels: Sequence[str], times_s: FloatArray) -> FloatArray:
     """Their mean and its standard error, as (2, channels, times)."""
     both = np.full((2, len(visits), len(channels), len(times_s)), np.nan)
     for visit, wave in enumerate(visits):

@@ -9,7 +9,7 @@ import numpy as np
 from runner.protocols.measures import DETAILS
 from runner.results.key_presses import KeyTrial, find_key_trials, judged_trials, timed_presses
 from runner.results.measures.estimates import Estimate, mean_of, median_of, ratio_of
-from runner.results.measures.figures import PROPORTION, Cell, Figure, Placed, cells_of
+from runner.results.measures.figures import PROPORTION, Figure, Placed, RowKey, cells_of
 from runner.results.measures.of_signal import known
 from runner.results.pooling import Pool
 from runner.results.result import Result
@@ -85,12 +85,12 @@ def question_figures(pool: Pool, by: Sequence[str]) -> Iterator[Figure]:
 
 def _together_then_each(
     trials: Sequence[_Placed], pool: Pool, by: Sequence[str]
-) -> Iterator[tuple[Cell, list[_Placed]]]:
+) -> Iterator[tuple[RowKey, list[_Placed]]]:
     yield from cells_of(trials, pool, by, together=True).items()
     if len({trial.label for trial in trials}) > 1:
         yield from cells_of(trials, pool, by).items()
 
 
-def _figure(name: str, cell: Cell, estimate: Estimate, unit: str, **others: Any) -> Figure:
+def _figure(name: str, cell: RowKey, estimate: Estimate, unit: str, **others: Any) -> Figure:
     value, se = (known(float(part)) for part in estimate)
     return Figure(measure=name, condition=cell[0], rounds=cell[1], value=value, se=se, unit=unit, **others)

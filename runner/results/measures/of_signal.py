@@ -16,7 +16,7 @@ from runner.results.measures.best_frequencies import best_frequencies
 from runner.results.measures.definitions import Definition, MeasureRequest
 from runner.results.measures.epochs import Epochs, PoolSignal
 from runner.results.measures.estimates import Estimate
-from runner.results.measures.figures import Cell, Figure, PoolFigures
+from runner.results.measures.figures import Figure, PoolFigures, RowKey
 from runner.results.pooling import Pool
 from runner.storage.bids.stored_run import StoredRun
 from runner.storage.dataset import Dataset
@@ -73,7 +73,7 @@ def _estimate(signal: PoolSignal, epochs: Epochs, measure: Measure, flicker_hz: 
     return kinds[measure.kind](epochs, measure)
 
 
-def _frequencies_hz(pool: Pool, request: MeasureRequest, cells: Mapping[Cell, Epochs]) -> dict[str, float]:
+def _frequencies_hz(pool: Pool, request: MeasureRequest, cells: Mapping[RowKey, Epochs]) -> dict[str, float]:
     """By label, as the runs showed them, or else as the labels say."""
     shown: dict[str, float] = {}
     for label, hz in (pair for run in pool.runs for pair in _shown_hz(run).items()):
@@ -97,7 +97,7 @@ def _shown_hz(run: StoredRun) -> Mapping[str, float]:
     return {}
 
 
-def _notes(name: str, measure: Measure, cells: Mapping[Cell, Epochs]) -> Iterator[str]:
+def _notes(name: str, measure: Measure, cells: Mapping[RowKey, Epochs]) -> Iterator[str]:
     each: Sequence[Epochs] = list(cells.values())
     rejected = sum(epochs.rejected for epochs in each)
     total = rejected + sum(len(epochs.kept) for epochs in each)

@@ -48,7 +48,7 @@ class Scope:
 
 
 @dataclass(frozen=True)
-class Found:
+class FoundPools:
     scope: Scope
     sources: Sequence[Source]
     latest: dict[str, MeasureSettings]
@@ -76,7 +76,7 @@ class Found:
         return groups
 
 
-def find(scope: Scope, analysis: Analysis, faults: list[RunnerError]) -> Found:
+def find(scope: Scope, analysis: Analysis, faults: list[RunnerError]) -> FoundPools:
     sources: Sequence[Source]
     if scope.dataset:
         pools = dataset_pools(scope.dataset, scope.subjects, scope.tasks, scope.visits, scope.pooling, faults)
@@ -89,7 +89,7 @@ def find(scope: Scope, analysis: Analysis, faults: list[RunnerError]) -> Found:
     runs = [run for source in sources if isinstance(source, Pool) for run in source.runs]
     if scope.dataset and (scope.subjects or scope.visits):
         runs = [run for run in scope.dataset.runs(faults=[]) if run.facts.excluded is None]
-    return Found(scope, sources, latest_settings(runs))
+    return FoundPools(scope, sources, latest_settings(runs))
 
 
 def _if_admitted(

@@ -25,7 +25,7 @@ from runner.results.measures.definitions import (
     on_the_spot,
 )
 from runner.results.measures.figures import Figure, Measured, PoolFigures
-from runner.results.measures.selection import Found, Scope, find
+from runner.results.measures.selection import FoundPools, Scope, find
 from runner.results.pipeline import Request, pool_results
 from runner.results.pooling import Pool
 from runner.results.workers import Progress
@@ -149,7 +149,7 @@ def require_some(scope: Scope, table: Sequence[Measured], faults: Sequence[Runne
         raise InputError("No measure is known for these recordings.", fix)
 
 
-def _require_names(request: MeasureRequest, table: Sequence[Measured], found: Found) -> None:
+def _require_names(request: MeasureRequest, table: Sequence[Measured], found: FoundPools) -> None:
     """A name that matches nothing is an error, never an empty table."""
     figures = [figure for measured in table for figure in measured.figures]
     given = {figure.measure for figure in figures}
@@ -168,7 +168,7 @@ def _require_names(request: MeasureRequest, table: Sequence[Measured], found: Fo
             raise InputError(f"These measures cannot be told apart by `{name}`.", suggest(name, others))
 
 
-def _stored_events(found: Found) -> Iterator[Event]:
+def _stored_events(found: FoundPools) -> Iterator[Event]:
     """Those of one run of each task, which is enough to suggest a name."""
     runs = {pool.task: pool.runs[-1] for pool in found.sources if isinstance(pool, Pool) and pool.runs}
     for run in runs.values():
@@ -176,13 +176,13 @@ def _stored_events(found: Found) -> Iterator[Event]:
             yield from run.events()
 
 
-def _declared(found: Found, request: MeasureRequest) -> Iterator[str]:
+def _declared(found: FoundPools, request: MeasureRequest) -> Iterator[str]:
     for settings in [request.protocol] if request.protocol else found.latest.values():
         yield from settings.measures
     yield from (event.reply.question for event in _stored_events(found) if event.reply)
 
 
-def _repeats(found: Found) -> Iterator[str]:
+def _repeats(found: FoundPools) -> Iterator[str]:
     return (name for event in _stored_events(found) for name in event.groups)
 
 

@@ -31,7 +31,7 @@ _STEP_S = 0.125
 _MOST_STEPS = 100
 
 
-class Wave(Stored):
+class MeanWave(Stored):
     """One condition's mean over time, at every electrode."""
 
     measure: str
@@ -53,7 +53,7 @@ class Wave(Stored):
 
 
 class _Waves(Stored):
-    waves: tuple[Wave, ...] = ()
+    waves: tuple[MeanWave, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ class SubjectWaves:
     task: str
     fingerprint: str
     simulated: bool
-    waves: tuple[Wave, ...]
+    waves: tuple[MeanWave, ...]
     definitions: Mapping[str, Measure]
     faults: tuple[RunnerError, ...] = ()
 
@@ -87,7 +87,7 @@ def _pool_waves(
     if (found := slot.read() if slot else None) is None:
         from runner.results.measures.epochs import PoolSignal
 
-        signal, waves = PoolSignal(pool), list[Wave]()
+        signal, waves = PoolSignal(pool), list[MeanWave]()
         faults += pool.contents[1]
         for definition in definitions:
             with collected(faults, pool.place):
@@ -99,7 +99,7 @@ def _pool_waves(
     return [SubjectWaves(*identity, found.waves, {each.name: each.measure for each in definitions}, tuple(faults))]
 
 
-def _waves(signal: "PoolSignal", definition: Definition) -> Iterator[Wave]:
+def _waves(signal: "PoolSignal", definition: Definition) -> Iterator[MeanWave]:
     measure = definition.measure
     for (condition, _), epochs in (
         signal.cut(measure, (), signal.channels).items() if signal.channels_of(measure) else ()
@@ -107,7 +107,7 @@ def _waves(signal: "PoolSignal", definition: Definition) -> Iterator[Wave]:
         if epochs.kept:
             times_s, estimate = (_response if measure.kind in EVOKED else _power_course)(epochs, measure)
             mean, se = (np.where(np.isfinite(part), part.round(4).astype(object), np.array(None)) for part in estimate)
-            yield Wave(
+            yield MeanWave(
                 measure=definition.name,
                 kind="response" if measure.kind in EVOKED else "power",
                 condition=condition or "",
