@@ -4,6 +4,7 @@ import time
 
 import numpy as np
 
+from runner.core.canvas import Moment
 from runner.display.drawing.pictures import SIZE, blank_painter
 from runner.display.drawing.scenes import Scenes
 from runner.display.drawing.sprites import Sprites
@@ -12,7 +13,6 @@ from runner.display.timing.attempt import ShownAttempt, ShownPhase
 from runner.protocols.loader import load_protocol
 from runner.protocols.plan import Plan, Step
 from runner.protocols.planner import make_plan
-from runner.stimuli.canvas import Moment
 from runner.stimuli.code import Code
 from runner.stimuli.flashing import Flashing
 from runner.stimuli.flicker import Flicker

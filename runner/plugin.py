@@ -1,7 +1,7 @@
 """All that a plug-in needs. Later releases keep the names in `__all__` working; docs/plugins.md explains them."""
 
 from runner.core.arrays import FloatArray, IntArray
-from runner.core.canvas import Canvas, Moment, Point, Rgb, probability_key
+from runner.core.canvas import Canvas, Moment, Point, Rgb, probability_key, shade
 from runner.core.chart import Chart, Curve, DetailTable, SpectrumRequest
 from runner.core.clock import Clock
 from runner.core.errors import InputError, RunnerError
@@ -25,7 +25,6 @@ from runner.scoring.stopping import Posterior, StoppingRule
 from runner.scoring.trial_set import Trial, TrialSet
 from runner.scoring.validation import Evaluation
 from runner.stimuli.audible import Audible
-from runner.stimuli.canvas import shade
 from runner.stimuli.flashing import Flashing
 from runner.stimuli.values import Colour, Length, Position, Share, Size
 from runner.stimuli.visual import Visual

@@ -10,6 +10,8 @@ from typing import NamedTuple, Protocol
 Point = tuple[float, float]
 Rgb = tuple[int, int, int]
 
+GAMMA = 2.2
+
 
 def probability_key(label: str) -> str:
     """The name of the decoder's output in `Moment.values`, beside those of the chains."""
@@ -62,3 +64,9 @@ class Canvas(Protocol):
 
     def image(self, file: str, centre: Point, room: Point, tint: Rgb) -> None:
         """Fit the picture into `room`, keeping its proportions."""
+
+
+def shade(colour: Rgb, luminance: float) -> Rgb:
+    """The pixel value that gives off this share of the colour's light."""
+    scale = luminance ** (1 / GAMMA)
+    return round(colour[0] * scale), round(colour[1] * scale), round(colour[2] * scale)

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from pydantic import BeforeValidator
 
-from runner.core.canvas import Rgb
+from runner.core.canvas import GAMMA, Rgb
 from runner.core.errors import suggest
 
 COLOURS = {
@@ -46,7 +46,7 @@ def rgb(colour: str) -> Rgb:
 
 def luminance(colour: Rgb) -> float:
     """From 0 for black to 1 for white, as the eye weighs red, green and blue."""
-    return float(sum(weight * (value / 255) ** 2.2 for weight, value in zip((0.21, 0.72, 0.07), colour, strict=True)))
+    return float(sum(weight * (value / 255) ** GAMMA for weight, value in zip((0.21, 0.72, 0.07), colour, strict=True)))
 
 
 Colour = Annotated[str, BeforeValidator(_parse_colour)]

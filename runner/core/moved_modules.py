@@ -10,6 +10,7 @@ MOVED = {
     "runner.scoring.bands": "runner.paradigms.bands",
     "runner.scoring.eyes": "runner.paradigms.eyes",
     "runner.scoring.study": "runner.scoring.trial_set",
+    "runner.stimuli.canvas": "runner.core.canvas",
     "runner.stimuli.kinds": "runner.stimuli",
 }
 RENAMED = {"runner.scoring.study": {"Study": "TrialSet", "prepare_study": "prepare_trial_set"}}

@@ -6,6 +6,7 @@ import math
 import pygame
 
 from runner.core.angles import Viewing
+from runner.core.canvas import Moment
 from runner.core.clock import NS_PER_S
 from runner.core.errors import InputError
 from runner.display.answer_sheet import Click
@@ -20,7 +21,6 @@ from runner.display.timing.attempt import STILL_LEVEL, ShownAttempt, ShownPhase
 from runner.display.timing.pacing import Pacer, Slot
 from runner.display.timing.sequencer import Report, Sequencer
 from runner.protocols.plan import Plan
-from runner.stimuli.canvas import Moment
 from runner.storage.journal.entries import OperatorKey, ScreenFound, ScreenOpened, StopReason
 
 # A desktop takes a moment to give a window the whole screen, and drops frames meanwhile.

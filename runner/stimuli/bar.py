@@ -5,9 +5,8 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from runner.core.canvas import probability_key
+from runner.core.canvas import Canvas, Moment, Point, probability_key
 from runner.core.quantities import Number
-from runner.stimuli.canvas import Canvas, Moment, Point
 from runner.stimuli.values import Size
 from runner.stimuli.visual import Visual
 

@@ -5,10 +5,10 @@ from typing import Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
+from runner.core.canvas import Moment
 from runner.core.quantities import Hertz
 from runner.dsp import codes
 from runner.protocols.stimulus import Target
-from runner.stimuli.canvas import Moment
 from runner.stimuli.flashing import Flashing
 
 _USUAL_BIT_RATE_HZ = 60

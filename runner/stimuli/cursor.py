@@ -4,9 +4,9 @@ from typing import Literal
 
 from pydantic import Field
 
+from runner.core.canvas import Canvas, Moment, Point
 from runner.core.labels import label_key
 from runner.stimuli.arrow import DIRECTIONS
-from runner.stimuli.canvas import Canvas, Moment, Point
 from runner.stimuli.values import Length
 from runner.stimuli.visual import Visual
 

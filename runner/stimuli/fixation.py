@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from runner.stimuli.canvas import Canvas, Moment, Point
+from runner.core.canvas import Canvas, Moment, Point
 from runner.stimuli.values import Length
 from runner.stimuli.visual import Visual
 

@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from runner.stimuli.canvas import Canvas, Moment, Point, shade
+from runner.core.canvas import Canvas, Moment, Point, shade
 from runner.stimuli.values import Size, rgb
 from runner.stimuli.visual import Visual
 

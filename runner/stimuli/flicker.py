@@ -5,9 +5,9 @@ from typing import Literal
 
 from pydantic import Field
 
+from runner.core.canvas import Canvas, Moment, Point
 from runner.core.quantities import Hertz, Number
 from runner.protocols.stimulus import LedWave, Target
-from runner.stimuli.canvas import Canvas, Moment, Point
 from runner.stimuli.flashing import Flashing
 
 LED_LIMIT_HZ = 200

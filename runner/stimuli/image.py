@@ -5,7 +5,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from runner.stimuli.canvas import Canvas, Moment, Point
+from runner.core.canvas import Canvas, Moment, Point
 from runner.stimuli.values import Size, in_words
 from runner.stimuli.visual import Visual
 

@@ -5,11 +5,11 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from runner.core.canvas import Canvas, Moment, Point, shade
 from runner.core.flash_order import FLASH_PERIOD_S, FLASH_S, GridCell, is_lit
 from runner.core.quantities import Hertz, Number
 from runner.core.spelling import BACKSPACE, SPACE
 from runner.protocols.stimulus import Target
-from runner.stimuli.canvas import Canvas, Moment, Point, shade
 from runner.stimuli.code import Code
 from runner.stimuli.flashing import CAPTION_COLOUR
 from runner.stimuli.flicker import Flicker

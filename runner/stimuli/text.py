@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Literal, Self
 
-from runner.stimuli.canvas import Canvas, Moment, Point
+from runner.core.canvas import Canvas, Moment, Point
 from runner.stimuli.values import Length, in_words
 from runner.stimuli.visual import Visual
 

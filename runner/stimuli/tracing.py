@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from runner.stimuli.canvas import GAMMA, Canvas, Point, Rgb
+from runner.core.canvas import GAMMA, Canvas, Point, Rgb
 
 Stroke = tuple[str, tuple[Any, ...]]
 """A method of `Canvas`, and its arguments."""

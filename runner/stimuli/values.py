@@ -6,11 +6,11 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, PlainSerializer, PlainValidator
 
 from runner.core.angles import Degrees, parse_degrees
+from runner.core.canvas import Point
 from runner.core.colours import Colour as Colour
 from runner.core.colours import rgb as rgb
 from runner.core.errors import suggest
 from runner.core.quantities import Fraction, parse_fraction
-from runner.stimuli.canvas import Point
 
 PLACES: dict[str, Point] = {
     "centre": (0.0, 0.0),

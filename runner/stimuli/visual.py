@@ -2,8 +2,8 @@
 
 from abc import abstractmethod
 
+from runner.core.canvas import Canvas, Moment, Point, Rgb, shade
 from runner.protocols.stimulus import Stimulus
-from runner.stimuli.canvas import Canvas, Moment, Point, Rgb, shade
 from runner.stimuli.tracing import Tracing
 from runner.stimuli.values import Colour, Position, Share, in_words, rgb
 

@@ -3,10 +3,10 @@ from unittest.mock import Mock
 import numpy as np
 import pytest
 
+from runner.core.canvas import Moment
 from runner.display.commands import Clear, DisplaySetup, Live, ShowAnswer, Steer
 from runner.display.drawing.scenes import Scenes
 from runner.display.timing.attempt import ShownAttempt, ShownPhase
-from runner.stimuli.canvas import Moment
 from tests.display.bench import Bench, plan_of, trial
 
 TARGETS = {

@@ -5,6 +5,7 @@ from unittest.mock import Mock
 import pytest
 import yaml
 
+from runner.core.canvas import Moment
 from runner.display.drawing.scenes import Scenes
 from runner.display.drawing.sprites import Sprites
 from runner.display.hardware.backend import missing_letters
@@ -13,7 +14,6 @@ from runner.protocols.staging import staged
 from runner.protocols.translation import phrase_key
 from runner.protocols.translation_file import language_codes, load_language
 from runner.session.phrases import KEY_NAMES, OWN_PHRASES, shipped_phrases
-from runner.stimuli.canvas import Moment
 from tests.protocols.writing import faults_of, marked, plan_of, write
 
 PROTOCOL = """

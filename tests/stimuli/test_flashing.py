@@ -1,8 +1,8 @@
 import pytest
 from pydantic import ValidationError
 
+from runner.core.canvas import Moment
 from runner.dsp.codes import gold_codes, m_sequence, modulate, shift
-from runner.stimuli.canvas import Moment
 from runner.stimuli.code import Code
 from runner.stimuli.flicker import Flicker
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import pygame
 
+from runner.core.canvas import Rgb
 from runner.display.drawing import bidi
 from runner.display.drawing.fonts import Fonts, follows_its_neighbour
-from runner.stimuli.canvas import Rgb
 
 _LINE_SPACING = 1.35
 _SMALLEST_PIXELS = 8

@@ -5,8 +5,8 @@ from itertools import zip_longest
 
 import pygame
 
+from runner.core.canvas import Point, Rgb
 from runner.display.drawing.sprites import Pixels, Sprites
-from runner.stimuli.canvas import Point, Rgb
 
 _Box = tuple[int, int, int, int]
 _Mark = tuple[_Box, pygame.Surface | None, tuple[Rgb, ...]]

@@ -7,13 +7,13 @@ from pathlib import Path
 
 import pygame
 
+from runner.core.canvas import Moment, Rgb
 from runner.core.files import write_atomically
 from runner.display.drawing.painter import Painter
 from runner.display.drawing.scenes import Scenes
 from runner.display.drawing.sprites import Pixels, Sprites
 from runner.display.timing.attempt import STILL_LEVEL, ShownAttempt, ShownPhase
 from runner.protocols.plan import Plan, Step
-from runner.stimuli.canvas import Moment, Rgb
 
 SIZE = (1920, 1080)
 

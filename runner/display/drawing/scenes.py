@@ -2,6 +2,7 @@
 
 import math
 
+from runner.core.canvas import Canvas, Moment, Point, Rgb, shade
 from runner.core.colours import rgb
 from runner.core.quantities import format_duration
 from runner.core.recording import MISSED, Phase
@@ -13,7 +14,6 @@ from runner.display.drawing.typed_lines import draw_lines
 from runner.display.drawing.words import DEFAULT_TEXTS
 from runner.display.timing.attempt import ShownAttempt, ShownPhase
 from runner.protocols.plan import NO_KEY, Plan
-from runner.stimuli.canvas import Canvas, Moment, Point, Rgb, shade
 from runner.stimuli.fixation import Fixation
 
 PHOTODIODE_SIZE = 0.1

@@ -7,10 +7,10 @@ from pathlib import Path
 import pygame
 from PIL import Image, ImageDraw, ImageOps
 
+from runner.core.canvas import Rgb
 from runner.core.errors import InputError
 from runner.display.drawing.fonts import Fonts
 from runner.display.drawing.lettering import Lettering
-from runner.stimuli.canvas import Rgb
 
 Pixels = tuple[int, int]
 

@@ -1,7 +1,7 @@
 """The two lines above a speller's keyboard: the text to copy, and what has been typed."""
 
+from runner.core.canvas import Canvas
 from runner.display.drawing.palette import Palette
-from runner.stimuli.canvas import Canvas
 
 _MOST_SHOWN = 36
 _WIDTH = 1.05

@@ -5,11 +5,11 @@ from collections import deque
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from runner.core.canvas import Moment
 from runner.display.drawing.scenes import Scenes
 from runner.display.flashes.rule import CHANGES, WINDOW_S
 from runner.display.timing.attempt import ShownPhase
 from runner.protocols.plan import Plan
-from runner.stimuli.canvas import Moment
 from runner.stimuli.tracing import Stroke, Tracing, repeat
 
 if TYPE_CHECKING:

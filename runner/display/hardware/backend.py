@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 
+from runner.core.canvas import Moment
 from runner.core.clock import Clock
 from runner.core.errors import InputError
 from runner.display.commands import DisplaySetup
@@ -16,7 +17,6 @@ from runner.display.hardware.window import SdlWindow, Window
 from runner.display.timing.attempt import ShownPhase
 from runner.protocols.plan import Plan
 from runner.protocols.staging import phrases_of
-from runner.stimuli.canvas import Moment
 from runner.stimuli.tracing import Tracing
 from runner.storage.journal.entries import Screen
 

@@ -4,12 +4,12 @@ from collections import deque
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from runner.core.canvas import Moment
 from runner.core.clock import NS_PER_S, to_ns
 from runner.display.answer_sheet import AnswerSheet
 from runner.display.timing.pacing import Flip, Slot
 from runner.protocols.plan import Step
 from runner.protocols.stimulus import Stimulus
-from runner.stimuli.canvas import Moment
 from runner.storage.journal.entries import Phase
 
 STILL_LEVEL = 0.06

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 
+from runner.core.canvas import Moment
 from runner.core.clock import NS_PER_S
 from runner.display.timing.attempt import ShownPhase
 from runner.display.timing.pacing import Flip
 from runner.protocols.stimulus import FrameDrops
-from runner.stimuli.canvas import Moment
 from runner.storage.journal.entries import DisplayReport, Frames, Marked, PhaseEnded
 
 _REPORT_EVERY_S = 0.05

@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Callable, Mapping
 
 from runner.core.angles import Viewing
+from runner.core.canvas import Moment
 from runner.display.answer_sheet import AnswerSheet, Click
 from runner.display.commands import Attend, Clear, Command, EndMain, Live, Play, Press, ShowAnswer, Steer
 from runner.display.timing.attempt import ShownAttempt, ShownPhase
@@ -11,7 +12,6 @@ from runner.display.timing.frame_log import FrameLog
 from runner.display.timing.pacing import Flip, Slot
 from runner.protocols.plan import Plan
 from runner.protocols.staging import at_refresh, staged
-from runner.stimuli.canvas import Moment
 from runner.storage.journal.entries import (
     Chosen,
     DisplayReport,

@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 from rich.cells import cell_len
 
+from runner.core.canvas import Moment, Point, Rgb
 from runner.protocols.stimulus import Stimulus
-from runner.stimuli.canvas import Moment, Point, Rgb
 from runner.tui.widgets.braille import BrailleCanvas
 from runner.tui.widgets.drawing import Drawing
 
