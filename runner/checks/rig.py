@@ -11,6 +11,7 @@ from runner.checks.free_steps import check_free_steps
 from runner.checks.method import check_method
 from runner.checks.targets import check_targets
 from runner.core.angles import Viewing
+from runner.core.canvas import USUAL_REFRESH_HZ
 from runner.core.channels import find_channel, is_electrode
 from runner.core.errors import suggest
 from runner.protocols.plan import ChannelNeed, Plan
@@ -19,8 +20,6 @@ from runner.protocols.reading.faults import Fault, FaultyInput
 from runner.protocols.reading.nodes import Node
 from runner.protocols.reading.text_file import is_file
 from runner.protocols.staging import at_refresh
-
-USUAL_REFRESH_HZ = 60.0
 
 
 @dataclass(frozen=True)

@@ -13,9 +13,10 @@ import typer
 from runner.acquisition.channel_map import name_inputs
 from runner.checks.appearance import cautions, untranslated
 from runner.checks.findings import Finding, Locator, Weight
-from runner.checks.rig import USUAL_REFRESH_HZ, RigFacts, inspect
+from runner.checks.rig import RigFacts, inspect
 from runner.cli import options
 from runner.core.angles import Viewing
+from runner.core.canvas import USUAL_REFRESH_HZ
 from runner.core.channels import given_names, split_channels
 from runner.core.errors import InputError
 from runner.core.mains import checked_mains_hz

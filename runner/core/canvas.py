@@ -18,6 +18,10 @@ def probability_key(label: str) -> str:
     return f"P({label})"
 
 
+USUAL_REFRESH_HZ = 60.0
+"""Assumed until the screen is known."""
+
+
 class Moment(NamedTuple):
     """One frame of a trial."""
 
@@ -25,7 +29,7 @@ class Moment(NamedTuple):
     """When the frame is due, from the trial's onset."""
     frame: int = 0
     """Refreshes since the onset, dropped ones included."""
-    refresh_hz: float = 60.0
+    refresh_hz: float = USUAL_REFRESH_HZ
     held: float | None = None
     """The level at which targets stand still, as they do for a cue and for feedback."""
     values: Mapping[str, float] = MappingProxyType({})

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from runner.core.arrays import FloatArray
+from runner.core.canvas import USUAL_REFRESH_HZ
 from runner.core.errors import InputError
 from runner.core.labels import label_key
 from runner.core.recording import Event, Recording
@@ -76,7 +77,9 @@ class Rehearsal(Replay):
         return dict(takes)
 
     def _refuse_what_the_file_lacks(self, plan: Plan) -> None:
-        if any(step.spelling and not plan.conditions[step.shown[0]][0].target(60.0) for step in plan.trials):
+        if any(
+            step.spelling and not plan.conditions[step.shown[0]][0].target(USUAL_REFRESH_HZ) for step in plan.trials
+        ):
             cause = "A recording cannot answer a speller's flashes, as they come in a new order each time."
             raise InputError(cause, "Try the protocol with --device sim, or score the recording itself.", self.argument)
         faults = []

@@ -1,5 +1,6 @@
 """A display with no window and ideal flips, for `--speed` and for machines with no screen."""
 
+from runner.core.canvas import USUAL_REFRESH_HZ
 from runner.core.clock import NS_PER_S, Clock
 from runner.display.commands import Command, Open
 from runner.display.flashes.offscreen import OffscreenGuard
@@ -11,7 +12,7 @@ from runner.storage.journal.entries import Screen, ScreenFound, ScreenOpened
 
 class NullDisplay:
     def __init__(
-        self, plan: Plan, clock: Clock, report: Report, refresh_hz: float = 60.0, cleared: bool = False
+        self, plan: Plan, clock: Clock, report: Report, refresh_hz: float = USUAL_REFRESH_HZ, cleared: bool = False
     ) -> None:
         self._clock = clock
         self._report = report

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from runner.core.canvas import USUAL_REFRESH_HZ
 from runner.core.errors import suggest
 from runner.protocols.measures import BUILT_IN, Epochs, Measure, MeasureSettings
 from runner.protocols.parameters import references_in
@@ -36,7 +37,9 @@ def _check_names(measure: Measure, node: Node, steps: tuple[Item, ...], parts: S
     if measure.by and measure.by not in (known := [*repeat_names(steps), "block"]):
         parts.report(node.at("by"), f"No repeat has the name `{measure.by}`.", suggest(measure.by[:100], known))
     stimuli = [each for label in measure.conditions or parts.conditions for each in parts.conditions.get(label, ())]
-    if measure.kind == "snr" and not any((target := each.target(60.0)) and target.frequency_hz for each in stimuli):
+    if measure.kind == "snr" and not any(
+        (target := each.target(USUAL_REFRESH_HZ)) and target.frequency_hz for each in stimuli
+    ):
         fix = "Use `kind: power` with a `band`, or add a condition with `show: flicker`."
         parts.report(node.at("kind"), "`snr` needs a condition that flickers at one frequency.", fix)
 

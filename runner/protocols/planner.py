@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from random import Random
 from typing import Any
 
+from runner.core.canvas import USUAL_REFRESH_HZ
 from runner.protocols.asking import question_steps
 from runner.protocols.language import AskStep, InstructStep, OperatorStep, Presentation
 from runner.protocols.ordering import counterbalanced, shuffled
@@ -22,7 +23,7 @@ from runner.protocols.protocol import (
 )
 from runner.protocols.spelling.selections import selections
 from runner.protocols.stimulus import Stimulus
-from runner.protocols.values import NOMINAL_HZ, FrameSpan, Span
+from runner.protocols.values import FrameSpan, Span
 
 
 def make_plan(protocol: Protocol, seed: int, subject: str = "") -> Plan:
@@ -81,12 +82,12 @@ class _Expansion:
 
     def _append(self, **fields: Any) -> None:
         lengths_s = ((phase, fields.get(name)) for phase, name in PHASE_FIELDS.items())
-        frames = {phase: round(each * NOMINAL_HZ) for phase, each in lengths_s if isinstance(each, _InFrames)}
+        frames = {phase: round(each * USUAL_REFRESH_HZ) for phase, each in lengths_s if isinstance(each, _InFrames)}
         self.steps.append(Step(index=len(self.steps), frames=frames, **fields))
 
     def _draw(self, span: Span) -> float:
         if isinstance(span, FrameSpan):
-            return _InFrames(self.random.randint(*span.frames) / NOMINAL_HZ)
+            return _InFrames(self.random.randint(*span.frames) / USUAL_REFRESH_HZ)
         return span.low_s if span.low_s == span.high_s else round(self.random.uniform(*span), 3)
 
     def _add_single(self, item: Single, groups: dict[str, int]) -> None:

@@ -4,11 +4,12 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from runner.core.angles import Degrees, Viewing
+from runner.core.canvas import USUAL_REFRESH_HZ
 from runner.protocols.plan import PHASE_FIELDS, Plan, Step
 from runner.protocols.stimulus import Stimulus
 
 
-def staged(plan: Plan, refresh_hz: float = 60.0, viewing: Viewing | None = None) -> Plan:
+def staged(plan: Plan, refresh_hz: float = USUAL_REFRESH_HZ, viewing: Viewing | None = None) -> Plan:
     return translated(to_scale(at_refresh(plan, refresh_hz), viewing or Viewing()))
 
 

@@ -6,6 +6,7 @@ from typing import Annotated, Any, NamedTuple, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, PlainSerializer, PlainValidator, WithJsonSchema
 
+from runner.core.canvas import USUAL_REFRESH_HZ
 from runner.core.errors import suggest
 from runner.core.quantities import parse_hertz, parse_seconds
 from runner.core.recording import COMMAND, MISSED
@@ -17,7 +18,6 @@ NO_KEY = "none"
 """The `correct_key` of a trial in which the subject must press nothing."""
 
 _RANGE = re.compile(r"\.{2,3}|…|–|\bto\b|(?<=[^eE\s])\s?-")
-NOMINAL_HZ = 60
 _FRAMES = re.compile(r"frames?\b", re.IGNORECASE)
 _UNIT = re.compile(r"[a-z]+$", re.IGNORECASE)
 _LONGEST_LABEL_BYTES = 40
@@ -62,7 +62,7 @@ class FrameSpan(Span):
 
     @property
     def frames(self) -> tuple[int, int]:
-        return round(self.low_s * NOMINAL_HZ), round(self.high_s * NOMINAL_HZ)
+        return round(self.low_s * USUAL_REFRESH_HZ), round(self.high_s * USUAL_REFRESH_HZ)
 
     def __str__(self) -> str:
         return f"{'..'.join(map(str, dict.fromkeys(self.frames)))} frames"
@@ -75,7 +75,7 @@ def parse_pause(value: object) -> Span:
     ends = [end.strip() for end in _RANGE.split(_FRAMES.sub("", value).strip(), maxsplit=1)]
     if not all(end.isascii() and end.isdigit() and len(end) < 8 for end in ends):
         raise ValueError(f"`{value}` is not a number of frames. Write whole ones, as in `3 frames` or `3..6 frames`.")
-    low_s, high_s = int(ends[0]) / NOMINAL_HZ, int(ends[-1]) / NOMINAL_HZ
+    low_s, high_s = int(ends[0]) / USUAL_REFRESH_HZ, int(ends[-1]) / USUAL_REFRESH_HZ
     return FrameSpan(*_checked(low_s, high_s, value)) if high_s or low_s else NO_PAUSE
 
 

@@ -5,7 +5,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from runner.core.canvas import Canvas, Moment, Point, shade
+from runner.core.canvas import USUAL_REFRESH_HZ, Canvas, Moment, Point, shade
 from runner.core.flash_order import FLASH_PERIOD_S, FLASH_S, GridCell, is_lit
 from runner.core.quantities import Hertz, Number
 from runner.core.spelling import BACKSPACE, SPACE
@@ -37,7 +37,7 @@ def _code(bits: str, bit_rate: float | None) -> Code:
 
 @cache
 def _flicker(rank: int, among: int, phase: float, refresh_hz: float) -> Flicker:
-    # The rounding gives a screen the same frequencies whether it is measured at 59.94 or at 60.05 Hz.
+    # The rounding gives a screen the same frequencies whether it is measured at 59.94 or at USUAL_REFRESH_HZ5 Hz.
     highest_hz = min(_BAND_HZ[1], 5 * max(round(refresh_hz / 5), 1) / _FRAMES_PER_CYCLE)
     lowest_hz = min(_BAND_HZ[0], highest_hz / _LEAST_RATIO)
     return Flicker(frequency=round(lowest_hz + (highest_hz - lowest_hz) * (rank + 0.5) / among, 3), phase=phase)
@@ -70,7 +70,7 @@ class Key(Visual):
     def _check_light(self) -> Self:
         if max(self.grid) < 2:
             raise ValueError("A grid needs two rows or two columns. Write it as [4, 8].")
-        self._steady(60.0)
+        self._steady(USUAL_REFRESH_HZ)
         return self
 
     @property
@@ -124,4 +124,4 @@ class Key(Visual):
 
     def appearance(self) -> dict[str, str]:
         flashes = f"one flash of {1000 * FLASH_S:g} ms every {1000 * FLASH_PERIOD_S:g} ms"
-        return super().appearance() | {"position": "", "pace": "" if self._steady(60.0) else flashes}
+        return super().appearance() | {"position": "", "pace": "" if self._steady(USUAL_REFRESH_HZ) else flashes}

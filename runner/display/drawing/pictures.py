@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pygame
 
-from runner.core.canvas import Moment, Rgb
+from runner.core.canvas import USUAL_REFRESH_HZ, Moment, Rgb
 from runner.core.files import write_atomically
 from runner.display.drawing.painter import Painter
 from runner.display.drawing.scenes import Scenes
@@ -30,10 +30,11 @@ def distinct_scenes(plan: Plan, steps: Sequence[Step]) -> list[ShownPhase]:
         visible = tuple(repr(each) for each in attempt.stimuli if each.needs_screen)
         if visible and step.cue_s:
             cued = None if step.spelling else step.label  # one cue shows a keyboard well enough
-            first.setdefault((visible, cued), ShownPhase(attempt, "cue", step.cue_s, 60.0))
+            first.setdefault((visible, cued), ShownPhase(attempt, "cue", step.cue_s, USUAL_REFRESH_HZ))
         if visible or step.kind in ("instruct", "rest", "ask"):
             first.setdefault(
-                (visible, step.kind, step.text, step.name), ShownPhase(attempt, "main", step.duration_s, 60.0)
+                (visible, step.kind, step.text, step.name),
+                ShownPhase(attempt, "main", step.duration_s, USUAL_REFRESH_HZ),
             )
     return list(first.values())
 

@@ -5,6 +5,7 @@ from contextlib import suppress
 import numpy as np
 
 from runner.core.angles import Viewing
+from runner.core.canvas import USUAL_REFRESH_HZ
 from runner.core.errors import InputError
 from runner.display.flashes.offscreen import OffscreenGuard
 from runner.display.timing.attempt import ShownAttempt, ShownPhase
@@ -25,7 +26,9 @@ def needs_screening(plan: Plan) -> bool:
     return plan.flickers or first_flashing_step(plan) is not None
 
 
-def first_flashing_step(plan: Plan, refresh_hz: float = 60.0, viewing: Viewing | None = None) -> Step | None:
+def first_flashing_step(
+    plan: Plan, refresh_hz: float = USUAL_REFRESH_HZ, viewing: Viewing | None = None
+) -> Step | None:
     """Where the light would first flash, judged by the first frame of each phase. The display guards the rest."""
     plan = staged(plan, refresh_hz, viewing)
     guard, time_s = OffscreenGuard(plan, _WINDOW_S), 0.0
@@ -33,7 +36,7 @@ def first_flashing_step(plan: Plan, refresh_hz: float = 60.0, viewing: Viewing |
         for step in plan.steps:
             attempt = ShownAttempt(0, step, plan.stimuli_of(step))
             for phase, duration_s in step.phases.items():
-                shown = ShownPhase(attempt, phase, duration_s, 60.0)
+                shown = ShownPhase(attempt, phase, duration_s, USUAL_REFRESH_HZ)
                 if guard.objects_to(shown, shown.moment(Slot(0, 0), {}), time_s):
                     return step
                 may_end_early = phase == "main" and step.until != "duration"
@@ -42,7 +45,9 @@ def first_flashing_step(plan: Plan, refresh_hz: float = 60.0, viewing: Viewing |
     return None
 
 
-def first_flashing_feedback(plan: Plan, refresh_hz: float = 60.0, viewing: Viewing | None = None) -> Step | None:
+def first_flashing_feedback(
+    plan: Plan, refresh_hz: float = USUAL_REFRESH_HZ, viewing: Viewing | None = None
+) -> Step | None:
     """Where feedback flashes on a made-up signal. A subject's signal differs, so only the guard can decide."""
     if not plan.chains:
         return None

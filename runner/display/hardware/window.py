@@ -7,6 +7,7 @@ import pygame
 
 from runner.core import system
 from runner.core.angles import WINDOWED_SHARE
+from runner.core.canvas import USUAL_REFRESH_HZ
 from runner.core.clock import Clock, to_ns
 from runner.core.errors import RunnerError
 from runner.display.answer_sheet import Click
@@ -26,7 +27,6 @@ _HINTS = {
     # Left to itself, SDL sends even a plain surface through OpenGL, whole and at every flip.
     "SDL_FRAMEBUFFER_ACCELERATION": "0" if system.draws_without_graphics_card() else "1",
 }
-_ASSUMED_HZ = 60.0
 _WARM_UP_FLIPS, _TIMED_FLIPS = 20, 120
 _SMALL_SIZE = (560, 280)
 _UNVERIFIED = "The screen gives no steady vsync, so frames are paced by the clock and their timing is unverified."
@@ -192,7 +192,14 @@ def find_screens() -> list[Screen]:
     sizes, rates_hz = pygame.display.get_desktop_sizes(), pygame.display.get_desktop_refresh_rates()
     driver = pygame.display.get_driver()
     return [
-        Screen(screens=len(sizes), index=index, width=width, height=height, refresh_hz=hz or _ASSUMED_HZ, driver=driver)
+        Screen(
+            screens=len(sizes),
+            index=index,
+            width=width,
+            height=height,
+            refresh_hz=hz or USUAL_REFRESH_HZ,
+            driver=driver,
+        )
         for index, ((width, height), hz) in enumerate(zip(sizes, rates_hz, strict=True))
     ]
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator
 
+from runner.core.canvas import USUAL_REFRESH_HZ
 from runner.core.errors import suggest
 from runner.protocols.measure_keys import repeat_names
 from runner.protocols.measures import FACTORS, SCORED, PlannedComparison
@@ -32,7 +33,9 @@ def _measures(study: Study, part: StudyPart) -> list[str]:
     given = dict.fromkeys(SCORED, protocol.has_score)
     given["characters_per_min"] &= bool(protocol.parts.spell_blocks)
     given |= {"reaction_time": has_keys, "correct_keys": has_answers}
-    given |= {"snr": any(each.target(60.0) for stimuli in protocol.parts.conditions.values() for each in stimuli)}
+    given |= {
+        "snr": any(each.target(USUAL_REFRESH_HZ) for stimuli in protocol.parts.conditions.values() for each in stimuli)
+    }
     built_in = [name for name, is_given in given.items() if is_given]
     return [*built_in, *protocol.measuring.measures, *protocol.parts.questions, *part.questions]
 

@@ -7,6 +7,7 @@ from functools import cache
 
 from pydantic import ValidationError
 
+from runner.core.canvas import USUAL_REFRESH_HZ
 from runner.core.channels import channel_key
 from runner.core.errors import InputError, suggest
 from runner.protocols.locations import shipped_paths
@@ -138,4 +139,4 @@ def settings_of(protocol: str) -> MeasureSettings:
     from runner.protocols.loader import load_protocol
     from runner.protocols.planner import make_plan
 
-    return make_plan(load_protocol(protocol), seed=0).measure_settings(60.0) or _NONE
+    return make_plan(load_protocol(protocol), seed=0).measure_settings(USUAL_REFRESH_HZ) or _NONE

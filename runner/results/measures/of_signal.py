@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 
+from runner.core.canvas import USUAL_REFRESH_HZ
 from runner.core.channels import pick_channels
 from runner.core.errors import InputError, RunnerError
 from runner.core.labels import named_frequency_hz
@@ -93,7 +94,7 @@ def _shown_hz(run: StoredRun) -> Mapping[str, float]:
         return known.frequencies_hz
     # A run of 0.1.0 that was not scored has them only in its plan.
     with suppress(RunnerError, OSError):
-        return Dataset(run.root).folder(run.key).plan().frequencies_hz(60.0)
+        return Dataset(run.root).folder(run.key).plan().frequencies_hz(USUAL_REFRESH_HZ)
     return {}
 
 

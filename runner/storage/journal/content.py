@@ -6,6 +6,7 @@ from runner.storage.bids.run_writer import RunContent
 from runner.storage.bids.stored_run import RunFacts
 from runner.storage.dataset import fingerprint
 from runner.storage.journal.cross_check import CheckedEntries
+from runner.storage.journal.entries import Screen
 from runner.storage.journal.history import History, read_history
 from runner.storage.journal.run_events import place_events
 from runner.storage.journal.run_folder import SAMPLES, RunFolder
@@ -36,6 +37,7 @@ def journal_content(folder: RunFolder, subject_code: str) -> tuple[RunContent, R
     setup, plan, header, device = folder.setup(), folder.plan(), found.header, found.header.device
     reference = setup.rig.reference or device.reference
     scored = [header.channels[row] for row in header.signal_rows]
+    refresh_hz = (history.screen or Screen()).refresh_hz
     content = RunContent(
         lambda: stream(folder.path / SAMPLES),
         found.samples,
@@ -64,8 +66,8 @@ def journal_content(folder: RunFolder, subject_code: str) -> tuple[RunContent, R
         fingerprint=fingerprint(plan.outline, scored, reference),
         simulated=device.simulated,
         started=setup.started,
-        score=plan.score_settings(history.screen.refresh_hz if history.screen else 60.0),
-        measuring=plan.measure_settings(history.screen.refresh_hz if history.screen else 60.0),
+        score=plan.score_settings(refresh_hz),
+        measuring=plan.measure_settings(refresh_hz),
         ending=history.ending or "interrupted",
         continues=setup.continues,
         calibration_runs=setup.calibration_runs,

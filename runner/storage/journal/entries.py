@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from runner.core.canvas import USUAL_REFRESH_HZ
 from runner.core.models import Stored
 from runner.core.recording import Phase as Phase
 from runner.core.recording import Respondent, Status
@@ -24,7 +25,7 @@ class Screen(Stored):
     index: int = 0
     width: int = 0
     height: int = 0
-    refresh_hz: float = 60.0
+    refresh_hz: float = USUAL_REFRESH_HZ
     """Measured once the window is open; before that, what the system states."""
     driver: str = "null"
     timing_verified: bool = False
