@@ -10,7 +10,7 @@ from runner.core.quantities import Fraction, Hertz, Seconds
 from runner.core.roles import Role
 from runner.core.spelling import Modulation
 from runner.protocols.spelling.keyboard import Rows, parse_keyboard
-from runner.protocols.values import NO_PAUSE, Answer, Duration, Key, Pause, Several, Span, Window
+from runner.protocols.values import NO_PAUSE, Duration, KeyName, Pause, RightKey, Several, Span, TimeWindow
 
 Order = Literal["listed", "shuffle", "balanced", "counterbalance"]
 Count = Annotated[int, Field(ge=0)]
@@ -127,7 +127,7 @@ class Scoring(Options):
     """By default the paradigm's best."""
     channels: Several[str] | None = None
     """The electrodes to score; by default every named EEG channel."""
-    window: Window | None = None
+    window: TimeWindow | None = None
     """The part of each trial to score, from its onset, as in `1s..5s`, `1s..end` or `-100ms..800ms`."""
     split: Annotated[Seconds, Field(gt=0)] | None = None
     """Cut each trial into pieces of this length, and score each."""
@@ -158,7 +158,7 @@ class InstructStep(WrittenStep):
     """How long it stays at most."""
     until: Literal["key", "operator"] | None = None
     """What else ends it. With neither this nor a duration, it waits for the operator."""
-    keys: Several[Key] = ()
+    keys: Several[KeyName] = ()
     """The subject's keys that end it; by default any."""
     tone: bool = True
     """Whether a tone marks its start."""
@@ -217,9 +217,9 @@ class Presentation(WrittenStep):
     too, if a decoder is ready, and never counts. `free` is the same as `free: true`."""
     free: bool = False
     """Live decisions move the cursor, and the trial is not scored."""
-    keys: Several[Key] = ()
+    keys: Several[KeyName] = ()
     """The subject's keys that count. The first one pressed is recorded with its reaction time."""
-    correct_key: Answer | dict[str, Answer] | None = None
+    correct_key: RightKey | dict[str, RightKey] | None = None
     """The right answer: one key for all trials, or `{label: key}`. `none` means that no key is to be pressed."""
     chains: Several[str] = ()
     """The chains that drive bars and tones during the stimulus."""

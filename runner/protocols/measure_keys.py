@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from runner.core.canvas import USUAL_REFRESH_HZ
 from runner.core.errors import suggest
-from runner.protocols.measures import BUILT_IN, Epochs, Measure, MeasureSettings
+from runner.protocols.measures import BUILT_IN, EpochOptions, Measure, MeasureSettings
 from runner.protocols.parameters import references_in
 from runner.protocols.protocol import Item, SharedParts, StepGroup
 from runner.protocols.reading.nodes import Node
@@ -13,7 +13,7 @@ from runner.protocols.reading.validation import validate
 
 def read_measures(root: Node, steps: tuple[Item, ...], parts: SharedParts) -> MeasureSettings:
     node = root.child("epochs")
-    epochs = (node and not references_in(node) and validate(node, Epochs, parts.faults)) or Epochs()
+    epochs = (node and not references_in(node) and validate(node, EpochOptions, parts.faults)) or EpochOptions()
     written = root.child("measures")
     if written and written.value and not written.entries and not references_in(written):
         fix = "Give each measure a name, as in `alpha: {kind: power, band: 8..13 Hz}`."

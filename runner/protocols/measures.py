@@ -7,11 +7,11 @@ from pydantic import Field, PlainSerializer, PlainValidator, WithJsonSchema, fie
 
 from runner.core.models import Options, Stored
 from runner.core.quantities import parse_microvolts
-from runner.protocols.values import Several, Span, Window, parse_band, parse_window
+from runner.protocols.values import Several, Span, TimeWindow, parse_band, parse_window
 
-Kind = Literal["amplitude", "latency", "power", "snr"]
-KINDS: tuple[Kind, ...] = get_args(Kind)
-EVOKED: tuple[Kind, ...] = ("amplitude", "latency")
+MeasureKind = Literal["amplitude", "latency", "power", "snr"]
+KINDS: tuple[MeasureKind, ...] = get_args(MeasureKind)
+EVOKED: tuple[MeasureKind, ...] = ("amplitude", "latency")
 DETAILS = {"auc": "", "balanced_accuracy": "proportion", "characters_per_min": "characters/min"}
 """Those of a result's details that are measures, with their units."""
 SCORED = ("accuracy", "bit_rate", *DETAILS)
@@ -40,15 +40,15 @@ def _parse_limit(value: object) -> float:
 
 _RANGE = WithJsonSchema({"type": ["string", "array"]})
 _AS_TEXT = PlainSerializer(lambda value: str(value).lower(), return_type=str)
-Band = Annotated[tuple[float, float] | None, _or_none(parse_band), PlainSerializer(lambda band: band), _RANGE]
+OptionalBand = Annotated[tuple[float, float] | None, _or_none(parse_band), PlainSerializer(lambda band: band), _RANGE]
 Baseline = Annotated[Span | None, _or_none(_parse_baseline), _AS_TEXT, _RANGE]
 Limit = Annotated[float | None, _or_none(_parse_limit), WithJsonSchema({"type": "number"})]
 
 
-class Epochs(Options):
+class EpochOptions(Options):
     """How trials are cleaned before they are averaged, for `amplitude` and `latency`."""
 
-    filter: Band = (0.5, 30.0)
+    filter: OptionalBand = (0.5, 30.0)
     """The band that is kept, in Hz, or `none`. A low end of 0 only cuts the high frequencies."""
     baseline: Baseline = Span(-0.1, 0.0)
     """The mean of this stretch is subtracted from each trial. `none` switches that off."""
@@ -68,10 +68,10 @@ class FollowUp(Options):
 class Measure(Options):
     """A number for each subject, condition and electrode."""
 
-    kind: Kind
+    kind: MeasureKind
     """The mean of the averaged response in µV, the time of half its area in ms, a band's power in dB, or the
     signal-to-noise ratio in dB at each condition's own flicker frequency and its harmonics."""
-    window: Window | None = None
+    window: TimeWindow | None = None
     """From each trial's onset, as in `300..500ms` or `1s..end`. For `power` and `snr` it is the whole trial by
     default."""
     channels: Several[str] = ()
@@ -80,12 +80,12 @@ class Measure(Options):
     """By default all."""
     polarity: Literal["positive", "negative"] = "positive"
     """For `latency`: which side of the baseline holds the response."""
-    band: Band = None
+    band: OptionalBand = None
     """For `power`: the frequencies, as in `8..13 Hz`."""
     baseline: Baseline = None
     """For `power`: a stretch from the onset, as in `-2s..0s`. The measure is then the change from it. For
     `amplitude` and `latency` it replaces that of `epochs`."""
-    filter: Band = None
+    filter: OptionalBand = None
     """As in `epochs`, for this measure alone. `power` and `snr` have none by default."""
     reject: Limit = None
     """As in `epochs`, for this measure alone. `power` and `snr` have none by default."""
@@ -111,7 +111,7 @@ class Measure(Options):
             raise ValueError(f"`{stray}` means nothing for `{self.kind}`. Leave it out.")
         return self
 
-    def cleaned_by(self, epochs: Epochs) -> "Measure":
+    def cleaned_by(self, epochs: EpochOptions) -> "Measure":
         """With the keys of `epochs` wherever it has none of its own."""
         lacking = {key: value for key, value in epochs if key not in self.model_fields_set}
         return self.model_copy(update=lacking) if self.kind in EVOKED else self
@@ -122,7 +122,7 @@ class MeasureSettings(Stored):
 
     measures: dict[str, Measure] = {}
     """Each is complete: `epochs` is filled in."""
-    epochs: Epochs = Epochs()
+    epochs: EpochOptions = EpochOptions()
     frequencies_hz: dict[str, float] = {}
     """Flicker by label."""
 

@@ -17,7 +17,7 @@ MOST_CHOICES = 9
 _SCALE = re.compile(r"\s*([-−+]?\d{1,6})\s*(?:\.{2,3}|…|–|-|:|to)\s*([-−+]?\d{1,6})\s*")
 
 
-class Scale(NamedTuple):
+class RatingScale(NamedTuple):
     low: int
     high: int
 
@@ -25,7 +25,7 @@ class Scale(NamedTuple):
         return f"{self.low}..{self.high}"
 
 
-def parse_scale(value: Any) -> Scale:
+def parse_scale(value: Any) -> RatingScale:
     """`1..7`, `-3..3` or `[0, 10]`."""
     text = "..".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
     if not (ends := _SCALE.fullmatch(text)):
@@ -35,7 +35,7 @@ def parse_scale(value: Any) -> Scale:
         raise ValueError(f"The scale `{text}` does not rise. Put the lower number first, and name the ends in `ends`.")
     if high - low >= MOST_POINTS:
         raise ValueError(f"A scale has at most {MOST_POINTS} points. Use a shorter one, such as 0..100.")
-    return Scale(low, high)
+    return RatingScale(low, high)
 
 
 def check_question_name(name: str) -> str:
@@ -63,7 +63,7 @@ def _check_ends(ends: tuple[str, ...]) -> tuple[str, ...]:
 
 
 _WrittenScale = Annotated[
-    Scale,
+    RatingScale,
     BeforeValidator(parse_scale),
     PlainSerializer(str, return_type=str),
     WithJsonSchema({"type": ["string", "array"]}),

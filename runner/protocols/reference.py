@@ -17,7 +17,7 @@ from runner.core import plugins
 from runner.core.files import write_atomically
 from runner.dsp.chain import ChainSpec
 from runner.protocols import language, limits
-from runner.protocols.measures import Epochs, Measure, PlannedComparison
+from runner.protocols.measures import EpochOptions, Measure, PlannedComparison
 from runner.protocols.question import Question
 from runner.protocols.studies.language import StudyDocument, WrittenPart, WrittenParts
 from runner.protocols.translation_file import LanguageDocument
@@ -51,7 +51,7 @@ def _regions() -> dict[str, str]:
         "blocks": _kinds("block", "block"),
         "score": _table(language.Scoring) + _paradigms(),
         "measures": _table(Measure),
-        "epochs": _table(Epochs),
+        "epochs": _table(EpochOptions),
         "limits": _limits(),
         "study": _table(StudyDocument),
         "part": _table(WrittenPart),

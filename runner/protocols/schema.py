@@ -8,7 +8,7 @@ from runner.core import plugins
 from runner.dsp.chain import ChainSpec
 from runner.protocols.language import STEP_MODELS, Channels, Document, Parameter, Scoring, Wording
 from runner.protocols.locations import shipped_paths
-from runner.protocols.measures import Epochs, Measure, PlannedComparison
+from runner.protocols.measures import EpochOptions, Measure, PlannedComparison
 from runner.protocols.question import Question
 from runner.protocols.studies.language import StudyDocument, WrittenPart, WrittenParts
 
@@ -63,7 +63,7 @@ def protocol_schema() -> Schema:
         steps=steps,
         score=_or_parameter(_kinds("paradigm", scores), {"enum": list(paradigms)}),
         measures=_named(_or_parameter(_model(Measure))),
-        epochs=_or_parameter(_model(Epochs)),
+        epochs=_or_parameter(_model(EpochOptions)),
         texts=_or_parameter(_model(Wording)),
     )
     kinds_of_step = [_model(model, steps=steps, between=steps, trials=trials) for model in STEP_MODELS.values()]

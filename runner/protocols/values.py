@@ -155,8 +155,8 @@ def as_list(value: Any) -> Any:
 _AS_TEXT = PlainSerializer(str, return_type=str)
 Pause = Annotated[Span, PlainValidator(parse_pause), _AS_TEXT, WithJsonSchema({"type": "number", "title": "duration"})]
 Duration = Annotated[Pause, AfterValidator(_positive)]
-Window = Annotated[Span, PlainValidator(parse_window), _AS_TEXT, WithJsonSchema({"type": ["string", "array"]})]
-Key = Annotated[str, AfterValidator(_check_key)]
-Answer = Annotated[str, AfterValidator(_check_answer)]
+TimeWindow = Annotated[Span, PlainValidator(parse_window), _AS_TEXT, WithJsonSchema({"type": ["string", "array"]})]
+KeyName = Annotated[str, AfterValidator(_check_key)]
+RightKey = Annotated[str, AfterValidator(_check_answer)]
 Several = Annotated[tuple[Item, ...], BeforeValidator(as_list)]
 NO_PAUSE = Span(0.0, 0.0)

@@ -5,7 +5,7 @@ import json
 import numpy as np
 
 from runner.core.recording import Event, Recording
-from runner.protocols.measures import Epochs, Measure, MeasureSettings
+from runner.protocols.measures import EpochOptions, Measure, MeasureSettings
 from tests.results.datasets import add_run
 
 RATE_HZ = 128.0
@@ -15,7 +15,7 @@ ALPHA = {"kind": "power", "band": "8..13"}
 
 
 def settings(frequencies_hz=None, **measures):
-    measures = {name: Measure(**keys).cleaned_by(Epochs()) for name, keys in measures.items()}
+    measures = {name: Measure(**keys).cleaned_by(EpochOptions()) for name, keys in measures.items()}
     return MeasureSettings(measures=measures, frequencies_hz=frequencies_hz or {})
 
 
