@@ -11,7 +11,7 @@ import typer
 
 from runner.cli import options
 from runner.cli import result_flags as flags
-from runner.cli.merging import find_sources, merge, parse_codes
+from runner.cli.merging import find_sources, merge, parse_subject_codes
 from runner.cli.progress import announce_if_large, progress
 from runner.core.errors import InputError, RunnerError
 from runner.core.files import explain_os_error
@@ -67,7 +67,7 @@ def command(
     )
     if analysis.paradigm and not analysis.applies_to(analysis.paradigm):
         raise analysis.refusal([analysis.paradigm])
-    dataset, codes_here = Dataset(sessions), parse_codes(as_code or ())
+    dataset, codes_here = Dataset(sessions), parse_subject_codes(as_code or ())
     sources, files = find_sources(paths, _outside(find_recordings(paths), sessions), sessions)
     if codes_here and len(sources) != 1:
         raise InputError("--as needs exactly one other dataset.", "For other recordings, use --subject ID.")

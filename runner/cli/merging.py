@@ -27,7 +27,7 @@ _OWN_PLACES = re.compile(r"sub-|^(sourcedata|derivatives|code)/")
 
 
 @dataclass
-class Source:
+class OtherDataset:
     """Another dataset, and what was asked for of it."""
 
     dataset: Dataset
@@ -41,14 +41,16 @@ class Source:
         return any(path.resolve().is_relative_to(given) for given in self.paths)
 
 
-def find_sources(paths: Sequence[Path], files: Sequence[Path], sessions: Path) -> tuple[list[Source], list[Path]]:
+def find_sources(paths: Sequence[Path], files: Sequence[Path], sessions: Path) -> tuple[list[OtherDataset], list[Path]]:
     """The other datasets among these paths and recordings, and the recordings that are no runs of theirs."""
-    sources: dict[Path, Source] = {}
+    sources: dict[Path, OtherDataset] = {}
     given = [path.resolve() for path in paths]
     above = (file.parent.joinpath(*[".."] * 3) for file in files if RunKey.find_in(file.name))
     for root in dict.fromkeys([*paths, *(Path(os.path.normpath(root)) for root in above)]):
         if _is_ours(root) and (found := root.resolve()) != Dataset(sessions).root.resolve():
-            sources.setdefault(found, Source(Dataset(root), [found if found.is_relative_to(p) else p for p in given]))
+            sources.setdefault(
+                found, OtherDataset(Dataset(root), [found if found.is_relative_to(p) else p for p in given])
+            )
     foreign = {path.resolve() for source in sources.values() for path in strangers(source.dataset)}
 
     def is_merged(file: Path) -> bool:
@@ -65,7 +67,7 @@ def _is_ours(root: Path) -> bool:
     return False
 
 
-def parse_codes(words: Sequence[str]) -> dict[str, str]:
+def parse_subject_codes(words: Sequence[str]) -> dict[str, str]:
     """The values of `--as THEIRS=OURS`, by their label."""
     codes = {}
     for word in (part for words_ in words for part in words_.split(",")):
@@ -77,7 +79,7 @@ def parse_codes(words: Sequence[str]) -> dict[str, str]:
 
 
 def merge(
-    dataset: Dataset, source: Source, codes: Mapping[str, str], subject: str | None, visit: int | None
+    dataset: Dataset, source: OtherDataset, codes: Mapping[str, str], subject: str | None, visit: int | None
 ) -> Iterator[tuple[Path, Imported | RunnerError]]:
     """Each run's outcome, and each fault of the other dataset. Call it inside `dataset.writing()`."""
     merger, inventory = Merger(dataset, source.dataset), Inventory(source.dataset)

@@ -19,7 +19,7 @@ from runner.display.hardware.backend import Backend
 from runner.display.operator_keys import OperatorKeys
 from runner.display.timing.attempt import STILL_LEVEL, ShownAttempt, ShownPhase
 from runner.display.timing.pacing import Pacer, Slot
-from runner.display.timing.sequencer import Report, Sequencer
+from runner.display.timing.sequencer import SendReport, Sequencer
 from runner.protocols.plan import Plan
 from runner.storage.journal.entries import OperatorKey, ScreenFound, ScreenOpened, StopReason
 
@@ -29,7 +29,7 @@ _ALERT_NS = 12 * NS_PER_S
 
 
 class Display:
-    def __init__(self, plan: Plan, backend: Backend, report: Report) -> None:
+    def __init__(self, plan: Plan, backend: Backend, report: SendReport) -> None:
         self.is_open = False
         self._plan = plan
         self._backend = backend

@@ -14,7 +14,7 @@ from runner.core.errors import RunnerError
 from runner.display.commands import Command, DisplaySetup
 from runner.display.display import Display
 from runner.display.hardware.backend import open_backend
-from runner.display.timing.sequencer import Report
+from runner.display.timing.sequencer import SendReport
 from runner.protocols.plan import Plan
 from runner.storage.journal.entries import DisplayFault
 
@@ -22,7 +22,7 @@ from runner.storage.journal.entries import DisplayFault
 _SWITCH_INTERVAL_S = 0.0002
 
 
-def serve(plan: Plan, setup: DisplaySetup, inbox: queue.Queue[Command | None], report: Report) -> None:
+def serve(plan: Plan, setup: DisplaySetup, inbox: queue.Queue[Command | None], report: SendReport) -> None:
     """As `show`, but a fault is reported and not raised."""
     try:
         show(plan, setup, inbox, report)
@@ -31,7 +31,7 @@ def serve(plan: Plan, setup: DisplaySetup, inbox: queue.Queue[Command | None], r
         report(DisplayFault(t=RealClock().now_ns(), cause=cause, fix=error.fix))
 
 
-def show(plan: Plan, setup: DisplaySetup, inbox: queue.Queue[Command | None], report: Report) -> None:
+def show(plan: Plan, setup: DisplaySetup, inbox: queue.Queue[Command | None], report: SendReport) -> None:
     """Obey `inbox` until it holds None. Whatever happens, the screen ends blank and the LED dark."""
     try:
         with (

@@ -5,14 +5,14 @@ from runner.core.clock import NS_PER_S, Clock
 from runner.display.commands import Command, Open
 from runner.display.flashes.offscreen import OffscreenGuard
 from runner.display.timing.pacing import Flip, Slot
-from runner.display.timing.sequencer import Report, Sequencer
+from runner.display.timing.sequencer import SendReport, Sequencer
 from runner.protocols.plan import Plan
 from runner.storage.journal.entries import Screen, ScreenFound, ScreenOpened
 
 
 class NullDisplay:
     def __init__(
-        self, plan: Plan, clock: Clock, report: Report, refresh_hz: float = USUAL_REFRESH_HZ, cleared: bool = False
+        self, plan: Plan, clock: Clock, report: SendReport, refresh_hz: float = USUAL_REFRESH_HZ, cleared: bool = False
     ) -> None:
         self._clock = clock
         self._report = report

@@ -29,7 +29,7 @@ from runner.storage.subjects import Subject
 _FREE_RECORDING = Plan(name="monitor", title="A free recording from the monitor", seed=0, steps=())
 
 
-class _Take:
+class _FreeRecording:
     """A stretch of the watched signal on its way into the dataset, through a journal like any other run's."""
 
     def __init__(self, request: RunRequest, live_signal: LiveSignal, clock: Clock, calibration: RigCalibration) -> None:
@@ -67,7 +67,7 @@ class MonitoredSignal:
         self._rig, self._virtual, self._calibration = rig, clock, calibration or RigCalibration()
         self._clock = clock or RealClock()
         self._alarms: dict[str, Alarm] = {}
-        self._take: _Take | None = None
+        self._take: _FreeRecording | None = None
         self._cleanup = ExitStack()
 
     @property
@@ -99,7 +99,7 @@ class MonitoredSignal:
 
     def start_recording(self, dataset: Dataset, subject: Subject) -> None:
         request = RunRequest(dataset, subject, _FREE_RECORDING, self._rig)
-        self._take = _Take(request, self.live_signal, self._clock, self._calibration)
+        self._take = _FreeRecording(request, self.live_signal, self._clock, self._calibration)
         self.live_signal.on_block = self._take.add
 
     def stop_recording(self) -> StoredRun:

@@ -80,7 +80,7 @@ def publish(
     progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> Published:
     """A run that cannot be read is among the faults. If writing fails, `target` is left as it was."""
-    _require_free(dataset, target)
+    _require_empty(dataset, target)
     published = Published(simulated)
     if subject_groups(dataset) and study_groups(dataset):
         kept_columns = [participants.GROUP, *kept_columns]
@@ -116,7 +116,7 @@ def publish(
     return published
 
 
-def _require_free(dataset: Dataset, target: Path) -> None:
+def _require_empty(dataset: Dataset, target: Path) -> None:
     fix = "Name a new or an empty folder outside the dataset."
     if target.resolve().is_relative_to(dataset.root.resolve()):
         raise InputError("The copy cannot lie inside the dataset.", fix, target)

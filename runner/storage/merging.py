@@ -20,7 +20,7 @@ from runner.storage.filing import copy_files, sign_over
 from runner.storage.studies import participation, save_participation, study_history
 from runner.storage.subjects import Subject
 
-Ask = Callable[[Subject, Subject], str]
+AskWho = Callable[[Subject, Subject], str]
 """Given their subject, and ours of a like code, it says under which code theirs is filed."""
 
 
@@ -51,7 +51,7 @@ class Merger:
         """Their subjects, by label."""
         return self._people
 
-    def match(self, label: str, given: str | None, ask: Ask) -> None:
+    def match(self, label: str, given: str | None, ask: AskWho) -> None:
         """Settle the code of their subject: the one given, that of an earlier import, or their own if it is free."""
         theirs = self._people[label].require_whole()
         code = given or self._known_code(label)

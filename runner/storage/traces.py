@@ -36,7 +36,7 @@ _SHORTEST_SIGNAL_BYTES = 1000
 
 
 @dataclass(frozen=True)
-class Traces:
+class SubjectTraces:
     uids: frozenset[str]
     """Of their runs."""
     erasable: list[Path]
@@ -47,7 +47,7 @@ class Traces:
     """What may hold them and may hold others, each with the reason."""
 
 
-def find_traces(dataset: Dataset, subject: Subject) -> Traces:
+def find_traces(dataset: Dataset, subject: Subject) -> SubjectTraces:
     """Refuses where the subject's folders hold a run of someone else that lies nowhere else."""
     return _Search(dataset, subject).traces()
 
@@ -89,7 +89,7 @@ class _Search:
         for path in self._their_signals():
             self._signals.setdefault(path.stat().st_size, []).append(path)
 
-    def traces(self) -> Traces:
+    def traces(self) -> SubjectTraces:
         dataset = self._dataset
         homes = [parent / f"sub-{self._label}" for parent in (dataset.root, dataset.source_dir)]
         for path in (path for path in self._lone for home in homes if path.is_relative_to(home)):
@@ -98,7 +98,7 @@ class _Search:
                 f"Put that right first. This command does so, or says how: {dataset.command('recover')}",
                 path,
             )
-        found = Traces(self._uids, [], [], self._earlier_records())
+        found = SubjectTraces(self._uids, [], [], self._earlier_records())
         for path in self._paths:
             if not set(found.erasable).isdisjoint(path.parents):
                 continue

@@ -10,12 +10,12 @@ from runner.storage.bids.tsv import without_rows
 from runner.storage.dataset import Dataset
 from runner.storage.journal.append_file import rescue_files
 from runner.storage.subjects import Subject
-from runner.storage.traces import Traces, find_traces
+from runner.storage.traces import SubjectTraces, find_traces
 
 _WITHDRAWN = "a withdrawn subject"
 
 
-def withdraw(dataset: Dataset, subject: Subject) -> Traces:
+def withdraw(dataset: Dataset, subject: Subject) -> SubjectTraces:
     """Erase their runs, journals, screening, notes and scores, each copy of those, and every report of them."""
     label = bids_label(subject.code)
     with dataset.writing():

@@ -23,13 +23,13 @@ from runner.storage.journal.entries import (
     StopReason,
 )
 
-Report = Callable[[DisplayReport], None]
+SendReport = Callable[[DisplayReport], None]
 
 
 class Sequencer:
     """For each frame, call `prepare`, draw `drawn` at `moment`, flip, and call `flipped`."""
 
-    def __init__(self, plan: Plan, report: Report, refresh_hz: float, viewing: Viewing | None = None) -> None:
+    def __init__(self, plan: Plan, report: SendReport, refresh_hz: float, viewing: Viewing | None = None) -> None:
         self.refresh_hz = refresh_hz
         self.plan = staged(plan, refresh_hz, viewing)
         self.queue: deque[ShownAttempt] = deque()

@@ -32,7 +32,7 @@ class DecoderFailed:
     cause: str
 
 
-Result = Answered | Leaning | Calibration | DecoderFailed
+DecoderResult = Answered | Leaning | Calibration | DecoderFailed
 
 
 _USUAL_TRIAL_S = 4.0
@@ -67,7 +67,7 @@ class LiveDecoding:
         self._last = np.zeros(len(self._rows))
         channels = tuple(live_signal.channels[row] for row in self._rows)
         self._decoder = decoder = make_live_decoder(settings, channels, live_signal.rate_hz, mains_hz)
-        self._results: queue.SimpleQueue[Result] = queue.SimpleQueue()
+        self._results: queue.SimpleQueue[DecoderResult] = queue.SimpleQueue()
         self._has_result = threading.Event()
         self._worker = DecodingWorker(decoder, channels, live_signal.rate_hz, self._post)
         self._thread = ThreadPoolExecutor(1, "decoding") if threaded else None
@@ -80,14 +80,14 @@ class LiveDecoding:
         if recent.size:
             self.push(recent)
 
-    def _post(self, result: Result) -> None:
+    def _post(self, result: DecoderResult) -> None:
         self._results.put(result)
         self._has_result.set()
 
     def await_result(self, seconds: float) -> None:
         self._has_result.wait(seconds)
 
-    def results(self) -> list[Result]:
+    def results(self) -> list[DecoderResult]:
         self._has_result.clear()
         return [self._results.get() for _ in range(self._results.qsize())]
 

@@ -72,10 +72,10 @@ class WallTime:
     wall_ns: int
 
 
-Record = StreamHeader | SampleBlock | WallTime
+SamplesRecord = StreamHeader | SampleBlock | WallTime
 
 
-def encode(record: Record) -> bytes:
+def encode(record: SamplesRecord) -> bytes:
     if isinstance(record, StreamHeader):
         kind, body = b"H", record.model_dump_json().encode()
     elif isinstance(record, WallTime):
