@@ -47,3 +47,15 @@ def test_a_protocol_of_the_first_release_keeps_its_order_and_is_pooled_with_its_
     request = request_for(tmp_path, tmp_path / "tiny.yaml", channels=("Oz",), reference="Fpz")
     assert request.plan.steps == old.folder(first.key).plan().steps
     assert record(request).facts.fingerprint == first.facts.fingerprint
+
+
+def test_a_run_of_the_first_release_gets_its_confidences_from_the_journal_and_can_be_marked(old, eegrun):
+    run = old.runs()[0]
+    decisions = [showing.decision for showing in read_history(old.folder(run.key).path).showings.values()]
+    journalled = [decision.confidence for decision in decisions if decision and decision.confidence is not None]
+    assert journalled
+    assert [t.confidence for t in run.load().trials if t.confidence is not None] == pytest.approx(journalled, abs=1e-6)
+    first = run.load().trials[0]
+    assert eegrun("amend", str(run.key), "--bad", f"{first.onset_s}:{first.end_s}", "--reason", "x").status == 0
+    (result,) = json.loads(eegrun("summary", "--json").out)["results"]
+    assert (result["trials"], result["unmarked"]["trials"], len(amendments(old))) == (3, 4, 2)
