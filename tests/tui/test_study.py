@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from textual import events
+
 from runner.storage.studies import participation
 from runner.tui.app import ConsoleApp
 from tests.results.datasets import add_run, answered
@@ -121,6 +123,21 @@ def test_a_crash_is_printed_without_escape_codes(dataset, capsys, monkeypatch):
     monkeypatch.setenv("FORCE_COLOR", "1")
     ConsoleApp(dataset).error_console.print("Traceback", style="bold red")
     assert capsys.readouterr().err == "Traceback\n"
+
+
+@driven
+async def test_keys_that_queue_up_on_a_busy_computer_answer_their_own_questions(dataset):
+    dataset.save_settings(dataset.settings())
+    async with operating(app := ConsoleApp(dataset)) as operator:
+        await operator.press("n")
+        await operator.sees("Handedness")
+        traits, answers = "enter 3 1 enter right down l enter enter", "y enter n enter y enter n enter ctrl+n"
+        for key in f"{traits} {answers}".split():
+            app.post_message(events.Key(key, key if len(key) == 1 else None))
+        await operator.sees("[Rig]")
+    subject = dataset.known_subject("01")
+    assert (subject.age, subject.sex, subject.handedness) == (31, "female", "left")
+    assert subject.screening().answers == {"seizure": False, "family": True, "light": False}
 
 
 @driven

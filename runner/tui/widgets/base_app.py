@@ -9,6 +9,7 @@ from textwrap import wrap
 from typing import IO, Any, ClassVar, TypeVar
 
 from rich.console import Console
+from textual import events
 from textual.app import App
 from textual.binding import Binding, BindingType
 from textual.content import Content
@@ -19,6 +20,7 @@ from runner.core.system import ending_signals_call, leave_lost_terminal
 from runner.tui.widgets.controls_filter import ControlsFilter
 from runner.tui.widgets.dialogs import Dialog, Notice
 from runner.tui.widgets.key_bar import live_bindings
+from runner.tui.widgets.page import Page
 
 Result = TypeVar("Result")
 
@@ -93,6 +95,12 @@ class BaseApp(App[Result]):
     def on_mount(self) -> None:
         if not self.is_headless:
             self.set_interval(0.2, self._end_if_asked)
+
+    async def on_event(self, event: events.Event) -> None:
+        key = event if isinstance(event, events.Key) and not event.is_forwarded else None
+        if key and isinstance(self.screen, Page) and self.screen.takes_at_once(key):
+            return
+        await super().on_event(event)
 
     def _note_ending(self) -> None:
         self._is_ending = True

@@ -24,8 +24,15 @@ class Choice(Widget, can_focus=True):
     """One of a few options, chosen by the arrow keys, a click or its first letter."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("right,space", "move(1)", "choose", key_display="←→", tooltip="Choose; so does the first letter."),
-        Binding("left", "move(-1)", show=False),
+        Binding(
+            "right,space",
+            "move(1)",
+            "choose",
+            key_display="←→",
+            tooltip="Choose; so does the first letter.",
+            priority=True,
+        ),
+        Binding("left", "move(-1)", show=False, priority=True),
     ]
 
     @dataclass
@@ -127,35 +134,27 @@ class FormPage(Page[Result | None]):
             self.put("#form-hint", field.hint if isinstance(field, Field) else "")
         self._faulty = None
 
-    def on_key(self, event: events.Key) -> None:
-        if isinstance(self.focused, Choice) and event.character and self.focused.pick(event.character):
-            event.stop()
+    def takes_at_once(self, key: events.Key) -> bool:
+        if key.key != "enter":
+            self._reached_by_letter = None
+        if isinstance(self.focused, Choice) and key.character and self.focused.pick(key.character):
             self._reached_by_letter = self.focus_next()
-
-    @on(Input.Changed)
-    def _note_typing(self) -> None:
-        self._reached_by_letter = None
+            return True
+        return False
 
     @on(Choice.Changed)
-    def _note_choosing(self, event: Choice.Changed) -> None:
+    def _note_click(self, event: Choice.Changed) -> None:
         if event.choice is self._reached_by_letter:
             self._reached_by_letter = None
 
     def action_step(self, step: int) -> None:
-        self._reached_by_letter, text = None, self.focused
+        text = self.focused
         if isinstance(text, VerticalScroll) and 0 <= text.scroll_y + step <= text.max_scroll_y:
             text.scroll_relative(y=step, animate=False, immediate=True)
             return
         (self.focus_next if step > 0 else self.focus_previous)()
 
     def action_advance(self) -> None:
-        if isinstance(self.focused, Choice):
-            # After the letter that may still be queued for it.
-            self.focused.call_later(self.call_later, self._advance)
-        else:
-            self._advance()
-
-    def _advance(self) -> None:
         reached, self._reached_by_letter = self._reached_by_letter, None
         if isinstance(self.focused, Button):
             self.action_submit()

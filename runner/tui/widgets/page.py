@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import ClassVar, TypeVar
 
+from textual import events
 from textual.app import ComposeResult
 from textual.containers import Horizontal, Vertical
 from textual.content import Content
@@ -40,6 +41,10 @@ class Page(Screen[Result]):
         yield KeyBar()
         notice = f"Enlarge the terminal to {LEAST_COLUMNS}×{LEAST_ROWS}.\n{self.SMALL_NOTICE}"
         yield Static(notice, id="too-small", markup=False)
+
+    def takes_at_once(self, key: events.Key) -> bool:
+        """Act on a key before it joins a widget's queue, where a later key that moves the focus could overtake it."""
+        return False
 
     def heading(self) -> Content | str:
         return self.TITLE or ""
