@@ -20,7 +20,7 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 
 from runner.core.clock_fit import ClockMap
 from runner.session.monitoring import MonitoredSignal
-from runner.session.run import Run
+from runner.session.running.run import Run
 from runner.storage.journal.run_folder import Rig
 from tests.devices.stand_in import StandIn, sample_numbers
 from tests.session.driving import command, request_for, write_protocol

@@ -61,8 +61,8 @@ def run(
     `on_decision` is called in a thread of its own. An outlet that missed decisions is logged as a warning.
     """
     from runner.session.resuming import how_to_resume
-    from runner.session.run import Run
     from runner.session.run_options import prepare_request
+    from runner.session.running.run import Run
 
     names = _names(channels) or ()
     if on_decision is not None and not callable(on_decision):

@@ -12,8 +12,8 @@ import pytest
 from tests.devices.stand_in import StandIn
 from tests.display.xvfb import xvfb  # noqa: F401
 from tests.session.driving import PATIENCE_S, command, fates, trials_of, wait_for, write_protocol
-from tests.session.test_closed_loop import FLICKERS
-from tests.session.test_faults import kept_samples
+from tests.session.running.test_closed_loop import FLICKERS
+from tests.session.running.test_faults import kept_samples
 
 pytestmark = [
     pytest.mark.realtime,

@@ -12,7 +12,7 @@ from runner.core.system import has_screen, has_terminal
 from runner.display.flashes.forecast import needs_screening
 from runner.session.resuming import interrupted_runs, resume_request
 from runner.session.run_options import vouched_for
-from runner.session.start_up import is_simulated
+from runner.session.running.start_up import is_simulated
 from runner.storage.dataset import Dataset
 
 

@@ -11,7 +11,7 @@ from runner.core.errors import InputError, RunnerError
 from runner.core.quantities import format_duration
 from runner.core.system import command_line, has_terminal
 from runner.core.wording import listed
-from runner.session.start_up import is_simulated
+from runner.session.running.start_up import is_simulated
 from runner.session.study.session import StudySession, require_reason
 
 

@@ -97,7 +97,7 @@ def conduct(request: RunRequest, headless: bool, auto: bool = False) -> None:
 
 
 def run_headless(request: RunRequest) -> RunEnd:
-    from runner.session.run import Run
+    from runner.session.running.run import Run
 
     session, stops = Run(request), list[bool]()
     # Ctrl+C, a closed terminal and `kill` end the run in order, and cannot break into its saving.

@@ -12,7 +12,7 @@ from runner.core.errors import RunnerError
 from runner.display.commands import DisplaySetup, Open, Play
 from runner.doctor.light import DARK_S, FLASH_S
 from runner.protocols.plan import Plan, Step
-from runner.session.links import DisplayProcess
+from runner.session.running.links import DisplayProcess
 from runner.stimuli.flicker import Flicker
 from runner.storage.journal.entries import (
     DisplayFault,

@@ -11,9 +11,9 @@ from runner.core.arrays import FloatArray
 from runner.core.clock import Clock, RealClock
 from runner.core.errors import RunnerError
 from runner.protocols.plan import Plan
-from runner.session.links import RecorderLink, RecorderProcess, SteppedRecorder
 from runner.session.request import RunRequest
-from runner.session.start_up import await_header, begin_run
+from runner.session.running.links import RecorderLink, RecorderProcess, SteppedRecorder
+from runner.session.running.start_up import await_header, begin_run
 from runner.session.view import Alarm
 from runner.storage.bids.stored_run import StoredRun
 from runner.storage.dataset import Dataset

@@ -7,9 +7,9 @@ from datetime import datetime
 from runner.core.errors import InputError, RunnerError
 from runner.core.labels import bids_label
 from runner.protocols.plan import Plan
-from runner.session.agenda import calibration_before, instruction_before
+from runner.session.engine.agenda import calibration_before, instruction_before
 from runner.session.request import Resumption, RunRequest
-from runner.session.start_up import is_simulated
+from runner.session.running.start_up import is_simulated
 from runner.storage.bids.names import RunKey
 from runner.storage.dataset import Dataset
 from runner.storage.export import export_run

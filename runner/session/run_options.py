@@ -10,7 +10,7 @@ from runner.protocols.loader import Protocol, load_protocol
 from runner.protocols.planner import make_plan
 from runner.protocols.translation_file import in_language
 from runner.session.request import RunRequest
-from runner.session.start_up import is_simulated
+from runner.session.running.start_up import is_simulated
 from runner.session.viewing import with_remembered_lengths
 from runner.storage.dataset import Dataset
 from runner.storage.journal.run_folder import Rig

@@ -7,7 +7,7 @@ from datetime import date
 from runner.core.errors import RunnerError
 from runner.display.flashes.forecast import needs_screening
 from runner.session.request import RunRequest
-from runner.session.start_up import is_simulated
+from runner.session.running.start_up import is_simulated
 from runner.storage.dataset import Dataset
 from runner.storage.subjects import Screening, Subject
 

@@ -9,8 +9,8 @@ from runner.protocols.translation import Translation
 from runner.session.offers import Offer
 from runner.session.request import RunRequest
 from runner.session.run_options import new_seed
+from runner.session.running.start_up import is_simulated
 from runner.session.screening import Enrolment, screened
-from runner.session.start_up import is_simulated
 from runner.storage.dataset import Dataset
 from runner.storage.journal.run_folder import Rig
 from runner.storage.subjects import Subject

@@ -3,7 +3,7 @@
 from runner.core.clock import NS_PER_S
 from runner.devices.sim.steering import wish_at
 from runner.display.commands import Attend
-from runner.session.conductor import Conductor
+from runner.session.running.conductor import Conductor
 
 
 class SimulatedGaze:

@@ -23,7 +23,7 @@ from runner.tui.session_app import SessionApp
 from runner.tui.widgets.dialogs import Choose, Notice
 
 if TYPE_CHECKING:
-    from runner.session.run import Run
+    from runner.session.running.run import Run
 
 _LONGEST_LISTENING_S = 15.0
 _LOOK_EVERY_S = 0.1

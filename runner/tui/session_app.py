@@ -16,7 +16,7 @@ from runner.tui.widgets.base_app import BaseApp
 
 if TYPE_CHECKING:
     from runner.session.request import RunRequest
-    from runner.session.run import Run
+    from runner.session.running.run import Run
     from runner.session.view import RunEnd
 
 Result = TypeVar("Result")
@@ -60,7 +60,7 @@ class SessionApp(BaseApp[Result]):
 
     @contextmanager
     def run_for(self, request: "RunRequest") -> Iterator["Run"]:
-        from runner.session.run import Run
+        from runner.session.running.run import Run
 
         run = Run(request)
         run.open()

@@ -18,7 +18,7 @@ SIMULATED = ("--device", "sim", "--channels", "Oz", "--speed", "max", "--screene
 CRASH = """
 import os, sys
 from runner.cli.main import main
-from runner.session.run import Run
+from runner.session.running.run import Run
 
 def tick(run, real=Run.tick):
     if run.request.plan.name == "calm" and run.view().trials_done == 2:

@@ -11,8 +11,8 @@ from dataclasses import replace
 
 import psutil
 
-from runner.session.run import Run
 from runner.session.run_options import prepare_request
+from runner.session.running.run import Run
 from runner.storage.bids.events_table import read_events
 from runner.storage.dataset import Dataset
 from runner.storage.journal.run_folder import Rig

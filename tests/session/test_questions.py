@@ -3,7 +3,7 @@
 from runner.core.recording import Reply
 from runner.display.commands import Press
 from runner.formats import read_recording
-from runner.session.autopilot import SimulatedFingers
+from runner.session.running.autopilot import SimulatedFingers
 from tests.session.driving import finish, record, request_for, run_until, stepped, write_protocol
 
 QUESTIONS = """questions:

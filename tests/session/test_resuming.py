@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import pytest
 
 from runner.session.resuming import interrupted_runs, resume_request
-from runner.session.start_up import begin_run
+from runner.session.running.start_up import begin_run
 from runner.storage.dataset import Dataset
 from runner.storage.settings import RigCalibration
 from tests.session.driving import fates, in_trial, record, request_for, run_until, stepped, write_protocol
@@ -88,6 +88,6 @@ def test_the_command_that_recover_suggests_can_be_typed_as_it_is(flickering, eeg
 def test_a_run_that_is_resumed_next_day_takes_no_new_run_into_its_visit(flickering, monkeypatch):
     dataset, first = flickering.dataset, interrupt(flickering, 6)
     tomorrow = first.facts.started + timedelta(days=1)
-    monkeypatch.setattr("runner.session.start_up.datetime", SimpleNamespace(now=lambda: tomorrow))
+    monkeypatch.setattr("runner.session.running.start_up.datetime", SimpleNamespace(now=lambda: tomorrow))
     assert record(resume_request(dataset, *interrupted_runs(dataset))).key.visit == 1
     assert dataset.visit_on(flickering.subject, tomorrow) == 2

@@ -8,7 +8,7 @@ import pytest
 
 from runner.core.errors import InputError
 from runner.display.null import NullDisplay
-from runner.session.start_up import begin_run, check_request
+from runner.session.running.start_up import begin_run, check_request
 from runner.storage.dataset import Dataset
 from runner.storage.settings import RigCalibration
 from runner.storage.subjects import Screening, Subject

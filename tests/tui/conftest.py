@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 from runner.devices.device import Found
-from runner.session import run as run_module
+from runner.session.running import run as run_module
 from runner.storage.dataset import Dataset
 from runner.storage.journal.entries import Screen
 from tests.tui.driving import StillRun

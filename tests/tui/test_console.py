@@ -4,8 +4,8 @@ from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
-from runner.session.run import Run
 from runner.session.run_options import prepare_request
+from runner.session.running.run import Run
 from runner.storage.amendments import amendments
 from runner.storage.bids.participants import read_participants
 from runner.storage.journal.run_folder import Rig

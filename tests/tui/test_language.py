@@ -24,7 +24,7 @@ async def test_the_operator_reads_out_czech_and_sees_the_english(dataset, still)
 @driven
 async def test_the_language_is_chosen_on_the_form_and_reaches_the_run(dataset, still, monkeypatch):
     requests = []
-    monkeypatch.setattr("runner.session.run.Run", lambda request: requests.append(request) or still)
+    monkeypatch.setattr("runner.session.running.run.Run", lambda request: requests.append(request) or still)
     Path("languages").mkdir()
     Path("languages/de.yaml").write_text("version: 9", encoding="utf-8")
     settings = {"device": "sim", "protocols": ("eyes",)}

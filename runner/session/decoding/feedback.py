@@ -1,8 +1,8 @@
 """The decoder's probabilities during a trial, as its bars show them."""
 
 from runner.core.canvas import probability_key
-from runner.session.attempt import Attempt
 from runner.session.decoding.worker import Leaning
+from runner.session.engine.attempt import Attempt
 
 _SMOOTHING = 0.3
 """The share of the way that a bar goes towards each new probability, so that it glides."""

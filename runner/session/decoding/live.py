@@ -22,9 +22,9 @@ from runner.dsp.gap_filling import GapFilling
 from runner.formats.gaps import hold_last_value
 from runner.scoring.live import Calibration, PosteriorDecoder, SelectionDecoder, make_live_decoder
 from runner.scoring.rules import ScoringRules
-from runner.session.attempt import Attempt
 from runner.session.decoding.earlier_calibration import EarlierCalibration
 from runner.session.decoding.worker import Answered, DecodingWorker, Leaning, TrialWindow
+from runner.session.engine.attempt import Attempt
 
 
 @dataclass(frozen=True)

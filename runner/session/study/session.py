@@ -12,9 +12,9 @@ from runner.session.offers import Offer
 from runner.session.request import RunRequest
 from runner.session.resuming import resume_request
 from runner.session.run_options import new_seed
+from runner.session.running.start_up import is_simulated
 from runner.session.screening import consented_today
 from runner.session.session import Session
-from runner.session.start_up import is_simulated
 from runner.session.study.allocation import allocate
 from runner.session.study.changes import changed_scales, pending_changes
 from runner.session.study.electrodes import PassedCheck, montage

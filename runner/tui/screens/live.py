@@ -12,7 +12,7 @@ from runner.tui.widgets.page import Page
 from runner.tui.widgets.traces import Traces
 
 if TYPE_CHECKING:
-    from runner.session.run import Run
+    from runner.session.running.run import Run
 
 Result = TypeVar("Result")
 

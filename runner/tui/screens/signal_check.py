@@ -20,7 +20,7 @@ from runner.tui.widgets.page import panel
 from runner.tui.widgets.traces import Traces
 
 if TYPE_CHECKING:
-    from runner.session.run import Run
+    from runner.session.running.run import Run
 
 _ADVICE_LINES = 3
 

@@ -14,7 +14,7 @@ from runner.core.wording import in_order
 from runner.dsp.filters import band_pass, bridge_gaps
 from runner.protocols.measures import EVOKED
 from runner.protocols.plan import Plan
-from runner.session.attempt import Attempt
+from runner.session.engine.attempt import Attempt
 
 _TIMES_S = np.arange(-0.1, 0.805, 0.01, dtype=np.float64)
 _BAND_HZ = (0.5, 20.0)

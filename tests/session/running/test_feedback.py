@@ -3,7 +3,7 @@ from types import SimpleNamespace
 import numpy as np
 
 from runner.dsp.chain import ChainSpec
-from runner.session.feedback import Feedback
+from runner.session.running.feedback import Feedback
 
 
 def test_a_sample_that_is_no_voltage_does_not_move_the_feedback():

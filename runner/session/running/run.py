@@ -12,15 +12,15 @@ from runner.core.clock import NS_PER_S, Clock, RealClock, VirtualClock
 from runner.core.errors import RunnerError
 from runner.core.files import as_runner_error, explain_os_error
 from runner.protocols.plan import Step
-from runner.session.assembly import assemble
-from runner.session.autopilot import SimulatedFingers, StandInOperator
-from runner.session.conductor import Conductor
-from runner.session.folder_watcher import FolderWatcher
 from runner.session.request import RunRequest
+from runner.session.running.assembly import assemble
+from runner.session.running.autopilot import SimulatedFingers, StandInOperator
+from runner.session.running.conductor import Conductor
+from runner.session.running.folder_watcher import FolderWatcher
+from runner.session.running.start_up import begin_run, check_request, give_back, is_simulated
+from runner.session.running.view_builder import view_of
 from runner.session.simulated_gaze import SimulatedGaze
-from runner.session.start_up import begin_run, check_request, give_back, is_simulated
 from runner.session.view import RunEnd, RunView
-from runner.session.view_builder import view_of
 from runner.storage.bids.names import RunKey
 from runner.storage.export import export_run
 from runner.storage.journal.entries import Action, Finished

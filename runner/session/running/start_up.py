@@ -22,8 +22,8 @@ from runner.display.hardware.triggers import trigger_codes
 from runner.outlets.outlet import is_stdout, make_outlet
 from runner.protocols.bundle import bundle_protocol, bundle_study
 from runner.protocols.staging import uses_degrees
-from runner.session.links import DisplayLink, RecorderLink
 from runner.session.request import RunRequest
+from runner.session.running.links import DisplayLink, RecorderLink
 from runner.session.viewing import remember_lengths
 from runner.storage.code_archive import archive_run
 from runner.storage.journal.entries import DisplayFault, Screen, ScreenFound

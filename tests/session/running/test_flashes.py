@@ -8,7 +8,7 @@ import pytest
 
 from runner.cli import check
 from runner.core.errors import InputError
-from runner.session.run import Run
+from runner.session.running.run import Run
 from runner.session.screening import must_be_asked
 from runner.storage.subjects import Screening, Subject
 from tests.session.driving import fates, finish, record, request_for, run_until, stepped, write_protocol

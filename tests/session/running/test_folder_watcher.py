@@ -65,5 +65,5 @@ def test_a_drive_that_counts_no_links_keeps_its_run(tmp_path, monkeypatch):
     def fstat(file):
         return os.stat_result([*os.fstat(file)[:3], 0, *os.fstat(file)[4:]])
 
-    monkeypatch.setattr("runner.session.folder_watcher.os", SimpleNamespace(fstat=fstat, path=os.path))
+    monkeypatch.setattr("runner.session.running.folder_watcher.os", SimpleNamespace(fstat=fstat, path=os.path))
     assert fates(finish(run).run) == [("a", "ok")] * 3

@@ -9,9 +9,9 @@ from runner.scoring.scorer import score_live, score_recordings
 from runner.session.decoding.worker import Answered, DecodingWorker, TrialWindow
 from runner.stimuli.fixation import Fixation
 from tests.session import probe
+from tests.session.decoding.test_live_decoding import Spy
 from tests.session.driving import fates, finish, in_trial, record, run_until, stepped, trials_of
-from tests.session.test_engine import losing_samples_while
-from tests.session.test_live_decoding import Spy
+from tests.session.engine.test_engine import losing_samples_while
 
 QUICK = "{{trials: [a, b], role: {}, repeat: 3, duration: 0.1s, gap: 0.1s}}"
 RATE_HZ = 256

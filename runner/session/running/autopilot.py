@@ -7,7 +7,7 @@ from runner.core.errors import RunnerError
 from runner.display.commands import Press
 from runner.display.stops import STOPS
 from runner.protocols.plan import NO_KEY, Step
-from runner.session.conductor import Conductor
+from runner.session.running.conductor import Conductor
 
 _WAIT_FOR_FIX_S = 60
 _SETTLE_S = 1.0

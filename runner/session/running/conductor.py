@@ -13,16 +13,16 @@ from runner.display.stops import STOPS
 from runner.protocols.plan import Plan, Step
 from runner.protocols.staging import at_refresh
 from runner.scoring.live import Calibration
-from runner.session.alarms import ChannelWatcher, ComputerWatcher
-from runner.session.averages import GrowingAverages, shows_averages
 from runner.session.decoding.feedback import DecoderFeedback
 from runner.session.decoding.live import LiveDecoding
 from runner.session.decoding.worker import Answered, Leaning
-from runner.session.engine import Engine
-from runner.session.feedback import Feedback
-from runner.session.folder_watcher import FolderWatcher
-from runner.session.links import DisplayLink, RecorderLink
-from runner.session.sending import Sending
+from runner.session.engine.engine import Engine
+from runner.session.running.alarms import ChannelWatcher, ComputerWatcher
+from runner.session.running.averages import GrowingAverages, shows_averages
+from runner.session.running.feedback import Feedback
+from runner.session.running.folder_watcher import FolderWatcher
+from runner.session.running.links import DisplayLink, RecorderLink
+from runner.session.running.sending import Sending
 from runner.session.view import Alarm, Stage
 from runner.storage.journal import entries
 from runner.storage.journal.entries import Action, Ending, Entry, Screen

@@ -14,11 +14,14 @@ from runner.core.system import has_screen
 from runner.display.commands import DisplaySetup
 from runner.display.flashes.forecast import needs_screening
 from runner.protocols.staging import uses_degrees
-from runner.session.conductor import RunParts
 from runner.session.decoding.earlier_calibration import EarlierCalibration, find_saved, load_calibration
 from runner.session.decoding.live import LiveDecoding, decoded_rows
-from runner.session.feedback import Feedback
-from runner.session.links import (
+from runner.session.engine.speller import typed_before
+from runner.session.pooling_differences import describe_difference
+from runner.session.request import RunRequest
+from runner.session.running.conductor import RunParts
+from runner.session.running.feedback import Feedback
+from runner.session.running.links import (
     DisplayLink,
     DisplayProcess,
     RecorderLink,
@@ -26,11 +29,8 @@ from runner.session.links import (
     SteppedDisplay,
     SteppedRecorder,
 )
-from runner.session.pooling_differences import describe_difference
-from runner.session.request import RunRequest
-from runner.session.sending import Sending, outlets_of
-from runner.session.speller import typed_before
-from runner.session.start_up import await_header, await_screen, is_cleared, is_simulated, refuse_flashes
+from runner.session.running.sending import Sending, outlets_of
+from runner.session.running.start_up import await_header, await_screen, is_cleared, is_simulated, refuse_flashes
 from runner.storage.documents import write_document
 from runner.storage.journal.entries import Screen
 from runner.storage.journal.events import EventsWriter

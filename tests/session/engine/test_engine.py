@@ -5,9 +5,9 @@ import pytest
 from runner.devices.sim import SimulatedAmplifier
 from runner.display.commands import Alert, Open, Play
 from runner.display.null import NullDisplay
-from runner.session.conductor import Conductor
-from runner.session.links import SteppedDisplay
-from runner.session.run import Run
+from runner.session.running.conductor import Conductor
+from runner.session.running.links import SteppedDisplay
+from runner.session.running.run import Run
 from runner.storage.bids.events_table import read_events
 from runner.storage.journal.history import read_history
 from tests.session.driving import fates, finish, in_trial, record, request_for, run_until, stepped, trials_of

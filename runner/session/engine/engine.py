@@ -14,9 +14,9 @@ from runner.dsp.gap_filling import MEMORY_S
 from runner.protocols.plan import Plan, Step
 from runner.scoring.live import Calibration
 from runner.scoring.rules import ScoringRules
-from runner.session.agenda import Agenda, calibration_before
-from runner.session.attempt import Attempt
-from runner.session.speller import Speller
+from runner.session.engine.agenda import Agenda, calibration_before
+from runner.session.engine.attempt import Attempt
+from runner.session.engine.speller import Speller
 from runner.storage.journal import entries
 from runner.storage.journal.entries import Entry
 

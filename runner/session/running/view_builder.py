@@ -7,9 +7,9 @@ from runner.core.recording import MISSED
 from runner.core.roles import counts
 from runner.core.spelling import as_text
 from runner.display.timing.attempt import asks_for_key
-from runner.session.attempt import Attempt
-from runner.session.conductor import Conductor
-from runner.session.engine import Engine
+from runner.session.engine.attempt import Attempt
+from runner.session.engine.engine import Engine
+from runner.session.running.conductor import Conductor
 from runner.session.view import LiveScore, Marker, RunView, Stage
 
 _UPCOMING = 6

@@ -8,7 +8,7 @@ from runner.core.recording import Event
 from runner.core.spelling import BACKSPACE, SPACE, as_text, next_key, typed_keys
 from runner.protocols.plan import Plan, Step
 from runner.scoring.typed_text import keystrokes
-from runner.session.attempt import Attempt
+from runner.session.engine.attempt import Attempt
 from runner.session.request import RunRequest
 
 _PRETENDED = (*"HELLO", SPACE, *"WORLD", SPACE)

@@ -1,0 +1,1 @@
+"""One run: its start, its processes, its alarms and its end."""
