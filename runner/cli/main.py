@@ -52,7 +52,7 @@ def _start(
         print(f"eeg-runner {__version__}")
         raise typer.Exit
     if context.invoked_subcommand is None:
-        import_module("runner.cli.console").command(sessions)
+        import_module("runner.cli.commands.console").command(sessions)
     else:
         # Written before the command's name, it must not leave the command at work on another dataset.
         context.default_map = {context.invoked_subcommand: {"sessions": sessions}}
@@ -68,7 +68,7 @@ def build_app(words: list[str]) -> typer.Typer:
     app.callback(invoke_without_command=True)(_start)
     for name, summary in COMMANDS.items():
         loaded = name in words
-        command = import_module(f"runner.cli.{_MODULES.get(name, name)}").command if loaded else lambda: None
+        command = import_module(f"runner.cli.commands.{_MODULES.get(name, name)}").command if loaded else lambda: None
         app.command(name, short_help=summary)(command)
     return app
 

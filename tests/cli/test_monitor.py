@@ -22,7 +22,7 @@ def test_a_wrong_chain_is_refused_with_its_place_before_the_screen_opens(eegrun,
     from runner.core.clock import VirtualClock
     from runner.session.monitoring import MonitoredSignal
 
-    monkeypatch.setattr("runner.cli.monitor.has_terminal", lambda: True)
+    monkeypatch.setattr("runner.cli.commands.monitor.has_terminal", lambda: True)
     monkeypatch.setattr(
         "runner.session.monitoring.MonitoredSignal", lambda rig, *_: MonitoredSignal(rig, VirtualClock())
     )

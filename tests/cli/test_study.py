@@ -183,7 +183,7 @@ def test_a_yes_in_the_screening_stops_the_session_until_the_flicker_is_skipped(e
 
 def test_with_nobody_to_move_the_electrodes_a_real_session_stops_where_they_change(eegrun, monkeypatch):
     write_study(text="session: [base, {protocol: calm, channels: [F7], reference: F8}]")
-    monkeypatch.setattr("runner.cli.run_study.is_simulated", lambda spec: False)
+    monkeypatch.setattr("runner.cli.commands.run_study.is_simulated", lambda spec: False)
     done = eegrun(*run("01"))
     assert done.status == 1 and "calm records F7 against F8" in done.err and len(Dataset("sessions").runs()) == 1
     assert eegrun(*run("01")).status == 0

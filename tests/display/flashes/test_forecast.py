@@ -95,7 +95,7 @@ def test_no_shipped_protocol_needs_the_screening_unless_it_has_a_flicker():
 
 def test_a_slow_plan_is_judged_without_loading_pygame():
     script = (
-        "import sys; from runner.cli.check import command; command(['oddball', 'reaction-time']);"
+        "import sys; from runner.cli.commands.check import command; command(['oddball', 'reaction-time']);"
         "sys.exit('pygame' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script], capture_output=True).returncode == 0

@@ -6,7 +6,7 @@ from datetime import datetime
 
 import pytest
 
-from runner.cli import check
+from runner.cli.commands import check
 from runner.core.errors import InputError
 from runner.session.running.run import Run
 from runner.session.screening import must_be_asked

@@ -74,7 +74,7 @@ def command(
     )
     dataset, pace = Dataset(sessions), running.parse_speed(speed)
     if is_study(protocol):
-        from runner.cli.run_study import conduct_study
+        from runner.cli.commands.run_study import conduct_study
         from runner.protocols.studies.loader import load_study
         from runner.session.study.session import StudySession
 

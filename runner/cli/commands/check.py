@@ -153,7 +153,7 @@ def _judge(faults: Sequence[Fault], findings: Sequence[Finding]) -> None:
 def _check_study(
     file: str, rig_for: Callable[[Plan, tuple[str, ...]], RigFacts], sessions: Path, language: str | None
 ) -> tuple[str, dict[str, list[str]]]:
-    from runner.cli.check_study import study_notes, study_rows
+    from runner.cli.commands.check_study import study_notes, study_rows
     from runner.protocols.studies.loader import read_study
     from runner.session.study.changes import changed_scales, pending_changes
     from runner.storage.studies import require_same_study

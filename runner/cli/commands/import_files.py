@@ -11,7 +11,7 @@ import typer
 
 from runner.cli import options
 from runner.cli import result_flags as flags
-from runner.cli.merging import find_sources, merge, parse_subject_codes
+from runner.cli.commands.merging import find_sources, merge, parse_subject_codes
 from runner.cli.progress import announce_if_large, progress
 from runner.core.errors import InputError, RunnerError
 from runner.core.files import explain_os_error
