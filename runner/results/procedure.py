@@ -28,6 +28,8 @@ class Procedure:
     trial_s: tuple[float, ...]
     gap_s: float | None
     """The median from one trial's end to the next one's onset. It is negative where they overlap."""
+    has_flashes: bool
+    """Each trial is a series of them."""
     title: str = ""
     stimuli: Mapping[str, Sequence[Sequence[Stimulus]]] = field(default_factory=dict)
     """By condition, each different thing that it presented. A table or a folder of pictures gives several."""
@@ -56,6 +58,7 @@ class Procedure:
             sum(event.role == "calibrate" for event in sound),
             tuple(event.duration_s for event in counted),
             median(gaps_s) if gaps_s else None,
+            any(event.marks for event in sound),
         )
         if journal is None:
             return recorded

@@ -38,12 +38,27 @@ def spectrum_charts(result: Result, recordings: Sequence[Recording]) -> Iterator
     requests = [SpectrumRequest(channels, bands=(ALPHA_BAND,))]
     if result.settings and (paradigm := result.paradigm):
         requests = list(paradigm.spectra(channels, result.settings, result.score))
-    requests = [replace(request, channels=side) for request in requests for side in _sides(request.channels)]
     for request in requests:
-        if chart := _spectrum(result, recordings, request):
-            first, *others = request.channels
-            place = listed(request.channels if len(others) < 3 else [first, f"{len(others)} others"])
-            yield replace(chart, name=f"spectrum-{first}", title=f"Spectrum at {place}") if len(requests) > 1 else chart
+        sides = {
+            side: _spectrum(result, recordings, replace(request, channels=side)) for side in _sides(request.channels)
+        }
+        charts = {side: chart for side, chart in sides.items() if chart}
+        if len(charts) > 1 and all(len(chart.curves) == 1 for chart in charts.values()):
+            charts = {request.channels: _by_side(charts)}
+        for side, chart in charts.items():
+            is_alone = len(requests) == len(charts) == 1
+            yield chart if is_alone else replace(chart, name=f"spectrum-{side[0]}", title=f"Spectrum at {_some(side)}")
+
+
+def _by_side(charts: dict[tuple[str, ...], Chart]) -> Chart:
+    """One chart with a curve for each side."""
+    side, first = next(iter(charts.items()))
+    curves = tuple(replace(chart.curves[0], label=_some(own)) for own, chart in charts.items())
+    return replace(first, curves=curves, caption=first.caption.replace(_places(side), "each curve's electrodes"))
+
+
+def _some(channels: Sequence[str]) -> str:
+    return listed(channels if len(channels) <= 4 else [*channels[:2], f"{len(channels) - 2} others"])
 
 
 def _sides(channels: tuple[str, ...]) -> list[tuple[str, ...]]:

@@ -58,3 +58,18 @@ def test_a_few_lost_samples_take_no_trial_out_of_the_spectrum(dataset):
     lost = [Event(trial.onset_s + 1, 1 / RATE_HZ, LOST_SAMPLES) for trial in trials()]
     spectrum = charts(dataset, signal=recording([*trials(), *lost]))["spectrum"]
     assert [curve.label for curve in spectrum.curves] == ["13Hz (n = 4)", "20Hz (n = 4)"]
+
+
+def test_no_spectrum_averages_left_with_right(dataset):
+    found = charts(dataset, signal=recording(trials(), channels=("O1", "O2", "Oz", "PO7")))
+    peaks_db = {chart.title: chart.curves[0].y.max() for name, chart in found.items() if name.startswith("spectrum")}
+    assert [*peaks_db] == ["Spectrum at Oz", "Spectrum at O1 and PO7", "Spectrum at O2"]
+    assert peaks_db["Spectrum at O1 and PO7"] > peaks_db["Spectrum at O2"] + 10
+
+
+def test_a_spectrum_with_no_conditions_has_a_curve_for_each_side(dataset):
+    signal = recording([Event(20, 0, "BAD_end")], channels=("C3", "C4"))
+    signal.data[1] *= 10
+    left, right = charts(dataset, score=None, signal=signal)["spectrum"].curves
+    assert (left.label, right.label) == ("C3", "C4")
+    assert (right.y - left.y).mean() == pytest.approx(20, abs=1)

@@ -27,6 +27,8 @@ from runner.results.measures.clusters import Cluster
 from runner.results.measures.grand_averages import GrandAverage
 from runner.results.measures.overview import DifferenceWave, TimeCourse
 
+FEW_SUBJECTS = 3
+"""Their interval is so wide that it would flatten the waves."""
 _DIFFERENCE_COLOURS = ("#1c2430",)
 
 
@@ -53,8 +55,16 @@ def draw_waves(
             axes.set_title(shortened(channels[row]) + _fewer(averages, row), loc="left", size=8.5, weight="bold", pad=3)
             axes.set_xlabel(f"Time from onset ({time_unit})" if row >= len(channels) - columns else "")
             axes.set_ylabel("" if row % columns else unit)
+        if 1 < min(len(each.subjects) for each in averages) <= FEW_SUBJECTS:
+            _fit_to_subjects(axes, averages)
         add_legend(figure, handles, [_label(each, difference is None) for each in averages], 60 if difference else 44)
         return picture_of(figure, texts, simulated, with_png)
+
+
+def _fit_to_subjects(axes: Axes, averages: Sequence[GrandAverage]) -> None:
+    values = np.concatenate([each.values[np.isfinite(each.values)] for each in averages])
+    if len(values) and (margin := 0.15 * np.ptp(values)):
+        axes.set_ylim(values.min() - margin, values.max() + margin)
 
 
 def _label(average: GrandAverage, with_trials: bool) -> str:

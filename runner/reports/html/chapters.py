@@ -98,7 +98,7 @@ class ChapterMaker:
         for scored in group_results(own, self.across_fingerprints)[:1]:
             if len(scored.scored) > 1:
                 names = row_names([result for result, _ in scored.scored])
-                group.items.append(draw_group(scored, names, "accuracy", self.with_png))
+                group.pictures.append(draw_group(scored, names, "accuracy", self.with_png))
         if len(entries) == 1:  # Their averaged responses are the chapter's.
             drawn = {picture.name for picture in group.pictures}
             entries[0][1].pictures = [picture for picture in entries[0][1].pictures if picture.name not in drawn]

@@ -10,7 +10,7 @@ from runner.protocols.measures import EVOKED, Measure, PlannedComparison
 from runner.reports.charts.picture import Picture
 from runner.reports.charts.scalp import draw_maps
 from runner.reports.charts.subject_lines import draw_subject_lines
-from runner.reports.charts.waves import draw_waves
+from runner.reports.charts.waves import FEW_SUBJECTS, draw_waves
 from runner.reports.measures.comparisons import comparison_table
 from runner.reports.measures.sentences import stated_p
 from runner.reports.measures.tidy_table import remarks
@@ -18,6 +18,7 @@ from runner.reports.measures.wording import cleaning, from_to, measure_in_words
 from runner.reports.summary.tables import Table
 from runner.results.collecting import collected
 from runner.results.measures.clusters import FEWEST_SUBJECTS
+from runner.results.measures.comparisons import Comparison
 from runner.results.measures.overview import (
     DifferenceWave,
     MapRow,
@@ -31,19 +32,17 @@ from runner.results.measures.table import Measured
 from runner.results.measures.waves import SubjectWaves
 
 _MOST_CLUSTERS = 3
+_MOST_SENTENCES = 2
 _SIGNS = ("negative", "positive")
 
 
 @dataclass
 class GroupFigures:
-    items: list[Picture | Table] = field(default_factory=list)
+    pictures: list[Picture] = field(default_factory=list)
+    tables: list[Table] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     overview: TaskOverview = field(default_factory=TaskOverview)
     faults: list[RunnerError] = field(default_factory=list)
-
-    @property
-    def pictures(self) -> list[Picture]:
-        return [item for item in self.items if isinstance(item, Picture)]
 
 
 def make_group_figures(
@@ -58,12 +57,12 @@ def make_group_figures(
     with collected(made.faults, place):
         made.overview = overview = task_overview(table, waves, planned)
         for course in overview.courses:
-            made.items.append(draw_waves(course, None, _course_texts(course), simulated, with_png))
+            made.pictures.append(draw_waves(course, None, _course_texts(course), simulated, with_png))
             for each in course.differences:
-                made.items.append(draw_waves(course, each, _difference_texts(course, each), simulated, with_png))
-        made.items += [_maps(row, simulated, with_png) for row in overview.maps]
-        for measure in overview.measures:
-            made.items += _by_level(measure, simulated, with_png)
+                made.pictures.append(draw_waves(course, each, _difference_texts(course, each), simulated, with_png))
+        made.pictures += [_maps(row, simulated, with_png) for row in overview.maps]
+        made.pictures += [_by_level(measure, simulated, with_png) for measure in overview.measures]
+        made.tables += [_table(measure.comparisons) for measure in overview.measures if measure.comparisons]
         if not overview.maps and any(course.electrodes >= FEWEST_ELECTRODES for course in overview.courses):
             made.notes.append(
                 f"There is no scalp map, which needs {FEWEST_ELECTRODES} electrodes with 10-10 names, such as Cz."
@@ -80,17 +79,16 @@ def draw_responses(
 
 
 def _interval(subjects: int) -> str:
-    return (
-        "The mean over subjects, with its 95% interval"
-        if subjects > 1
-        else "The mean, with its 95% interval over trials"
-    )
+    if subjects == 1:
+        return "The mean, with its 95% interval over trials at each time."
+    wide = " With so few subjects, it may run off the plot." if subjects <= FEW_SUBJECTS else ""
+    return f"The mean over subjects, with its 95% interval at each time.{wide}"
 
 
 def _course_texts(course: TimeCourse) -> tuple[str, str, str]:
     measure, first = course.measure, course.conditions[0]
     subjects = max(len(each.subjects) for each in course.conditions)
-    caption = [f"{_interval(subjects)} at each time."]
+    caption = [_interval(subjects)]
     if measure.band:
         name, title = "power", f"Time course of power at {measure.band[0]:g}–{measure.band[1]:g} Hz"
         against = f"the baseline {from_to(measure.baseline)}" if measure.baseline else "1 µV²"
@@ -111,9 +109,7 @@ def _course_texts(course: TimeCourse) -> tuple[str, str, str]:
 def _difference_texts(course: TimeCourse, difference: DifferenceWave) -> tuple[str, str, str]:
     average = difference.average
     title = "Difference in power" if course.measure.band else "Difference wave"
-    caption = (
-        f"{_interval(len(average.subjects))} at each time. {' '.join(cluster_sentences(difference, course.measure))}"
-    )
+    caption = f"{_interval(len(average.subjects))} {' '.join(cluster_sentences(difference, course.measure))}"
     return f"{course.name}-difference-{average.label.replace(' ', '-')}", f"{title}: {average.label}", caption
 
 
@@ -162,14 +158,16 @@ def _maps(row: MapRow, simulated: bool, with_png: bool) -> Picture:
     return draw_maps(row.maps, "µV" if is_evoked else "dB", has_zero, texts, simulated, with_png)
 
 
-def _by_level(measure: MeasureByLevel, simulated: bool, with_png: bool) -> Iterator[Picture | Table]:
+def _by_level(measure: MeasureByLevel, simulated: bool, with_png: bool) -> Picture:
     first = measure.electrodes[0]
     title = f"The {measure_in_words(first.measure)} by {first.by}"
     caption = "Each line is a subject, and each black bar the mean." if len(first.subjects) > 1 else ""
-    yield draw_subject_lines(
+    return draw_subject_lines(
         measure.electrodes, (f"{first.measure}-by-{first.by}", title, caption), simulated, with_png
     )
-    if measure.comparisons:
-        table = comparison_table(measure.comparisons, with_sentences=len(measure.comparisons) == 1)
-        note = "This table is made for every measure, so it is exploratory unless you planned the comparison."
-        yield replace(table, notes=(*table.notes, note))
+
+
+def _table(comparisons: Sequence[Comparison]) -> Table:
+    table = comparison_table(comparisons, with_sentences=len(comparisons) <= _MOST_SENTENCES)
+    note = "This table is made for every measure, so it is exploratory unless you planned the comparison."
+    return replace(table, notes=(*table.notes, note))

@@ -31,7 +31,7 @@ def measure_sentences(table: Sequence[Measured], overview: TaskOverview) -> Iter
             window = from_to(course.measure.window)
             yield f"With no amplitude declared, responses were averaged {window}; {cleaning(course.measure)}."
     if overview.courses:
-        yield "The signal was not re-referenced."
+        yield "The recorded reference was kept."
     if any(len(each.subjects) > 1 for course in overview.courses for each in course.conditions):
         yield "Waves were averaged within each subject first, and have pointwise t intervals over subjects."
     if tests := [each.test for course in overview.courses for each in course.differences if each.test]:

@@ -131,7 +131,7 @@ def _analysis(results: Sequence[Result], procedures: Sequence[Procedure]) -> Ite
             + (f": {description}" if description else "")
             + "."
         )
-        yield from _how(scores, {name for each in procedures for name in each.channels})
+        yield from _how(scores, procedures)
     scores = [score for each in ways.values() for score in each]
     if scores:
         counts = span([score.independent_trials for score in scores], 0)
@@ -176,14 +176,16 @@ def _analysis(results: Sequence[Result], procedures: Sequence[Procedure]) -> Ite
         yield "No run was excluded, and no trial was marked as damaged."
 
 
-def _how(scores: Sequence[Score], recorded: set[str]) -> Iterator[str]:
+def _how(scores: Sequence[Score], procedures: Sequence[Procedure]) -> Iterator[str]:
+    recorded = {name for each in procedures for name in each.channels}
+    event = "flash" if any(each.has_flashes for each in procedures) else "onset"
     channels = _distinct(name for score in scores for name in score.channels)
     used = [listed(channels) if len(channels) <= _MOST_LISTED else f"{len(channels)} electrodes"] if channels else []
     used = ["all electrodes"] if len(channels) > 1 and set(channels) == recorded else used
     windows = [score.window_s for score in scores if score.window_s]
     if windows:
         start, end = (span([window[side] for window in windows], 2, "–") for side in (0, 1))
-        used.append(f"from {start} to {end} s after each onset")
+        used.append(f"from {start} to {end} s after each {event}")
     if splits_s := [score.split_s for score in scores if score.split_s]:
         used.append(f"in pieces of {span(splits_s, 2)} s")
     if used:
