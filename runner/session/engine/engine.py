@@ -1,22 +1,21 @@
 """The state machine over the plan. It knows no process, thread or screen: only a clock, commands and reports."""
 
 from collections import deque
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from typing import Protocol
 
 from runner.core import plugins
 from runner.core.clock import Clock, to_ns
-from runner.core.gaps import Gap, GapLimit, count_lost, gaps_within
 from runner.core.recording import MISSED, Status
 from runner.core.spelling import as_text
 from runner.display.commands import Clear, Command, EndMain, Play, ShowAnswer, Steer
-from runner.dsp.gap_filling import MEMORY_S
 from runner.protocols.plan import Plan, Step
 from runner.scoring.live import Calibration
 from runner.scoring.rules import ScoringRules
 from runner.session.engine.agenda import Agenda, calibration_before
 from runner.session.engine.attempt import Attempt
 from runner.session.engine.speller import Speller
+from runner.session.engine.windows import EngineSignal, TrialWindows
 from runner.storage.journal import entries
 from runner.storage.journal.entries import Entry
 
@@ -24,19 +23,6 @@ from runner.storage.journal.entries import Entry
 _LOOKAHEAD_NS = to_ns(0.25)
 # Of black screen after a pause, a redo or a skip: the subject gets ready, and the last response dies away.
 _BREATH_NS = to_ns(1.5)
-
-
-class EngineSignal(Protocol):
-    end: int
-    joints: list[Gap]
-
-    @property
-    def gaps(self) -> Sequence[Gap]: ...
-
-    @property
-    def rate_hz(self) -> float: ...
-
-    def position_at(self, time_ns: float) -> float: ...
 
 
 class Decoding(Protocol):
@@ -69,6 +55,7 @@ class Engine:
         self.plan, self.agenda = plan, Agenda(steps)
         self._clock, self._send, self._journal, self._signal = clock, send, journal, signal
         self._rules: ScoringRules | None = plugins.load("paradigm", plan.score.paradigm) if plan.score else None
+        self._windows = TrialWindows(signal, self._rules, plan.score)
         self.decoding: Decoding | None = None
         self.running = False
         self.playing: deque[Attempt] = deque()
@@ -180,23 +167,17 @@ class Engine:
 
     def _close(self, attempt: Attempt, end: float) -> None:
         """The stimulus is over, so it is known how far the window reaches."""
-        attempt.reach = onset, _ = attempt.onset, end
-        if self._rules and self.plan.score and not attempt.step.steers:
-            rate_hz, last_mark = self._signal.rate_hz, attempt.marks[-1][0] if attempt.marks else onset
-            start_s, end_s = self._rules.reach_s(
-                self.plan.score, (end - onset) / rate_hz, (last_mark - onset) / rate_hz
-            )
-            attempt.reach = onset + start_s * rate_hz, onset + end_s * rate_hz
+        attempt.reach = self._windows.reach(attempt, end)
         if self.decoding:
             self.decoding.ended(attempt)
 
     def judge(self) -> None:
         """Give a status to each trial whose window's samples have arrived."""
         for attempt in list(self._unjudged):
-            if not self._has_arrived(attempt):
+            if not self._windows.has_arrived(attempt):
                 continue
             self._unjudged.remove(attempt)
-            fault = self._loss(attempt) or attempt.fault
+            fault = self._windows.loss(attempt) or attempt.fault
             if attempt.status is None:
                 self._set_status(attempt, "spoiled" if fault else "ok", fault)
                 if fault:
@@ -208,20 +189,6 @@ class Engine:
                         continue
             if attempt.status != "redone" and not attempt.step.types:
                 self.settle(attempt.step)
-
-    def _has_arrived(self, attempt: Attempt) -> bool:
-        """Whether its samples are in, with those after a gap that are needed to fill it."""
-        signal, (start, stop) = self._signal, map(round, attempt.reach)
-        filled = [end + MEMORY_S * signal.rate_hz + 1 for _, end in gaps_within(signal.gaps, start, stop)]
-        return signal.end >= max([attempt.reach[1], *filled])
-
-    def _loss(self, attempt: Attempt) -> str:
-        """The samples that a trial lost, if it cannot bear that."""
-        signal, (start, stop) = self._signal, map(round, attempt.reach)
-        limit = self._rules.gap_limit if self._rules else GapLimit()
-        if limit.bears(signal.gaps, start, stop, signal.rate_hz) and not gaps_within(signal.joints, start, stop):
-            return ""
-        return f"{count_lost(signal.gaps, start, stop)} lost samples"
 
     def decide(self, number: int | None, label: str, confidence: float | None = None) -> None:
         """A live decision for an attempt, or one that nobody asked for."""
