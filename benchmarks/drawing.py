@@ -12,7 +12,7 @@ from runner.display.flashes.guard import FlashGuard
 from runner.display.timing.attempt import ShownAttempt, ShownPhase
 from runner.protocols.loader import load_protocol
 from runner.protocols.plan import Plan, Step
-from runner.protocols.planner import make_plan
+from runner.protocols.planning.planner import make_plan
 from runner.stimuli.code import Code
 from runner.stimuli.flashing import Flashing
 from runner.stimuli.flicker import Flicker

@@ -8,8 +8,8 @@ from runner.core.angles import Viewing
 from runner.core.colours import luminance, rgb
 from runner.core.wording import counted, first_few
 from runner.protocols.plan import Plan
+from runner.protocols.planning.staging import angles_of, phrases_of, scaled, stimulus_words
 from runner.protocols.reading.faults import Fault
-from runner.protocols.staging import angles_of, phrases_of, scaled, stimulus_words
 from runner.protocols.translation import Translation, may_be_english
 
 _TOO_LIGHT_FOR_WHITE = 0.6

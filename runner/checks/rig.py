@@ -15,11 +15,11 @@ from runner.core.canvas import USUAL_REFRESH_HZ
 from runner.core.channels import find_channel, is_electrode
 from runner.core.errors import suggest
 from runner.protocols.plan import ChannelNeed, Plan
+from runner.protocols.planning.staging import at_refresh
 from runner.protocols.protocol import Protocol
 from runner.protocols.reading.faults import Fault, FaultyInput
 from runner.protocols.reading.nodes import Node
 from runner.protocols.reading.text_file import is_file
-from runner.protocols.staging import at_refresh
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from pathlib import Path
 from runner.protocols.loader import load_protocol
 from runner.protocols.locations import shipped_paths
 from runner.protocols.plan import ChannelNeed
-from runner.protocols.planner import make_plan
+from runner.protocols.planning.planner import make_plan
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ import shutil
 from pathlib import Path
 
 from runner.core.errors import InputError
-from runner.protocols.language import check_name
+from runner.protocols.grammar import check_name
 from runner.protocols.loader import load_protocol
 from runner.protocols.locations import SUFFIXES
 from runner.protocols.protocol import Protocol

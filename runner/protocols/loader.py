@@ -5,13 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from runner.core.channels import channel_key
-from runner.protocols.asking import read_questions
-from runner.protocols.conditions import Conditions
-from runner.protocols.language import Channels, Document, UseStep, Wording
+from runner.protocols.grammar import Channels, Document, UseStep, Wording
 from runner.protocols.limits import MOST_STEPS
 from runner.protocols.locations import find_protocol, shipped_folder, shipped_paths
-from runner.protocols.measure_keys import read_measures
-from runner.protocols.parameters import ParameterScope, parse_settings, read_parameters, references_in, setting_nodes
 from runner.protocols.plan import ChannelNeed
 from runner.protocols.protocol import Item, Protocol, SharedParts, count_steps
 from runner.protocols.reading.faults import Fault, FaultyInput, Place
@@ -19,9 +15,19 @@ from runner.protocols.reading.nodes import Node
 from runner.protocols.reading.text_file import is_file, read_text
 from runner.protocols.reading.validation import keys_of, respell_keys, validate
 from runner.protocols.reading.yaml_tree import parse_yaml
-from runner.protocols.score import read_score
+from runner.protocols.sections.conditions import Conditions
+from runner.protocols.sections.measures import read_measures
+from runner.protocols.sections.parameters import (
+    ParameterScope,
+    parse_settings,
+    read_parameters,
+    references_in,
+    setting_nodes,
+)
+from runner.protocols.sections.questions import read_questions
+from runner.protocols.sections.score import read_score
+from runner.protocols.sections.steps import StepReader
 from runner.protocols.spelling.reading import read_spelling
-from runner.protocols.steps import StepReader
 from runner.protocols.translation_file import read_language
 
 __all__ = ["Protocol", "load_protocol", "parse_settings", "read_protocol"]

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from runner.core.score_settings import ScoreSettings
 from runner.dsp.chain import ChainSpec
-from runner.protocols.language import (
+from runner.protocols.grammar import (
     AskStep,
     Document,
     InstructStep,

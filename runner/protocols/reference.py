@@ -16,10 +16,10 @@ from pydantic.fields import FieldInfo
 from runner.core import plugins
 from runner.core.files import write_atomically
 from runner.dsp.chain import ChainSpec
-from runner.protocols import language, limits
+from runner.protocols import grammar, limits
 from runner.protocols.measures import EpochOptions, Measure, PlannedComparison
 from runner.protocols.question import Question
-from runner.protocols.studies.language import StudyDocument, WrittenPart, WrittenParts
+from runner.protocols.studies.grammar import StudyDocument, WrittenPart, WrittenParts
 from runner.protocols.translation_file import LanguageDocument
 from runner.protocols.values import Span
 
@@ -33,23 +33,23 @@ def refreshed(page: str) -> str:
 
 
 def _regions() -> dict[str, str]:
-    shared = language.Presentation.model_fields
-    steps = {"repeat" if key == "steps" else key: model for key, model in language.STEP_MODELS.items()}
+    shared = grammar.Presentation.model_fields
+    steps = {"repeat" if key == "steps" else key: model for key, model in grammar.STEP_MODELS.items()}
     return {
-        "top": _table(language.Document),
+        "top": _table(grammar.Document),
         "steps": "".join(
-            _section(key, model, shared if issubclass(model, language.Presentation) else ["when"])
+            _section(key, model, shared if issubclass(model, grammar.Presentation) else ["when"])
             for key, model in steps.items()
         ),
-        "trials": _table(language.Presentation, ["when"]),
-        "parameters": _table(language.Parameter),
+        "trials": _table(grammar.Presentation, ["when"]),
+        "parameters": _table(grammar.Parameter),
         "questions": _table(Question),
         "language": _table(LanguageDocument),
-        "texts": _table(language.Wording),
+        "texts": _table(grammar.Wording),
         "stimuli": _kinds("stimulus", "show"),
         "chain": _table(ChainSpec),
         "blocks": _kinds("block", "block"),
-        "score": _table(language.Scoring) + _paradigms(),
+        "score": _table(grammar.Scoring) + _paradigms(),
         "measures": _table(Measure),
         "epochs": _table(EpochOptions),
         "limits": _limits(),

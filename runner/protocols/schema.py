@@ -6,11 +6,11 @@ from pydantic import BaseModel
 
 from runner.core import plugins
 from runner.dsp.chain import ChainSpec
-from runner.protocols.language import STEP_MODELS, Channels, Document, Parameter, Scoring, Wording
+from runner.protocols.grammar import STEP_MODELS, Channels, Document, Parameter, Scoring, Wording
 from runner.protocols.locations import shipped_paths
 from runner.protocols.measures import EpochOptions, Measure, PlannedComparison
 from runner.protocols.question import Question
-from runner.protocols.studies.language import StudyDocument, WrittenPart, WrittenParts
+from runner.protocols.studies.grammar import StudyDocument, WrittenPart, WrittenParts
 
 SCHEMA_FILE = "eegrun.schema.json"
 STUDY_SCHEMA_FILE = "eegrun.study.schema.json"

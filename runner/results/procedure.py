@@ -9,8 +9,8 @@ from statistics import median
 from runner.core.angles import Viewing
 from runner.core.recording import Recording
 from runner.protocols.plan import Plan, Step
+from runner.protocols.planning.staging import translated
 from runner.protocols.question import Question
-from runner.protocols.staging import translated
 from runner.protocols.stimulus import Stimulus
 from runner.results.journals import RunJournal
 from runner.results.key_presses import sound_trials

@@ -14,7 +14,7 @@ from runner.display.flashes.forecast import needs_screening
 from runner.protocols.loader import load_protocol
 from runner.protocols.locations import shipped_paths
 from runner.protocols.plan import Plan
-from runner.protocols.planner import make_plan
+from runner.protocols.planning.planner import make_plan
 from runner.protocols.protocol import Protocol
 from runner.storage.journal.run_folder import Rig
 

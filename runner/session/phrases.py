@@ -7,8 +7,8 @@ from runner.display.drawing.words import DEFAULT_TEXTS
 from runner.protocols.creation import STARTER
 from runner.protocols.loader import load_protocol
 from runner.protocols.locations import shipped_paths
-from runner.protocols.planner import make_plan
-from runner.protocols.staging import phrases_of
+from runner.protocols.planning.planner import make_plan
+from runner.protocols.planning.staging import phrases_of
 from runner.protocols.studies.loader import load_study
 from runner.protocols.studies.locations import is_study, shipped_studies
 from runner.storage.subjects import AGREEMENT, CONSENT, SCREENING_QUESTIONS

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from runner.core.errors import InputError
 from runner.protocols.loader import Protocol, load_protocol
-from runner.protocols.planner import make_plan
+from runner.protocols.planning.planner import make_plan
 from runner.protocols.translation_file import in_language
 from runner.session.request import RunRequest
 from runner.session.running.start_up import is_simulated

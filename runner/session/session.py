@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from runner.core.errors import InputError
-from runner.protocols.planner import make_plan
+from runner.protocols.planning.planner import make_plan
 from runner.protocols.translation import Translation
 from runner.session.offers import Offer
 from runner.session.request import RunRequest

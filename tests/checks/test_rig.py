@@ -4,7 +4,7 @@ from runner.checks.findings import Weight
 from runner.checks.rig import RigFacts, check_rig, inspect
 from runner.core.errors import InputError
 from runner.protocols.loader import load_protocol
-from runner.protocols.planner import make_plan
+from runner.protocols.planning.planner import make_plan
 from tests.protocols.writing import PICTURE, marked, write
 
 SOUND = """\

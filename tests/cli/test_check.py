@@ -6,7 +6,7 @@ import pytest
 from runner.display.flashes.forecast import first_flashing_feedback
 from runner.protocols.loader import load_protocol
 from runner.protocols.locations import shipped_paths
-from runner.protocols.planner import make_plan
+from runner.protocols.planning.planner import make_plan
 from tests.protocols.writing import write
 
 STUDY = """\

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from runner.protocols.loader import load_protocol
-from runner.protocols.planner import make_plan
+from runner.protocols.planning.planner import make_plan
 from tests.protocols.writing import PICTURE, write
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from runner.protocols.loader import load_protocol
 from runner.protocols.locations import shipped_paths
-from runner.protocols.planner import make_plan
+from runner.protocols.planning.planner import make_plan
 from runner.storage.dataset import Dataset
 from tests.bids_validator import bids_errors
 from tests.session.driving import record, request_for, trials_of, write_protocol

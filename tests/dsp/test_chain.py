@@ -12,7 +12,7 @@ from runner.core.errors import InputError
 from runner.dsp.chain import Chain, ChainSpec
 from runner.formats import read_recording
 from runner.protocols.loader import load_protocol
-from runner.protocols.planner import make_plan
+from runner.protocols.planning.planner import make_plan
 
 RATE_HZ = 1800 / 7
 SIGNAL = 40 + 10 * np.random.default_rng(0).normal(size=500)

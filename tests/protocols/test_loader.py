@@ -2,7 +2,7 @@ import pytest
 
 from runner.core.errors import InputError
 from runner.display.drawing.words import DEFAULT_TEXTS
-from runner.protocols.language import Wording
+from runner.protocols.grammar import Wording
 from runner.protocols.loader import load_protocol, parse_settings
 from tests.protocols.writing import PICTURE, TWO, faults_of, marked, plan_of, write
 

@@ -7,7 +7,7 @@ from runner.dsp.codes import CLASSIC_PATTERN, shift
 from runner.protocols.catalog import shipped_protocols
 from runner.protocols.loader import load_protocol
 from runner.protocols.locations import shipped_paths
-from runner.protocols.planner import make_plan
+from runner.protocols.planning.planner import make_plan
 from tests.protocols.writing import labels
 
 EMOTIV = ("AF3", "F7", "F3", "FC5", "T7", "P7", "O1", "O2", "P8", "T8", "FC6", "F4", "F8", "AF4")

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from runner.core.errors import InputError
 from runner.protocols.loader import load_protocol
-from runner.protocols.planner import make_plan
+from runner.protocols.planning.planner import make_plan
 from runner.protocols.studies.loader import load_study, read_study
 from runner.protocols.studies.locations import is_study
 from runner.protocols.studies.plan import StudyPlan

@@ -10,7 +10,7 @@ from runner.display.drawing.scenes import Scenes
 from runner.display.drawing.sprites import Sprites
 from runner.display.hardware.backend import missing_letters
 from runner.display.timing.attempt import ShownAttempt, ShownPhase
-from runner.protocols.staging import staged
+from runner.protocols.planning.staging import staged
 from runner.protocols.translation import phrase_key
 from runner.protocols.translation_file import language_codes, load_language
 from runner.session.phrases import KEY_NAMES, OWN_PHRASES, shipped_phrases

@@ -5,7 +5,7 @@ from textwrap import dedent
 import pytest
 
 from runner.protocols.loader import load_protocol
-from runner.protocols.planner import make_plan
+from runner.protocols.planning.planner import make_plan
 from runner.protocols.reading.faults import FaultyInput
 
 PICTURE = b"P5 1 1 255 \xff"

@@ -32,10 +32,10 @@ from runner.display.flashes.forecast import (
 from runner.protocols.loader import parse_settings, read_protocol
 from runner.protocols.locations import shipped_paths
 from runner.protocols.plan import Plan, Step
-from runner.protocols.planner import make_plan
+from runner.protocols.planning.planner import make_plan
+from runner.protocols.planning.staging import at_refresh, uses_degrees
 from runner.protocols.protocol import Protocol
 from runner.protocols.reading.faults import MOST_FAULTS_SHOWN, Fault, FaultyInput, in_file_order
-from runner.protocols.staging import at_refresh, uses_degrees
 from runner.protocols.studies.locations import is_study
 from runner.protocols.translation import Translation
 from runner.protocols.translation_file import in_language

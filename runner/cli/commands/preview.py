@@ -18,10 +18,10 @@ from runner.display.flashes.forecast import needs_screening
 from runner.display.stops import STOPS
 from runner.display.timeline import headline, timeline
 from runner.protocols.loader import load_protocol, parse_settings
-from runner.protocols.ordering import subject_row
 from runner.protocols.plan import Plan, Step
-from runner.protocols.planner import make_plan
-from runner.protocols.staging import staged, uses_degrees
+from runner.protocols.planning.ordering import subject_row
+from runner.protocols.planning.planner import make_plan
+from runner.protocols.planning.staging import staged, uses_degrees
 from runner.protocols.studies.locations import is_study
 from runner.protocols.translation_file import in_language
 from runner.session.viewing import with_remembered_lengths

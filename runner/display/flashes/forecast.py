@@ -12,7 +12,7 @@ from runner.display.timing.attempt import ShownAttempt, ShownPhase
 from runner.display.timing.pacing import Slot
 from runner.dsp.chain import Chain
 from runner.protocols.plan import Plan, Step
-from runner.protocols.staging import staged
+from runner.protocols.planning.staging import staged
 
 _QUICKEST_ANSWER_S = 0.25
 """How long a phase is taken to last if a person or a decision ends it."""

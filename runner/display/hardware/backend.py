@@ -16,7 +16,7 @@ from runner.display.hardware.triggers import Triggers
 from runner.display.hardware.window import SdlWindow, Window
 from runner.display.timing.attempt import ShownPhase
 from runner.protocols.plan import Plan
-from runner.protocols.staging import phrases_of
+from runner.protocols.planning.staging import phrases_of
 from runner.stimuli.tracing import Tracing
 from runner.storage.journal.entries import Screen
 

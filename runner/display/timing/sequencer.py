@@ -11,7 +11,7 @@ from runner.display.timing.attempt import ShownAttempt, ShownPhase
 from runner.display.timing.frame_log import FrameLog
 from runner.display.timing.pacing import Flip, Slot
 from runner.protocols.plan import Plan
-from runner.protocols.staging import at_refresh, staged
+from runner.protocols.planning.staging import at_refresh, staged
 from runner.storage.journal.entries import (
     Chosen,
     DisplayReport,

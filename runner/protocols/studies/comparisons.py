@@ -4,12 +4,12 @@ from collections.abc import Collection, Iterator
 
 from runner.core.canvas import USUAL_REFRESH_HZ
 from runner.core.errors import suggest
-from runner.protocols.measure_keys import repeat_names
 from runner.protocols.measures import FACTORS, SCORED, PlannedComparison
 from runner.protocols.protocol import trials_in
 from runner.protocols.reading.faults import Fault
 from runner.protocols.reading.nodes import Node
 from runner.protocols.reading.validation import validate
+from runner.protocols.sections.measures import repeat_names
 from runner.protocols.studies.plan import StudyPart
 from runner.protocols.studies.study import Study
 

@@ -5,18 +5,18 @@ from pathlib import Path
 
 from runner.core.errors import suggest
 from runner.core.labels import task_label
-from runner.protocols.asking import find_questions, read_questions
 from runner.protocols.loader import read_protocol
 from runner.protocols.locations import SUFFIXES, find_protocol, shipped_paths
-from runner.protocols.outline import outline_of
+from runner.protocols.planning.outline import outline_of
 from runner.protocols.protocol import Protocol
 from runner.protocols.reading.faults import Fault, FaultyInput
 from runner.protocols.reading.nodes import Node
 from runner.protocols.reading.text_file import is_file, path_from, read_text
 from runner.protocols.reading.validation import keys_of, respell_keys, validate
 from runner.protocols.reading.yaml_tree import parse_yaml
+from runner.protocols.sections.questions import find_questions, read_questions
 from runner.protocols.studies.comparisons import read_comparisons
-from runner.protocols.studies.language import MOST_PARTS, StudyDocument, WrittenPart, WrittenParts
+from runner.protocols.studies.grammar import MOST_PARTS, StudyDocument, WrittenPart, WrittenParts
 from runner.protocols.studies.locations import find_study, is_study
 from runner.protocols.studies.plan import PartSequence, StudyPart, StudyPlan
 from runner.protocols.studies.study import Study

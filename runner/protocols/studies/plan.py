@@ -7,9 +7,9 @@ from typing import Any
 
 from runner.core.models import Stored
 from runner.protocols.measures import PlannedComparison
-from runner.protocols.ordering import counterbalanced
+from runner.protocols.planning.ordering import counterbalanced
 from runner.protocols.question import Question
-from runner.protocols.studies.language import PartOrder
+from runner.protocols.studies.grammar import PartOrder
 
 
 class StudyPart(Stored):

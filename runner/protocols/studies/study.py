@@ -3,13 +3,13 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from runner.protocols.asking import with_questions
 from runner.protocols.locations import shipped_folder
 from runner.protocols.plan import Plan
-from runner.protocols.planner import make_plan
+from runner.protocols.planning.planner import make_plan
 from runner.protocols.protocol import Protocol
 from runner.protocols.reading.faults import Fault
 from runner.protocols.reading.nodes import Node
+from runner.protocols.sections.questions import with_questions
 from runner.protocols.studies.plan import StudyPart, StudyPlan
 from runner.protocols.translation import ENGLISH, Translation
 

@@ -137,6 +137,6 @@ def _shipped(task: str) -> MeasureSettings:
 def settings_of(protocol: str) -> MeasureSettings:
     """Those of a shipped protocol or a file, as it is now."""
     from runner.protocols.loader import load_protocol
-    from runner.protocols.planner import make_plan
+    from runner.protocols.planning.planner import make_plan
 
     return make_plan(load_protocol(protocol), seed=0).measure_settings(USUAL_REFRESH_HZ) or _NONE

@@ -13,7 +13,7 @@ from runner.core.clock import Clock
 from runner.core.system import has_screen
 from runner.display.commands import DisplaySetup
 from runner.display.flashes.forecast import needs_screening
-from runner.protocols.staging import uses_degrees
+from runner.protocols.planning.staging import uses_degrees
 from runner.session.decoding.earlier_calibration import EarlierCalibration, find_saved, load_calibration
 from runner.session.decoding.live import LiveDecoding, decoded_rows
 from runner.session.engine.speller import typed_before

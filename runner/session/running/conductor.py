@@ -11,7 +11,7 @@ from runner.core.recording import Event
 from runner.display.commands import Alert, Clear, Command, Live, Open, Play, Steer
 from runner.display.stops import STOPS
 from runner.protocols.plan import Plan, Step
-from runner.protocols.staging import at_refresh
+from runner.protocols.planning.staging import at_refresh
 from runner.scoring.live import Calibration
 from runner.session.decoding.feedback import DecoderFeedback
 from runner.session.decoding.live import LiveDecoding

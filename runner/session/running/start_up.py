@@ -21,7 +21,7 @@ from runner.display.flashes.forecast import describe_flashing, first_flashing_st
 from runner.display.hardware.triggers import trigger_codes
 from runner.outlets.outlet import is_stdout, make_outlet
 from runner.protocols.bundle import bundle_protocol, bundle_study
-from runner.protocols.staging import uses_degrees
+from runner.protocols.planning.staging import uses_degrees
 from runner.session.request import RunRequest
 from runner.session.running.links import DisplayLink, RecorderLink
 from runner.session.viewing import remember_lengths

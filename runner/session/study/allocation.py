@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from random import Random
 
 from runner.core.errors import InputError, suggest
-from runner.protocols.ordering import subject_row
+from runner.protocols.planning.ordering import subject_row
 from runner.protocols.studies.plan import StudyPlan
 from runner.session.study.progress import study_progress, subject_progress
 from runner.storage.dataset import Dataset

@@ -8,7 +8,7 @@ from PIL import Image
 from runner.display.flashes.forecast import first_flashing_step, needs_screening
 from runner.protocols.loader import load_protocol
 from runner.protocols.locations import shipped_paths
-from runner.protocols.planner import make_plan
+from runner.protocols.planning.planner import make_plan
 from tests.display.bench import plan_of, trial
 
 BLOCK = {"show": "text", "text": "█████", "size": 0.9}

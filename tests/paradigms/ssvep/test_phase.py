@@ -9,7 +9,7 @@ from scipy.signal import lfilter
 from runner.core import plugins
 from runner.paradigms.ssvep.phase import PhaseDecoder
 from runner.protocols.loader import load_protocol
-from runner.protocols.planner import make_plan
+from runner.protocols.planning.planner import make_plan
 from runner.scoring.decoder import Selection, Setup
 
 RATE_HZ = 128.0

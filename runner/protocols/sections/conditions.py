@@ -7,13 +7,13 @@ from pathlib import Path
 from runner.core import plugins
 from runner.core.errors import InputError, suggest
 from runner.dsp.chain import ChainSpec
-from runner.protocols.parameters import ParameterScope, references_in
-from runner.protocols.picture_folders import list_pictures
+from runner.protocols.planning.picture_folders import list_pictures
 from runner.protocols.protocol import SharedParts
 from runner.protocols.reading.faults import MOST_FAULTS_SHOWN, Fault
 from runner.protocols.reading.nodes import Node
 from runner.protocols.reading.text_file import is_file, missing_file, path_from
 from runner.protocols.reading.validation import advise, nearest, respell_keys, validate
+from runner.protocols.sections.parameters import ParameterScope, references_in
 from runner.protocols.stimulus import Stimulus
 from runner.protocols.values import check_label
 

@@ -4,16 +4,16 @@ from dataclasses import replace
 
 from runner.core.errors import suggest
 from runner.core.labels import column_key
-from runner.protocols.blocks import read_trial
-from runner.protocols.conditions import Conditions
-from runner.protocols.language import TableStep
-from runner.protocols.parameters import ParameterScope, references_in
+from runner.protocols.grammar import TableStep
 from runner.protocols.protocol import TrialBlock, WrittenTrial
 from runner.protocols.reading.faults import MOST_FAULTS_SHOWN, Fault, FaultyInput
 from runner.protocols.reading.nodes import Node
 from runner.protocols.reading.table import TrialTable, parse_table
 from runner.protocols.reading.text_file import path_from, read_text
 from runner.protocols.reading.validation import nearest, validate
+from runner.protocols.sections.conditions import Conditions
+from runner.protocols.sections.parameters import ParameterScope, references_in
+from runner.protocols.sections.trials_step import read_trial
 
 _ROW_KEYS = ("label", "duration", "countdown", "cue", "feedback", "gap", "keys", "correct_key")
 """A column of one of these names gives that key for its row."""

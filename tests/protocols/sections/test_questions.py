@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from runner.protocols.asking import with_questions
 from runner.protocols.question import Question, parse_scale
+from runner.protocols.sections.questions import with_questions
 from tests.protocols.writing import TWO, faults_of, marked, plan_of, write
 
 COMFORT = "{text: How was it, scale: 1..7, ends: [awful, fine]}"

@@ -3,10 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from runner.protocols.asking import Defined, find_questions
-from runner.protocols.blocks import block_faults, listed_labels, read_trials, with_targets
-from runner.protocols.conditions import Conditions
-from runner.protocols.language import (
+from runner.protocols.grammar import (
     STEP_MODELS,
     AskStep,
     InstructStep,
@@ -23,7 +20,10 @@ from runner.protocols.protocol import Item, Single, SpellBlock, StepGroup, Trial
 from runner.protocols.reading.faults import MOST_FAULTS_SHOWN, Fault, FaultyInput
 from runner.protocols.reading.nodes import Node
 from runner.protocols.reading.validation import advise, keys_of, nearest, respell_keys, validate
-from runner.protocols.table_step import read_table
+from runner.protocols.sections.conditions import Conditions
+from runner.protocols.sections.questions import Defined, find_questions
+from runner.protocols.sections.table_step import read_table
+from runner.protocols.sections.trials_step import block_faults, listed_labels, read_trials, with_targets
 
 _DECIDE_THE_TRIALS = {"repeat", "role", "free", "when"}
 

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from runner.protocols.ordering import counterbalanced, shuffled, unspreadable
 from runner.protocols.plan import NO_KEY, Plan
+from runner.protocols.planning.ordering import counterbalanced, shuffled, unspreadable
 from tests.protocols.writing import PICTURE, TWO, labels, plan_of, write
 
 SERIES = """

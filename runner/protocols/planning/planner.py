@@ -5,12 +5,11 @@ from random import Random
 from typing import Any
 
 from runner.core.canvas import USUAL_REFRESH_HZ
-from runner.protocols.asking import question_steps
-from runner.protocols.language import AskStep, InstructStep, OperatorStep, Presentation
-from runner.protocols.ordering import counterbalanced, shuffled
-from runner.protocols.outline import outline_of
-from runner.protocols.picture_folders import PictureOrder
+from runner.protocols.grammar import AskStep, InstructStep, OperatorStep, Presentation
 from runner.protocols.plan import NO_KEY, PHASE_FIELDS, Plan, Step
+from runner.protocols.planning.ordering import counterbalanced, shuffled
+from runner.protocols.planning.outline import outline_of
+from runner.protocols.planning.picture_folders import PictureOrder
 from runner.protocols.protocol import (
     Item,
     Protocol,
@@ -21,6 +20,7 @@ from runner.protocols.protocol import (
     WrittenTrial,
     count_steps,
 )
+from runner.protocols.sections.questions import question_steps
 from runner.protocols.spelling.selections import selections
 from runner.protocols.stimulus import Stimulus
 from runner.protocols.values import FrameSpan, Span

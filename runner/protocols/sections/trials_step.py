@@ -5,15 +5,15 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from runner.core.errors import suggest
-from runner.protocols.conditions import Conditions
-from runner.protocols.language import Presentation, TrialsStep
+from runner.protocols.grammar import Presentation, TrialsStep
 from runner.protocols.limits import MOST_STEPS
-from runner.protocols.ordering import unspreadable
-from runner.protocols.parameters import ParameterScope
 from runner.protocols.plan import NO_KEY
+from runner.protocols.planning.ordering import unspreadable
 from runner.protocols.protocol import TrialBlock, WrittenTrial
 from runner.protocols.reading.faults import Fault
 from runner.protocols.reading.nodes import Node
+from runner.protocols.sections.conditions import Conditions
+from runner.protocols.sections.parameters import ParameterScope
 from runner.protocols.values import as_list
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 from runner.core.errors import InputError, suggest
-from runner.protocols.language import Parameter
+from runner.protocols.grammar import Parameter
 from runner.protocols.limits import MOST_DEPTH, MOST_VALUES
 from runner.protocols.reading.faults import Fault, FaultyInput, Place
 from runner.protocols.reading.nodes import Node

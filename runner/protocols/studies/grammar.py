@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from runner.core.models import Options
-from runner.protocols.language import Name, Part, Positive
+from runner.protocols.grammar import Name, Part, Positive
 from runner.protocols.values import Several
 
 PartOrder = Literal["listed", "shuffle", "counterbalance"]

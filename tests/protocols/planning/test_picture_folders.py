@@ -8,7 +8,7 @@ from PIL import Image
 from runner.protocols.bundle import bundle_protocol
 from runner.protocols.loader import load_protocol
 from runner.protocols.plan import Plan
-from runner.protocols.planner import make_plan
+from runner.protocols.planning.planner import make_plan
 from tests.protocols.writing import PICTURE, faults_of, plan_of, write
 
 PROTOCOL = (

@@ -7,7 +7,7 @@ from runner.core.errors import InputError
 from runner.protocols.loader import load_protocol
 from runner.protocols.measures import Measure
 from runner.protocols.plan import Plan
-from runner.protocols.planner import make_plan
+from runner.protocols.planning.planner import make_plan
 
 BARE = "conditions: {a: {show: fixation}}\nsteps: [{trials: [a], duration: 1s}]\n"
 

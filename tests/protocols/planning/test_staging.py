@@ -10,7 +10,7 @@ from runner.display.drawing.palette import palette_on
 from runner.display.flashes.forecast import first_flashing_step, needs_screening
 from runner.protocols.loader import load_protocol
 from runner.protocols.plan import Plan
-from runner.protocols.planner import make_plan
+from runner.protocols.planning.planner import make_plan
 from tests.display.bench import Bench
 from tests.protocols.writing import faults_of, plan_of, write
 

@@ -5,7 +5,7 @@ import math
 from runner.core import plugins
 from runner.core.errors import InputError, suggest
 from runner.core.score_settings import ParadigmFacts, ScoreSettings
-from runner.protocols.language import Scoring
+from runner.protocols.grammar import Scoring
 from runner.protocols.protocol import Item, SharedParts, trials_in
 from runner.protocols.reading.nodes import Node
 from runner.protocols.reading.validation import keys_of, respell_keys, validate

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from runner.core.canvas import USUAL_REFRESH_HZ
 from runner.core.errors import suggest
 from runner.protocols.measures import BUILT_IN, EpochOptions, Measure, MeasureSettings
-from runner.protocols.parameters import references_in
 from runner.protocols.protocol import Item, SharedParts, StepGroup
 from runner.protocols.reading.nodes import Node
 from runner.protocols.reading.validation import validate
+from runner.protocols.sections.parameters import references_in
 
 
 def read_measures(root: Node, steps: tuple[Item, ...], parts: SharedParts) -> MeasureSettings:

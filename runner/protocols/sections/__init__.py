@@ -1,0 +1,1 @@
+"""Each section of a protocol's file, read and checked."""
