@@ -3,6 +3,7 @@
 from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import ClassVar
 
@@ -165,7 +166,9 @@ class ReviewPage(Page[None]):
     def action_lanes(self, steps: int) -> None:
         self._traces.scroll_lanes(steps)
 
-    def action_filter(self) -> None:
+    @work
+    async def action_filter(self) -> None:
+        await look_up(partial(import_module, "scipy.signal"))  # so that the keys still work meanwhile
         self._is_filtered = not self._is_filtered
         self._traces.open(self._recording, self._is_filtered)
         self._show()
