@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from runner.storage.amendments import amendments
+from runner.storage.changes.amendments import amendments
 from runner.storage.dataset import Dataset
 from runner.storage.journal.history import read_history
 from tests.session.driving import fates, record, request_for

@@ -99,7 +99,7 @@ def print_measures_of_run(dataset: "Dataset", run: "StoredRun") -> None:
 
 def print_uncounted(dataset: "Dataset") -> None:
     from runner.results.run_filter import strangers
-    from runner.storage.audit import find_notes
+    from runner.storage.integrity.audit import find_notes
 
     for note in find_notes(dataset):
         print(note, file=sys.stderr)

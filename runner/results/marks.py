@@ -8,9 +8,9 @@ from runner.core.recording import Event, Recording
 from runner.core.wording import counted, milliseconds, percent
 from runner.results.key_presses import KeyPresses, is_marked
 from runner.scoring.score import Score
-from runner.storage.amendments import mark_reasons
 from runner.storage.bids.bad_marks import BadMark, marks_of
 from runner.storage.bids.stored_run import StoredRun
+from runner.storage.changes.amendments import mark_reasons
 from runner.storage.dataset import Dataset
 
 NO_REASON = "no reason is in the log"

@@ -6,11 +6,11 @@ from pathlib import Path
 
 from runner.core.errors import InputError, RunnerError, suggest
 from runner.core.labels import bids_label, task_label
-from runner.storage.audit import find_faults
 from runner.storage.bids.names import RunKey
 from runner.storage.bids.stored_run import StoredRun
 from runner.storage.dataset import Dataset
-from runner.storage.inventory import Inventory
+from runner.storage.integrity.audit import find_faults
+from runner.storage.integrity.inventory import Inventory
 
 _SIGNAL_SUFFIXES = (".edf", ".bdf", ".vhdr", ".set")
 

@@ -4,8 +4,8 @@ from pathlib import Path
 
 from runner.core.wording import counted, first_few
 from runner.sharing.public_copy import Published
-from runner.storage.audit import find_notes
 from runner.storage.dataset import Dataset
+from runner.storage.integrity.audit import find_notes
 
 _MOST_NAMED = 6
 

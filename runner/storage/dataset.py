@@ -20,7 +20,7 @@ from runner.storage.bids import participants, top_files
 from runner.storage.bids.names import RunKey, is_subject_folder, lookalike, subject_code
 from runner.storage.bids.stored_run import StoredRun
 from runner.storage.documents import read_document, write_document
-from runner.storage.inventory import Inventory
+from runner.storage.integrity.inventory import Inventory
 from runner.storage.journal.run_folder import RunFolder, RunSetup
 from runner.storage.settings import Settings
 from runner.storage.subjects import RECORD, Subject, read_record

@@ -14,10 +14,10 @@ from textual.content import Content
 from runner.core.errors import InputError, RunnerError
 from runner.core.wording import counted
 from runner.protocols.locations import SUFFIXES
-from runner.storage import amendments, withdrawal
 from runner.storage.bids.stored_run import StoredRun
+from runner.storage.changes import amendments, withdrawal
+from runner.storage.changes.subject_search import find_traces
 from runner.storage.dataset import Dataset
-from runner.storage.traces import find_traces
 from runner.tui import wording
 from runner.tui.background import carry_out
 from runner.tui.overview import Record, find_study

@@ -5,8 +5,8 @@ import shutil
 import numpy as np
 import pytest
 
-from runner.storage import importing
-from runner.storage.amendments import exclude_run
+from runner.storage.changes import importing
+from runner.storage.changes.amendments import exclude_run
 from runner.storage.dataset import Dataset
 from tests.formats.encoders import brainbay_edf, p2_packet, write_brainvision
 from tests.formats.test_edf_writer import noise, write

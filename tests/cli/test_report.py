@@ -5,9 +5,9 @@ from xml.etree import ElementTree
 
 import pytest
 
-from runner.storage.amendments import exclude_run
+from runner.storage.changes.amendments import exclude_run
+from runner.storage.changes.withdrawal import withdraw
 from runner.storage.subjects import Subject
-from runner.storage.withdrawal import withdraw
 from tests.results.datasets import add_run, answered, recording, trials
 
 

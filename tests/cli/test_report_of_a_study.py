@@ -6,8 +6,8 @@ import pytest
 
 from runner.core.score_settings import ScoreSettings
 from runner.protocols.studies.loader import load_study
-from runner.storage.amendments import mark_bad
 from runner.storage.bids.bad_marks import BadMark
+from runner.storage.changes.amendments import mark_bad
 from runner.storage.studies import enrol
 from runner.storage.subjects import Subject
 from tests.cli.test_report import Page, one_core, study  # noqa: F401

@@ -6,7 +6,7 @@ from runner.results import cache
 from runner.results.analysis import Analysis
 from runner.results.dataset import Request, dataset_results
 from runner.results.pool_scoring import PoolJob
-from runner.storage.withdrawal import withdraw
+from runner.storage.changes.withdrawal import withdraw
 from tests.results.datasets import add_run, answered
 
 

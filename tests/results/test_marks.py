@@ -8,8 +8,8 @@ import pytest
 from runner.core.recording import LOST_SAMPLES, Event
 from runner.results.advice import repeat_verdict
 from runner.results.dataset import result_of_run
-from runner.storage import amendments
 from runner.storage.bids.bad_marks import BadMark
+from runner.storage.changes import amendments
 from tests.results.datasets import SSVEP, add_run, answered, recording, trials
 
 

@@ -15,11 +15,11 @@ from runner.session.study.electrodes import PassedCheck
 from runner.session.study.session import StudySession
 from runner.session.study.status import read_status
 from runner.session.view import RunView
-from runner.storage.amendments import exclude_run
+from runner.storage.changes.amendments import exclude_run
+from runner.storage.changes.withdrawal import withdraw
 from runner.storage.dataset import Dataset
 from runner.storage.journal.run_folder import Rig
 from runner.storage.studies import enrol, subject_groups
-from runner.storage.withdrawal import withdraw
 from tests.results.datasets import add_run
 from tests.session.driving import finish, in_trial, run_until, stepped
 from tests.studies import STUDY, write_study

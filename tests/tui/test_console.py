@@ -6,8 +6,8 @@ from pathlib import Path
 
 from runner.session.run_options import prepare_request
 from runner.session.running.run import Run
-from runner.storage.amendments import amendments
 from runner.storage.bids.participants import read_participants
+from runner.storage.changes.amendments import amendments
 from runner.storage.journal.run_folder import Rig
 from runner.storage.settings import Settings
 from runner.storage.subjects import Screening, Subject

@@ -6,8 +6,8 @@ import pytest
 
 from runner.core.recording import Event
 from runner.results.review import scored_review
-from runner.storage import amendments
 from runner.storage.bids.bad_marks import BadMark, marks_of
+from runner.storage.changes import amendments
 from runner.tui.app import ConsoleApp
 from runner.tui.review.app import ReviewApp
 from runner.tui.widgets.braille import BrailleCanvas

@@ -8,8 +8,8 @@ import typer
 from runner.cli import options
 from runner.core.errors import InputError
 from runner.core.quantities import parse_seconds
-from runner.storage import amendments
 from runner.storage.bids.bad_marks import BadMark, marks_of
+from runner.storage.changes import amendments
 from runner.storage.dataset import Dataset
 
 

@@ -20,9 +20,9 @@ from runner.core.score_settings import ScoreSettings
 from runner.formats import ReadOptions, find_recordings
 from runner.formats.labels import file_label
 from runner.results.analysis import Analysis
+from runner.storage.changes.importing import Importer, ImportRequest
+from runner.storage.changes.merging import Imported
 from runner.storage.dataset import Dataset
-from runner.storage.importing import Importer, ImportRequest
-from runner.storage.merging import Imported
 
 
 def command(

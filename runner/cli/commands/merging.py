@@ -13,14 +13,14 @@ from runner.core.files import as_runner_error
 from runner.core.labels import bids_label
 from runner.core.system import command_line
 from runner.results.run_filter import strangers
-from runner.storage.audit import find_faults, find_notes
 from runner.storage.bids.names import RunKey, subject_code
 from runner.storage.bids.stored_run import FACTS_KEY
 from runner.storage.bids.top_files import DESCRIPTION
+from runner.storage.changes.merging import Imported, Merger
 from runner.storage.dataset import Dataset
 from runner.storage.documents import read_json
-from runner.storage.inventory import Inventory
-from runner.storage.merging import Imported, Merger
+from runner.storage.integrity.audit import find_faults, find_notes
+from runner.storage.integrity.inventory import Inventory
 from runner.storage.subjects import Subject
 
 _OWN_PLACES = re.compile(r"sub-|^(sourcedata|derivatives|code)/")

@@ -12,7 +12,7 @@ from runner.session.resuming import how_to_resume
 from runner.storage.bids.top_files import DESCRIPTION
 from runner.storage.dataset import Dataset
 from runner.storage.export import recover
-from runner.storage.rebuilding import rebuild
+from runner.storage.integrity.rebuilding import rebuild
 
 
 def command(sessions: options.Sessions = options.DEFAULT_SESSIONS) -> None:

@@ -26,8 +26,8 @@ def command(
     # Imports make no garbage, and looking for it among them would delay the first screen.
     gc.disable()
     try:
-        from runner.storage.amendments import find_run
         from runner.storage.bids.stored_run import StoredRun
+        from runner.storage.changes.amendments import find_run
         from runner.storage.dataset import Dataset
 
         beside = StoredRun.beside(Path(run).absolute()) if (is_file := os.path.isfile(run)) else None  # noqa: PTH113

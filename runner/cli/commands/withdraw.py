@@ -8,9 +8,9 @@ import typer
 from runner.cli import options
 from runner.core.errors import RunnerError
 from runner.core.wording import counted
+from runner.storage.changes.subject_search import find_traces
+from runner.storage.changes.withdrawal import withdraw
 from runner.storage.dataset import Dataset
-from runner.storage.traces import find_traces
-from runner.storage.withdrawal import withdraw
 
 
 def command(

@@ -22,8 +22,8 @@ from runner.results.measures.table import MeasureRequest, Scope
 from runner.results.result import Result
 from runner.results.study_procedure import StudyProcedure
 from runner.results.workers import Progress
-from runner.storage.amendments import amendments
 from runner.storage.bids.top_files import DESCRIPTION
+from runner.storage.changes.amendments import amendments
 from runner.storage.dataset import Dataset
 from runner.storage.documents import read_json
 from runner.storage.studies import dataset_study

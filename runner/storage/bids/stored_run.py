@@ -16,7 +16,7 @@ from runner.storage.documents import parse_document, read_json
 from runner.storage.journal.entries import Ending, Screen
 
 if TYPE_CHECKING:
-    from runner.storage.run_check import RunCheck
+    from runner.storage.integrity.run_check import RunCheck
 
 FACTS_KEY = "EEGRunner"
 
@@ -132,6 +132,6 @@ class StoredRun:
         return self._check().recording()
 
     def _check(self) -> "RunCheck":
-        from runner.storage.run_check import RunCheck
+        from runner.storage.integrity.run_check import RunCheck
 
         return RunCheck(self)

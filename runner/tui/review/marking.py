@@ -7,9 +7,9 @@ from textual.app import App
 
 from runner.core.errors import InputError
 from runner.core.recording import Recording
-from runner.storage import amendments
 from runner.storage.bids.bad_marks import BadMark, marks_of
 from runner.storage.bids.stored_run import StoredRun
+from runner.storage.changes import amendments
 from runner.storage.dataset import Dataset
 from runner.tui.background import carry_out, look_up
 from runner.tui.widgets.dialogs import Ask, Choose, Notice

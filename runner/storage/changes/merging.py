@@ -9,14 +9,14 @@ from pathlib import Path
 from runner.core.errors import InputError, RunnerError
 from runner.core.files import discard, move, remove_tree, write_atomically
 from runner.core.labels import bids_label
-from runner.storage.amendments import amendments, save_amendments, standing_amendments
 from runner.storage.bids import participants
 from runner.storage.bids.names import RunKey, lookalike, subject_code
 from runner.storage.bids.stored_run import StoredRun
+from runner.storage.changes.amendments import amendments, save_amendments, standing_amendments
+from runner.storage.changes.filing import copy_files, sign_over
 from runner.storage.code_archive import copy_code
 from runner.storage.dataset import Dataset
 from runner.storage.documents import write_document
-from runner.storage.filing import copy_files, sign_over
 from runner.storage.studies import participation, save_participation, study_history
 from runner.storage.subjects import Subject
 

@@ -13,7 +13,7 @@ from runner.storage.bids.names import is_subject_folder
 from runner.storage.bids.participants import read_participants
 from runner.storage.bids.receipt import RECEIPT, read_receipt
 from runner.storage.dataset import Dataset
-from runner.storage.inventory import Inventory
+from runner.storage.integrity.inventory import Inventory
 from runner.storage.journal.run_folder import IMPORT_RECORD, RunFolder, uid_in
 from runner.storage.studies import stray_groups
 

@@ -4,13 +4,13 @@ from contextlib import suppress
 
 from runner.core.files import remove_tree, require_free, write_atomically
 from runner.core.labels import bids_label
-from runner.storage.amendments import amendments, save_amendments
 from runner.storage.bids.participants import ID, is_row_of
 from runner.storage.bids.tsv import without_rows
+from runner.storage.changes.amendments import amendments, save_amendments
+from runner.storage.changes.subject_search import SubjectTraces, find_traces
 from runner.storage.dataset import Dataset
 from runner.storage.journal.append_file import rescue_files
 from runner.storage.subjects import Subject
-from runner.storage.traces import SubjectTraces, find_traces
 
 _WITHDRAWN = "a withdrawn subject"
 

@@ -11,15 +11,15 @@ from runner.core.encodings import guess_encoding
 from runner.core.errors import RunnerError
 from runner.core.labels import bids_label
 from runner.core.system import is_link
-from runner.storage.amendments import amendments
 from runner.storage.bids.names import RunKey
 from runner.storage.bids.participants import ID, is_row_of
 from runner.storage.bids.receipt import RECEIPT, file_crc
 from runner.storage.bids.stored_run import StoredRun
 from runner.storage.bids.tsv import without_rows
+from runner.storage.changes.amendments import amendments
 from runner.storage.dataset import Dataset
 from runner.storage.documents import read_document
-from runner.storage.inventory import Inventory
+from runner.storage.integrity.inventory import Inventory
 from runner.storage.journal.run_folder import SAMPLES, SETUP, uid_in
 from runner.storage.subjects import Subject
 

@@ -20,10 +20,10 @@ from runner.formats.reading import as_recording, is_simulated_edf, read_contents
 from runner.storage.bids.names import subject_code
 from runner.storage.bids.run_writer import RunContent, write_run
 from runner.storage.bids.stored_run import RunFacts, StoredRun
+from runner.storage.changes.merging import Imported
 from runner.storage.dataset import Dataset, fingerprint
 from runner.storage.documents import read_document, write_document
 from runner.storage.journal.run_folder import IMPORT_RECORD, RunFolder
-from runner.storage.merging import Imported
 from runner.storage.subjects import Subject
 
 

@@ -14,10 +14,10 @@ from runner.core.recording import Recording
 from runner.storage.bids.bad_marks import BadMark, marks_of, write_mark
 from runner.storage.bids.names import RunKey
 from runner.storage.bids.stored_run import StoredRun
+from runner.storage.changes.filing import change_facts, refile, sign_over
 from runner.storage.dataset import Dataset
 from runner.storage.documents import read_document, write_document
-from runner.storage.filing import change_facts, refile, sign_over
-from runner.storage.inventory import Inventory
+from runner.storage.integrity.inventory import Inventory
 from runner.storage.subjects import Subject
 
 _Action = Literal["move", "exclude", "mark", "unmark", "undo"]

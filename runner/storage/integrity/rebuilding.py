@@ -10,23 +10,23 @@ from pathlib import Path
 from runner.core.errors import RunnerError
 from runner.core.files import as_runner_error
 from runner.core.labels import bids_label
-from runner.storage.amendments import exclusion_of, restore_marks
-from runner.storage.audit import find_faults, without_files
 from runner.storage.bids.kept_versions import KEPT, keep_version
 from runner.storage.bids.names import RunKey
 from runner.storage.bids.receipt import changed_journals, file_crc, read_receipt
 from runner.storage.bids.run_texts import RunTexts
 from runner.storage.bids.run_writer import write_run
 from runner.storage.bids.stored_run import FACTS_KEY, RunFacts, StoredRun
+from runner.storage.changes.amendments import exclusion_of, restore_marks
+from runner.storage.changes.filing import refile
+from runner.storage.changes.importing import imported_content
 from runner.storage.code_archive import restore_code
 from runner.storage.dataset import Dataset
 from runner.storage.documents import read_document
-from runner.storage.filing import refile
-from runner.storage.importing import imported_content
-from runner.storage.inventory import Inventory
+from runner.storage.integrity.audit import find_faults, without_files
+from runner.storage.integrity.inventory import Inventory
+from runner.storage.integrity.run_check import NO_JOURNAL, RunCheck
 from runner.storage.journal.content import journal_content
 from runner.storage.journal.run_folder import IMPORT_RECORD, RunFolder
-from runner.storage.run_check import NO_JOURNAL, RunCheck
 from runner.storage.subjects import RECORD, TRAITS, Subject
 
 _LONGEST_PADDING_S = 2.0

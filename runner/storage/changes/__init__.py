@@ -1,0 +1,1 @@
+"""Bringing runs into a dataset, amending them, and erasing a subject."""
