@@ -11,12 +11,13 @@ from runner.core.chart import Chart, DetailTable, SpectrumRequest
 from runner.core.score_settings import ScoreSettings
 from runner.dsp.codes import correlation, is_code
 from runner.paradigms.cvep import presentation
-from runner.paradigms.cvep.options import SHORTEST_WINDOW_S, UNCALIBRATED_METHODS, CvepOptions, cycle_s
+from runner.paradigms.cvep.options import SHORTEST_WINDOW_S, UNCALIBRATED_METHODS, cycle_s
 from runner.paradigms.electrodes import over_visual_cortex
 from runner.scoring.decoder import Decoder, Setup
 from runner.scoring.paradigm import Paradigm
 from runner.scoring.rules import Fault, label_key
 from runner.scoring.score import Score
+from runner.scoring.stopping import StoppingOptions
 
 if TYPE_CHECKING:
     from runner.paradigms.cvep.decoder import LikelihoodDecoder
@@ -51,7 +52,7 @@ class Cvep(Paradigm):
             "with a vote of cycles and then of electrodes (Klečková 2016)",
         }
     )
-    options = CvepOptions
+    options = StoppingOptions
     advice = (
         "Check the electrodes at the back of the head, that the subject attended to the target, "
         "that the codes and their bit rate are those shown, and that no frames were dropped."

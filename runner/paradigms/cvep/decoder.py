@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from runner.core.arrays import FloatArray
 from runner.paradigms.cvep.filtering import CodeFilter
-from runner.paradigms.cvep.options import SHORTEST_WINDOW_S, STOPPING_METHODS, CvepOptions
+from runner.paradigms.cvep.options import SHORTEST_WINDOW_S, STOPPING_METHODS
 from runner.scoring.cued import STEP_S
 from runner.scoring.decoder import Answer, Decoder, Selection, Setup
-from runner.scoring.stopping import Posterior, StoppingRule
+from runner.scoring.stopping import Posterior, StoppingOptions, StoppingRule
 
 
 class CodeDecoder(Decoder):
@@ -39,7 +39,7 @@ class LikelihoodDecoder(CodeDecoder):
         self._bit_rate_hz = setup.settings.bit_rate_hz
         self._codes = {label: setup.settings.codes[label] for label in setup.labels}
         self._filter = CodeFilter(setup)
-        self.stopping_rule = StoppingRule(CvepOptions.model_validate(setup.settings.options).confidence)
+        self.stopping_rule = StoppingRule(StoppingOptions.model_validate(setup.settings.options).confidence)
 
     @abstractmethod
     def looks(self, epoch: FloatArray, start_s: float, lengths: Iterable[int]) -> Iterator[Posterior]:

@@ -1,16 +1,11 @@
-"""The keys that c-VEP adds to a protocol's `score:`, and what follows from its settings."""
+"""What follows from c-VEP's settings."""
 
 from runner.core.score_settings import ScoreSettings
-from runner.scoring.stopping import StoppingOptions
 
 SHORTEST_WINDOW_S = 0.2
 UNCALIBRATED_METHODS = ("uncalibrated", "uncalibrated-stopping")
 STOPPING_METHODS = ("stopping", "uncalibrated-stopping")
 """Offline too, these end a trial once they are sure."""
-
-
-class CvepOptions(StoppingOptions):
-    pass
 
 
 def cycle_s(settings: ScoreSettings) -> float | None:
