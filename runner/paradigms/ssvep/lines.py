@@ -11,7 +11,7 @@ from runner.dsp.bursts import burst_power
 from runner.dsp.filters import detrend
 from runner.dsp.hum import without_hum
 from runner.paradigms.ssvep.targets import clear_of_lines, rate_errors, targets_of
-from runner.paradigms.ssvep.waves import without
+from runner.paradigms.ssvep.waves import thinned, without
 from runner.scoring.decoder import Setup
 from runner.scoring.features import hindmost_rows
 from runner.scoring.matrices import ComplexArray, inverse_root
@@ -57,12 +57,7 @@ class LineMeter:
 
     def window(self, epoch: FloatArray) -> FloatArray:
         """The channels that are used, at `rate_hz` and without strong hum."""
-        window = detrend(without_hum(epoch[self._rows], self._setup.rate_hz, self._hums_hz))
-        if self._thinning == 1:
-            return window
-        from scipy.signal import resample_poly
-
-        return np.asarray(resample_poly(window, 1, self._thinning, axis=1, padtype="antireflect"))
+        return thinned(detrend(without_hum(epoch[self._rows], self._setup.rate_hz, self._hums_hz)), self._thinning)
 
     def measure(self, window: FloatArray, errors: FloatArray) -> Lines:
         signal = self._flattened(window)

@@ -16,8 +16,8 @@ from runner.dsp.filters import detrend
 from runner.dsp.hum import without_hum
 from runner.dsp.spectra import BANDS_HZ
 from runner.paradigms.ssvep.targets import clear_of_lines, targets_of
-from runner.paradigms.ssvep.waves import phasors, without
-from runner.paradigms.ssvep.whitening import Noise, UsualNoise, choose_memory, measure_noise, whiten
+from runner.paradigms.ssvep.waves import phasors, thinned, without
+from runner.paradigms.ssvep.whitening import Noise, choose_memory, measure_noise, usual_noise, whiten
 from runner.scoring.decoder import Answer, Decoder, Selection, Setup
 from runner.scoring.features import hindmost_rows
 from runner.scoring.matrices import ComplexArray
@@ -121,12 +121,7 @@ class PhaseDecoder(Decoder):
         return choose_memory(len(self._rows), 3 * samples)
 
     def _window(self, epoch: FloatArray) -> FloatArray:
-        signal = detrend(without_hum(epoch[self._rows], self._setup.rate_hz, self._hums_hz))
-        if self._thinning == 1:
-            return signal
-        from scipy.signal import resample_poly
-
-        return np.asarray(resample_poly(signal, 1, self._thinning, axis=1, padtype="antireflect"))
+        return thinned(detrend(without_hum(epoch[self._rows], self._setup.rate_hz, self._hums_hz)), self._thinning)
 
     def _lines(self, window: FloatArray, noise: Noise) -> tuple[ComplexArray, float]:
         """(harmonics, targets, channels), each against its own light's phase, and the seconds that they cover."""
@@ -143,7 +138,7 @@ class PhaseDecoder(Decoder):
         trials = list(self._trials)
         memory = self._memory(sum(trial.window.shape[1] for trial in trials))
         noises = [self._noise_of(trial, memory) for trial in trials]
-        self._noise = noise = UsualNoise(noises).blend(noises[-1], 0.0)
+        self._noise = noise = usual_noise(noises)
         measured = [self._lines(trial.window, noise) for trial in trials]
         lines, seconds = np.array([each for each, _ in measured]), np.array([each for _, each in measured])
         if known := [index for index, trial in enumerate(trials) if trial.target is not None]:

@@ -41,3 +41,12 @@ def without(window: FloatArray, frequencies_hz: tuple[float, ...], rate_hz: floa
         return window
     basis = _basis(frequencies_hz, window.shape[1], rate_hz)
     return np.asarray(window - window @ basis.T @ basis)
+
+
+def thinned(window: FloatArray, factor: int) -> FloatArray:
+    """At a rate this many times lower."""
+    if factor == 1:
+        return window
+    from scipy.signal import resample_poly
+
+    return np.asarray(resample_poly(window, 1, factor, axis=1, padtype="antireflect"))

@@ -12,7 +12,6 @@ from runner.scoring.matrices import inverse_root
 _LONGEST_MEMORY = 14
 _MOST_COEFFICIENTS = 80
 _SAMPLES_PER_COEFFICIENT = 25
-_USUAL_WEIGHS_S = 4.0
 _BURST_S = 0.05
 _FLOOR = 0.005
 """Of the lines' power."""
@@ -40,27 +39,18 @@ class Noise:
         return float(np.sum(whitener @ self.covariance * whitener)) / self.channels + 1e-30
 
 
-class UsualNoise:
-    """The background of the training trials. One window alone tells too little about its own."""
-
-    def __init__(self, noises: Sequence[Noise]) -> None:
-        channels = noises[0].channels
-        whitener = Noise(np.mean([noise.covariance for noise in noises], axis=0), channels).whitener()
-        # Each trial weighs alike, however noisy it is.
-        self._noise = Noise(np.mean([noise.covariance / noise.level(whitener) for noise in noises], axis=0), channels)
-        self._whitener = self._noise.whitener()
-
-    def blend(self, noise: Noise, seconds: float) -> Noise:
-        usual = self._noise.covariance * noise.level(self._whitener)
-        share = seconds / (seconds + _USUAL_WEIGHS_S)
-        return Noise(share * noise.covariance + (1 - share) * usual, noise.channels, share * noise.overfit)
+def usual_noise(noises: Sequence[Noise]) -> Noise:
+    """The background of all these trials, at the last one's level. One window alone tells too little about its own."""
+    channels = noises[0].channels
+    whitener = Noise(np.mean([noise.covariance for noise in noises], axis=0), channels).whitener()
+    # Each trial weighs alike, however noisy it is.
+    usual = Noise(np.mean([noise.covariance / noise.level(whitener) for noise in noises], axis=0), channels)
+    return Noise(usual.covariance * noises[-1].level(usual.whitener()), channels)
 
 
-def choose_memory(channels: int, samples: int | None) -> int:
-    """The model's order, for one fitted to this many samples or, with None, to all training trials."""
-    coefficients = (
-        _MOST_COEFFICIENTS if samples is None else min(_MOST_COEFFICIENTS, samples // _SAMPLES_PER_COEFFICIENT)
-    )
+def choose_memory(channels: int, samples: int) -> int:
+    """The model's order, for one fitted to this many samples."""
+    coefficients = min(_MOST_COEFFICIENTS, samples // _SAMPLES_PER_COEFFICIENT)
     return max(2, min(_LONGEST_MEMORY, coefficients // channels))
 
 
