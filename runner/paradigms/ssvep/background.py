@@ -21,7 +21,7 @@ _BESIDE_PRIOR = 50.0
 
 
 @dataclass(frozen=True, eq=False)
-class SeenTrial:
+class TrialLines:
     """What is kept of a trial to learn from."""
 
     steady: ComplexArray
@@ -36,7 +36,7 @@ class SeenTrial:
     """The sum of products close to each line, away from the response, and how many coefficients it holds."""
 
     @classmethod
-    def of(cls, lines: Lines, shown: FloatArray, targets: Targets) -> "SeenTrial":
+    def of(cls, lines: Lines, shown: FloatArray, targets: Targets) -> "TrialLines":
         lines_hz = np.array([line.hz for line in targets.lines])
         lit_hz = [line.hz for line in targets.lines if line.target == shown.argmax()]
         apart_hz = np.abs((lines_hz[:, np.newaxis] + lines.offsets_hz)[..., np.newaxis] - np.array(lit_hz))
@@ -59,7 +59,7 @@ def _level(whitened: ComplexArray) -> FloatArray:
     return np.asarray(trace(whitened)[..., np.newaxis, np.newaxis] / whitened.shape[-1] + 1e-30)
 
 
-def noise_levels(trials: Sequence[SeenTrial]) -> FloatArray:
+def noise_levels(trials: Sequence[TrialLines]) -> FloatArray:
     """The power of each trial's background, over the usual one."""
     wide = np.array([trial.wide for trial in trials])
     inverse = np.linalg.matrix_power(inverse_root(wide.mean(axis=0)), 2)
@@ -67,7 +67,7 @@ def noise_levels(trials: Sequence[SeenTrial]) -> FloatArray:
     return np.asarray(levels / levels.mean())
 
 
-def usual_background(trials: Sequence[SeenTrial], levels: FloatArray, error: int, targets: Targets) -> ComplexArray:
+def usual_background(trials: Sequence[TrialLines], levels: FloatArray, error: int, targets: Targets) -> ComplexArray:
     """(lines, channels, channels). Each trial weighs alike, however noisy it is."""
     channels = trials[0].steady.shape[-1]
     wide = np.tensordot(1 / levels, [trial.wide for trial in trials], 1) / len(trials)

@@ -7,7 +7,7 @@ import numpy as np
 
 from runner.core.arrays import FloatArray
 from runner.paradigms.ssvep.background import (
-    SeenTrial,
+    TrialLines,
     first_background,
     noise_levels,
     present_background,
@@ -42,7 +42,7 @@ class WhitenedDecoder(Decoder):
         self._targets = self._meter.targets
         # The pieces of one trial agree in phase with each other, which says nothing of the next trial.
         self._has_onsets = not setup.settings.split_s
-        self._seen: deque[SeenTrial] | None = deque(maxlen=_REMEMBERED)
+        self._seen: deque[TrialLines] | None = deque(maxlen=_REMEMBERED)
         """The trials that it has answered, or None once it has labelled ones."""
         self._errors: FloatArray | None = None
         self._error_odds: FloatArray | None = None
@@ -55,7 +55,7 @@ class WhitenedDecoder(Decoder):
         windows = [self._meter.window(epoch) for epoch in epochs]
         shown = np.array(labels)[:, np.newaxis] == [*self._targets.labels, self._targets.rest or ""]
         lines = (self._meter.measure(window, self._errors) for window in windows)
-        self._update([SeenTrial.of(*trial, self._targets) for trial in zip(lines, shown.astype(float), strict=True)])
+        self._update([TrialLines.of(*trial, self._targets) for trial in zip(lines, shown.astype(float), strict=True)])
         if self._targets.rest is not None:
             covariances = np.array([self._covariances(window) for window in windows])
             space = TangentSpace(covariances)
@@ -69,7 +69,7 @@ class WhitenedDecoder(Decoder):
         lines = self._lines(selection.epoch)
         if self._errors is None:
             self._errors = self._meter.rate_errors(selection.epoch)
-        self._seen.append(SeenTrial.of(lines, np.exp(log_softmax(self._log_odds(lines))), self._targets))
+        self._seen.append(TrialLines.of(lines, np.exp(log_softmax(self._log_odds(lines))), self._targets))
         if len(self._seen) >= _FEWEST_SEEN:
             self._update(self._seen)
 
@@ -105,7 +105,7 @@ class WhitenedDecoder(Decoder):
         odds = _log_prior(len(steady)) if self._error_odds is None else self._error_odds
         return np.append(_TRUST * np.logaddexp.reduce(ratios + odds[:, np.newaxis], axis=0), _REST_ODDS)
 
-    def _update(self, trials: Sequence[SeenTrial]) -> None:
+    def _update(self, trials: Sequence[TrialLines]) -> None:
         levels = noise_levels(trials)
         self._error_odds = self._weigh_rate_errors(trials, levels)
         error = int(self._error_odds.argmax())
@@ -119,7 +119,7 @@ class WhitenedDecoder(Decoder):
             learn_response(self._targets, lines, levels / seconds, shown, whitened, self._has_onsets),
         )
 
-    def _weigh_rate_errors(self, trials: Sequence[SeenTrial], levels: FloatArray) -> FloatArray:
+    def _weigh_rate_errors(self, trials: Sequence[TrialLines], levels: FloatArray) -> FloatArray:
         """The log-probability of each factor, by how much power it finds on the lines of what was shown."""
         errors, _, channels = trials[0].steady.shape
         if errors == 1:

@@ -17,7 +17,7 @@ from runner.dsp.hum import without_hum
 from runner.dsp.spectra import BANDS_HZ
 from runner.paradigms.ssvep.targets import clear_of_lines, targets_of
 from runner.paradigms.ssvep.waves import phasors, thinned, without
-from runner.paradigms.ssvep.whitening import Noise, choose_memory, measure_noise, usual_noise, whiten
+from runner.paradigms.ssvep.whitening import LaggedNoise, choose_memory, measure_noise, usual_noise, whiten
 from runner.scoring.decoder import Answer, Decoder, Selection, Setup
 from runner.scoring.features import hindmost_rows
 from runner.scoring.matrices import ComplexArray
@@ -66,7 +66,7 @@ class PhaseDecoder(Decoder):
             self._is_used[line.harmonic - 1, line.target] = line.harmonic == 1 or line.hz < 0.45 * self._rate_hz
         self._is_alpha = (self._lines_hz[0] >= BANDS_HZ["alpha"][0]) & (self._lines_hz[0] <= BANDS_HZ["alpha"][1])
         self._trials: deque[_Trial] = deque(maxlen=_REMEMBERED)
-        self._noise: Noise | None = None
+        self._noise: LaggedNoise | None = None
         # All by harmonic and target. Powers are per second and channel.
         self._background = np.ones(self._lines_hz.shape)
         self._powers = np.broadcast_to(_USUAL_POWERS_PER_S[:, np.newaxis] / len(self._rows), self._lines_hz.shape)
@@ -123,7 +123,7 @@ class PhaseDecoder(Decoder):
     def _window(self, epoch: FloatArray) -> FloatArray:
         return thinned(detrend(without_hum(epoch[self._rows], self._setup.rate_hz, self._hums_hz)), self._thinning)
 
-    def _lines(self, window: FloatArray, noise: Noise) -> tuple[ComplexArray, float]:
+    def _lines(self, window: FloatArray, noise: LaggedNoise) -> tuple[ComplexArray, float]:
         """(harmonics, targets, channels), each against its own light's phase, and the seconds that they cover."""
         white = whiten(window, window, noise, self._rate_hz)
         samples = white.shape[1]
@@ -146,7 +146,7 @@ class PhaseDecoder(Decoder):
             self._learn_background(lines[known], seconds[known], targets)
             self._learn_response(lines[known, :, targets], seconds[known], targets)
 
-    def _noise_of(self, trial: _Trial, memory: int) -> Noise:
+    def _noise_of(self, trial: _Trial, memory: int) -> LaggedNoise:
         lit_hz = () if trial.target is None else tuple(self._lines_hz[self._is_used[:, trial.target], trial.target])
         return measure_noise(trial.window, without(trial.window, lit_hz, self._rate_hz), len(lit_hz), memory)
 

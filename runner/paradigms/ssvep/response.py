@@ -34,7 +34,7 @@ _PATTERN_PRIOR = 60.0
 
 
 @dataclass(frozen=True, eq=False)
-class Wave:
+class ExpectedWave:
     probability: float
     means: ComplexArray
     """(lines, channels)"""
@@ -49,7 +49,7 @@ class Response:
     targets: Targets
     powers: ComplexArray
     """(lines, channels, channels): each line's size, and its pattern on the scalp."""
-    waves: tuple[Wave, ...] = ()
+    waves: tuple[ExpectedWave, ...] = ()
 
     def log_ratios(
         self, steady: ComplexArray, wander: ComplexArray, background: ComplexArray, seconds: float
@@ -119,7 +119,7 @@ def learn_response(
     noise = (weights @ noises)[:, np.newaxis, np.newaxis] * background
     counts, typical, seconds = lit.sum(axis=1), typical_sizes(targets), 1 / float(np.median(noises))
     powers = _drawn_together(products - noise, counts, typical, seconds, _LEAST_SHARE)
-    turning = Wave(1 - _IRREGULAR, *_aligned(targets, lines, noises, lit, powers), _TURNS)
+    turning = ExpectedWave(1 - _IRREGULAR, *_aligned(targets, lines, noises, lit, powers), _TURNS)
     if not has_onsets:
         return Response(targets, powers, (turning,))
 
@@ -135,7 +135,9 @@ def learn_response(
     trust = np.linalg.solve(locked + alone * (noise + spreads), locked)
     is_locked = float(expit(z_score))
     waves = (
-        Wave((1 - _IRREGULAR) * is_locked, (mean @ trust)[:, 0], spreads + locked - locked @ trust, np.zeros(1)),
+        ExpectedWave(
+            (1 - _IRREGULAR) * is_locked, (mean @ trust)[:, 0], spreads + locked - locked @ trust, np.zeros(1)
+        ),
         replace(turning, probability=turning.probability * (1 - is_locked)),
     )
     return Response(targets, powers, waves)

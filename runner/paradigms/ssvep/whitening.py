@@ -18,7 +18,7 @@ _FLOOR = 0.005
 
 
 @dataclass(frozen=True, eq=False)
-class Noise:
+class LaggedNoise:
     """A background, as the covariance of its channels at all lags of an autoregressive model."""
 
     covariance: FloatArray
@@ -39,13 +39,13 @@ class Noise:
         return float(np.sum(whitener @ self.covariance * whitener)) / self.channels + 1e-30
 
 
-def usual_noise(noises: Sequence[Noise]) -> Noise:
+def usual_noise(noises: Sequence[LaggedNoise]) -> LaggedNoise:
     """The background of all these trials, at the last one's level. One window alone tells too little about its own."""
     channels = noises[0].channels
-    whitener = Noise(np.mean([noise.covariance for noise in noises], axis=0), channels).whitener()
+    whitener = LaggedNoise(np.mean([noise.covariance for noise in noises], axis=0), channels).whitener()
     # Each trial weighs alike, however noisy it is.
-    usual = Noise(np.mean([noise.covariance / noise.level(whitener) for noise in noises], axis=0), channels)
-    return Noise(usual.covariance * noises[-1].level(usual.whitener()), channels)
+    usual = LaggedNoise(np.mean([noise.covariance / noise.level(whitener) for noise in noises], axis=0), channels)
+    return LaggedNoise(usual.covariance * noises[-1].level(usual.whitener()), channels)
 
 
 def choose_memory(channels: int, samples: int) -> int:
@@ -58,16 +58,16 @@ def _lagged(window: FloatArray, memory: int) -> FloatArray:
     return np.concatenate([window[:, memory - lag : window.shape[1] - lag] for lag in range(memory + 1)])
 
 
-def measure_noise(window: FloatArray, remainder: FloatArray, removed: int, memory: int) -> Noise:
+def measure_noise(window: FloatArray, remainder: FloatArray, removed: int, memory: int) -> LaggedNoise:
     """The background in a window, of which `remainder` is left when `removed` sinusoids are taken out."""
     lagged = _lagged(remainder, memory)
     freedom = max(lagged.shape[1] - 2 * removed, lagged.shape[1] / 2)
     # A line far above the background, as from a photodiode, leaves a trace, on which the model would put a deep notch.
     floor = np.diag(np.tile(_FLOOR * np.var(window - remainder, axis=1), memory + 1))
-    return Noise(lagged @ lagged.T / freedom + floor, len(remainder), min(len(lagged) / freedom, 0.5))
+    return LaggedNoise(lagged @ lagged.T / freedom + floor, len(remainder), min(len(lagged) / freedom, 0.5))
 
 
-def whiten(window: FloatArray, remainder: FloatArray, noise: Noise, rate_hz: float) -> FloatArray:
+def whiten(window: FloatArray, remainder: FloatArray, noise: LaggedNoise, rate_hz: float) -> FloatArray:
     """The window with a white background of unit variance, in which bursts of muscle and spikes are weighed down."""
     whitener = noise.whitener()
     memory = whitener.shape[1] // noise.channels - 1
