@@ -20,7 +20,7 @@ from runner.storage.changes.subject_search import find_traces
 from runner.storage.dataset import Dataset
 from runner.tui import wording
 from runner.tui.background import carry_out
-from runner.tui.overview import Record, find_study
+from runner.tui.overview import SubjectRuns, find_study
 from runner.tui.session_app import SessionApp
 from runner.tui.widgets.dialogs import Ask, Choose, Confirm, Notice
 
@@ -210,7 +210,7 @@ class HomeActions:
                 self._amended = await self._change(partial(amendments.undo, dataset, run))
                 self._tell(f"The latest amendment of {self._amended.key} is undone.")
 
-    async def withdraw(self, record: Record) -> None:
+    async def withdraw(self, record: SubjectRuns) -> None:
         code = record.subject.code
 
         def require_code(typed: str) -> None:

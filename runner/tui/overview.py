@@ -24,24 +24,24 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Record:
+class SubjectRuns:
     subject: Subject
     runs: tuple[StoredRun, ...]
     """The latest first."""
 
 
-def read_records(dataset: Dataset, faults: list[RunnerError]) -> list[Record]:
+def read_records(dataset: Dataset, faults: list[RunnerError]) -> list[SubjectRuns]:
     by_subject: dict[str, list[StoredRun]] = {}
     for run in sorted(dataset.runs(faults=faults), key=_recency, reverse=True):
         by_subject.setdefault(run.key.subject, []).append(run)
-    return [Record(subject, tuple(by_subject.get(bids_label(subject.code), ()))) for subject in dataset.subjects()]
+    return [SubjectRuns(subject, tuple(by_subject.get(bids_label(subject.code), ()))) for subject in dataset.subjects()]
 
 
 def _recency(run: StoredRun) -> tuple[int, float]:
     return run.key.visit, run.started_s
 
 
-def subject_line(record: Record) -> Content:
+def subject_line(record: SubjectRuns) -> Content:
     code = Content(record.subject.code).truncate(12, ellipsis=True, pad=True)
     return Content.assemble(code, (counted(len(record.runs), "run").rjust(8), "not bold $muted"))
 
@@ -77,12 +77,12 @@ def _outcome(run: StoredRun, results: "Sequence[Result] | None") -> Content:
     return Content.assemble((figure, f"${colour}"), f"({interval(score.headline.ci95)}) {score.verdict}{pooled}")
 
 
-def latest(records: Sequence[Record]) -> int | None:
+def latest(records: Sequence[SubjectRuns]) -> int | None:
     """Which subject was recorded last."""
     return max(range(len(records)), key=lambda i: [_recency(run)[1] for run in records[i].runs[:1]], default=None)
 
 
-def read_results(dataset: Dataset, record: Record) -> "list[Result]":
+def read_results(dataset: Dataset, record: SubjectRuns) -> "list[Result]":
     from runner.results.dataset import dataset_results
 
     return dataset_results(dataset, subjects=[record.subject.code]) if record.runs else []

@@ -13,7 +13,7 @@ from runner.storage.bids.stored_run import StoredRun
 from runner.storage.dataset import Dataset
 from runner.storage.journal.run_folder import Rig
 from runner.tui.monitor.recording import Takes
-from runner.tui.monitor.scope import Scope
+from runner.tui.monitor.scope import Oscilloscope
 from runner.tui.monitor.screen import MonitorScreen
 from runner.tui.monitor.sources import LiveSource, ReplaySource
 from runner.tui.widgets.base_app import BaseApp
@@ -42,14 +42,14 @@ def open_monitor(
     if kind.lower() == "replay" and path:
         recording = _read(Path(path).expanduser(), ReadOptions(rig.rate_hz, rig.channels or None))
         source = ReplaySource(recording, clock or RealClock())
-        yield MonitorScreen(Scope(source, rig.mains_hz or recording.mains_hz, chain))
+        yield MonitorScreen(Oscilloscope(source, rig.mains_hz or recording.mains_hz, chain))
         return
     from runner.session.monitoring import MonitoredSignal
 
     with closing(MonitoredSignal(rig, clock, dataset.settings().calibrations.get(rig.device))) as watch:
         watch.open()
         takes = Takes(watch, dataset, person)
-        yield MonitorScreen(Scope(LiveSource(watch, rig.device), rig.mains_hz, chain), takes)
+        yield MonitorScreen(Oscilloscope(LiveSource(watch, rig.device), rig.mains_hz, chain), takes)
         if takes.is_recording:
             watch.update()
             takes.stop()

@@ -6,7 +6,7 @@ from textual.app import ComposeResult
 
 from runner.core.errors import InputError
 from runner.tui.monitor.panel import Ceiling, Panel, caption, figure
-from runner.tui.monitor.scope import Scope
+from runner.tui.monitor.scope import Oscilloscope
 from runner.tui.monitor.signals import Picked, ScopeDrawing, first_in_view
 from runner.tui.monitor.tuning import (
     nudged,
@@ -30,11 +30,11 @@ class BlockList(ScopeDrawing):
     """Among the watched block's settings."""
     _blocks_by_line: tuple[int, ...] = ()
 
-    def setting(self, scope: Scope) -> str | None:
+    def setting(self, scope: Oscilloscope) -> str | None:
         names = setting_names(scope.spec.blocks[scope.watched]) if scope.watched >= 0 else []
         return names[self.cursor % len(names)] if names else None
 
-    def nudge(self, scope: Scope, direction: int) -> None:
+    def nudge(self, scope: Oscilloscope, direction: int) -> None:
         if scope.watched < 0:
             scope.select_next(direction)
         elif name := self.setting(scope):
@@ -48,7 +48,7 @@ class BlockList(ScopeDrawing):
                 self.app.clear_notifications()
                 self.notify(str(error), severity="warning", markup=False)
 
-    def ask_for_value(self, scope: Scope) -> None:
+    def ask_for_value(self, scope: Oscilloscope) -> None:
         if name := self.setting(scope):
             index, block = scope.watched, scope.spec.blocks[scope.watched]
             question = Ask(
@@ -59,7 +59,7 @@ class BlockList(ScopeDrawing):
             )
             self.app.push_screen(question)
 
-    def ask_for_file(self, scope: Scope) -> None:
+    def ask_for_file(self, scope: Oscilloscope) -> None:
         def write(name: str) -> None:
             write_chain(scope.spec, scope.source.channels[scope.selected], name)
             self.notify(f"Use it with --chain {name}", title="Written", markup=False)
@@ -108,7 +108,7 @@ class ChainSignals(Panel):
         yield Traces(classes="panel")
         yield LinePlot(classes="panel")
 
-    def follow(self, scope: Scope) -> None:
+    def follow(self, scope: Oscilloscope) -> None:
         source, before, after = scope.source, self.query_one(Traces), self.query_one(LinePlot)
         samples, name = round(before.window_s * source.rate_hz), source.channels[scope.selected]
         caption(before, f"Input · {name}")

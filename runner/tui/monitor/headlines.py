@@ -5,7 +5,7 @@ from textual.style import Style
 
 from runner.tui.monitor.keys import VIEWS
 from runner.tui.monitor.recording import Takes
-from runner.tui.monitor.scope import Scope
+from runner.tui.monitor.scope import Oscilloscope
 
 
 def tabs(view: str) -> Content:
@@ -17,12 +17,12 @@ def tabs(view: str) -> Content:
     return Content(" ").join(tab(number, name) for number, name in enumerate(VIEWS, 1))
 
 
-def status(scope: Scope, takes: Takes | None) -> Content:
+def status(scope: Oscilloscope, takes: Takes | None) -> Content:
     recording = takes.status() if takes else ""
     return Content.assemble((f"{recording}  " if recording else "", "bold $error"), scope.source.status())
 
 
-def advice(scope: Scope) -> Content:
+def advice(scope: Oscilloscope) -> Content:
     """An alarm, or else what to do about a poor channel, or else the selected one's figures."""
     for alarm in scope.source.alarms():
         return Content.assemble((f"✗ {alarm.cause} ", "bold $error"), " ".join(alarm.fix.split()))

@@ -6,7 +6,7 @@ from textual.content import Content
 from textual.message import Message
 from textual.widget import Widget
 
-from runner.tui.monitor.scope import Scope
+from runner.tui.monitor.scope import Oscilloscope
 
 
 class Panel(Widget):
@@ -23,7 +23,7 @@ class Panel(Widget):
     def on_resize(self) -> None:
         self.post_message(self.Placed())
 
-    def follow(self, scope: Scope) -> None:
+    def follow(self, scope: Oscilloscope) -> None:
         raise NotImplementedError
 
     def zoom(self, steps: int) -> None:
@@ -43,11 +43,11 @@ def caption(widget: Widget, title: str, subtitle: str | None = None) -> None:
         widget.call_later(widget.refresh)
 
 
-def titled(scope: Scope, *words: str) -> str:
+def titled(scope: Oscilloscope, *words: str) -> str:
     return " · ".join([*words, *([scope.stage_name] if scope.is_shaped else [])])
 
 
-def unit_of(scope: Scope) -> str:
+def unit_of(scope: Oscilloscope) -> str:
     """A chain's output may be a share or a count, so it bears no unit."""
     return "" if scope.is_shaped else "µV"
 

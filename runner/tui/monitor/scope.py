@@ -12,7 +12,7 @@ from runner.core.recording import SIGNAL_KINDS
 from runner.dsp import quality
 from runner.dsp.chain import Chain, ChainSpec
 from runner.dsp.filters import bridge_gaps
-from runner.tui.monitor.sources import HISTORY_S, Source
+from runner.tui.monitor.sources import HISTORY_S, ScopeSource
 
 
 def default_chain(rate_hz: float, mains_hz: float | None) -> ChainSpec:
@@ -29,8 +29,8 @@ def default_chain(rate_hz: float, mains_hz: float | None) -> ChainSpec:
     return ChainSpec(blocks=tuple(block for block in spec.blocks if not block.faults(rate_hz)))
 
 
-class Scope:
-    def __init__(self, source: Source, mains_hz: float | None = None, spec: ChainSpec | None = None) -> None:
+class Oscilloscope:
+    def __init__(self, source: ScopeSource, mains_hz: float | None = None, spec: ChainSpec | None = None) -> None:
         self.source, self.mains_hz = source, mains_hz
         self.spec = spec or default_chain(source.rate_hz, mains_hz)
         for (_, index, key), cause, fix in self.spec.faults(source.rate_hz):

@@ -18,7 +18,7 @@ from runner.tui.monitor import headlines, keys
 from runner.tui.monitor.chain_view import BlockList, ChainSignals
 from runner.tui.monitor.panel import Panel
 from runner.tui.monitor.recording import Takes
-from runner.tui.monitor.scope import Scope
+from runner.tui.monitor.scope import Oscilloscope
 from runner.tui.monitor.signals import ChannelList, Numbers, Picked, TracePanel
 from runner.tui.monitor.sources import ReplaySource
 from runner.tui.monitor.spectra import Spectra, Trend
@@ -39,7 +39,7 @@ class MonitorScreen(Page[None]):
     CSS_PATH = Path(__file__).with_name("monitor.tcss")
     AUTO_FOCUS = ""
 
-    def __init__(self, scope: Scope, takes: Takes | None = None) -> None:
+    def __init__(self, scope: Oscilloscope, takes: Takes | None = None) -> None:
         self.view = "chain" if scope.shaped else "traces"
         super().__init__(classes=f"view-{self.view}")
         self.scope, self.takes = scope, takes

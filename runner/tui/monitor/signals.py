@@ -4,7 +4,7 @@ from textual import events
 from textual.message import Message
 
 from runner.tui.monitor.panel import Panel, caption, figure, titled, unit_of
-from runner.tui.monitor.scope import Scope
+from runner.tui.monitor.scope import Oscilloscope
 from runner.tui.widgets.braille import BrailleCanvas
 from runner.tui.widgets.drawing import Drawing
 from runner.tui.widgets.traces import Traces
@@ -22,9 +22,9 @@ def first_in_view(cursor: int, count: int, room: int) -> int:
 class ScopeDrawing(Drawing, Panel):
     """A panel that draws straight from the scope."""
 
-    scope: Scope | None = None
+    scope: Oscilloscope | None = None
 
-    def follow(self, scope: Scope) -> None:
+    def follow(self, scope: Oscilloscope) -> None:
         self.scope = scope
         self.redraw()
 
@@ -39,7 +39,7 @@ class ChannelList(ScopeDrawing):
     EVERY_FRAMES = 15
     _first = 0
 
-    def follow(self, scope: Scope) -> None:
+    def follow(self, scope: Oscilloscope) -> None:
         self.styles.min_width = _BESIDE_NAME + min(max(map(len, scope.source.channels)), _LONGEST_NAME)
         super().follow(scope)
 
@@ -74,7 +74,7 @@ class ChannelList(ScopeDrawing):
 class TracePanel(Traces, Panel):
     EVERY_FRAMES = 1
 
-    def follow(self, scope: Scope) -> None:
+    def follow(self, scope: Oscilloscope) -> None:
         source, rows = scope.source, sorted(scope.shown)
         caption(self, titled(scope, "Traces"))
         cursor = sum(row < scope.selected for row in rows)

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 HISTORY_S = 30.0
 
 
-class Source(ABC):
+class ScopeSource(ABC):
     name: str
     channels: Sequence[str]
     kinds: Sequence[ChannelKind]
@@ -56,7 +56,7 @@ class Source(ABC):
         return ()
 
 
-class LiveSource(Source):
+class LiveSource(ScopeSource):
     """A pause holds the picture only: the recorder, and any recording, go on."""
 
     def __init__(self, watch: "MonitoredSignal", spec: str) -> None:
@@ -94,7 +94,7 @@ class LiveSource(Source):
         return self.watch.alarms
 
 
-class ReplaySource(Source):
+class ReplaySource(ScopeSource):
     """Plays a recording at its own pace, and pauses at its end."""
 
     def __init__(self, recording: Recording, clock: Clock) -> None:

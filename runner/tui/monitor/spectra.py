@@ -12,11 +12,11 @@ from runner.core.arrays import FloatArray
 from runner.dsp.spectra import BANDS_HZ, Spectrum, welch
 from runner.dsp.trends import SEGMENT_S, band_amplitude, sliding_spectra
 from runner.tui.monitor.panel import Ceiling, Panel, caption, figure, titled, unit_of
-from runner.tui.monitor.scope import Scope
+from runner.tui.monitor.scope import Oscilloscope
 from runner.tui.widgets.plot import Axes, LinePlot, PlotLine
 
-Measure = Literal["amplitude", "power", "decibels"]
-MEASURES: tuple[Measure, ...] = ("amplitude", "power", "decibels")
+SpectrumScale = Literal["amplitude", "power", "decibels"]
+MEASURES: tuple[SpectrumScale, ...] = ("amplitude", "power", "decibels")
 TREND_S = 10.0
 
 _SPECTRUM_S, _SEGMENT_S = 4.0, 2.0
@@ -40,7 +40,7 @@ class Scaled(Panel):
 
 
 class Spectra(Scaled):
-    measure: Measure = "amplitude"
+    measure: SpectrumScale = "amplitude"
 
     def compose(self) -> ComposeResult:
         yield LinePlot(classes="panel")
@@ -50,7 +50,7 @@ class Spectra(Scaled):
         self.measure = MEASURES[(MEASURES.index(self.measure) + 1) % len(MEASURES)]
         self.fit()
 
-    def follow(self, scope: Scope) -> None:
+    def follow(self, scope: Oscilloscope) -> None:
         rate_hz, rows, plots = scope.source.rate_hz, scope.pair, list(self.query(LinePlot))
         plots[1].display = len(rows) > 1
         signals = np.array([scope.gapless(row, _SPECTRUM_S) for row in rows])
@@ -90,7 +90,7 @@ class Trend(Scaled):
         yield LinePlot()
         yield Static(markup=False)
 
-    def follow(self, scope: Scope) -> None:
+    def follow(self, scope: Oscilloscope) -> None:
         source, unit = scope.source, unit_of(scope)
         caption(self, titled(scope, "Bands", source.channels[scope.selected]), f"last {TREND_S:g} s")
         signal = scope.gapless(scope.selected, TREND_S + SEGMENT_S)

@@ -9,7 +9,7 @@ from textual.strip import Strip
 from runner.core.arrays import IntArray
 from runner.dsp.trends import SEGMENT_S, sliding_spectra
 from runner.tui.monitor.panel import Panel, caption, titled
-from runner.tui.monitor.scope import Scope
+from runner.tui.monitor.scope import Oscilloscope
 from runner.tui.monitor.sources import HISTORY_S
 
 _LEVELS = 16
@@ -40,7 +40,7 @@ class Spectrogram(Panel):
     def fit(self) -> None:
         self._fixed, self._drawn_for = False, None
 
-    def follow(self, scope: Scope) -> None:
+    def follow(self, scope: Oscilloscope) -> None:
         source, columns, rows = scope.source, self.size.width - _MARGIN, self.size.height - 1
         if columns < 1 or rows < 1:
             return

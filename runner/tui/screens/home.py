@@ -80,7 +80,7 @@ class Home(Page[None]):
         self._host = host
         self._subjects, self._runs = OptionList(id="subjects"), OptionList(id="runs", classes="panel")
         self._faults: list[RunnerError] = []
-        self._records: list[overview.Record] = []
+        self._records: list[overview.SubjectRuns] = []
         self._results: dict[str, list[Result]] = {}
         self._interrupted: list[Interrupted] = []
         self._status: StudyStatus | None = None
@@ -160,7 +160,7 @@ class Home(Page[None]):
         self._show_runs()
 
     @property
-    def _record(self) -> overview.Record | None:
+    def _record(self) -> overview.SubjectRuns | None:
         index = self._subjects.highlighted
         return self._records[index] if index is not None and index < len(self._records) else None
 
@@ -209,7 +209,7 @@ class Home(Page[None]):
             self.put("#outlook", overview.summary_of(results, box.size.width - 1))
 
     @property
-    def _unscored(self) -> overview.Record | None:
+    def _unscored(self) -> overview.SubjectRuns | None:
         """The marked subject first. A study's grid needs all the others too."""
         records = filter(None, [self._record, *(self._records if self._status else ())])
         return next((record for record in records if record.subject.code not in self._results), None)

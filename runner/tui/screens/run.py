@@ -22,7 +22,7 @@ from runner.tui.widgets.chart_view import ChartView
 from runner.tui.widgets.dialogs import Ask, Choose, Confirm
 from runner.tui.widgets.page import panel
 from runner.tui.widgets.sketch import Sketch
-from runner.tui.widgets.timeline import Timeline
+from runner.tui.widgets.timeline import PlanTimeline
 from runner.tui.widgets.traces import Traces
 
 _STAGES: dict[Stage, tuple[str, str]] = {
@@ -71,7 +71,7 @@ class RunPage(LivePage[None]):
         with Horizontal(id="run-top"):
             with Vertical(id="now", classes="panel"):
                 yield Static(id="doing")
-                yield Timeline(self.request.plan)
+                yield PlanTimeline(self.request.plan)
                 yield Static(id="progress")
             yield Sketch("Subject sees", classes="panel")
         with Horizontal(id="run-middle"):
@@ -109,7 +109,7 @@ class RunPage(LivePage[None]):
             self._averages = view.averages
             self.query_one(ChartView).show_chart(view.averages)
         if place := view.step or next(iter(view.upcoming), None):
-            self.query_one(Timeline).show(place.index)
+            self.query_one(PlanTimeline).show(place.index)
         self._show_doing(view)
         self.put("#progress", run_text.progress(view))
         self.put("#live-score", run_text.live_score(view))

@@ -9,7 +9,7 @@ from runner.tui.widgets.drawing import Drawing
 _WAITING_S = 2.0
 
 
-class Timeline(Drawing):
+class PlanTimeline(Drawing):
     """Trials are solid and all else is dotted; what is over is heavy, and what is to come is light."""
 
     def __init__(self, plan: Plan) -> None:

@@ -4,7 +4,7 @@ import pytest
 from runner.core.clock import VirtualClock
 from runner.core.recording import Event, Recording
 from runner.dsp.chain import Chain, ChainSpec
-from runner.tui.monitor.scope import Scope
+from runner.tui.monitor.scope import Oscilloscope
 from runner.tui.monitor.sources import ReplaySource
 from runner.tui.monitor.tuning import nudged
 
@@ -20,7 +20,7 @@ def replay(clock=None, rate_hz=100):
 
 def test_the_chain_gets_every_sample_once_whatever_the_frame_times():
     clock = VirtualClock()
-    scope = Scope(replay(clock), spec=SPEC)
+    scope = Oscilloscope(replay(clock), spec=SPEC)
     for seconds in (0, 0.003, 0.07, 1.9, 0, 11, 25, 0.5):
         clock.sleep(seconds)
         scope.advance()
@@ -30,7 +30,7 @@ def test_the_chain_gets_every_sample_once_whatever_the_frame_times():
 
 
 def test_after_a_seek_back_nothing_of_the_future_shows():
-    scope = Scope(replay(), spec=SPEC)
+    scope = Oscilloscope(replay(), spec=SPEC)
     for time_s in (50, 5):
         scope.source.seek(time_s)
         scope.advance()
@@ -39,7 +39,7 @@ def test_after_a_seek_back_nothing_of_the_future_shows():
 
 
 def test_tuning_reaches_every_channel_and_a_pause_silences_the_tone():
-    scope = Scope(replay(), spec=SPEC)
+    scope = Oscilloscope(replay(), spec=SPEC)
     scope.source.seek(20)
     assert scope.signal([0, 1], 1).all() and scope.tone_hz == 440
     scope.source.toggle_pause()
@@ -69,7 +69,7 @@ def test_going_from_event_to_event_keeps_the_marker_in_view():
 
 @pytest.mark.parametrize("rate_hz", [1, 20, 100])
 def test_the_default_chain_suits_any_rate_and_unused_inputs_start_hidden(rate_hz):
-    scope = Scope(replay(rate_hz=rate_hz))
+    scope = Oscilloscope(replay(rate_hz=rate_hz))
     assert scope.spec.faults(rate_hz) == [] and scope.shown == {0, 1}
 
 

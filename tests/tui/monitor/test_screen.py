@@ -15,7 +15,7 @@ from runner.storage.dataset import Dataset
 from runner.storage.journal.run_folder import Rig
 from runner.storage.settings import RigCalibration, Settings
 from runner.tui.monitor.app import MonitorApp, open_monitor
-from runner.tui.monitor.scope import Scope
+from runner.tui.monitor.scope import Oscilloscope
 from runner.tui.monitor.screen import MonitorScreen
 from runner.tui.monitor.sources import ReplaySource
 from tests.devices.stand_in import StandIn, sample_numbers
@@ -36,7 +36,7 @@ def replay_screen(clock, spec=None, channels=("O1", "O2", "Cz")):
     data = np.array([sine(10, 20) * (TIME_S >= 20) + sine(20, 4) + noise[0], sine(50, 45) + noise[1], 0 * TIME_S + 7])
     data[0, 3000:3010] = np.nan
     recording = Recording(data, 256, channels, (Event(27, 5, "eyes_closed"),), source="alpha.edf")
-    return MonitorScreen(Scope(ReplaySource(recording, clock), 50, spec))
+    return MonitorScreen(Oscilloscope(ReplaySource(recording, clock), 50, spec))
 
 
 class Operator(driving.Operator):
