@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from runner.core.wording import counted, listed, percent, span
 from runner.protocols.measures import EVOKED, Measure
 from runner.protocols.values import Span
+from runner.reports.measures.tidy_table import given_definitions
 from runner.reports.measures.wording import cleaning, describe, from_to
 from runner.results.measures.comparisons import Comparison
 from runner.results.measures.overview import TaskOverview
@@ -13,7 +14,7 @@ from runner.results.measures.table import Measured
 
 def measure_sentences(table: Sequence[Measured], overview: TaskOverview) -> Iterator[str]:
     """For one version of a task."""
-    definitions = _definitions(table)
+    definitions = given_definitions(table)
     for name, measure in definitions.items():
         figures = [(one, figure) for one in table for figure in one.figures if figure.measure == name]
         channels = [*dict.fromkeys(figure.channel or "" for _, figure in figures)]
@@ -48,7 +49,7 @@ def measure_sentences(table: Sequence[Measured], overview: TaskOverview) -> Iter
 
 def measure_libraries(table: Sequence[Measured], overview: TaskOverview) -> list[str]:
     """MNE filters, and tests clusters."""
-    measures = [*_definitions(table).values(), *(course.measure for course in overview.courses)]
+    measures = [*given_definitions(table).values(), *(course.measure for course in overview.courses)]
     is_tested = any(each.test for course in overview.courses for each in course.differences)
     return ["mne"] if is_tested or any(measure.filter for measure in measures) else []
 
@@ -74,11 +75,6 @@ def statistics_sentences(comparisons: Sequence[Comparison]) -> Iterator[str]:
             else ""
         )
         yield f"Subjects were the unit, and a difference counted at p < .05{several}."
-
-
-def _definitions(table: Sequence[Measured]) -> dict[str, Measure]:
-    given = {figure.measure for one in table for figure in one.figures}
-    return {name: measure for one in table for name, measure in one.definitions.items() if name in given}
 
 
 def _grounds(measure: Measure) -> str:

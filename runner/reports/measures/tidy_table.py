@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from runner.core.errors import RunnerError
 from runner.core.wording import listed
+from runner.protocols.measures import Measure
 from runner.reports.measures.wording import NOTHING, ShownUnit, describe
 from runner.reports.summary.records import Record, as_csv, failure_records
 from runner.reports.summary.tables import Row, Summary, Table
@@ -87,9 +88,7 @@ def _task_table(table: Sequence[Measured]) -> Table:
     rows = [cells(measured, figure) for measured in table for figure in measured.figures]
     columns = [name for name in rows[0] if any(row[name] is not None for row in rows)]
     exploratory = dict.fromkeys(f.measure for measured in table for f in measured.figures if f.exploratory)
-    given = {figure.measure for measured in table for figure in measured.figures}
-    definitions = {name: one for measured in table for name, one in measured.definitions.items() if name in given}
-    notes = [f"{name}: {describe(definition)}." for name, definition in definitions.items()]
+    notes = [f"{name}: {describe(definition)}." for name, definition in given_definitions(table).items()]
     notes += [f"Exploratory, because the protocol does not plan it: {listed([*exploratory])}."] if exploratory else []
     return Table(
         f"{table[0].task}: measures{' [simulated]' if table[0].simulated else ''}",
@@ -124,3 +123,9 @@ def _follow_up(subject: str, best: BestFrequencies) -> Iterator[str]:
         yield f"At {unclear} Hz the response does not stand out from the noise. Check the electrodes, and scan again."
     yield f"To use them, run {best.protocol} with:"
     yield "  " + " ".join(f"--set {name}={hz:g}" for name, hz in best.settings.items())
+
+
+def given_definitions(table: Sequence[Measured]) -> dict[str, Measure]:
+    """Of the measures that gave any figure."""
+    given = {figure.measure for measured in table for figure in measured.figures}
+    return {name: one for measured in table for name, one in measured.definitions.items() if name in given}
