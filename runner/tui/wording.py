@@ -76,7 +76,7 @@ def subject_traits(subject: "Subject") -> str:
     traits = [None if subject.age is None else f"age {subject.age}", subject.sex]
     traits += [{"left": "left-handed", "right": "right-handed"}.get(subject.handedness or "", subject.handedness)]
     if screening:
-        traits.append("NO CONSENT" if not screening.consent else "NO FLICKER" if screening.bars_flicker else "screened")
+        traits.append("NO CONSENT" if screening.refuses else "NO FLICKER" if screening.bars_flicker else "screened")
     return ", ".join(filter(None, traits))
 
 
