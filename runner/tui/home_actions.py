@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from textual.content import Content
 
 from runner.core.errors import InputError, RunnerError
-from runner.core.wording import counted
+from runner.core.wording import counted, first_few
 from runner.protocols.locations import SUFFIXES
 from runner.storage.bids.stored_run import StoredRun
 from runner.storage.changes import amendments, withdrawal
@@ -219,10 +219,9 @@ class HomeActions:
 
         traces = await carry_out(partial(find_traces, self._dataset, record.subject))
         places = [path.relative_to(self._dataset.root).as_posix() for path in traces.erasable]
-        more = f" and {len(places) - _MOST_NAMED} more" if len(places) > _MOST_NAMED else ""
         text = (
             f"This erases {counted(len(traces.uids), 'run')}, with their journals, the screening, notes and scores: "
-            f"{', '.join(places[:_MOST_NAMED])}{more}. It cannot be undone.\n\n"
+            f"{first_few(places, _MOST_NAMED)}. It cannot be undone.\n\n"
             f"To go on, type the subject's code: {code}"
         )
         if await self._ask(Ask(f"Withdraw subject {code}", text, check=require_code, danger=True)):

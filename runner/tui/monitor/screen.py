@@ -254,11 +254,7 @@ class MonitorScreen(Page[None]):
             self._leave()
 
     def _confirm(self, question: str, act: Callable[[], object]) -> None:
-        def answered(yes: bool | None) -> None:
-            if yes:
-                self.call_later(act)
-
-        self.app.push_screen(Confirm(question, "The recording is saved."), answered)
+        self.if_agreed(Confirm(question, "The recording is saved."), act)
 
     def _leave(self) -> None:
         if self.is_active:

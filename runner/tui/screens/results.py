@@ -1,6 +1,5 @@
 """The score of a run, and whether to repeat it while the subject is still there."""
 
-import re
 from functools import partial
 from typing import ClassVar, Literal
 
@@ -15,7 +14,7 @@ from textual.widgets import Static
 from runner.core.chart import Chart
 from runner.core.errors import RunnerError
 from runner.core.recording import MISSED
-from runner.core.wording import percent
+from runner.core.wording import in_order, percent
 from runner.reports.measures.tidy_table import follow_up_lines, measures_summary
 from runner.reports.summary.terminal import format_summary
 from runner.results.advice import repeat_verdict
@@ -188,9 +187,8 @@ def _gauge(score: Score) -> Content:
 
 
 def _confusion(score: Score) -> Content:
-    # Padding the numbers sorts 8Hz before 13Hz.
-    labels = sorted(score.labels, key=lambda label: re.sub(r"\d+", lambda number: number[0].zfill(9), label))
-    answers = [*labels, *[MISSED] * bool(score.missed)]
+    labels = in_order(score.labels)
+    answers = [*labels, *([MISSED] if score.missed else [])]
     names = {answer: Content(answer).truncate(_LONGEST_LABEL, ellipsis=True).plain for answer in answers}
     margin = max(map(cell_len, names.values()))
 
