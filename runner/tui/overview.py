@@ -72,7 +72,7 @@ def _outcome(run: StoredRun, results: "Sequence[Result] | None") -> Content:
         reason = result and (result.reason or next((fault.cause for fault in result.faults), ""))
         return Content.styled(one_line(reason or "not scored"), "$muted")
     score, (sign, colour) = result.score, wording.verdict_sign(result.score)
-    pooled = f", over {len(result.runs)} runs" * (len(result.runs) > 1)
+    pooled = f", over {len(result.runs)} runs" if len(result.runs) > 1 else ""
     figure = f"{sign} {score.headline.brief} "
     return Content.assemble((figure, f"${colour}"), f"({interval(score.headline.ci95)}) {score.verdict}{pooled}")
 

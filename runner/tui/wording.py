@@ -68,7 +68,7 @@ def verdict_sign(score: "Score") -> tuple[str, str]:
 
 
 def subject_badge(code: str, simulated: bool) -> Content:
-    return Content.assemble(("SIMULATED " * simulated, "bold $warning"), code)
+    return Content.assemble(("SIMULATED " if simulated else "", "bold $warning"), code)
 
 
 def subject_traits(subject: "Subject") -> str:

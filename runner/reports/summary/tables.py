@@ -221,7 +221,7 @@ def _visit_legend(results: Sequence[Result]) -> Iterator[str]:
     if any(result.visits != (1,) for result in results):
         subjects = {result.subject for result in results}
         once = " In the mean, a subject counts once, with the mean of their visits."
-        yield f"v is the visit.{once * (1 < len(subjects) < len(results))}"
+        yield "v is the visit." + (once if 1 < len(subjects) < len(results) else "")
 
 
 def _footer(group: ResultGroup) -> Iterator[str]:

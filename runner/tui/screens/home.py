@@ -85,7 +85,7 @@ class Home(Page[None]):
         self._interrupted: list[Interrupted] = []
         self._status: StudyStatus | None = None
         self._listed_runs: tuple[StoredRun, ...] = ()
-        self._is_on_errand = self._has_moved = False
+        self._is_acting = self._has_moved = False
         # Scoring writes a cache, which must not outlive a subject who is being withdrawn.
         self._turn = asyncio.Lock()
 
@@ -174,7 +174,7 @@ class Home(Page[None]):
         self._faults += [fault for fault in faults if str(fault) not in map(str, self._faults)]
         lines = [Content.styled(f"✗ {one_line(str(fault))}", "$error") for fault in self._faults[:2]]
         for run in self._interrupted[:1]:
-            others = f", and {len(self._interrupted) - 1} more" * (len(self._interrupted) > 1)
+            others = f", and {len(self._interrupted) - 1} more" if len(self._interrupted) > 1 else ""
             lines.append(Content.styled(f"! Interrupted: {wording.interruption(run)}{others}. Press r.", "$warning"))
         if self._status and self._status.is_changed:
             lines.append(Content.styled("! The study's file has changed since it was last run. Press d.", "$warning"))
@@ -279,22 +279,22 @@ class Home(Page[None]):
         return bool(needs.get(action, True))
 
     def action_new(self) -> None:
-        self._send_on(lambda actions: actions.new_session())
+        self._carry_out(lambda actions: actions.new_session())
 
     def action_extra(self) -> None:
-        self._send_on(lambda actions: actions.new_session(of_study=False))
+        self._carry_out(lambda actions: actions.new_session(of_study=False))
 
     def action_summary(self) -> None:
-        self._send_on(lambda actions: actions.summary())
+        self._carry_out(lambda actions: actions.summary())
 
     def action_compare(self) -> None:
-        self._send_on(lambda actions: actions.compare())
+        self._carry_out(lambda actions: actions.compare())
 
     def action_report(self) -> None:
-        self._send_on(lambda actions: actions.report())
+        self._carry_out(lambda actions: actions.report())
 
     def action_export(self) -> None:
-        self._send_on(lambda actions: actions.export())
+        self._carry_out(lambda actions: actions.export())
 
     def action_details(self) -> None:
         from runner.tui.study_grid import outlook
@@ -304,45 +304,45 @@ class Home(Page[None]):
 
     def action_revisit(self) -> None:
         if record := self._record:
-            self._send_on(lambda actions: actions.new_session(record.subject.code))
+            self._carry_out(lambda actions: actions.new_session(record.subject.code))
 
     def action_resume(self) -> None:
-        self._send_on(lambda actions: actions.resume(self._interrupted))
+        self._carry_out(lambda actions: actions.resume(self._interrupted))
 
     def action_results(self) -> None:
         if run := self._stored_run:
-            self._send_on(lambda actions: actions.show_results(run))
+            self._carry_out(lambda actions: actions.show_results(run))
 
     def action_review(self) -> None:
         if run := self._stored_run:
-            self._send_on(lambda actions: actions.review(run))
+            self._carry_out(lambda actions: actions.review(run))
 
     def action_amend(self) -> None:
         if run := self._stored_run:
-            self._send_on(lambda actions: actions.amend(run))
+            self._carry_out(lambda actions: actions.amend(run))
 
     def action_withdraw(self) -> None:
         if record := self._record:
-            self._send_on(lambda actions: actions.withdraw(record))
+            self._carry_out(lambda actions: actions.withdraw(record))
 
     def action_monitor(self) -> None:
-        self._send_on(lambda actions: actions.monitor())
+        self._carry_out(lambda actions: actions.monitor())
 
     def action_open(self) -> None:
-        self._send_on(lambda actions: actions.open_dataset())
+        self._carry_out(lambda actions: actions.open_dataset())
 
     @work
-    async def _send_on(self, errand: "Callable[[HomeActions], Awaitable[None]]") -> None:
+    async def _carry_out(self, action: "Callable[[HomeActions], Awaitable[None]]") -> None:
         from runner.tui.home_actions import HomeActions
 
-        if self._is_on_errand:
+        if self._is_acting:
             return
         self._has_moved = True
-        self._is_on_errand, actions = True, HomeActions(self._host, self._turn)
+        self._is_acting, actions = True, HomeActions(self._host, self._turn)
         try:
-            await errand(actions)
+            await action(actions)
         except (RunnerError, OSError) as error:
             await self.app.push_screen_wait(Notice.of(explained(error)))
-        self._is_on_errand = False
+        self._is_acting = False
         self._list(actions.run_concerned)
         self._survey()

@@ -82,7 +82,7 @@ class SignalCheck(LivePage[bool]):
         advised = sum(not quality.is_good for quality, _ in groups)
         rows = self.query_one("#verdicts").size.height
         has_room = len(view.quality) + _ADVICE_LINES * advised < rows
-        # Every verdict must show, so advice that does not fit waits until the faults before it are mended.
+        # Every verdict must show, so advice that does not fit waits until the faults before it are fixed.
         advisable = max((rows - len(groups)) // _ADVICE_LINES, 1)
         for number, (quality, names) in enumerate(groups):
             sign, colour = wording.quality_sign(quality)

@@ -90,7 +90,7 @@ class Field(Horizontal):
 
 
 class FormFault(RunnerError):
-    """Its `place` is the id of the control to mend."""
+    """Its `place` is the id of the control to correct."""
 
 
 class FormPage(Page[Result | None]):
