@@ -4,7 +4,7 @@ EEGRUN_TEST_DATA=FOLDER python benchmarks/decoding_ssvep.py [peers] [constants] 
 """
 
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -16,8 +16,10 @@ import numpy as np
 from decoding import PEER, Peer, subjects
 from threadpoolctl import threadpool_limits
 
+from runner.core.arrays import FloatArray
 from runner.core.score_settings import ScoreSettings
 from runner.paradigms.ssvep import PARADIGM, background, response
+from runner.paradigms.ssvep.lines import LineMeter
 from runner.paradigms.ssvep.targets import targets_of
 from runner.scoring.cued import STEP_S
 from runner.scoring.decoder import Answer, Decoder, Selection
@@ -67,7 +69,7 @@ EXO_1 = Case("ssvep_exo", "Oz", EXO | OZ)
 EXO_2 = Case("ssvep_exo", "Oz and POz", EXO | {"channels": ("Oz", "POz")})
 GANGLION = Case("ssvep_ganglion", "pieces of 4 s", {"window_s": (0, 20), "split_s": 4})
 MUSE = Case("ssvep_muse", "01, 0.5 to 1 s", {"window_s": (0.5, 1)}, slice(1))
-MAIN_CASES = (AVI_4, AVI_2, CYTON_1, EXO_1, EXO_2, GANGLION, MUSE)
+CHOOSING = (AVI_4, CYTON_1, EXO_1, EXO_2, GANGLION, MUSE)
 CASES = (
     AVI_4,
     AVI_2,
@@ -158,8 +160,23 @@ def peers() -> None:
         )
 
 
+def remembered(method: Callable) -> Callable:
+    """A method of `LineMeter` that works on each window only once. None of the constants bears on it."""
+    found = {}
+
+    def once(meter: LineMeter, window: FloatArray, *errors: FloatArray) -> object:
+        key = window.shape, window[:, :16].tobytes(), *map(len, errors)
+        return found[key] if key in found else found.setdefault(key, method(meter, window, *errors))
+
+    return once
+
+
+REMEMBERED = {name: remembered(getattr(LineMeter, name)) for name in ("window", "measure")}
+
+
 def with_constants(factors: dict, cases: Sequence[Case]) -> dict[Case, Figures]:
     with ExitStack() as stack:
+        stack.enter_context(patch.multiple(LineMeter, **REMEMBERED))
         for (module, name), factor in factors.items():
             stack.enter_context(patch.object(module, name, getattr(module, name) * factor))
         return {case: measure(case, "fusion") for case in cases}
@@ -168,22 +185,19 @@ def with_constants(factors: dict, cases: Sequence[Case]) -> dict[Case, Figures]:
 def constants() -> None:
     """Each constant is halved, kept or doubled, as the other four sets prefer. Then the fifth is scored."""
     keys = [(module, name) for module, names in CONSTANTS.items() for name in names]
-    shipped = with_constants({}, MAIN_CASES)
-    tried = {key: {1: shipped} | {f: with_constants({key: f}, MAIN_CASES) for f in (0.5, 2)} for key in keys}
-    sources = {case.source: [each for each in MAIN_CASES if each.source == case.source] for case in MAIN_CASES}
+    shipped = with_constants({}, CHOOSING)
+    tried = {key: {1: shipped} | {f: with_constants({key: f}, CHOOSING) for f in (0.5, 2)} for key in keys}
+    sources = {case.source: [each for each in CHOOSING if each.source == case.source] for case in CHOOSING}
 
     def best(by_factor: dict, left_out: str) -> float:
         others = [cases for source, cases in sources.items() if source != left_out]
         return max(by_factor, key=lambda f: sum(mean(by_factor[f][case].log_score for case in own) for own in others))
 
-    heading("% correct", "set left out", "as shipped", "with any one constant halved or doubled")
-    for source, cases in sources.items():
-        for case, figures in with_constants({key: best(tried[key], source) for key in keys}, cases).items():
-            spread = [each[case].percent for by_factor in tried.values() for each in by_factor.values()]
-            row(
-                case,
-                [f"{figures.percent:.1f}", f"{shipped[case].percent:.1f}", f"{min(spread):.1f} to {max(spread):.1f}"],
-            )
+    heading("% correct", "set left out", "with any one constant halved or doubled")
+    for case in (AVI_2, *CHOOSING):
+        percent = with_constants({key: best(tried[key], case.source) for key in keys}, [case])[case].percent
+        spread = [each[case].percent for by_factor in tried.values() for each in by_factor.values() if case in each]
+        row(case, [f"{percent:.1f}", f"{min(spread):.1f} to {max(spread):.1f}" if spread else ""])
     changes = [f"{name} times {best(tried[module, name], '')}" for module, name in keys]
     print(f"\nAll five sets together prefer: {', '.join(changes)}.")
 
