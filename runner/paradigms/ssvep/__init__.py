@@ -27,6 +27,10 @@ if TYPE_CHECKING:
 
 _REST = ("rest", "resting", "idle", "relax", "nostimulus", "nostim", "noflicker", "0hz")
 _LATENCY_S = 0.14
+_NO_PHASES = (
+    "The method `phase` needs keys whose phases are known.",
+    "Leave `method` out, or use it for a `spell` step with `by: flicker`.",
+)
 _LIKELIHOOD = (
     "the likelihood ratio of up to four harmonics of each target against the multichannel background at the "
     "frequencies beside them"
@@ -73,6 +77,8 @@ class Ssvep(Paradigm):
         if setup.method == "phase":
             from runner.paradigms.ssvep.phase import PhaseDecoder
 
+            if not _have_phases(setup.settings):
+                raise InputError(*_NO_PHASES)
             return PhaseDecoder(setup)
         if setup.method in ("fusion", "wcca"):
             from runner.paradigms.ssvep.fusion import WhitenedDecoder
@@ -112,8 +118,7 @@ class Ssvep(Paradigm):
                 fix = "Give each target a frequency of its own, and have at most one condition for rest."
                 faults.append((label, f"`{other}` and `{label}` {alike}, so SSVEP cannot tell them apart.", fix))
         if (settings.method or "").casefold() == "phase" and not _have_phases(settings):
-            fix = "Leave `method` out, or use it for a `spell` step with `by: flicker`."
-            faults.append((None, "The method `phase` needs keys whose phases are known.", fix))
+            faults.append((None, *_NO_PHASES))
         flickering = [label for hz, label in seen.items() if hz]
         for name in SsvepOptions.model_validate(settings.options).thresholds:
             if target_named(name, settings, settings.labels) is None:
