@@ -47,7 +47,8 @@ def draw_waves(
                 averages, cycle(_DIFFERENCE_COLOURS if difference else COLOURS), cycle(DASHES)
             ):
                 x, mean, reach = scale * each.times_s, each.mean[row], each.reach[row]
-                axes.fill_between(x, mean - reach, mean + reach, color=colour, alpha=0.16, lw=0)
+                shade = 0.07 if len(each.subjects) == 2 else 0.16  # An interval of two fills the plot.
+                axes.fill_between(x, mean - reach, mean + reach, color=colour, alpha=shade, lw=0)
                 handles += axes.plot(x, mean, color=colour, linestyle=dashes, linewidth=1.2)
             _guides(axes, course, scale, has_zero=bool(is_evoked or difference or course.measure.baseline))
             clusters = difference.test.significant if difference and difference.test else []

@@ -7,7 +7,7 @@ from runner.core.wording import listed
 from runner.protocols.measures import PlannedComparison
 from runner.reports.charts.picture import Picture
 from runner.reports.charts.subject_lines import draw_answer, draw_subject_lines
-from runner.reports.measures.comparisons import alike, comparison_table
+from runner.reports.measures.comparisons import MOST_SENTENCES, alike, comparison_table
 from runner.reports.measures.sentences import level_name, sentence
 from runner.reports.measures.tidy_table import remarks
 from runner.reports.measures.wording import measure_in_words
@@ -57,14 +57,16 @@ def _question(asked: PlannedComparison, task: str | None = None) -> str:
 
 def _answer(number: int, finding: ComparedMeasure, comparisons: Sequence[Comparison], with_png: bool) -> Answer:
     family, is_short = comparisons[0].family, len(comparisons) <= _MOST_WITHOUT_TABLE
-    table = comparison_table(comparisons, with_sentences=False)
+    # Of very many, the table's notes give the clearest.
+    are_many = len(comparisons) > MOST_SENTENCES
+    table = comparison_table(comparisons, with_sentences=are_many)
     pools = [one for one in finding.table if one.simulated == family.simulated and family.task in (None, one.task)]
     return Answer(
         number,
         _question(finding.asked, family.task),
         _verdict(comparisons),
         family.simulated,
-        tuple(map(sentence, comparisons)),
+        () if are_many else tuple(map(sentence, comparisons)),
         (*(table.notes if is_short else ()), *remarks(pools)),
         None if is_short else table,
         next(_pictures(number, comparisons, with_png), None),

@@ -13,7 +13,7 @@ from runner.reports.summary.tables import Row, Summary, Table, Unbroken
 from runner.results.measures.comparisons import Comparison
 from runner.results.measures.findings import ComparedMeasure
 
-_MOST_SENTENCES = 12
+MOST_SENTENCES = 12
 _CSV_COLUMNS = (
     *("measure", "by", "level_a", "level_b", "task", "condition", "channel", "simulated", "paired", "subjects"),
     *("mean_a", "mean_b", "difference", "unit", "ci95_low", "ci95_high", "t", "df", "effect_size", "p_value"),
@@ -130,7 +130,7 @@ def _is_tested(comparisons: Sequence[Comparison]) -> bool:
 def _sentences(comparisons: Sequence[Comparison]) -> Iterator[str]:
     if len(comparisons) > 2 and not _is_tested(comparisons):
         yield "There are too few subjects to decide: with one on a side, even the largest effect cannot be shown."
-    elif len(comparisons) > _MOST_SENTENCES:
+    elif len(comparisons) > MOST_SENTENCES:
         yield "For a sentence on each, narrow the table with --levels or --channels. The clearest difference:"
         yield Unbroken(sentence(min(comparisons, key=lambda each: 2 if each.p_value is None else each.p_value)))
     else:
