@@ -20,7 +20,7 @@ _UNSCORED = {"calibrate": "calibration", "practice": "practice", "free": "free c
 
 
 @dataclass(frozen=True)
-class Span:
+class ReviewSpan:
     """A trial, an artefact or a marked stretch."""
 
     onset_s: float
@@ -32,8 +32,8 @@ class Span:
 
 @dataclass(frozen=True)
 class Review:
-    trials: Sequence[Span] = ()
-    artefacts: Sequence[Span] = ()
+    trials: Sequence[ReviewSpan] = ()
+    artefacts: Sequence[ReviewSpan] = ()
     reasons: dict[BadMark, str] | None = None
     """Of each of the run's marks. None until the run is scored."""
     figure: str = "Scoring…"
@@ -46,11 +46,11 @@ class Review:
         return cls([_trial_span(trial, ()) for trial in recording.trials])
 
     @property
-    def errors(self) -> list[Span]:
+    def errors(self) -> list[ReviewSpan]:
         return [trial for trial in self.trials if trial.outcome in ("wrong", "missed")]
 
 
-def scored_review(dataset: Dataset, run: StoredRun, recording: Recording, artefacts: Sequence[Span]) -> Review:
+def scored_review(dataset: Dataset, run: StoredRun, recording: Recording, artefacts: Sequence[ReviewSpan]) -> Review:
     """The figure is the summary's, of all the runs that are pooled with this one."""
     from runner.results.dataset import pool_of_run
     from runner.results.marks import NO_REASON
@@ -87,17 +87,19 @@ def _figure(result: "Result") -> str:
     )
 
 
-def _trial_span(event: Event, pieces: Sequence["ListedTrial"]) -> Span:
+def _trial_span(event: Event, pieces: Sequence["ListedTrial"]) -> ReviewSpan:
     """A trial that is scored in pieces is right only if all of them are."""
     if not pieces:
         what = ", ".join(
             filter(None, [_UNSCORED.get(event.role or ""), None if event.status == "ok" else event.status])
         )
         answer = f", answered {event.answer}" if event.answer else ""
-        return Span(event.onset_s, event.end_s, f"{event.label}{what and f' ({what})'}{answer}", event.label)
+        return ReviewSpan(event.onset_s, event.end_s, f"{event.label}{what and f' ({what})'}{answer}", event.label)
     worst = next((piece for piece in pieces if piece.outcome != "right"), pieces[0])
     told = ", ".join(_trial_words(worst, pieces))
-    return Span(event.onset_s, event.end_s, f"Trial {worst.number}, {event.label}: {told}", event.label, worst.outcome)
+    return ReviewSpan(
+        event.onset_s, event.end_s, f"Trial {worst.number}, {event.label}: {told}", event.label, worst.outcome
+    )
 
 
 def _trial_words(trial: "ListedTrial", pieces: Sequence["ListedTrial"]) -> Iterator[str]:
@@ -112,12 +114,12 @@ def _trial_words(trial: "ListedTrial", pieces: Sequence["ListedTrial"]) -> Itera
         yield f"key {trial.key} after {milliseconds(trial.reaction_time_s)}"
 
 
-def artefact_spans(recording: Recording) -> list[Span]:
+def artefact_spans(recording: Recording) -> list[ReviewSpan]:
     """What stands out in the channels that are not marked as bad, and what the run itself recorded as bad."""
     from runner.dsp.artefacts import find_artefacts
 
     spans = [
-        Span(event.onset_s, event.end_s, _RECORDED.get(event.label, event.label))
+        ReviewSpan(event.onset_s, event.end_s, _RECORDED.get(event.label, event.label))
         for event in recording.unmarked().events
         if event.is_bad and event.label != BAD_TRIAL
     ]
@@ -130,5 +132,5 @@ def artefact_spans(recording: Recording) -> list[Span]:
         names = [recording.channels[row] for row in found.rows]
         where = listed(names) if len(names) <= _MOST_NAMED else counted(len(names), "channel")
         what = "Flat" if found.kind == "flat" else f"A swing of {found.swing_uv:.0f} µV"
-        spans.append(Span(found.onset_s, found.end_s, f"{what} in {where}"))
+        spans.append(ReviewSpan(found.onset_s, found.end_s, f"{what} in {where}"))
     return sorted(spans, key=lambda span: span.onset_s)

@@ -21,7 +21,7 @@ _MOST_PANELS = 16
 
 
 @dataclass(frozen=True)
-class Answer:
+class AnsweredQuestion:
     number: int
     """Of the question. Each task that it applies to has an answer of its own, and so have simulated runs."""
     question: str
@@ -33,13 +33,13 @@ class Answer:
     picture: Picture | None = None
 
 
-def make_answers(findings: Sequence[ComparedMeasure], with_png: bool) -> list[Answer]:
+def make_answers(findings: Sequence[ComparedMeasure], with_png: bool) -> list[AnsweredQuestion]:
     """Those from people come first."""
     answers = []
     for number, finding in enumerate(findings, 1):
         if not finding.comparisons:
             reason = finding.reason or "Its runs could not be measured."
-            answers.append(Answer(number, _question(finding.asked), "not yet possible", notes=(reason,)))
+            answers.append(AnsweredQuestion(number, _question(finding.asked), "not yet possible", notes=(reason,)))
         answers += [_answer(number, finding, own, with_png) for own in alike(finding.comparisons)]
     has_people = any(answer.sentences and not answer.simulated for answer in answers)
     return sorted(answers, key=lambda answer: has_people and answer.simulated)
@@ -55,13 +55,15 @@ def _question(asked: PlannedComparison, task: str | None = None) -> str:
     return f"Does the {what} differ {f'between {listed(levels)}' if levels else f'by {asked.by}'}?"
 
 
-def _answer(number: int, finding: ComparedMeasure, comparisons: Sequence[Comparison], with_png: bool) -> Answer:
+def _answer(
+    number: int, finding: ComparedMeasure, comparisons: Sequence[Comparison], with_png: bool
+) -> AnsweredQuestion:
     family, is_short = comparisons[0].family, len(comparisons) <= _MOST_WITHOUT_TABLE
     # Of very many, the table's notes give the clearest.
     are_many = len(comparisons) > MOST_SENTENCES
     table = comparison_table(comparisons, with_sentences=are_many)
     pools = [one for one in finding.table if one.simulated == family.simulated and family.task in (None, one.task)]
-    return Answer(
+    return AnsweredQuestion(
         number,
         _question(finding.asked, family.task),
         _verdict(comparisons),

@@ -11,7 +11,7 @@ from runner.core.errors import RunnerError
 from runner.core.labels import bids_label, task_label
 from runner.core.version import __version__
 from runner.reports.charts.picture import Picture
-from runner.reports.html.answers import Answer, make_answers
+from runner.reports.html.answers import AnsweredQuestion, make_answers
 from runner.reports.html.chapters import Chapter, ChapterMaker
 from runner.reports.html.study_methods import study_paragraph
 from runner.reports.summary.tables import exclusion_lines, mark_lines, once_each
@@ -97,7 +97,7 @@ def make_report(
     return Report(html, _named_figures(answers, chapters), own_faults)
 
 
-def _named_figures(answers: Sequence[Answer], chapters: Sequence[Chapter]) -> dict[str, Picture]:
+def _named_figures(answers: Sequence[AnsweredQuestion], chapters: Sequence[Chapter]) -> dict[str, Picture]:
     """A subject's figures are named for them, so that `withdraw` finds those too."""
     stems = [
         (f"study_question-{answer.number}{'_simulated' if answer.simulated else ''}", answer.picture)

@@ -8,7 +8,7 @@ from runner.core.arrays import FloatArray
 from runner.core.quantities import format_duration, format_moment
 from runner.core.recording import Recording
 from runner.dsp.filters import band_pass, bridge_gaps, detrend
-from runner.results.review import Review, Span
+from runner.results.review import Review, ReviewSpan
 from runner.tui.review.viewport import Viewport
 from runner.tui.widgets.braille import BrailleCanvas
 from runner.tui.widgets.drawing import Drawing
@@ -117,7 +117,7 @@ class RunMap(Drawing):
     def __init__(self, viewport: Viewport) -> None:
         super().__init__()
         self._viewport = viewport
-        self._trials: Sequence[Span] = ()
+        self._trials: Sequence[ReviewSpan] = ()
         self._signs: dict[int, tuple[str, str]] = {}
         self._signs_width = 0
 

@@ -15,7 +15,7 @@ from textual.widgets import Static
 
 from runner.core.errors import RunnerError
 from runner.core.recording import Recording
-from runner.results.review import Review, Span, artefact_spans, scored_review
+from runner.results.review import Review, ReviewSpan, artefact_spans, scored_review
 from runner.storage.bids.bad_marks import BadMark
 from runner.storage.bids.stored_run import StoredRun
 from runner.storage.dataset import Dataset
@@ -125,7 +125,7 @@ class ReviewPage(Page[None]):
             return Content.styled(f"Selected: {chosen}. Move to its end, then b marks it; Esc drops it.", "$accent")
         reasons = (self._review.reasons or {}).items()
         marked = [
-            Span(mark.onset_s, mark.end_s, f"░ Marked as bad: {why}") for mark, why in reasons if not mark.channel
+            ReviewSpan(mark.onset_s, mark.end_s, f"░ Marked as bad: {why}") for mark, why in reasons if not mark.channel
         ]
         if here := view.under_cursor(marked):
             return Content.styled(here.text, "$warning")
@@ -146,7 +146,9 @@ class ReviewPage(Page[None]):
 
     def action_jump(self, what: str, forwards: bool) -> None:
         review = self._review
-        spans: Sequence[Span] = {"trial": review.trials, "error": review.errors, "artefact": review.artefacts}[what]
+        spans: Sequence[ReviewSpan] = {"trial": review.trials, "error": review.errors, "artefact": review.artefacts}[
+            what
+        ]
         if self._view.jump(spans, forwards):
             self._show()
         elif what != "trial" and review.reasons is None:
@@ -199,7 +201,7 @@ class ReviewPage(Page[None]):
     def action_mark_stretch(self) -> None:
         view = self._view
         if view.selection:
-            spans = {"the selection": Span(*view.selection, "")}
+            spans = {"the selection": ReviewSpan(*view.selection, "")}
         else:
             here = {"this artefact": self._review.artefacts, "this trial": self._review.trials}
             spans = {name: span for name, among in here.items() if (span := view.under_cursor(among))}

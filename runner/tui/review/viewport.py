@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from runner.results.review import Span
+from runner.results.review import ReviewSpan
 
 WINDOWS_S = (1.0, 2.0, 5.0, 10.0, 20.0, 30.0, 60.0, 120.0)
 _MARGIN = 0.15
@@ -47,7 +47,7 @@ class Viewport:
         self.put_cursor(time_s)
         self._start_at(self.cursor_s - max((self.window_s - length_s) / 2, _MARGIN * self.window_s))
 
-    def jump(self, spans: Sequence[Span], forwards: bool) -> bool:
+    def jump(self, spans: Sequence[ReviewSpan], forwards: bool) -> bool:
         """To the next or the previous one. False if there is none."""
         beyond = [span for span in spans if (span.onset_s - self.cursor_s) * (1 if forwards else -1) > _TOUCH_S]
         if beyond:
@@ -59,12 +59,12 @@ class Viewport:
         self.window_s = WINDOWS_S[min(max(WINDOWS_S.index(self.window_s) + steps, 0), len(WINDOWS_S) - 1)]
         self.go_to(self.cursor_s)
 
-    def under_cursor(self, spans: Sequence[Span]) -> Span | None:
+    def under_cursor(self, spans: Sequence[ReviewSpan]) -> ReviewSpan | None:
         """Where several are, the one that began last."""
         here = (s for s in reversed(spans) if s.onset_s - _TOUCH_S <= self.cursor_s <= s.end_s + _TOUCH_S)
         return next(here, None)
 
-    def shown(self, spans: Sequence[Span]) -> list[Span]:
+    def shown(self, spans: Sequence[ReviewSpan]) -> list[ReviewSpan]:
         start_s, end_s = self.start_s, self.end_s
         return [span for span in spans if span.end_s >= start_s and span.onset_s < end_s]
 
