@@ -8,7 +8,7 @@ from runner.results.measures.clusters import cluster_test
 from runner.results.measures.grand_averages import difference_of, grand_averages
 from runner.results.measures.overview import task_overview
 from runner.results.measures.scalp_maps import scalp_map
-from runner.results.measures.waves import SubjectWaves, Wave
+from runner.results.measures.waves import MeanWave, SubjectWaves
 from tests.results.measures.studies import P3
 
 TIMES_S = np.arange(-10, 41) / 50
@@ -27,7 +27,7 @@ def pool(subject, channels=("Pz",), visit=1, trials=10, **conditions):
             "mean": mean.tolist(),
             "se": (0 * mean + 1).tolist(),
         }
-        waves.append(Wave(measure="P3", kind="response", condition=condition, trials=trials, **fields))
+        waves.append(MeanWave(measure="P3", kind="response", condition=condition, trials=trials, **fields))
     return SubjectWaves(subject, visit, "odd", "a", False, tuple(waves), {"P3": Measure(**P3)})
 
 
