@@ -19,6 +19,7 @@ BUILT_IN = (*SCORED, "reaction_time", "correct_keys")
 """The measures that need no declaring, beside each question's answer."""
 FACTORS = ("condition", "task", "visit", "method", "channel", "electrode", "group", "run", "block")
 """Beside each named repeat."""
+_LATEST_RESPONSE_S = 60.0
 
 
 def _or_none(parse: Any) -> PlainValidator:
@@ -99,6 +100,8 @@ class Measure(Options):
     def _fits_its_kind(self) -> Self:
         if self.kind in EVOKED and (self.window is None or math.isinf(self.window.high_s)):
             raise ValueError(f"`{self.kind}` needs a window with a start and an end. Add `window: 300..500ms`.")
+        if self.kind in EVOKED and self.window and (end_s := self.window.high_s) > _LATEST_RESPONSE_S:
+            raise ValueError(f"This window ends {end_s:g} s after the onset. For milliseconds, write {end_s:g}ms.")
         if self.kind == "power" and self.band is None:
             raise ValueError("`power` needs a band. Add `band: 8..13 Hz`.")
         strays = {

@@ -14,7 +14,7 @@ from runner.core.models import Stored
 from runner.protocols.studies.plan import StudyPlan
 from runner.storage.bids.participants import PARTICIPANTS
 from runner.storage.dataset import Dataset
-from runner.storage.documents import read_document, write_document
+from runner.storage.documents import Document, read_document, write_document
 
 if TYPE_CHECKING:
     from runner.protocols.studies.study import Study
@@ -64,8 +64,16 @@ class Participation(Stored):
 
 
 def study_history(dataset: Dataset) -> StudyHistory:
-    path = dataset.source_dir / "study.json"
-    return read_document(path, StudyHistory) if path.exists() else StudyHistory()
+    return _read(dataset.source_dir / "study.json", StudyHistory, "the list of the study's changes")
+
+
+def _read(path: Path, model: type[Document], holding: str) -> Document:
+    """A volunteer may be waiting, so a damaged file must have a way out that needs no backup."""
+    try:
+        return read_document(path, model) if path.exists() else model()
+    except RunnerError as error:
+        fix = f"{error.fix} To go on without it, give it another name. That loses only {holding}."
+        raise RunnerError(error.cause, fix, path) from error
 
 
 def require_same_study(dataset: Dataset, path: Path, plan: StudyPlan) -> None:
@@ -117,8 +125,7 @@ def _participation_path(dataset: Dataset, code: str) -> Path:
 
 
 def participation(dataset: Dataset, code: str) -> Participation:
-    path = _participation_path(dataset, code)
-    return read_document(path, Participation) if path.exists() else Participation()
+    return _read(_participation_path(dataset, code), Participation, "this subject's order, skips and repeats")
 
 
 def save_participation(dataset: Dataset, code: str, record: Participation) -> None:

@@ -87,7 +87,8 @@ class StudyGrid:
         text, colour = part_cell(part, result), wording.STATE_COLOURS[part.state]
         if part.state == "done" and result and (score := result.score):
             colour = wording.verdict_sign(score)[1]
-            text += f" ({interval(score.headline.ci95)})" if self._cell >= _CELL_WITH_INTERVAL else ""
+            longer = f"{text} ({interval(score.headline.ci95)})"
+            text = longer if self._cell >= max(_CELL_WITH_INTERVAL, cell_len(longer) + 1) else text
         return Content.styled(text if self._cell >= _CELL - 1 else text[0], f"not bold ${colour}")
 
 

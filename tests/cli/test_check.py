@@ -116,3 +116,8 @@ def test_feedback_that_can_flash_gets_a_note(eegrun, tmp_path, hertz, size, flas
 def test_no_shipped_feedback_flashes():
     plans = [make_plan(load_protocol(name), seed=0) for name in shipped_paths()]
     assert {first_flashing_feedback(plan) for plan in plans if plan.chains} == {None}
+
+
+def test_a_window_whose_milliseconds_lack_their_unit_is_refused(eegrun, tmp_path):
+    file = write(tmp_path, f"{STUDY}measures: {{P3: {{kind: amplitude, window: 300..500}}}}")
+    assert "write 500ms" in eegrun("check", file).err

@@ -99,6 +99,21 @@ def test_a_group_survives_a_spreadsheet_and_status_names_what_does_not(eegrun):
     assert (done := eegrun("status")).status == 1 and "events.tsv" in done.err
 
 
+@pytest.mark.parametrize("place", ["study.json", "sub-01/study.json"])
+def test_a_damaged_record_of_the_study_has_a_way_out_that_keeps_the_group(eegrun, place):
+    write_study(text="visits: 2\ngroups: [a, b]\nsession: [calm]")
+    assert eegrun(*run("01", "--group", "b")).status == 0
+    (record := Path("sessions/sourcedata", place)).write_bytes(b"")
+    assert "give it another name" in eegrun(*run("01", "--visit", 2)).err
+    record.rename(record.with_suffix(".old"))
+    assert "group b, visit 2 of 2: nothing is missing" in eegrun(*run("01", "--visit", 2)).err
+
+
+def test_a_note_that_fits_several_parts_is_given_once(eegrun):
+    write_study(text=f"language: cs\n{STUDY.replace('How was that', 'Was that dull')}")
+    assert eegrun("check", "study.yaml").err.count("“Was that dull?”") == 1
+
+
 def test_simulated_subjects_differ_in_their_keys_and_signal_under_one_seed(eegrun):
     text = "conditions: {a: {show: fixation}}\nsteps: [{trials: [a], repeat: 3, duration: 1s, keys: [space]}]"
     Path("keys.yaml").write_text(text, encoding="utf-8")

@@ -1,11 +1,15 @@
 """A study from the home screen."""
 
 from pathlib import Path
+from types import SimpleNamespace
 
+import pytest
 from textual import events
 
+from runner.session.study.status import read_status
 from runner.storage.studies import participation
 from runner.tui.app import ConsoleApp
+from runner.tui.study_grid import StudyGrid
 from tests.results.datasets import add_run, answered
 from tests.session.test_study import begun, pretend
 from tests.studies import write_study
@@ -117,6 +121,17 @@ async def test_a_simulated_dataset_is_exported_as_such(dataset):
         await operator.sees("labelled as simulated")
         await operator.press("enter")
         await operator.sees("Wrote 1 simulated run")
+
+
+@pytest.mark.parametrize("width", [29, 60])
+def test_the_grid_never_cuts_an_interval(dataset, width):
+    write_study(text="session: [calm]")
+    pretend(begun(dataset, "01"), "calm")
+    status = read_status(dataset)
+    score = SimpleNamespace(verdict="at chance", headline=SimpleNamespace(brief="AUC 59%", ci95=(0.21, 0.9)))
+    result = SimpleNamespace(runs=dataset.runs(), score=score)
+    line = StudyGrid(status, width).row(status.subjects[0], [result]).plain
+    assert line.count("(") == line.count(")")
 
 
 def test_a_crash_is_printed_without_escape_codes(dataset, capsys, monkeypatch):

@@ -161,10 +161,14 @@ def _check_study(
     study = read_study(file, language)
     plans = {part.number: study.plan_of(part) for part in study.plan.parts}
     findings = [Finding(Weight.NOTE, note) for note in (*study.warnings, *study_notes(study))]
+    seen = set[Finding]()
     for part in study.plan.parts:
         plan, protocol = plans[part.number], study.protocols[part.number]
         rig = rig_for(plan, part.channels)
         for found in (*inspect(plan, rig, protocol), *_feedback(plan, protocol, rig)):
+            if found.weight is Weight.NOTE and found in seen:
+                continue
+            seen.add(found)
             is_general = found.fault in cautions(plan.language)
             findings.append(found if is_general else Finding(found.weight, study.at_part(part, found.fault)))
     changes, faults = [], list(study.faults)
