@@ -16,7 +16,7 @@ from runner.scoring.validation import plan_folds
 ORDERS = 10
 WINDOWS_S = (2.1, 4.2)
 FIRST_TRIALS = 3
-NOISE_SIZES = (1, 2)
+NOISE_SIZE = 2
 
 
 def with_noise(trial_set: TrialSet, size: float) -> TrialSet:
@@ -74,7 +74,7 @@ def main() -> None:
     early = []
     for title, channels in (("8 channels", None), ("Oz alone", ("Oz",))):
         clean = studies("cvep_thielen2021", channels)
-        for size in (0, *NOISE_SIZES):
+        for size in (0, NOISE_SIZE):
             people = [with_noise(person, size) for person in clean]
             count = len(people[0].trials)
             recorded = np.mean([by_window(person, range(count), WINDOWS_S) for person in people], axis=0)

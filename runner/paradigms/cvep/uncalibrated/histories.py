@@ -48,16 +48,23 @@ class History:
     """I + X'X"""
     cross: FloatArray
     """X'Y. It is whitened anew at each look, as more is known of the noise."""
+    size: float
+    """Of the response that it expects, beside the prior's. It scales X."""
     log_prior: float = 0.0
     guesses: tuple[FloatArray, ...] = ()
     """For each trial, how probable it holds each label."""
 
     @classmethod
-    def of(cls, trials: Sequence[SeenTrial], guesses: Sequence[FloatArray], columns: int) -> "History":
-        history = cls(np.eye(SHAPES), np.zeros((SHAPES, columns)))
+    def of(cls, trials: Sequence[SeenTrial], guesses: Sequence[FloatArray], columns: int, size: float) -> "History":
+        history = cls(np.eye(SHAPES), np.zeros((SHAPES, columns)), size)
         for trial, guess in zip(trials, guesses, strict=True):
             history = history.with_trial(trial, guess)
         return history
+
+    def log_odds(self, whitener: FloatArray, grams: FloatArray, crosses: FloatArray) -> FloatArray:
+        """Of itself together with each of a stack of further trials, before their labels' priors."""
+        precisions, crosses = self.precision + self.size**2 * grams, self.cross @ whitener + self.size * crosses
+        return self.log_prior + _log_evidence(precisions, crosses)
 
     def with_trial(self, trial: SeenTrial, guess: FloatArray) -> "History":
         return self._changed(trial, guess, 1, (*self.guesses, guess))
@@ -67,19 +74,20 @@ class History:
 
     def _changed(self, trial: SeenTrial, guess: FloatArray, sign: int, guesses: tuple[FloatArray, ...]) -> "History":
         codes = np.flatnonzero(guess[:-1])
-        shares = sign * guess[codes]
+        shares = sign * self.size * guess[codes]
         response = np.einsum("k,kts->st", shares, trial.responses[codes]) * trial.weights
         # An unsure guess stands for many sure ones, so its entropy is added.
         log_prior = guess @ log_priors(len(guess) - 1) - xlogy(guess, guess).sum()
         return History(
-            self.precision + np.tensordot(shares, trial.grams[codes], 1),
+            self.precision + np.tensordot(self.size * shares, trial.grams[codes], 1),
             self.cross + response @ with_past(trial.signal),
+            self.size,
             self.log_prior + sign * log_prior,
             guesses,
         )
 
 
-def log_evidence(precisions: FloatArray, crosses: FloatArray) -> FloatArray:
+def _log_evidence(precisions: FloatArray, crosses: FloatArray) -> FloatArray:
     """For each of a stack, how much likelier the whitened signal is with a response than with none."""
     # The factor of the bordered matrix holds both the determinant and the solved system.
     sources = crosses.shape[2]

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.special import logsumexp
 
 from runner.core.arrays import FloatArray
-from runner.paradigms.cvep.uncalibrated.histories import History, SeenTrial, log_evidence, log_priors
+from runner.paradigms.cvep.uncalibrated.histories import History, SeenTrial, log_priors
 from runner.paradigms.cvep.uncalibrated.noise import Noise, calm_weights, with_past
-from runner.paradigms.cvep.uncalibrated.relabelling import best_guesses
+from runner.paradigms.cvep.uncalibrated.relabelling import fresh_histories
 from runner.paradigms.cvep.whitening import ORDER
 
 _HISTORIES = 8
@@ -30,12 +30,8 @@ class Look:
         weights = calm_weights((rows @ self.whitener) ** 2, learner.rate_hz)[-count:]
         self.trial = SeenTrial(signal[-count - ORDER :], weights, responses)
         grams, crosses = map(_with_zeros, (self.trial.grams, self.trial.crosses(self.whitener)))
-        self.by_history = log_priors(len(responses)) + np.array(
-            [
-                h.log_prior + log_evidence(h.precision + grams, h.cross @ self.whitener + crosses)
-                for h in learner.histories
-            ]
-        )
+        log_odds = [history.log_odds(self.whitener, grams, crosses) for history in learner.histories]
+        self.by_history = log_priors(len(responses)) + np.array(log_odds)
 
     @property
     def log_odds(self) -> FloatArray:
@@ -47,7 +43,7 @@ class Learner:
     def __init__(self, channels: int, rate_hz: float) -> None:
         self.rate_hz = rate_hz
         self.noise = Noise.unknown(channels)
-        self.histories = [History.of((), (), len(self.noise.products))]
+        self.histories = [History.of((), (), len(self.noise.products), size=1.0)]
         self._trials: deque[SeenTrial] = deque()
         self._new = 0
 
@@ -61,11 +57,10 @@ class Learner:
             oldest = self._trials.popleft()
             histories = [history.without_first(oldest) for history in histories]
         if self._new >= _RELABEL_SHARE * len(self._trials):
-            guesses = best_guesses(self._trials, look.whitener)
-            histories.append(History.of(self._trials, list(guesses), len(look.whitener)))
+            histories += fresh_histories(self._trials, look.whitener)
             self._new = 0
-        stacks = np.array([h.precision for h in histories]), np.array([h.cross @ look.whitener for h in histories])
-        odds = log_evidence(*stacks) + [history.log_prior for history in histories]
+        nothing = np.zeros((1, 1, 1))
+        odds = np.concatenate([history.log_odds(look.whitener, nothing, nothing) for history in histories])
         kept = [number for number in np.argsort(-odds)[:_HISTORIES] if odds[number] > odds.max() - _HOPELESS]
         self.histories = [histories[number] for number in kept]
 

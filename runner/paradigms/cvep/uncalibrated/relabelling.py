@@ -1,25 +1,33 @@
 """Labels all remembered trials afresh. A wrong model confirms its own answers, and only a new start gets out of it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from scipy.special import logsumexp
 
 from runner.core.arrays import FloatArray
-from runner.paradigms.cvep.uncalibrated.histories import SeenTrial, log_priors
+from runner.paradigms.cvep.uncalibrated.histories import History, SeenTrial, log_priors
 from runner.paradigms.cvep.uncalibrated.prior import SHAPES
 
-_STARTS = 24
-_ROUNDS = 15
+_SIZES = (1.0, 0.4)
+"""Expecting a usual response where it is weak, a history would fit the noise and be sure of it."""
+_STARTS = 16
+_ROUNDS = 25
 _NEGLIGIBLE = 1e-3
 
 
-def best_guesses(trials: Sequence[SeenTrial], whitener: FloatArray) -> FloatArray:
-    """(trials, codes + 1), by expectation-maximisation from many starts, for a response in one mixture of channels."""
+def fresh_histories(trials: Sequence[SeenTrial], whitener: FloatArray) -> Iterator[History]:
     grams = np.array([trial.grams.mean(axis=0) for trial in trials])
+    crosses = np.array([trial.crosses(whitener) for trial in trials])
+    for size in _SIZES:
+        yield History.of(trials, list(_best_guesses(size**2 * grams, size * crosses)), len(whitener), size)
+
+
+def _best_guesses(grams: FloatArray, crosses: FloatArray) -> FloatArray:
+    """(trials, codes + 1), by expectation-maximisation from many starts, for a response in one mixture of channels."""
     # In these coordinates, the least-squares response is a plain sum.
     turn = np.linalg.inv(np.linalg.cholesky(np.eye(SHAPES) + grams.sum(axis=0)))
-    crosses = turn @ np.array([trial.crosses(whitener) for trial in trials])
+    crosses = turn @ crosses
     grams = turn @ grams @ turn.T
     count, codes, _, sources = crosses.shape
     flat = crosses.reshape(count * codes, -1)
