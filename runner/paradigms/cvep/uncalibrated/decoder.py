@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from runner.core.arrays import FloatArray
 from runner.core.channels import electrode_place
 from runner.paradigms.cvep.decoder import LikelihoodDecoder
-from runner.paradigms.cvep.uncalibrated.learner import Learner, Look
+from runner.paradigms.cvep.uncalibrated.learner import Learner, WeighedTrial
 from runner.paradigms.cvep.uncalibrated.prior import ResponsePrior
 from runner.scoring.decoder import Setup
 from runner.scoring.stopping import Posterior
@@ -36,10 +36,10 @@ class Uncalibrated(LikelihoodDecoder):
     def learn_at(self, epoch: FloatArray, start_s: float) -> None:
         self._learner.learn(next(self._looks(epoch, start_s, [self._samples(epoch)])))
 
-    def _looks(self, epoch: FloatArray, start_s: float, lengths: Iterable[int]) -> Iterator[Look]:
+    def _looks(self, epoch: FloatArray, start_s: float, lengths: Iterable[int]) -> Iterator[WeighedTrial]:
         (signal,) = self._filter.apply([epoch[self._rows]], self._history)
         for rows in map(self._filter.rows, lengths):
-            yield Look(self._learner, signal[: self._history + rows], self._prior.responses(start_s, rows))
+            yield WeighedTrial(self._learner, signal[: self._history + rows], self._prior.responses(start_s, rows))
 
     def _distance_from_oz(self, row: int) -> float:
         """An input with no electrode's name may be anywhere, so it comes after the back of the head."""

@@ -41,7 +41,7 @@ class SeenTrial:
 
 
 @dataclass(frozen=True, eq=False)
-class History:
+class LabelHistory:
     """With X the shapes' responses to the codes that it guesses, and Y the signal with its past."""
 
     precision: FloatArray
@@ -55,7 +55,9 @@ class History:
     """For each trial, how probable it holds each label."""
 
     @classmethod
-    def of(cls, trials: Sequence[SeenTrial], guesses: Sequence[FloatArray], columns: int, size: float) -> "History":
+    def of(
+        cls, trials: Sequence[SeenTrial], guesses: Sequence[FloatArray], columns: int, size: float
+    ) -> "LabelHistory":
         history = cls(np.eye(SHAPES), np.zeros((SHAPES, columns)), size)
         for trial, guess in zip(trials, guesses, strict=True):
             history = history.with_trial(trial, guess)
@@ -66,19 +68,21 @@ class History:
         precisions, crosses = self.precision + self.size**2 * grams, self.cross @ whitener + self.size * crosses
         return self.log_prior + _log_evidence(precisions, crosses)
 
-    def with_trial(self, trial: SeenTrial, guess: FloatArray) -> "History":
+    def with_trial(self, trial: SeenTrial, guess: FloatArray) -> "LabelHistory":
         return self._changed(trial, guess, 1, (*self.guesses, guess))
 
-    def without_first(self, trial: SeenTrial) -> "History":
+    def without_first(self, trial: SeenTrial) -> "LabelHistory":
         return self._changed(trial, self.guesses[0], -1, self.guesses[1:])
 
-    def _changed(self, trial: SeenTrial, guess: FloatArray, sign: int, guesses: tuple[FloatArray, ...]) -> "History":
+    def _changed(
+        self, trial: SeenTrial, guess: FloatArray, sign: int, guesses: tuple[FloatArray, ...]
+    ) -> "LabelHistory":
         codes = np.flatnonzero(guess[:-1])
         shares = sign * self.size * guess[codes]
         response = np.einsum("k,kts->st", shares, trial.responses[codes]) * trial.weights
         # An unsure guess stands for many sure ones, so its entropy is added.
         log_prior = guess @ log_priors(len(guess) - 1) - xlogy(guess, guess).sum()
-        return History(
+        return LabelHistory(
             self.precision + np.tensordot(self.size * shares, trial.grams[codes], 1),
             self.cross + response @ with_past(trial.signal),
             self.size,

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import logsumexp
 
 from runner.core.arrays import FloatArray
-from runner.paradigms.cvep.uncalibrated.histories import History, SeenTrial, log_priors
+from runner.paradigms.cvep.uncalibrated.histories import LabelHistory, SeenTrial, log_priors
 from runner.paradigms.cvep.uncalibrated.noise import Noise, calm_weights, with_past
 from runner.paradigms.cvep.uncalibrated.relabelling import fresh_histories
 from runner.paradigms.cvep.whitening import ORDER
@@ -19,7 +19,7 @@ _RELABEL_SHARE = 0.15
 """The trials are labelled afresh once this share of them is new."""
 
 
-class Look:
+class WeighedTrial:
     """One trial so far, weighed under every history and label."""
 
     def __init__(self, learner: "Learner", signal: FloatArray, responses: FloatArray) -> None:
@@ -43,11 +43,11 @@ class Learner:
     def __init__(self, channels: int, rate_hz: float) -> None:
         self.rate_hz = rate_hz
         self.noise = Noise.unknown(channels)
-        self.histories = [History.of((), (), len(self.noise.products), size=1.0)]
+        self.histories = [LabelHistory.of((), (), len(self.noise.products), size=1.0)]
         self._trials: deque[SeenTrial] = deque()
         self._new = 0
 
-    def learn(self, look: Look) -> None:
+    def learn(self, look: WeighedTrial) -> None:
         self.noise, self._new = look.noise, self._new + 1
         self._trials.append(look.trial)
         sure = np.eye(look.by_history.shape[1])

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import logsumexp
 
 from runner.core.arrays import FloatArray
-from runner.paradigms.cvep.uncalibrated.histories import History, SeenTrial, log_priors
+from runner.paradigms.cvep.uncalibrated.histories import LabelHistory, SeenTrial, log_priors
 from runner.paradigms.cvep.uncalibrated.prior import SHAPES
 
 _SIZES = (1.0, 0.4)
@@ -16,11 +16,11 @@ _ROUNDS = 25
 _NEGLIGIBLE = 1e-3
 
 
-def fresh_histories(trials: Sequence[SeenTrial], whitener: FloatArray) -> Iterator[History]:
+def fresh_histories(trials: Sequence[SeenTrial], whitener: FloatArray) -> Iterator[LabelHistory]:
     grams = np.array([trial.grams.mean(axis=0) for trial in trials])
     crosses = np.array([trial.crosses(whitener) for trial in trials])
     for size in _SIZES:
-        yield History.of(trials, list(_best_guesses(size**2 * grams, size * crosses)), len(whitener), size)
+        yield LabelHistory.of(trials, list(_best_guesses(size**2 * grams, size * crosses)), len(whitener), size)
 
 
 def _best_guesses(grams: FloatArray, crosses: FloatArray) -> FloatArray:
