@@ -203,10 +203,10 @@ def constants() -> None:
 
 
 def learning() -> None:
-    heading("`wcca`, % correct", "each trial alone", "learning, as recorded", "learning, in three shuffled orders")
-    for case in (AVI_4, AVI_2, CYTON_4, EXO_1, EXO_2, GANGLION, MUSE):
+    heading("`wcca`, % correct", "each trial alone", "learning, as recorded", "learning, shuffled")
+    for case in (AVI_4, EXO_2, GANGLION, MUSE):
         alone, recorded = (measure(case, "wcca", learns).percent for learns in (False, True))
-        shuffled = mean(measure(case, "wcca", seed=seed).percent for seed in range(3))
+        shuffled = measure(case, "wcca", seed=0).percent
         row(case, [f"{percent:.1f}" for percent in (alone, recorded, shuffled)])
 
 
