@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from runner.results.result import Result
 
 SIGNS = {"done": "✓", "skipped": "–", "interrupted": "!", "missing": "·"}
-LEGEND = "✓ done; ? done, not above chance; ! interrupted; – skipped; · due"
+LEGEND = "✓ done; ? done, could be guesses; ! interrupted; – skipped; · due"
 
 
 @dataclass(frozen=True)
