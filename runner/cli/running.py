@@ -22,11 +22,11 @@ from runner.session.resuming import how_to_resume
 from runner.session.view import RunEnd, RunView
 
 Headless = Annotated[
-    bool, typer.Option("--headless", help="Print progress lines in place of the TUI, and confirm operator steps.")
+    bool, typer.Option("--headless", help="Print progress in place of the console, and never wait for you.")
 ]
 Speed = Annotated[
     str | None,
-    typer.Option(metavar="N|max", help="Hurry a device that is not real. No window opens."),
+    typer.Option(metavar="N|max", help="Run a simulated or replayed device faster. No window opens."),
 ]
 Screened = Annotated[
     bool, typer.Option("--screened", help="Record that the subject consents and is not photosensitive.")

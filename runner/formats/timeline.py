@@ -201,7 +201,7 @@ def _finished(timeline: Timeline, doubtful: BoolArray) -> Timeline:
         timeline.first = first = int(breaks[-1])
         timeline.missing[: first + 1], timeline.joined[: first + 1] = 0, False
         timeline.warnings.append(
-            f"The counter starts anew after {first} rows. Those are an earlier stream's, and were left out."
+            f"The counter starts again after {first} rows. Those are from an earlier stream, and were left out."
         )
     filled = fillable(timeline.missing) & (timeline.missing <= _LONGEST_GAP_S * rate_hz)
     timeline.missing[~filled], timeline.joined[~filled] = 0, True

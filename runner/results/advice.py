@@ -52,7 +52,7 @@ def _without_score(result: Result, reasons: tuple[str, ...]) -> RepeatAdvice:
         return RepeatAdvice(
             False, "The run is saved. Repeat it only if you need the trials that were excluded.", reasons
         )
-    return RepeatAdvice(False, "No need to repeat: the run is saved whole.", reasons)
+    return RepeatAdvice(False, "No need to repeat: the whole run is saved.", reasons)
 
 
 def _findings(result: Result) -> tuple[str, ...]:

@@ -76,7 +76,7 @@ async def test_a_newcomer_gets_from_nothing_to_two_saved_runs(dataset, hurried):
         await operator.press("enter")
         for afterwards in ("Enter goes on to first.yaml", "Enter finishes"):
             await pass_the_signal_check(operator)
-            await operator.sees(afterwards, "saved whole")
+            await operator.sees(afterwards, "whole run is saved")
             await operator.press("enter")
         await operator.sees("Runs of 01", "2 runs")
     assert {run.key.task: len(run.load().trials) for run in dataset.runs()} == {"first": 6, "second": 4}

@@ -91,7 +91,7 @@ def find_notes(dataset: Dataset) -> list[str]:
     try:
         read_participants(dataset.root)
     except RunnerError as error:
-        notes.append(f"{error.place}: {error.cause} It is passed over. {dataset.rebuild_advice}")
+        notes.append(f"{error.place}: {error.cause} It is ignored. {dataset.rebuild_advice}")
     return notes
 
 
