@@ -1,14 +1,16 @@
 """Free control: false decisions at rest beside the hits and their delay, on real EEG and on the simulated subject.
 
-Name parts to run only those, as in `python benchmarks/free_control.py ssvep cvep states simulated`.
+Arguments choose rows by their titles, as in `python benchmarks/free_control.py SSVEP Simulated`.
 """
 
 import math
 import os
+import re
 import sys
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import accumulate
 from pathlib import Path
 from statistics import median
@@ -30,7 +32,7 @@ LATE_S = 1.5
 """A right decision this soon after its trial still belongs to it."""
 CHUNK_S = 0.05
 CYCLE_S = 2.1
-SIMULATED_MIN = 10
+SIMULATED_MIN = 4
 
 
 @dataclass
@@ -38,6 +40,8 @@ class Tally:
     rest_s: float = 0.0
     false: int = 0
     trials: int = 0
+    late: int = 0
+    """Decisions during a trial that name the target of the one before."""
     wrong: int = 0
     delays_s: list[float] = field(default_factory=list)
 
@@ -50,16 +54,19 @@ class Tally:
             self.trials += 1
             self.delays_s += [s - trial.onset_s for s, _ in own[:1]]
             left = [decision for decision in left if decision not in own]
-        for trial in trials:
-            others = sum(0 < s - trial.onset_s <= trial.duration_s for s, _ in left)
+        for before, trial in zip([None, *(trial.label for trial in trials)], trials, strict=False):
+            others = [label for s, label in left if 0 < s - trial.onset_s <= trial.duration_s]
             if trial.label in targets:
-                self.wrong += others
+                self.late += others.count(before)
+                self.wrong += len(others) - others.count(before)
             else:
-                self.false, self.rest_s = self.false + others, self.rest_s + trial.duration_s
+                self.false, self.rest_s = self.false + len(others), self.rest_s + trial.duration_s
 
     def print(self, title: str) -> None:
         rest = f"{self.false} in {self.rest_s / 60:.1f} min | {120 * self.false / self.rest_s:.2f}"
-        hits = f"{len(self.delays_s) / self.trials:.0%} of {self.trials} | {self.wrong}" if self.trials else " | "
+        hits = " | | "
+        if self.trials:
+            hits = f"{len(self.delays_s) / self.trials:.0%} of {self.trials} | {self.late} | {self.wrong}"
         print(f"| {title} | {rest} | {hits} | {f'{median(self.delays_s):.1f}' if self.delays_s else ''} |", flush=True)
 
 
@@ -112,73 +119,76 @@ def joined(runs: Sequence[Recording]) -> Recording:
     return replace(runs[0], data=np.hstack(pieces), events=events)
 
 
-def ssvep() -> None:
-    labels = ("13Hz", "17Hz", "21Hz")
-    for rig, channels in RIGS.items():
-        for is_calibrated in (False, True):
-            tally, settings = Tally(), ScoreSettings(paradigm="ssvep", labels=labels)
-            for first, second in people("ssvep_exo", channels):
-                for run, other in ((first, second), (second, first)):
-                    tally.add(run.trials, labels, decide(run, settings, [having(other, labels)] * is_calibrated))
-            tally.print(f"SSVEP, {rig}, {'calibrated' if is_calibrated else 'no calibration'}")
+def ssvep(channels: tuple[str, ...] | None, is_calibrated: bool) -> Tally:
+    """Each run's eight rest trials, and the twelve that follow."""
+    labels, tally = ("13Hz", "17Hz", "21Hz"), Tally()
+    for first, second in people("ssvep_exo", channels):
+        for run, other in ((first, second), (second, first)):
+            start = replace(run, data=run.data[:, : round(run.trials[20].onset_s * run.rate_hz)])
+            calibration = [having(other, labels)] if is_calibrated else []
+            decisions = decide(start, ScoreSettings(paradigm="ssvep", labels=labels), calibration)
+            tally.add(run.trials[:20], labels, decisions)
+    return tally
 
 
-def cvep() -> None:
-    codes = read_codes(RECORDINGS / "cvep_thielen2021" / "codes.txt")
+def cvep(channels: tuple[str, ...] | None, method: str, spells: bool = False, only_rest: bool = False) -> Tally:
+    """The decoder is given ten of the twenty codes. The trials of the others are its rest."""
+    codes, tally = read_codes(RECORDINGS / "cvep_thielen2021" / "codes.txt"), Tally()
     shown, hidden = tuple(codes)[:10], tuple(codes)[10:]
-    usual = ScoreSettings(paradigm="cvep", labels=shown, codes={key: codes[key] for key in shown}, bit_rate_hz=60)
-    for rig, channels in RIGS.items():
-        for method in ("reconvolution", "uncalibrated"):
-            settings, tallies = usual.model_copy(update={"method": method}), {}
-            for first, *runs in people("cvep_thielen2021", channels):
-                calibration = [having(first, shown)] if method == "reconvolution" else []
-                cases = dict.fromkeys(("", ", spelling"), joined(runs))
-                if not calibration:
-                    cases[", never a shown code"] = joined([having(run, hidden) for run in (first, *runs)])
-                for case, run in cases.items():
-                    decisions = decide(run, settings, calibration, spells="spelling" in case)
-                    tallies.setdefault(case, Tally()).add(run.trials, shown, decisions)
-            for case, tally in tallies.items():
-                tally.print(f"c-VEP, {rig}, `{method}`{case}")
+    known = {label: codes[label] for label in shown}
+    settings = ScoreSettings(paradigm="cvep", method=method, labels=shown, codes=known, bit_rate_hz=60)
+    for first, *runs in people("cvep_thielen2021", channels):
+        stream = joined([having(run, hidden) for run in (first, *runs)] if only_rest else runs)
+        calibration = [having(first, shown)] if method == "reconvolution" else []
+        tally.add(stream.trials, shown, decide(stream, settings, calibration, spells))
+    return tally
 
 
-def states() -> None:
+def imagery() -> Tally:
     labels, tally = ("left_hand", "right_hand", "rest"), Tally()
     for *earlier, last in people("imagery_cyton", None):
         tally.add(last.trials, labels[:2], decide(last, ScoreSettings(paradigm="bands", labels=labels), earlier))
-    tally.print("Imagined movement, 7 channels")
+    return tally
 
 
-def simulate(protocol: str, device: str, **parameters: str) -> Recording:
+def noise(protocol: str, **parameters: str) -> Tally:
+    length = {"steering" if "steer" in parameters else "duration": f"{SIMULATED_MIN}min"}
     with tempfile.TemporaryDirectory() as folder:
-        loaded = runner.load_protocol(protocol, parameters)
         keys = {"subject": "01", "sessions": folder, "seed": 1, "screened": True, "speed": math.inf}
-        return runner.read_recording(runner.run(loaded, device=device, **keys))
+        path = runner.run(runner.load_protocol(protocol, parameters | length), device="sim:noise", **keys)
+        return Tally(60 * SIMULATED_MIN, sum(event.label == COMMAND for event in runner.read_recording(path).events))
 
 
-def simulated() -> None:
-    spelling = {"text": "free"}
-    for protocol, parameters in (
-        ("ssvep-cursor", {}),
-        ("imagery-feedback", {"blocks": "1", "steer": "yes"}),
-        ("ssvep-speller", spelling),
-        ("cvep-speller", spelling),
-        ("cvep-speller", spelling | {"method": "reconvolution"}),
-        ("p300-speller", spelling),
-    ):
-        length = {"steering" if "steer" in parameters else "duration": f"{SIMULATED_MIN}min"}
-        events = simulate(protocol, "sim:noise", **parameters, **length).events
-        tally = Tally(60 * SIMULATED_MIN, sum(event.label == COMMAND for event in events))
-        tally.print(", ".join(filter(None, ["Simulated noise", f"`{protocol}`", parameters.get("method")])))
+def real_rows() -> Iterator[tuple[str, Callable[[], Tally]]]:
+    for rig, channels in RIGS.items():
+        yield f"SSVEP, {rig}, no calibration", partial(ssvep, channels, False)
+        yield f"SSVEP, {rig}, calibrated", partial(ssvep, channels, True)
+    for rig, channels in RIGS.items():
+        yield f"c-VEP, {rig}, calibrated", partial(cvep, channels, "reconvolution")
+        yield f"c-VEP, {rig}, calibrated, spelling", partial(cvep, channels, "reconvolution", spells=True)
+        yield f"c-VEP, {rig}, no calibration", partial(cvep, channels, "uncalibrated")
+        yield f"c-VEP, {rig}, no calibration, only rest", partial(cvep, channels, "uncalibrated", only_rest=True)
+    yield "Imagined movement, 7 channels", imagery
+
+
+def simulated_rows() -> Iterator[tuple[str, Callable[[], Tally]]]:
+    yield "Simulated noise, `ssvep-cursor`", partial(noise, "ssvep-cursor")
+    yield "Simulated noise, `imagery-feedback`", partial(noise, "imagery-feedback", blocks="0", steer="yes")
+    for speller in ("ssvep-speller", "cvep-speller", "p300-speller"):
+        yield f"Simulated noise, `{speller}`", partial(noise, speller, text="free")
+    yield (
+        "Simulated noise, `cvep-speller`, calibrated",
+        partial(noise, "cvep-speller", text="free", method="reconvolution"),
+    )
 
 
 def main() -> None:
-    print("| | false at rest | in 2 min | hits | wrong | median delay, s |\n|---|--:|--:|--:|--:|--:|")
-    for part in (ssvep, cvep, states, simulated):
-        if part is not simulated and not RECORDINGS.is_dir():
-            print(f"| Skipped `{part.__name__}`: EEGRUN_TEST_DATA does not hold the recordings. |")
-        elif part.__name__ in sys.argv[1:] or not sys.argv[1:]:
-            part()
+    if not RECORDINGS.is_dir():
+        print("Real EEG is skipped: EEGRUN_TEST_DATA does not hold the recordings.")
+    print("| | false at rest | in 2 min | hits | late | wrong | median delay, s |\n|---" + "|--:" * 6 + "|")
+    for title, measure in (*(real_rows() if RECORDINGS.is_dir() else ()), *simulated_rows()):
+        if re.search("|".join(sys.argv[1:]), title):
+            measure().print(title)
 
 
 if __name__ == "__main__":

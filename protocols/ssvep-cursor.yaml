@@ -5,7 +5,8 @@ description: Looking at the left or the right square moves a cursor that way. Lo
 channels: {any: [Oz, POz, O1, O2]}
 
 parameters:
-  repeats: {default: 6, description: "Of each square in the calibration; 0 leaves it out."}
+  calibration: {default: new, choices: [new, none], description: "With `none`, the subject steers at once."}
+  repeats: 6                  # of each square in the calibration
   duration: 2min
   confidence: {default: 0.999, description: "Lower is quicker, and moves the cursor more often by mistake."}
 
@@ -16,9 +17,18 @@ conditions:                   # far from the cursor, so that watching it evokes 
 
 steps:
   - operator: Put the electrodes on Oz and Fpz, and the ground on an earlobe. A second one goes on POz. Dim the room.
-  - instruct: A frame marks one square. Keep your eyes on that square while they all flicker.
-    duration: 6s
-  - {trials: [left, right], together: true, role: calibrate, repeat: $repeats, order: shuffle, cue: 1s, duration: 4s, gap: 1s}
+  - when: {calibration: new}
+    steps:
+      - instruct: A frame marks one square. Keep your eyes on that square while they all flicker.
+        duration: 6s
+      - trials: [left, right]
+        together: true
+        role: calibrate
+        repeat: $repeats
+        order: shuffle
+        cue: 1s
+        duration: 4s
+        gap: 1s
   - instruct: Move the dot as you like. Keep your eyes on a square to move it that way. Look at the dot to rest.
     duration: 8s
   - {trials: [cursor], targets: [left, right, cursor], together: true, free: true, duration: $duration}

@@ -90,7 +90,7 @@ class Conduct:
 
     def _steer(self, step: Step, elapsed_s: float) -> None:
         assert self._plan
-        wish = wish_at(self._plan, step, list(self._commands), elapsed_s)
+        wish = wish_at(self._plan, step, sorted(self._commands), elapsed_s)
         taught = (each for each in self._plan.trials if each.role == "calibrate" and each.label not in self._commands)
         meant = self._commands.get(wish or "") or next(taught, None)
         self._eyes_closed = meant is not None and "closed" in label_key(meant.label)
