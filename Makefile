@@ -1,7 +1,7 @@
 PYTHON ?= $(shell for name in python3 python3.14 python3.13 python3.12 python3.11; do \
 	$$name -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$name && break; done)
 BIN := .venv/bin
-BENCHMARKS := decoding decoding_loss spelling radio recording timing drawing console review commands
+BENCHMARKS := decoding decoding_loss spelling free_control outlets radio recording timing drawing console review commands
 
 .PHONY: demo test test-windows lint bench
 

@@ -55,7 +55,7 @@ def _method(paradigm: Paradigm, settings: ScoreSettings, where: Locator, outcome
 def _bars(paradigm: Paradigm | None, settings: ScoreSettings | None, where: Locator) -> Iterator[Fault]:
     decoded = {label for step in where.first_trials if step.role not in (None, "calibrate") for label in step.shown}
     for condition, stimulus in where.stimuli:
-        if (label := getattr(stimulus, "followed_label", None)) is None:
+        if (label := stimulus.followed_label) is None:
             continue
         place = where.stimulus(condition, stimulus, "label")
         if paradigm is None or settings is None or condition not in decoded:

@@ -208,7 +208,7 @@ class Plan(Stored):
     def followed_labels(self, step: Step) -> tuple[str, ...]:
         """The classes whose probabilities a trial shows."""
         shown = (stimulus for stimuli in self.stimuli_of(step).values() for stimulus in stimuli)
-        return tuple(label for stimulus in shown if (label := getattr(stimulus, "followed_label", None)))
+        return tuple(label for stimulus in shown if (label := stimulus.followed_label))
 
     def all_stimuli(self) -> Iterator[Stimulus]:
         """Every stimulus that some trial presents."""

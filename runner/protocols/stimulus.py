@@ -149,6 +149,11 @@ class Stimulus(Options):
         """The chains that it follows, each with the lowest and the highest output that it can show."""
         return {}
 
+    @property
+    def followed_label(self) -> str | None:
+        """The class whose probability it shows. That comes in `moment.values`, under `probability_key(label)`."""
+        return None
+
     def steered(self, place: tuple[int, int], label: str) -> tuple[int, int] | None:
         """Where a decision takes the cursor, if this stimulus draws one."""
         return None
