@@ -18,12 +18,12 @@ from statistics import median
 import numpy as np
 
 import runner
+from runner.core import plugins
 from runner.core.channels import pick_channels
 from runner.core.recording import COMMAND, MISSED, Event, Recording
 from runner.core.score_settings import ScoreSettings
 from runner.protocols.code_file import read_codes
 from runner.scoring.live import make_live_decoder
-from runner.session.decoding.live import PATIENCE_S
 from runner.session.decoding.worker import DecodingWorker, TrialWindow
 
 RECORDINGS = Path(os.environ.get("EEGRUN_TEST_DATA", "")) / "recordings"
@@ -84,7 +84,8 @@ def decide(
         windows = [TrialWindow(1, "test", *span, **free) for span in spans]
     else:
         cycle = CYCLE_S * rate_hz if settings.codes else 1.0
-        windows = [TrialWindow(1, "free", 0, None, longest=round(PATIENCE_S * rate_hz), cycle=cycle, **free)]
+        longest = round(plugins.load("paradigm", settings.paradigm).patience_s * rate_hz)
+        windows = [TrialWindow(1, "free", 0, None, longest=longest, cycle=cycle, **free)]
     for window in windows:
         worker.open(window)
     decisions, step = [], round(CHUNK_S * rate_hz)

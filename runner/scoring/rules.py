@@ -49,6 +49,8 @@ class ScoringRules(ABC):
     """Those that can stay quiet in a free step, as their decoders have a `posterior`. None leaves it unchecked."""
     shortest_free_s: float = 0.0
     """A free step needs this long to come to a decision."""
+    patience_s: float = 10.0
+    """For which a decoder that stops early may gather evidence in free control, before it starts anew."""
     recent_s: float | None = None
     """Where a decoder needs no onset, a bar follows this much of the latest signal, and not the whole trial."""
 

@@ -34,7 +34,7 @@ def steering(tmp_path, kind, device):
         settings = {"repeats": "3", "duration": "40s"}
         return request_for(tmp_path, "ssvep-cursor", device=device, settings=settings, channels=("Oz", "POz"))
     if kind == "states":
-        return states(tmp_path, "{trials: [cursor], free: true, duration: 25s}", device)
+        return states(tmp_path, "{trials: [cursor], free: true, duration: 40s}", device)
     steps = f"[{STEER}]" if kind == "uncalibrated" else f"[{CALIBRATE}, {STEER}]"
     protocol = write_protocol(tmp_path, steps, CODES, f"score: {{paradigm: cvep, method: {kind}}}")
     return request_for(tmp_path, protocol, device=device, channels=("Oz",))

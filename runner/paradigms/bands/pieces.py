@@ -15,7 +15,7 @@ from runner.scoring.stopping import Posterior, StoppingRule
 
 PIECE_S = 2.0
 _FOLDS = 4
-_TRUSTS = np.geomspace(0.01, 2.0, 40)
+_TRUSTS = np.geomspace(0.01, 4.0, 45)
 
 
 class PiecewiseDecoder(Decoder):

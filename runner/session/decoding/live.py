@@ -37,8 +37,6 @@ DecoderResult = Answered | Leaning | Calibration | DecoderFailed
 
 _USUAL_TRIAL_S = 4.0
 """Of a selection in free control, where no trial has shown how long they last."""
-PATIENCE_S = 10.0
-"""For which a decoder that stops early may gather evidence in free control, before it starts anew."""
 
 
 def decoded_rows(settings: ScoreSettings, live_signal: LiveSignal) -> list[int]:
@@ -148,7 +146,7 @@ class LiveDecoding:
 
     def _repeat(self, window: TrialWindow) -> None:
         """Say how the selections of a free trial follow each other."""
-        length_s = self._trial_s if window.forces else max(self._trial_s, PATIENCE_S)
+        length_s = self._trial_s if window.forces else max(self._trial_s, self._rules.patience_s)
         if self._settings.window_s and not (self._rules.response_s or window.is_self_paced):
             length_s = self._settings.window_s[1]
         window.longest = max(round(self._longest(length_s)), 1)
