@@ -6,20 +6,17 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from runner.paradigms.eog.detector import Detector
-from runner.paradigms.eog.labels import SIDES, side_of
-from runner.paradigms.eog.looks import LEAD_S, Look, Looks, find_looks
+from runner.paradigms.eog.labels import SIDES
+from runner.paradigms.eog.looks import CLEAR, LEAD_S, Example, Looks, find_looks
 from runner.paradigms.eog.peak import PeakDetector
-from runner.paradigms.eog.profile import AFTER_S
+from runner.paradigms.eog.profile import BLINK_S
 from runner.paradigms.eog.shape import ShapeDetector
 from runner.scoring.decoder import Setup
 from runner.scoring.live import Calibration
 from runner.scoring.trial_set import Trial, TrialSet
 
-_CLEAR = 8.0
-"""A look half as large then still stands out of the noise."""
 _MOST = 0.75
 _LOPSIDED = 3.0
-_BRIEF_S = 0.4
 
 
 @dataclass(frozen=True)
@@ -29,7 +26,7 @@ class Fit:
 
     @classmethod
     def to(cls, trial_set: TrialSet, trials: Sequence[Trial]) -> "Fit":
-        return cls(trial_set.setup, find_looks(trial_set, [trial for trial in trials if side_of(trial.label)]))
+        return cls(trial_set.setup, find_looks(trial_set, trials))
 
     @property
     def channels(self) -> tuple[str, ...]:
@@ -50,15 +47,17 @@ class Fit:
         )
         if flaw := self._flaw():
             return Calibration(False, f"{flaw} {figures}")
-        if len(looks.rows) == 1 and 0 < looks.hold_s(self.setup.rate_hz) < _BRIEF_S:
+        if len(looks.rows) == 1 and 0 < looks.hold_s(self.setup.rate_hz) < BLINK_S:
             figures += (
                 " On one channel, blinks pass for looks as brief as these: ask the subject to hold each a moment."
             )
+        if looks.blinks:
+            figures += f" It also learnt from {len(looks.blinks)} blink{'' if len(looks.blinks) == 1 else 's'}."
         return Calibration(True, figures)
 
     def _flaw(self) -> str | None:
         looks = self.looks
-        if looks.clarity < _CLEAR:
+        if looks.clarity < CLEAR:
             return (
                 "The looks hardly stand out. Check the electrodes beside the eyes, "
                 "and ask for quick looks, far to the side, with the head still."
@@ -77,10 +76,10 @@ class Fit:
             return f"Only {found} of the {len(looks.all)} looks would be commands. Ask for looks that are all alike."
         return None
 
-    def _is_found(self, look: Look) -> bool:
+    def _is_found(self, look: Example) -> bool:
         """Played again, with what came before the cue held still so that each look is judged alone."""
         cue = round(LEAD_S * self.setup.rate_hz)
-        still = min(cue, look.sample - round(2 * AFTER_S * self.setup.rate_hz))
+        still = min(cue, look.sample - round(BLINK_S * self.setup.rate_hz))
         raw = look.raw.copy()
         if self.setup.method != "peak":
             raw[:, :still] = look.slow[:, still, None]

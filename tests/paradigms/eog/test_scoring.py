@@ -43,6 +43,38 @@ def test_polarity_rate_hold_and_a_long_blinking_rest_change_nothing(subject):
     assert_flawless(score(record(**subject)))
 
 
+@pytest.mark.parametrize("blink", ["small", "large", "double", "slow", "squeezed"])
+@pytest.mark.parametrize(("rig", "high_pass_hz"), [("bipolar", 0), ("bipolar", 1.5), ("pair", 0.16)])
+def test_no_kind_of_blink_fires(blink, rig, high_pass_hz):
+    assert_flawless(score(record(blink=blink, rig=rig, high_pass_hz=high_pass_hz, hold_s=(0.8, 1.5))))
+
+
+def test_a_calibration_learns_the_blinks_that_pass_for_looks():
+    subject = {"blink": "long", "rig": "bipolar", "with_roles": True, "hold_s": (0.8, 1.5)}
+    assert score(record(**subject)).details["blinks"]["fired"] >= 3
+    calibration = [*CALIBRATION, *["blink"] * 5]
+    result = score(record([*calibration, *TESTS], calibration=calibration, **subject))
+    assert_flawless(result)
+    assert "learnt from 5 blinks" in result.details["calibrations"][0]["message"]
+
+
+def test_looks_in_place_of_the_calibrations_blinks_cost_no_look():
+    calibration = [*CALIBRATION, *["left", "right"] * 6]
+    run = record([*calibration, *TESTS], rig="bipolar", with_roles=True, calibration=calibration, hold_s=(0.8, 1.5))
+    events = [replace(e, label="blink") if 10 <= index < 22 else e for index, e in enumerate(run.events)]
+    assert_flawless(score(replace(run, events=tuple(events))))
+
+
+@pytest.mark.parametrize("rig", ["bipolar", "pair"])
+@pytest.mark.parametrize("in_two_s", [0.15, 0.35])
+def test_a_look_in_two_saccades_is_one_command(rig, in_two_s):
+    assert_flawless(score(record(rig=rig, in_two_s=in_two_s, hold_s=(1.0, 1.5))))
+
+
+def test_one_channel_follows_a_subject_whose_looks_are_brief():
+    assert_flawless(score(record(rig="bipolar", hold_s=(0.4, 0.5), blink="small")))
+
+
 def test_classic_finds_looks_of_the_calibrated_size_only():
     assert score(record(), method="peak").details["looks"]["correct"] >= 13
     assert score(record(test_gain=0.5), method="peak").details["looks"]["missed"] >= 13
