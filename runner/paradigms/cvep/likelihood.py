@@ -11,7 +11,7 @@ from runner.paradigms.cvep.events import event_trains
 
 _DELAYS_S = (-0.003, 0.0, 0.003)
 """A marker is a sample or so off, and the brain's latency varies."""
-_GAINS = (0.65, 1.0)
+_GAINS = (0.75, 1.1)
 _NOT_LOOKING = 0.1
 """The prior probability that a trial holds no response at all."""
 _NOISE_TRUST_S = 1.0
