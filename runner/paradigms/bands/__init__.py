@@ -11,6 +11,8 @@ from runner.scoring.rules import Fault, label_key
 from runner.scoring.score import Score
 
 DESCRIPTIONS = {
+    "blend": "the channels' cross-spectra in nine bands into a shrinkage linear discriminant, and their covariances in "
+    "six bands into logistic regression, both in the tangent space, with the two scores weighted two to one",
     "spectral": "the channels' cross-spectra in nine bands from 1 to 45 Hz, in the tangent space, into a shrinkage "
     "linear discriminant",
     "tangent": "the channels' covariances in six bands from 1 to 30 Hz, in the tangent space, into logistic regression",
@@ -23,8 +25,8 @@ DESCRIPTIONS = {
 
 class Bands(Paradigm):
     name = "bands"
-    method_names: tuple[str, ...] = ("tangent", "spectral", "mlp", "lda", "csp")
-    default_method = "tangent"
+    method_names: tuple[str, ...] = ("blend", "tangent", "spectral", "mlp", "lda", "csp")
+    default_method = "blend"
     classic_method = "mlp"
     descriptions = DESCRIPTIONS
     advice = (
@@ -36,9 +38,10 @@ class Bands(Paradigm):
     recent_s = 2.0
 
     def decoder(self, setup: Setup) -> Decoder:
-        from runner.paradigms.bands import spectral, standard
+        from runner.paradigms.bands import blend, spectral, standard
 
         decoders: dict[str, Callable[[Setup, Sequence[int]], Decoder]] = {
+            "blend": blend.BlendDecoder,
             "spectral": spectral.SpectralDecoder,
             "tangent": standard.TangentDecoder,
             "mlp": standard.MlpDecoder,
@@ -82,7 +85,7 @@ class Bands(Paradigm):
         return [SpectrumRequest((name,), bands=(ALPHA_BAND,)) for name in motor]
 
     def libraries(self, settings: ScoreSettings, score: Score) -> Iterable[str]:
-        return ["scikit-learn"] if score.method in ("tangent", "mlp") else []
+        return ["scikit-learn"] if score.method in ("blend", "tangent", "mlp") else []
 
 
 PARADIGM = Bands()

@@ -36,8 +36,8 @@ def _open_and_closed(labels: Sequence[str]) -> tuple[str, str]:
 
 class Eyes(Bands):
     name = "eyes"
-    method_names = ("spectral", "alpha", "lda", "tangent")
-    default_method = "spectral"
+    method_names = ("blend", "spectral", "alpha", "lda", "tangent")
+    default_method = "blend"
     classic_method = "alpha"
     descriptions = DESCRIPTIONS | {"alpha": "the share of 8-13 Hz in the power from 1 to 40 Hz, against a threshold"}
     advice = (

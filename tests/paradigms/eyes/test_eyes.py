@@ -35,7 +35,7 @@ def test_another_label_in_a_protocol_is_a_fault_that_points_to_bands():
     assert "`bands`" in fix
 
 
-@pytest.mark.parametrize("method", ["spectral", "tangent"])
+@pytest.mark.parametrize("method", ["blend", "spectral", "tangent"])
 def test_a_full_cap_does_not_drown_a_few_trials(method):
     channels = ("Oz", "O1", "O2", *(f"{place}{side}" for place in ("PO", "P", "C", "F") for side in "z1234"))
     runs = make_runs(EYES * 4, size_uv=10, trial_s=4, channels=channels)
