@@ -36,6 +36,7 @@ class Bands(Paradigm):
     free_methods: tuple[str, ...] = method_names
     shortest_free_s = 5.0
     recent_s = 2.0
+    patience_s = 20.0
 
     def decoder(self, setup: Setup) -> Decoder:
         from runner.paradigms.bands import blend, spectral, standard

@@ -31,7 +31,7 @@ class Eog(Paradigm):
     descriptions = MappingProxyType(
         {
             "shape": "steps in the continuous horizontal EOG that match the calibrated look in shape and size, "
-            "come without a burst of muscle noise, last longer than a blink, and are not the eyes' return to the middle",
+            "come without a burst of muscle noise, outlast a blink, and are not the eyes' return to the middle",
             "peak": "peaks of the continuous EOG, less a running mean, within 20% of those calibrated (Loboda 2017)",
         }
     )
