@@ -146,5 +146,5 @@ def reach(looks: Looks, rate_hz: float) -> tuple[int, int]:
 
 
 def _regress(basis: FloatArray, signal: FloatArray) -> tuple[float, FloatArray]:
-    weights = np.linalg.lstsq(basis.T, signal, rcond=None)[0]
+    weights = np.asarray(np.linalg.lstsq(basis.T, signal, rcond=None)[0], np.float64)
     return float(np.std(signal - weights @ basis)), weights
