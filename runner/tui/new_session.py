@@ -22,9 +22,9 @@ from runner.tui.screens.subject import SubjectPage
 from runner.tui.study_flow import StudyFlow
 from runner.tui.widgets.dialogs import Choose, Notice
 
-Stage = Literal["subject", "rig", "protocols", "run", "home"]
+Destination = Literal["subject", "rig", "protocols", "run", "home"]
 
-_WAYS_ON: dict[str, Stage] = {
+_WAYS_ON: dict[str, Destination] = {
     "Try again": "run",
     "Change the rig": "rig",
     "Change the protocols": "protocols",
@@ -57,7 +57,7 @@ class NewSession:
     async def go(self) -> None:
         choose = self._follow_study if self._study else self._choose_protocols
         steps = {"subject": self._enrol, "rig": self._choose_rig, "protocols": choose, "run": self._run}
-        place: Stage = "subject"
+        place: Destination = "subject"
         if self._study and self._code and consented_today(subject := self._dataset.subject(self._code), simulated=True):
             screening = subject.screening(simulated=True)
             self._language = self._known_language(screening.language if screening else None, self._language)
@@ -72,7 +72,7 @@ class NewSession:
             self._session = Session(self._dataset, enrolment, remembered_rig(self._settings), queue)
         self._enrolment = self._session.enrolment = enrolment
 
-    async def _enrol(self) -> Stage:
+    async def _enrol(self) -> Destination:
         own_words = self._study.plan.consent if self._study else ""
         page = SubjectPage(
             self._dataset, self._code, self._settings.operator, self._enrolment, own_words, self._language, self._folder
@@ -89,14 +89,14 @@ class NewSession:
         await self._app.push_screen_wait(Notice("No consent", f"Without consent there is no session.{erase}"))
         return "home"
 
-    async def _choose_rig(self) -> Stage:
+    async def _choose_rig(self) -> Destination:
         if (rig := await self._app.push_screen_wait(RigPage(self._session.rig))) is None:
             return "subject"
         self._session.rig = rig
         self._app.remember(**rig.model_dump(include=REMEMBERED))
         return "protocols"
 
-    async def _follow_study(self) -> Stage:
+    async def _follow_study(self) -> Destination:
         assert self._study is not None
         enrolment = self._session.enrolment
         visit = self._visit if enrolment.subject.code == self._code else None
@@ -111,7 +111,7 @@ class NewSession:
         await StudyFlow(self._flow, session).lead()
         return "home"
 
-    async def _choose_protocols(self) -> Stage:
+    async def _choose_protocols(self) -> Destination:
         if (queue := await self._app.push_screen_wait(ProtocolsPage(self._session))) is None:
             return "rig"
         self._session.queue = queue
@@ -122,7 +122,7 @@ class NewSession:
         )
         return "run"
 
-    async def _run(self) -> Stage:
+    async def _run(self) -> Destination:
         first, *others = (offer.source for offer in self._session.queue)
         try:
             choice = await self._flow.conduct(self._session.next_request(), tuple(others))
