@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from fnmatch import fnmatchcase
 
 _FREQUENCY = re.compile(r"(?<![\d.,])(\d+(?:[.,]\d+)?)[\s_-]*hz(?![a-z])", re.IGNORECASE)
 
@@ -9,6 +10,11 @@ _FREQUENCY = re.compile(r"(?<![\d.,])(\d+(?:[.,]\d+)?)[\s_-]*hz(?![a-z])", re.IG
 def label_key(label: str) -> str:
     """The form in which `Eyes open`, `eyes-open` and `eyes_open` are equal."""
     return re.sub(r"[\s_]+|(?<=\w)-", "", label.casefold())
+
+
+def names_level(typed: str, level: str) -> bool:
+    """In any spelling of it, or as a pattern such as `red*`."""
+    return label_key(typed) == label_key(level) or ("*" in typed and fnmatchcase(label_key(level), label_key(typed)))
 
 
 def column_key(name: str) -> str:

@@ -121,3 +121,12 @@ def test_a_study_may_plan_a_comparison_of_every_measure_that_scoring_gives(tmp_p
     assert faults("p300", "auc") == faults("p300", "balanced_accuracy") == []
     assert faults("cvep-speller", "characters_per_min") == []
     assert faults("eyes", "characters_per_min") == ["No part gives the measure `characters_per_min`."]
+
+
+def test_a_planned_level_may_be_a_pattern_that_fits_some_condition(tmp_path):
+    def faults(levels):
+        text = f"session: [p300]\ncompare: [{{measure: P3, by: condition, levels: {levels}}}]"
+        return [fault.cause for fault in read_study(write_study(tmp_path, text)).faults]
+
+    assert faults("[tar*, non*]") == []
+    assert faults("[tar*, red*]") == ["The study has no condition `red*`."]

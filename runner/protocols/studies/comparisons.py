@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator
 
 from runner.core.canvas import USUAL_REFRESH_HZ
 from runner.core.errors import suggest
+from runner.core.labels import names_level
 from runner.protocols.measures import FACTORS, SCORED, PlannedComparison
 from runner.protocols.protocol import trials_in
 from runner.protocols.reading.faults import Fault
@@ -42,7 +43,7 @@ def _measures(study: Study, part: StudyPart) -> list[str]:
 
 def _unknown(node: Node, kind: str, names: tuple[str, ...], known: Collection[str]) -> Iterator[Fault]:
     for place, name in enumerate(names):
-        if name not in known:
+        if name not in known and not (kind == "condition" and any(names_level(name, level) for level in known)):
             yield node.at(place).fault(f"The study has no {kind} `{name}`.", suggest(name[:100], known))
 
 

@@ -9,11 +9,11 @@ from typing import Literal, NamedTuple
 
 from runner.core.channels import channel_key
 from runner.core.errors import InputError, suggest
+from runner.core.labels import names_level
 from runner.core.wording import in_order, listed
 from runner.protocols.measures import Measure
 from runner.results.measures.differences import ALPHA, Difference, between_groups, holm, paired, smallest_effect
 from runner.results.measures.figures import Figure, Measured
-from runner.results.measures.table import names_level
 
 LARGE_EFFECT = 0.8
 """Cohen's. A study that would miss even this has too few subjects for its silence to mean anything."""

@@ -11,6 +11,7 @@ from math import inf
 
 from runner.core.channels import electrode_place, find_channel
 from runner.core.errors import InputError, RunnerError
+from runner.core.labels import names_level
 from runner.core.wording import in_order
 from runner.protocols.measures import EVOKED, SCORED, Measure, PlannedComparison
 from runner.results.measures.clusters import ClusterTest, cluster_test
@@ -18,7 +19,7 @@ from runner.results.measures.comparisons import Comparison, Observation, compare
 from runner.results.measures.grand_averages import GrandAverage, difference_of, grand_averages
 from runner.results.measures.scalp_maps import ScalpMap, scalp_map
 from runner.results.measures.subject_values import SubjectValues, observed_values
-from runner.results.measures.table import Measured, MeasureRequest, Scope, measure, names_level
+from runner.results.measures.table import Measured, MeasureRequest, Scope, measure
 from runner.results.measures.waves import SubjectWaves, subject_waves
 from runner.results.result import Result
 from runner.results.workers import Progress

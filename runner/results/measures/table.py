@@ -3,12 +3,11 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from fnmatch import fnmatchcase
 from functools import partial
 
 from runner.core.channels import channel_key
 from runner.core.errors import InputError, RunnerError, suggest
-from runner.core.labels import bids_label, label_key
+from runner.core.labels import bids_label, label_key, names_level
 from runner.core.recording import Event
 from runner.core.wording import counted
 from runner.protocols.measures import BUILT_IN, FACTORS, KINDS, SCORED, MeasureSettings
@@ -211,11 +210,6 @@ def _in_one_spelling(table: Sequence[Measured], scope: Scope) -> Iterator[Measur
             for figure in measured.figures
         )
         yield replace(measured, figures=tuple(figures))
-
-
-def names_level(typed: str, level: str) -> bool:
-    """In any spelling of it, or as a pattern such as `red*`."""
-    return label_key(typed) == label_key(level) or ("*" in typed and fnmatchcase(label_key(level), label_key(typed)))
 
 
 def of_conditions(table: Sequence[Measured], wanted: Sequence[str]) -> list[Measured]:

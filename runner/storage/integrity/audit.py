@@ -84,7 +84,7 @@ def find_notes(dataset: Dataset) -> list[str]:
     groups = {
         "Passed over, as a copy of a run that is counted once": [path for path in copies if path not in litter],
         "Passed over, as a copy or as no part of the dataset": litter,
-        "Changed since the run was stored": list(_edited(dataset, inventory)),
+        "Marked or edited since the run was stored": list(_edited(dataset, inventory)),
     }
     notes = [f"{what}: {first_few(paths, _MOST_NAMED)}" for what, paths in groups.items() if paths]
     notes += [f"{fault.place}: {fault.cause} {fault.fix}" for fault in stray_groups(dataset)]
