@@ -48,6 +48,8 @@ _SIDECAR = re.compile(
     r"|(?:readme|license|licence|changes|notes|codes|summary|results|scores)(?:[\W_].*)?(?<!df)(?<!vhdr)"
 )
 _OTHER_FOLDERS = {"sourcedata", "derivatives", "__macosx", "__pycache__"}
+# In a BIDS dataset, these hold a protocol's tables and sounds. Elsewhere they may be the names of conditions.
+_BIDS_FOLDERS = {"code", "stimuli"}
 
 
 def find_recordings(paths: Iterable[str | os.PathLike[str]]) -> list[Path]:
@@ -97,11 +99,12 @@ def _walk(folder: Path) -> Iterator[Path]:
         raise InputError(f"{error.strerror}.", "Make the folder readable, or move it away.", folder) from error
     files = {path for path in entries if not path.is_dir() and _is_recording(path)}
     files = {path for path in files if path.suffix.casefold() not in _DOUBTFUL_SUFFIXES} or files
+    skipped = _OTHER_FOLDERS | _BIDS_FOLDERS if folder / "dataset_description.json" in entries else _OTHER_FOLDERS
     for path in entries:
         if not path.is_dir():
             if path in files:
                 yield path
-        elif path.name.casefold() not in _OTHER_FOLDERS and not folder.resolve().is_relative_to(path.resolve()):
+        elif path.name.casefold() not in skipped and not folder.resolve().is_relative_to(path.resolve()):
             yield from _walk(path)
 
 

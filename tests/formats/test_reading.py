@@ -116,6 +116,17 @@ def test_a_folder_gives_its_recordings_damaged_ones_too_and_nothing_else(tmp_pat
     assert [path.relative_to(tmp_path).as_posix() for path in found] == [*wanted, "z.vhdr"]
 
 
+@pytest.mark.parametrize("name", ["code", "stimuli"])
+def test_a_bids_datasets_own_folders_hold_no_recordings(tmp_path, name):
+    files = [tmp_path / name / "words.csv", tmp_path / "sub-01/a.edf"]
+    for file in files:
+        file.parent.mkdir()
+        file.touch()
+    assert find_recordings([tmp_path]) == files
+    (tmp_path / "dataset_description.json").touch()
+    assert find_recordings([tmp_path]) == files[1:]
+
+
 @pytest.mark.parametrize(("name", "message"), [(".", "no recording here"), ("missing", "no such file")])
 def test_finding_nothing_is_an_error(tmp_path, name, message):
     with pytest.raises(InputError, match=message):
