@@ -95,7 +95,7 @@ def _window(paradigm: Paradigm, settings: ScoreSettings, scored: list[Step], whe
 
 def _calibrations(paradigm: Paradigm, settings: ScoreSettings, where: Locator) -> Iterator[Finding]:
     trials = where.plan.trials
-    method = settings.method or paradigm.default_method
+    method = settings.method or paradigm.usual_method(settings)
     setup = Setup(settings, method, settings.labels, (), 0.0, has_marks=any(step.spelling for step in trials))
     for fold in calibration_folds(step.role for step in trials):
         test = next((trials[index] for index in fold.test if _awaits_answer(trials[index])), None)

@@ -79,6 +79,7 @@ class Pool:
         merged = {
             "labels": tuple(dict.fromkeys(label for settings in each for label in settings.labels)),
             "frequencies_hz": {label: hz for settings in each[::-1] for label, hz in settings.frequencies_hz.items()},
+            "phases_deg": {label: deg for settings in each[::-1] for label, deg in settings.phases_deg.items()},
             "codes": {label: code for settings in each[::-1] for label, code in settings.codes.items()},
         }
         return each[0].model_copy(update=merged)
@@ -101,6 +102,7 @@ def _shows_the_same(own: ScoreSettings, pooled: ScoreSettings) -> bool:
     return (
         own.paradigm == pooled.paradigm
         and own.codes.items() <= pooled.codes.items()
+        and own.phases_deg.items() <= pooled.phases_deg.items()
         and all(math.isclose(*pair, rel_tol=_SAME_STIMULUS) for pair in rates_hz)
     )
 
