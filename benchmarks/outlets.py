@@ -1,6 +1,7 @@
 """From the moment at which the decoder has decided to the arrival at a listener, in real time with all processes."""
 
 import os
+import queue
 import socket
 import tempfile
 import threading
@@ -18,7 +19,7 @@ channels: [O1, Oz, O2, POz]
 conditions:
   left: {show: flicker, frequency: 13, position: left}
   right: {show: flicker, frequency: 17, position: right}
-steps: [{trials: [left, right], together: true, role: test, repeat: 30, duration: 1s}]
+steps: [{trials: [left, right], together: true, role: test, repeat: 15, duration: 1s}]
 score: {paradigm: ssvep}
 """
 TARGET_MS = 20
@@ -38,11 +39,12 @@ def stamping(read) -> list[float]:
 
 def main() -> None:
     os.environ["SDL_VIDEODRIVER"] = "dummy"
-    made_s, called_s, post = [], [], LiveDecoding._post
+    made_s, called_s, post, bare = [], [], LiveDecoding._post, queue.SimpleQueue()
 
     def stamped_post(decoding, result) -> None:
         if isinstance(result, Answered) and result.confidence is not None:
             made_s.append(time.perf_counter())
+            bare.put(True)
         post(decoding, result)
 
     LiveDecoding._post = stamped_post
@@ -52,6 +54,7 @@ def main() -> None:
         "`on_decision`": called_s,
         "`udp`": stamping(lambda: listener.recv(4096)),
         "`serial`": stamping(os.fdopen(far_end, "rb").readline),
+        "peer: a bare thread that waits on a queue": stamping(bare.get),
     }
     with tempfile.TemporaryDirectory() as name:
         (protocol := Path(name) / "outlets.yaml").write_text(PROTOCOL, encoding="utf-8")

@@ -17,6 +17,7 @@ from runner.core.errors import InputError
 from runner.core.recording import COMMAND, MISSED
 from runner.outlets import sender
 from runner.outlets.outlet import make_outlet
+from runner.session.decoding.worker import Answered
 from runner.storage.dataset import Dataset
 from runner.storage.journal.entries import Decided
 from tests.display.test_hardware import wire  # noqa: F401
@@ -220,7 +221,7 @@ def test_a_decision_ends_the_wait_for_the_next_tick(tmp_path, protocol, monkeypa
     monkeypatch.setattr(decoding._has_result, "wait", lambda seconds: waits.append(decoding._has_result.is_set()))
     monkeypatch.setattr(session, "request", replace(session.request, speed=None))
     session.tick()
-    monkeypatch.setattr(session._conductor, "tick", lambda: decoding._post(None))
+    monkeypatch.setattr(session._conductor, "tick", lambda: decoding._post(Answered(None, "left")))
     session.tick()
     session.close()
     assert waits == [False, True]

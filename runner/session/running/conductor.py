@@ -101,7 +101,7 @@ class Conductor:
         self._follow_alarm("folder", self._folder.alarm())
         self._follow_display()
         self.follow_recorder()
-        self._follow_decoding()
+        self.follow_decoding()
         self._start_when_ready()
         self._drive_feedback()
         for alarm in self.channels.update():
@@ -289,7 +289,7 @@ class Conductor:
             if must_pause:
                 self.pause(text)
 
-    def _follow_decoding(self) -> None:
+    def follow_decoding(self) -> None:
         for result in self._decoding.results() if self._decoding else ():
             if isinstance(result, Answered):
                 self.engine.decide(result.attempt, result.label, result.confidence)

@@ -149,6 +149,9 @@ class Run:
             tick_s = self._tick_s(self._conductor)
         if self.request.speed is None:
             self._conductor.await_decoding(tick_s)
+            with self._lock:  # A decision must not wait behind the rest of a tick.
+                if self._conductor.ending is None:
+                    self._conductor.follow_decoding()
         else:
             self._clock.sleep(tick_s)
         return self._conductor.ending is None
