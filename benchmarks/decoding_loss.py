@@ -31,8 +31,8 @@ SETS = {
     "ssvep_exo": {"paradigm": "ssvep", "window_s": (1, 5)},
     "ssvep_cyton_led": {"paradigm": "ssvep", "window_s": (0.14, 4)},
     "cvep_thielen2021": {"paradigm": "cvep", "window_s": (0, 1.05), "bit_rate_hz": 60},
-    "eyes_ganglion": {"paradigm": "eyes", "window_s": (2, 60), "split_s": 2},
-    "arithmetic_eegmat": {"paradigm": "bands", "split_s": 2},
+    "eyes_ganglion": {"paradigm": "eyes", "method": "spectral", "window_s": (2, 60), "split_s": 2},
+    "arithmetic_eegmat": {"paradigm": "bands", "method": "tangent", "split_s": 2},
     "eog_spikerbox": {"paradigm": "eog"},
     "p300_muse": {"paradigm": "erp"},
 }

@@ -1,5 +1,6 @@
 import numpy as np
 
+from runner.dsp.codes import gold_codes
 from runner.paradigms.cvep.remainders import remainders
 from runner.scoring.scorer import score_recordings
 from tests.paradigms.cvep.subject import record, settings
@@ -15,10 +16,10 @@ def test_an_average_counts_only_as_far_as_the_trials_agree():
 
 
 def test_a_response_that_the_events_do_not_explain_is_learnt():
-    codes = {f"T{shift}": "".join(np.roll(list("1110100"), shift)) for shift in range(6)}
-    waves = dict(zip(codes, np.random.default_rng(0).normal(size=(6, 128)), strict=True))
-    runs = [record(list(codes) * 4, codes, response_uv=0, seed=seed) for seed in range(2)]
+    codes = {f"T{number}": code for number, code in enumerate(gold_codes(63)[:30])}
+    waves = dict(zip(codes, np.random.default_rng(0).normal(size=(30, 128)), strict=True))
+    runs = [record(list(codes) * 4, codes, trial_s=1.05, response_uv=0, seed=seed) for seed in range(2)]
     for run in runs:
         for event in run.events:
-            run.data[0, round(event.onset_s * 256) :][:128] += 6 * waves[event.label]
+            run.data[0, round(event.onset_s * 256) :][:128] += 10 * waves[event.label]
     assert score_recordings(runs, settings(codes=codes, window_s=(0, 0.5))).accuracy > 0.95
