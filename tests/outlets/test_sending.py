@@ -65,7 +65,7 @@ def run(protocol, device="sim", **more):
 
 @needs_ptys
 def test_every_outlet_gets_each_decision_of_the_record_in_order(tmp_path, listener, wire, capfd):  # noqa: F811
-    steps = f"[{TESTS}, {{trials: [left], free: true, duration: 20s}}]"
+    steps = f"[{TESTS}, {{trials: [žár], free: true, duration: 20s}}]"
     called = []
     specs = ["stdout", spec_of(listener), f"serial:{wire.name}"]
     recording = run(write_protocol(tmp_path, steps, FLICKERS, "score: ssvep"), send=specs, on_decision=called.append)
