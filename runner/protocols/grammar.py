@@ -195,7 +195,7 @@ class Presentation(WrittenStep):
     max_run: Positive | dict[str, Positive] | None = None
     """The most trials of one label in a row when shuffling: one limit for all, or `{label: limit}`."""
     duration: Duration | None = None
-    """How long the stimulus lasts at most. Only a trial that waits for a key or the operator may go without."""
+    """How long the stimulus lasts at most. You may omit it only if the trial waits for a key or the operator."""
     until: Literal["duration", "decision", "key", "operator"] = "duration"
     """What else ends the stimulus: the live decoder's answer, the subject's key or the operator."""
     countdown: Pause = NO_PAUSE
@@ -211,7 +211,7 @@ class Presentation(WrittenStep):
     together: bool = False
     """Show all of the step's conditions at once. The label says which one to attend."""
     targets: Several[str] = ()
-    """With `together`, the conditions to show, where they are more than those that the trials cue."""
+    """With `together`, the conditions to show, if you want to show more than those that the trials cue."""
     role: Role | None = None
     """`calibrate` trains the live decoder. `test` is decoded live and counts towards accuracy. `practice` is decoded
     too, if a decoder is ready, and never counts. `free` is the same as `free: true`."""
@@ -262,23 +262,23 @@ class SpellStep(WrittenStep):
     role: Role | None = None
     """A text is copied as a `test`, unless this says `calibrate` or `practice`."""
     corrections: Count = Field(default=2, le=20)
-    """How many wrong selections are put right for one letter. After one more, the line stays as it is."""
+    """How many wrong selections are corrected for one letter. After one more, the line stays as it is."""
     duration: Duration = Span(180.0, 180.0)
-    """Of free spelling, unless the operator ends it sooner. A text is always copied to its end."""
+    """How long free spelling lasts, unless the operator ends it sooner. A text is always copied to its end."""
     longest: Duration | None = None
-    """Of one selection. By default 4.2 s by code, and 6 s by flicker."""
+    """The longest time for one selection. By default 4.2 s by code, and 6 s by flicker."""
     repetitions: Positive | None = Field(default=None, le=100)
-    """By flash, how often each row and column flashes in one selection at most; by default 12."""
+    """With `by: flash`, the most times that each row and column flashes in one selection; by default 12."""
     cue: Pause | None = None
     """The time to find the next key: by default 1 s, and in free spelling 2 s."""
     feedback: Pause = Span(0.5, 0.5)
-    """For how long the key that was read is marked."""
+    """For how long the key that the decoder chose is marked."""
     codes: str | None = None
     """A file with the keys' codes, from the protocol's folder, to repeat a published study."""
     bit_rate: Hertz | None = Field(default=None, ge=0.1)
-    """Of the codes. By default, as near to 60 as the screen allows."""
+    """The codes' bits per second. By default, as near to 60 as the screen allows."""
     brightness: Fraction | None = Field(default=None, gt=0, le=1)
-    """Of a lit key, such as `60%`; by default full."""
+    """The brightness of a lit key, such as `60%`; by default full."""
 
 
 class RepeatStep(WrittenStep):

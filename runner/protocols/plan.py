@@ -29,7 +29,7 @@ class Spelling(Stored):
     text: str = ""
     """To copy; empty in free spelling."""
     corrections: int = 0
-    """How many wrong selections are put right for one letter."""
+    """How many wrong selections are corrected for one letter."""
     duration_s: float | None = None
     """Of free spelling. After this time no further selection begins."""
 
