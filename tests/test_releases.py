@@ -7,16 +7,25 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from runner.protocols.loader import load_protocol
+from runner.protocols.locations import shipped_paths
+from runner.protocols.planning.planner import make_plan
 from runner.storage.changes.amendments import amendments
-from runner.storage.dataset import Dataset
+from runner.storage.dataset import Dataset, fingerprint
 from runner.storage.journal.history import read_history
 from tests.session.driving import fates, record, request_for
+
+FIXTURES = Path(__file__).parent / "fixtures"
+
+
+def copy_of(release, folder):
+    shutil.copytree(FIXTURES / release, folder, dirs_exist_ok=True)
+    return Dataset(folder / "sessions")
 
 
 @pytest.fixture
 def old(tmp_path):
-    shutil.copytree(Path(__file__).parent / "fixtures/0.1.0", tmp_path, dirs_exist_ok=True)
-    return Dataset(tmp_path / "sessions")
+    return copy_of("0.1.0", tmp_path)
 
 
 def test_a_dataset_of_the_first_release_opens_with_all_that_it_holds(old, eegrun):
@@ -59,3 +68,35 @@ def test_a_run_of_the_first_release_gets_its_confidences_from_the_journal_and_ca
     assert eegrun("amend", str(run.key), "--bad", f"{first.onset_s}:{first.end_s}", "--reason", "x").status == 0
     (result,) = json.loads(eegrun("summary", "--json").out)["results"]
     assert (result["trials"], result["unmarked"]["trials"], len(amendments(old))) == (3, 4, 2)
+
+
+def test_a_study_of_the_second_release_opens_with_its_marks_replies_and_typed_text(tmp_path, eegrun):
+    dataset = copy_of("0.2.0", tmp_path)
+    assert [amendment.reason for amendment in amendments(dataset)] == ["a cough"]
+    (subject,) = json.loads(eegrun("status", "--json").out)["subjects"]
+    assert (subject["group"], subject["complete"]) == ("tired", True)
+    rows = json.loads(eegrun("measure", "--json").out)["measures"]
+    values = {(row["measure"], row["condition"]): row["value"] for row in rows}
+    assert (values["P3", "rare"], values["comfort", None]) == (pytest.approx(3.5026, abs=0.001), 3)
+    (result,) = json.loads(eegrun("summary", "--json").out)["results"]
+    assert result["details"]["typed"] == "AB"
+
+
+def test_a_study_of_the_second_release_is_rebuilt_from_its_journals_and_goes_on_from_its_copy(tmp_path, eegrun):
+    dataset = copy_of("0.2.0", tmp_path)
+    events = [run.events() for run in dataset.runs()]
+    for run in dataset.runs():
+        run.file("events.tsv").unlink()
+    assert eegrun("recover").status == 0
+    assert [run.events() for run in dataset.runs()] == events
+    rig = ("--device", "sim", "--channels", "Oz,Pz", "--screen-width", "34", "--distance", "60")
+    study = ("sessions/code/study/study.yaml", "--subject", "02", "--screened", "--headless", "--speed", "max")
+    assert eegrun("run", *study, *rig).status == 0
+    first, second = ({run.facts.fingerprint for run in dataset.runs(code)} for code in ("01", "02"))
+    assert first == second
+
+
+def test_every_shipped_protocol_keeps_its_fingerprint():
+    released = json.loads((FIXTURES / "0.2.0/fingerprints.json").read_text(encoding="utf-8"))
+    plans = {name: make_plan(load_protocol(shipped_paths()[name]), seed=0) for name in released}
+    assert {name: fingerprint(plan.outline, ["Oz"]) for name, plan in plans.items()} == released
