@@ -109,8 +109,8 @@ def _changed_columns(row: EventRow, written: EventRow, columns: Sequence[str]) -
     def is_same(column: str) -> bool:
         if row.get(column) == written.get(column):
             return True
-        if column == "confidence" and column not in row:
-            return True  # 0.1.0 kept it only in the journal
+        if column in ("confidence", "targets") and column not in row:
+            return True  # 0.1.0 kept these only in the journal and the plan
         if column == "role":
             return (row.get(column), written.get(column)) == (None, "free")  # as 0.1.0 wrote it
         with suppress(KeyError, ValueError):

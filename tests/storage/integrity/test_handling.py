@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from runner.core.recording import Event
 from runner.storage.dataset import Dataset
 from tests.results.datasets import add_run, answered, recording, trials
+from tests.session.driving import record, request_for, write_protocol
 from tests.storage.handling import (
     contents,
     copy,
@@ -63,6 +64,20 @@ def test_copies_and_litter_change_no_figure_and_get_a_note(lab, eegrun, handle):
     assert [figures[2] for figures in before.figures] == [4, 4]
     assert (after.status, after.figures, "Passed over" in after.err) == (0, before.figures, True)
     assert eegrun("recover").status == 0
+
+
+def test_a_table_of_the_first_release_may_lack_the_columns_that_came_later(tmp_path):
+    steps = "[{trials: [a, b], together: true, role: test, duration: 2s}]"
+    conditions = "{a: {show: flicker, frequency: 13, position: left}, b: {show: flicker, frequency: 17}}"
+    protocol = write_protocol(tmp_path, steps, conditions, "score: {paradigm: ssvep}")
+    run = record(request_for(tmp_path, protocol, channels=("Oz",)))
+    without_receipts(Dataset(run.root))
+    rows = [line.split("\t") for line in run.file("events.tsv").read_text(encoding="utf-8").splitlines()]
+    kept = [at for at, column in enumerate(rows[0]) if column not in ("confidence", "targets")]
+    assert len(kept) == len(rows[0]) - 2
+    run.file("events.tsv").write_text("".join("\t".join(row[at] for at in kept) + "\n" for row in rows), "utf-8")
+    (old,) = Dataset(run.root).runs()
+    assert [trial.targets for trial in old.load().trials] == [2, 2]
 
 
 def test_a_copied_run_is_exported_once(eegrun, tmp_path):
