@@ -13,7 +13,7 @@ from runner.protocols.planning.planner import make_plan
 from runner.storage.changes.amendments import amendments
 from runner.storage.dataset import Dataset, fingerprint
 from runner.storage.journal.history import read_history
-from tests.session.driving import fates, record, request_for
+from tests.session.driving import fates, record, request_for, write_protocol
 
 FIXTURES = Path(__file__).parent / "fixtures"
 
@@ -100,3 +100,14 @@ def test_every_shipped_protocol_keeps_its_fingerprint():
     released = json.loads((FIXTURES / "0.2.0/fingerprints.json").read_text(encoding="utf-8"))
     plans = {name: make_plan(load_protocol(shipped_paths()[name]), seed=0) for name in released}
     assert {name: fingerprint(plan.outline, ["Oz"]) for name, plan in plans.items()} == released
+
+
+def test_live_answers_keep_the_name_of_the_method_that_gave_them(tmp_path, eegrun, monkeypatch):
+    conditions = "{open: {show: fixation}, closed: {show: blank}}"
+    steps = [f"{{trials: [open, closed], repeat: 3, role: {role}, duration: 4s}}" for role in ("calibrate", "test")]
+    path = write_protocol(tmp_path, f"[{', '.join(steps)}]", conditions, "score: eyes")
+    record(request_for(tmp_path, path, channels=("Oz",)))
+    monkeypatch.setattr("runner.session.running.start_up.__version__", "0.1.0")
+    record(request_for(tmp_path, path, subject="02", channels=("Oz",)))
+    results = json.loads(eegrun("summary", "--json").out)["results"]
+    assert {result["subject"]: result["method"] for result in results} == {"01": "blend", "02": "spectral"}

@@ -157,6 +157,11 @@ class PoolJob:
             if score is None:
                 self.pool.require_same_stimuli()
                 score = score_recordings(scored, settings)
+            elif not settings.method:
+                # The answers came from the default of the release that recorded them.
+                former = load_paradigm(settings.paradigm).former_defaults
+                used = (former.get(run.facts.software.get("eeg-runner", ""), score.method) for run in self.pool.runs)
+                score = score.model_copy(update={"method": " and ".join(dict.fromkeys(used))})
         except InputError as error:
             if self.pool.files:
                 raise

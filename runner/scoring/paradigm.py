@@ -30,6 +30,8 @@ class Paradigm(ScoringRules):
 
     descriptions: Mapping[str, str] = MappingProxyType({})
     """By method, a noun phrase for a report's methods paragraph."""
+    former_defaults: Mapping[str, str] = MappingProxyType({})
+    """By release of eeg-runner, the default method that it had in place of today's."""
     needs_targets: bool = False
     """Whether it tells classes by their stimuli, so that each must have one frequency or code."""
     takes_codes: bool = False

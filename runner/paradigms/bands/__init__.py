@@ -1,6 +1,7 @@
 """Any labelled states that differ in their rhythms, such as rest and arithmetic, or imagined left and right."""
 
 from collections.abc import Callable, Iterable, Sequence
+from types import MappingProxyType
 
 from runner.core.channels import find_channel
 from runner.core.chart import SpectrumRequest
@@ -27,6 +28,7 @@ class Bands(Paradigm):
     name = "bands"
     method_names: tuple[str, ...] = ("blend", "tangent", "spectral", "mlp", "lda", "csp")
     default_method = "blend"
+    former_defaults = MappingProxyType({"0.1.0": "tangent"})
     classic_method = "mlp"
     descriptions = DESCRIPTIONS
     advice = (

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 from runner.core.chart import DetailTable, SpectrumRequest
@@ -38,6 +39,7 @@ class Eyes(Bands):
     name = "eyes"
     method_names = ("blend", "spectral", "alpha", "lda", "tangent")
     default_method = "blend"
+    former_defaults = MappingProxyType({"0.1.0": "spectral"})
     classic_method = "alpha"
     descriptions = DESCRIPTIONS | {"alpha": "the share of 8-13 Hz in the power from 1 to 40 Hz, against a threshold"}
     advice = (
