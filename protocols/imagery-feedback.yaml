@@ -1,6 +1,6 @@
 version: 1
 name: imagery-feedback
-title: Imagined movement, with a bar that shows how well it is read
+title: Imagined movement with live feedback
 description: After a calibration, a bar rises during each trial as the decoder grows sure of what was asked for.
 channels: {any: [C3, C4, FC5, FC6]}
 

@@ -14,7 +14,7 @@ from runner.core.quantities import parse_number
 from runner.core.recording import Event
 from runner.formats.contents import Contents
 
-EventRow = dict[str, str]
+TsvRow = dict[str, str]
 """Without its missing cells."""
 T = TypeVar("T")
 
@@ -26,10 +26,10 @@ _LABEL_COLUMNS = ("trial_type", "value")
 class BidsTable:
     path: Path
     columns: list[str]
-    rows: dict[int, EventRow]
+    rows: dict[int, TsvRow]
     """By the number of their line."""
 
-    def each(self, parse: Callable[[EventRow], T]) -> Iterator[T]:
+    def each(self, parse: Callable[[TsvRow], T]) -> Iterator[T]:
         """What each row means. A `ValueError` gets the row's place."""
         for line, row in self.rows.items():
             try:
@@ -79,7 +79,7 @@ def _column_names(header: list[str], rows: list[list[str]], known: Collection[st
     return list(names)
 
 
-def _row(columns: list[str], cells: list[str]) -> EventRow:
+def _row(columns: list[str], cells: list[str]) -> TsvRow:
     """An apostrophe keeps a spreadsheet from taking a cell for a formula."""
     named = zip(columns, cells, strict=False)
     return {name: cell.removeprefix("'") for name, cell in named if cell.casefold() not in ("", "n/a")}
@@ -90,7 +90,7 @@ def cell_number(cell: str) -> float:
     return parse_number(cell.replace(",", "."))
 
 
-def plain_event(row: EventRow) -> Event | None:
+def plain_event(row: TsvRow) -> Event | None:
     """What every program's `events.tsv` says; None for a row with no label or no onset."""
     label = next((row[name] for name in _LABEL_COLUMNS if name in row), None)
     if not label or "onset" not in row:

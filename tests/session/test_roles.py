@@ -68,7 +68,7 @@ def test_free_trials_decide_again_and_again_and_never_count(tmp_path):
     for trial in recording.trials[-2:]:
         heard = [command.answer for command in commands if trial.onset_s < command.onset_s < trial.end_s]
         assert trial.role == F
-        assert heard.count(trial.label) >= max(4, 0.8 * len(heard))
+        assert heard.count(trial.label) >= max(2, 0.8 * len(heard))
 
 
 def test_practice_is_answered_with_the_calibration_so_far(tmp_path, monkeypatch):

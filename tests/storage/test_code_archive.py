@@ -56,7 +56,7 @@ def test_an_export_runs_on_another_computer_and_pools_with_the_first_runs(faces,
     shutil.rmtree(tmp_path / "anna")
     write(tmp_path / "sessions/code/passwords.txt", "private")
     done = eegrun("export", "public")
-    assert names(tmp_path / "public/code") == [f"faces/{name}" for name in files]
+    assert names(tmp_path / "public/code") == ["contents.json", *(f"faces/{name}" for name in files)]
     assert all(f"  code/faces/{name}\n" in done.err for name in files) and "code/passwords.txt" in done.err
     assert "eegrun run code/faces/faces.yaml --set times=2" in (tmp_path / "public/README.md").read_text("utf-8")
     again = run(tmp_path / "colleague", tmp_path / "public/code/faces/faces.yaml", settings={"times": "2"})
@@ -74,6 +74,7 @@ def test_each_version_is_kept_once_and_an_edit_of_the_copy_is_not_published(face
     rewrite(code / "faces/faces.yaml", lambda text: text + "# edited\n")
     shutil.rmtree(code / "faces-2")
     assert eegrun("export", "public").status == 0
+    (tmp_path / "public/code/contents.json").unlink()
     assert sorted(contents(tmp_path / "public/code").values()) == sorted(as_run)
     assert eegrun("recover").status == 0
     assert set(as_run) < set(contents(code).values())

@@ -7,7 +7,7 @@ from pydantic import model_validator
 
 from runner.core.arrays import FloatArray
 from runner.core.quantities import Number
-from runner.dsp.blocks.block import Block, BlockFault, Frequency, Processor, need_rising, too_fast
+from runner.dsp.blocks.block import Block, Fault, Frequency, Processor, need_rising, too_fast
 
 
 class Gain(Block):
@@ -79,7 +79,7 @@ class Wave(Block):
     shape: Literal["sine", "square", "triangle", "sawtooth"] = "sine"
     """The form of one cycle."""
 
-    def faults(self, rate_hz: float) -> list[BlockFault]:
+    def faults(self, rate_hz: float) -> list[Fault]:
         return too_fast("frequency", self.frequency, rate_hz)
 
     def start(self, rate_hz: float) -> Processor:

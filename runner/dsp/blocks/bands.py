@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from runner.core.arrays import FloatArray
 from runner.core.quantities import Seconds
-from runner.dsp.blocks.block import Block, BlockFault, Frequency, Processor, need_rising, too_fast
+from runner.dsp.blocks.block import Block, Fault, Frequency, Processor, need_rising, too_fast
 from runner.dsp.spectra import Spectrum, welch
 from runner.dsp.trends import band_amplitude
 
@@ -54,7 +54,7 @@ class Band(Spectral):
         need_rising(self.low, self.high)
         return self
 
-    def faults(self, rate_hz: float) -> list[BlockFault]:
+    def faults(self, rate_hz: float) -> list[Fault]:
         return too_fast("high", self.high, rate_hz)
 
 
@@ -85,7 +85,7 @@ class Share(Band):
             )
         return self
 
-    def faults(self, rate_hz: float) -> list[BlockFault]:
+    def faults(self, rate_hz: float) -> list[Fault]:
         return too_fast("total_high", self.total_high, rate_hz)
 
     def measure(self, spectrum: Spectrum) -> float:
@@ -112,7 +112,7 @@ class Ratio(Spectral):
             raise ValueError(f"Bands of {self.width:g} Hz need a `window` of {2 / self.width:.3g} s or more.")
         return self
 
-    def faults(self, rate_hz: float) -> list[BlockFault]:
+    def faults(self, rate_hz: float) -> list[Fault]:
         return too_fast("frequency", self.frequency + 1.5 * self.width, rate_hz)
 
     def measure(self, spectrum: Spectrum) -> float:

@@ -14,7 +14,7 @@ from runner.core.quantities import Hertz, Seconds
 
 Processor = Callable[[FloatArray], FloatArray]
 """Takes the next samples, one or more, and gives as many. Its output must not depend on how the stream is cut."""
-BlockFault = tuple[str, str, str]
+Fault = tuple[str, str, str]
 """The key at fault, the cause and the fix."""
 
 Frequency = Annotated[Hertz, Field(ge=0.01, le=100_000)]
@@ -31,7 +31,7 @@ class Block(Options):
     def start(self, rate_hz: float) -> Processor:
         """A new processor for a stream at this rate. It holds whatever state the block needs."""
 
-    def faults(self, rate_hz: float) -> list[BlockFault]:
+    def faults(self, rate_hz: float) -> list[Fault]:
         """Why it cannot work at this sampling rate."""
         return []
 
@@ -45,7 +45,7 @@ class Block(Options):
         return None
 
 
-def too_fast(key: str, frequency_hz: float, rate_hz: float) -> list[BlockFault]:
+def too_fast(key: str, frequency_hz: float, rate_hz: float) -> list[Fault]:
     if frequency_hz < rate_hz / 2:
         return []
     cause = f"A signal sampled at {rate_hz:.4g} Hz holds nothing at {frequency_hz:g} Hz."

@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 
 from runner.core.arrays import FloatArray
 from runner.core.quantities import Number
-from runner.dsp.blocks.block import Block, BlockFault, Frequency, Processor, Reach, need_rising, too_fast
+from runner.dsp.blocks.block import Block, Fault, Frequency, Processor, Reach, need_rising, too_fast
 from runner.dsp.filters import CausalFilter, butter_sos, notch_sos
 
 FilterOrder = Annotated[int, Field(ge=1, le=8)]
@@ -36,7 +36,7 @@ class HighPass(Filter):
     order: FilterOrder = 2
     """Its steepness; 2 is one biquad."""
 
-    def faults(self, rate_hz: float) -> list[BlockFault]:
+    def faults(self, rate_hz: float) -> list[Fault]:
         return too_fast("frequency", self.frequency, rate_hz)
 
     def sections(self, rate_hz: float) -> FloatArray:
@@ -52,7 +52,7 @@ class LowPass(Filter):
     order: FilterOrder = 2
     """Its steepness; 2 is one biquad."""
 
-    def faults(self, rate_hz: float) -> list[BlockFault]:
+    def faults(self, rate_hz: float) -> list[Fault]:
         return too_fast("frequency", self.frequency, rate_hz)
 
     def sections(self, rate_hz: float) -> FloatArray:
@@ -75,7 +75,7 @@ class BandPass(Filter):
         need_rising(self.low, self.high)
         return self
 
-    def faults(self, rate_hz: float) -> list[BlockFault]:
+    def faults(self, rate_hz: float) -> list[Fault]:
         return too_fast("high", self.high, rate_hz)
 
     def sections(self, rate_hz: float) -> FloatArray:
@@ -91,7 +91,7 @@ class Notch(Filter):
     quality: Number = Field(default=10.0, ge=1.0, le=1000)
     """The frequency divided by the notch's width."""
 
-    def faults(self, rate_hz: float) -> list[BlockFault]:
+    def faults(self, rate_hz: float) -> list[Fault]:
         return too_fast("frequency", self.frequency, rate_hz)
 
     def sections(self, rate_hz: float) -> FloatArray:

@@ -7,7 +7,7 @@ from runner.core.files import move, write_atomically
 from runner.core.models import Stored
 from runner.core.quantities import format_moment
 from runner.core.recording import BAD_REVIEW, BAD_TRIAL, LOST_SAMPLES, PAUSE, Event, Recording
-from runner.formats.bids_events import BidsTable, EventRow, cell_number, plain_event, read_table
+from runner.formats.bids_events import BidsTable, TsvRow, cell_number, plain_event, read_table
 from runner.storage.bids.channels_table import CHANNEL_COLUMNS
 from runner.storage.bids.events_table import EVENT_COLUMNS
 from runner.storage.bids.kept_versions import keep_version
@@ -63,14 +63,14 @@ def write_mark(run: StoredRun, mark: BadMark, stands: bool, scratch_dir: Path) -
     move(draft, table.path)
 
 
-def _with_status(table: BidsTable, channel: str, is_bad: bool) -> Sequence[EventRow]:
+def _with_status(table: BidsTable, channel: str, is_bad: bool) -> Sequence[TsvRow]:
     status = {"status": "bad" if is_bad else "good"}
     names = [row.get("name", "") for row in table.rows.values()]
     own = channel if channel in names else next(name for name in names if name_key(name) == name_key(channel))
     return [{"status": "good"} | row | (status if row.get("name") == own else {}) for row in table.rows.values()]
 
 
-def _with_stretch(table: BidsTable, mark: BadMark, stands: bool) -> Sequence[EventRow]:
+def _with_stretch(table: BidsTable, mark: BadMark, stands: bool) -> Sequence[TsvRow]:
     events = zip(table.rows.values(), table.each(plain_event), strict=True)
     rows = [row for row, event in events if not (event and _is_row_of(mark, event))]
     if stands:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from runner.core.recording import ChannelKind
-from runner.formats.bids_events import EventRow
+from runner.formats.bids_events import TsvRow
 from runner.storage.bids.tsv import format_tsv
 
 CHANNEL_COLUMNS = ("name", "type", "units", "status")
@@ -33,7 +33,7 @@ def format_channels(channels: Sequence[StoredChannel]) -> str:
     return format_tsv(CHANNEL_COLUMNS if any(channel.is_bad for channel in channels) else CHANNEL_COLUMNS[:-1], rows)
 
 
-def channel_of(row: EventRow) -> StoredChannel:
+def channel_of(row: TsvRow) -> StoredChannel:
     status = row.get("status", "good").casefold()
     if status not in ("good", "bad"):
         raise ValueError(f"The status `{row['status']}` is neither good nor bad.")

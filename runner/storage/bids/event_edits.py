@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from runner.core.errors import RunnerError
 from runner.core.recording import BAD_REVIEW, BAD_TRIAL, COMMAND, Event
-from runner.formats.bids_events import BidsTable, EventRow, cell_number, plain_event
+from runner.formats.bids_events import BidsTable, TsvRow, cell_number, plain_event
 from runner.formats.edf.layout import stored_label
 from runner.storage.bids.events_table import events_in, is_number_column
 
@@ -69,7 +69,7 @@ def require_inside(table: BidsTable, events: Sequence[Event], duration_s: float)
 def require_annotated(found: BidsTable, annotations: Sequence[Event], duration_s: float) -> None:
     """The check of a run that has no journal: its EDF holds each trial's label and times, and which are not `ok`."""
 
-    def annotation(event: Event, label: str) -> EventRow:
+    def annotation(event: Event, label: str) -> TsvRow:
         return {"onset": f"{event.onset_s}", "duration": f"{event.duration_s}", "trial_type": stored_label(label)}
 
     events = [event for event in events_in(found) if event.label != COMMAND]
@@ -84,7 +84,7 @@ def require_annotated(found: BidsTable, annotations: Sequence[Event], duration_s
         raise RunnerError(f"The trial at {row['onset']} s was recorded with the status `ok`.", place=found.path)
 
 
-def _unmatched(found: BidsTable, written: BidsTable) -> tuple[list[EventRow], dict[int, EventRow]]:
+def _unmatched(found: BidsTable, written: BidsTable) -> tuple[list[TsvRow], dict[int, TsvRow]]:
     """The written rows that are not found, and by their line the found rows that were not written."""
     waiting = sorted(written.rows.values(), key=_onset_s)
     onsets_s, extra = list(map(_onset_s, waiting)), {}
@@ -98,14 +98,14 @@ def _unmatched(found: BidsTable, written: BidsTable) -> tuple[list[EventRow], di
     return waiting, extra
 
 
-def _onset_s(row: EventRow) -> float:
+def _onset_s(row: TsvRow) -> float:
     try:
         return cell_number(row.get("onset", ""))
     except ValueError:
         return -1.0
 
 
-def _changed_columns(row: EventRow, written: EventRow, columns: Sequence[str]) -> list[str]:
+def _changed_columns(row: TsvRow, written: TsvRow, columns: Sequence[str]) -> list[str]:
     def is_same(column: str) -> bool:
         if row.get(column) == written.get(column):
             return True
@@ -121,7 +121,7 @@ def _changed_columns(row: EventRow, written: EventRow, columns: Sequence[str]) -
 
 
 def _difference(
-    found: BidsTable, missing: list[EventRow], extra: dict[int, EventRow], columns: Sequence[str]
+    found: BidsTable, missing: list[TsvRow], extra: dict[int, TsvRow], columns: Sequence[str]
 ) -> RunnerError:
     first = missing[0]
     changes = {line: _changed_columns(row, first, columns) for line, row in extra.items()}

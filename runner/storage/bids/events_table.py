@@ -9,7 +9,7 @@ from typing import Any, get_args
 from urllib.parse import quote, unquote
 
 from runner.core.recording import Event, Mark, Reply, Respondent, Role, Status, TextSource
-from runner.formats.bids_events import BidsTable, EventRow, cell_number, read_table
+from runner.formats.bids_events import BidsTable, TsvRow, cell_number, read_table
 from runner.storage.bids.tsv import Cell, format_tsv
 
 _GROUP_PREFIX = "round_"
@@ -96,7 +96,7 @@ def _reply_cells(reply: Reply) -> dict[str, Cell]:
     }
 
 
-def _reply_of(row: EventRow) -> Reply | None:
+def _reply_of(row: TsvRow) -> Reply | None:
     if "question" not in row or "reply" not in row:
         return None
     number, by = cell_number(row["reply"]), _choice(row.get("reply_by", "subject"), Respondent)
@@ -138,7 +138,7 @@ def _choice(text: str | None, choices: Any) -> Any:
     return text and text.lower()
 
 
-def event_of(row: EventRow) -> Event:
+def event_of(row: TsvRow) -> Event:
     def number(column: str) -> float | None:
         return cell_number(row[column]) if column in row else None
 

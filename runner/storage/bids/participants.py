@@ -12,7 +12,7 @@ from runner.core.encodings import LEGACY, guess_encoding
 from runner.core.errors import RunnerError
 from runner.core.files import remove_tree, write_atomically
 from runner.core.labels import bids_label
-from runner.formats.bids_events import BidsTable, EventRow, cell_number, read_table
+from runner.formats.bids_events import BidsTable, TsvRow, cell_number, read_table
 from runner.storage.bids.kept_versions import keep_version
 from runner.storage.bids.names import lookalike
 from runner.storage.bids.tsv import format_tsv, is_as_written
@@ -52,12 +52,12 @@ def read_participants(root: Path) -> BidsTable:
     return read_table(path, COLUMNS, {record.group for record in records if record.group})
 
 
-def is_row_of(row: EventRow, label: str) -> bool:
+def is_row_of(row: TsvRow, label: str) -> bool:
     """`01` and `Sub-1` mean `sub-01` too, as no two codes of a dataset look alike."""
     return lookalike(re.sub("(?i)^sub[-_ ]?", "", row.get(ID, ""))) == lookalike(label)
 
 
-def row_of(table: BidsTable, label: str) -> EventRow | None:
+def row_of(table: BidsTable, label: str) -> TsvRow | None:
     rows = table.rows.values()
     return next((row for row in rows if row.get(ID) == f"sub-{label}"), None) or next(
         (row for row in rows if is_row_of(row, label)), None
@@ -81,7 +81,7 @@ def _trait(trait: str, cell: str) -> object:
     return None
 
 
-def _cells(subject: Subject) -> EventRow:
+def _cells(subject: Subject) -> TsvRow:
     values = subject.model_dump(include=set(_OWN)) | {"age": subject.age and min(subject.age, OLDEST)}
     return {trait: str(value) for trait, value in values.items() if value is not None}
 
@@ -93,7 +93,7 @@ def changed_cells(subject: Subject, *earlier: Subject) -> dict[str, str]:
 
 
 def write_participants(
-    root: Path, subjects: Sequence[Subject], changes: Mapping[str, EventRow], scratch_dir: Path
+    root: Path, subjects: Sequence[Subject], changes: Mapping[str, TsvRow], scratch_dir: Path
 ) -> None:
     """List who has a run, and whom the user has listed. `changes` holds new cells, by the subject's label."""
     try:

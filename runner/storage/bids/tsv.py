@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
 from runner.core.encodings import guess_encoding
-from runner.formats.bids_events import BidsTable, EventRow, read_table
+from runner.formats.bids_events import BidsTable, TsvRow, read_table
 
 Cell = str | int | float | None
 
@@ -36,7 +36,7 @@ def is_as_written(table: BidsTable) -> bool:
     return table.path.read_bytes() == format_tsv(table.columns, table.rows.values()).encode()
 
 
-def without_rows(path: Path, first_column: str, is_unwanted: Callable[[EventRow], bool]) -> bytes:
+def without_rows(path: Path, first_column: str, is_unwanted: Callable[[TsvRow], bool]) -> bytes:
     """The file without the lines of some rows, and otherwise as it was saved."""
     data, rows = path.read_bytes(), read_table(path, (first_column,)).rows
     spans = [(last - "".join(row.values()).count("\n"), last) for last, row in rows.items() if is_unwanted(row)]
