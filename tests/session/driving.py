@@ -85,6 +85,9 @@ def is_running(process):
     return False
 
 
+CHILDREN = {"recorder": "runner.acquisition.process", "display": "runner.display.process"}
+
+
 class Command:
     """`eegrun` in a process of its own."""
 
@@ -124,7 +127,7 @@ class Command:
         wait_for(seen, text)
         with suppress(psutil.NoSuchProcess):
             for child in self.family["operator"].children():
-                self.family |= {role: child for role in ("recorder", "display") if f".{role}_" in str(child.cmdline())}
+                self.family |= {role: child for role, module in CHILDREN.items() if module in child.cmdline()}
 
     def status(self):
         status = self.process.wait(PATIENCE_S)

@@ -55,12 +55,12 @@ def test_a_session_runs_with_keys_sent_only_to_the_window(tmp_path, xvfb):  # no
 
 @pytest.mark.parametrize("fault", ["window closed", "operator killed"])
 def test_a_flicker_never_outlives_its_window_or_its_operator(tmp_path, xvfb, eegrun, fault):  # noqa: F811
-    with run(tmp_path, xvfb, "[{trials: [20Hz], duration: 10min}]") as eegrun:
-        eegrun.expect("Trial 1")
+    with run(tmp_path, xvfb, "[{trials: [20Hz], duration: 10min}]") as session:
+        session.expect("Trial 1")
         wait_for(lambda: not is_dark_for_a_while(xvfb), "the flicker")
-        xvfb.close_window() if fault == "window closed" else eegrun.process.kill()
-        assert eegrun.status() != 0
+        xvfb.close_window() if fault == "window closed" else session.process.kill()
+        assert session.status() != 0
     assert xvfb.windows() == [] and is_dark_for_a_while(xvfb)
-    assert fault == "operator killed" or "eegrun resume" in eegrun.output
+    assert fault == "operator killed" or "eegrun resume" in session.output
     assert eegrun("recover").status == 0
-    assert fates(eegrun.dataset.runs()[0]) == [("20Hz", "cut")]
+    assert fates(session.dataset.runs()[0]) == [("20Hz", "cut")]

@@ -72,7 +72,7 @@ def test_damaged_bytes_and_a_silence_longer_than_the_counter_keep_time_exact(tmp
             lambda p: p[:4] + b"\xff" + p[5:],
         ):
             amplifier.corrupt(damage)
-        session.expect("spoiled by")
+        session.expect("Trial 2")
         amplifier.silent = True
         session.expect("stopped sending")
         amplifier.silent = False
@@ -80,7 +80,8 @@ def test_damaged_bytes_and_a_silence_longer_than_the_counter_keep_time_exact(tmp
     (stored,) = session.dataset.runs()
     kept_samples(stored)
     assert stored.facts.lost_samples > 2 * 256
-    assert fates(stored)[0] == ("a", "spoiled") and good_trials(session.dataset) == 3
+    # The three damaged packets are borne, and the silence is not.
+    assert [status == "ok" for _, status in fates(stored)] == [True, False, True, True]
 
 
 @pytest.mark.parametrize("victims", ["operator", "recorder", "display", "operator recorder display"])
