@@ -34,6 +34,9 @@ def command(
         list[str] | None,
         typer.Option("--as", metavar="THEIRS=OURS", help="File a subject of another dataset under this code."),
     ] = None,
+    restore_withdrawn: Annotated[
+        bool, typer.Option("--restore-withdrawn", help="Also merge the subjects who were withdrawn from this dataset.")
+    ] = False,
     paradigm: options.Paradigm = None,
     task: Annotated[
         str | None, typer.Option(metavar="NAME", help="The task's name; by default the paradigm's.")
@@ -79,7 +82,7 @@ def command(
     faults: list[RunnerError] = []
     for source in sources:
         with dataset.writing():
-            for file, outcome in merge(dataset, source, codes_here, code, visit):
+            for file, outcome in merge(dataset, source, codes_here, code, visit, restore_withdrawn):
                 if isinstance(outcome, RunnerError):
                     faults.append(outcome)
                     print(outcome, file=sys.stderr)

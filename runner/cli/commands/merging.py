@@ -16,7 +16,7 @@ from runner.results.run_filter import strangers
 from runner.storage.bids.names import RunKey, subject_code
 from runner.storage.bids.stored_run import FACTS_KEY
 from runner.storage.bids.top_files import DESCRIPTION
-from runner.storage.changes.merging import Imported, Merger
+from runner.storage.changes.merging import RESTORE, Imported, Merger
 from runner.storage.dataset import Dataset
 from runner.storage.documents import read_json
 from runner.storage.integrity.audit import find_faults, find_notes
@@ -79,7 +79,12 @@ def parse_subject_codes(words: Sequence[str]) -> dict[str, str]:
 
 
 def merge(
-    dataset: Dataset, source: OtherDataset, codes: Mapping[str, str], subject: str | None, visit: int | None
+    dataset: Dataset,
+    source: OtherDataset,
+    codes: Mapping[str, str],
+    subject: str | None,
+    visit: int | None,
+    restores: bool,
 ) -> Iterator[tuple[Path, Imported | RunnerError]]:
     """Each run's outcome, and each fault of the other dataset. Call it inside `dataset.writing()`."""
     merger, inventory = Merger(dataset, source.dataset), Inventory(source.dataset)
@@ -94,7 +99,13 @@ def merge(
     for label in set(labels) - {run.key.subject for run in inventory.runs}:
         if damage := merger.people[label].damage:
             faults.append(RunnerError(damage, "It may hold a yes in the screening. Restore it, and import again."))
-    labels = [label for label in labels if not merger.people[label].damage]
+    withdrawn = [label for label in labels if not restores and merger.has_withdrawn(label)]
+    for code in (merger.people[label].code for label in withdrawn):
+        fix = f"Erase them there too: {source.dataset.command('withdraw', code)}\n{RESTORE}"
+        faults.append(
+            RunnerError(f"Subject {code} was withdrawn from {dataset.root}, and stays out.", fix, source.dataset.root)
+        )
+    labels = [label for label in labels if not merger.people[label].damage and label not in withdrawn]
     unanswered: list[tuple[Subject, Subject]] = []
     for label in labels:
         with suppress(EOFError):
@@ -102,6 +113,8 @@ def merge(
     if unanswered:
         raise _question(source.dataset.root, unanswered)
     for label in labels:
+        if restores:
+            merger.restore(label)
         merger.add_subject(label)
         for run in (run for run in runs if run.key.subject == label):
             try:

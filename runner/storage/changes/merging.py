@@ -1,7 +1,7 @@
 """Bringing in the runs of another of our datasets, with their journals. That dataset is only read."""
 
 import shutil
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,6 +14,7 @@ from runner.storage.bids.names import RunKey, lookalike, subject_code
 from runner.storage.bids.stored_run import StoredRun
 from runner.storage.changes.amendments import amendments, save_amendments, standing_amendments
 from runner.storage.changes.filing import copy_files, sign_over
+from runner.storage.changes.withdrawn import Withdrawn, identities
 from runner.storage.code_archive import copy_code
 from runner.storage.dataset import Dataset
 from runner.storage.documents import write_document
@@ -22,6 +23,7 @@ from runner.storage.subjects import Subject
 
 AskWho = Callable[[Subject, Subject], str]
 """Given their subject, and ours of a like code, it says under which code theirs is filed."""
+RESTORE = "If the withdrawal was a mistake, import again with --restore-withdrawn."
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,25 @@ class Merger:
             self._people[run.key.subject] = self._people[run.key.subject].model_copy(update={"code": run.facts.subject})
         self._codes: dict[str, str] = {}
         self._visits: dict[tuple[str, int], int] = {}
-        self.notes: list[str] = []
+        self._withdrawn = Withdrawn(dataset)
+        self.notes = list(self._withdrawn_there())
+
+    def _withdrawn_there(self) -> Iterator[str]:
+        there = Withdrawn(self.source)
+        for ours in self._dataset.subjects():
+            uids = [uid for uid, run in self._ours.items() if run.key.subject == bids_label(ours.code)]
+            if there.holds_subject(identities(self._dataset, ours), uids):
+                erase = self._dataset.command("withdraw", ours.code)
+                yield f"Your subject {ours.code} was withdrawn from {self.source.root}. To erase them here: {erase}"
+
+    def has_withdrawn(self, label: str) -> bool:
+        return self._withdrawn.holds_subject(identities(self.source, self._people[label]), self._uids_of_runs(label))
+
+    def restore(self, label: str) -> None:
+        self._withdrawn.forget({*identities(self.source, self._people[label]), *self._uids_of_runs(label)})
+
+    def _uids_of_runs(self, label: str) -> list[str]:
+        return [run.facts.uid for run in self._theirs if run.key.subject == label]
 
     @property
     def people(self) -> dict[str, Subject]:
@@ -138,6 +158,10 @@ class Merger:
                     f"{here.key} counts here, but is excluded in {self.source.root}: {run.facts.excluded}"
                 )
             return Imported(here, is_new=False, differs=here.facts.subject != subject.code)
+        if self._withdrawn.holds_run(run.facts.uid):
+            raise RunnerError(
+                f"This run was withdrawn from {dataset.root}, under another code.", RESTORE, run.signal_path
+            )
         if folder := next((f for f in dataset.folders(bids_label(subject.code)) if f.uid() == run.facts.uid), None):
             raise RunnerError("This run's journal is here, and its files are not.", dataset.rebuild_advice, folder.path)
         run.load()

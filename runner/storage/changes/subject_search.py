@@ -27,7 +27,7 @@ _ENDINGS = ("eeg.edf", "eeg.bdf", "eeg.json", "channels.tsv", "events.tsv", "eve
 _OUR_REPORT = re.compile(r"(?s)<meta http-equiv=\"Content-Security-Policy\".{0,200}<title>[^<]*: EEG results</title>")
 _IMPERSONAL = re.compile(
     r"README\.md|\.bidsignore|dataset_description\.json|participants\.json|derivatives/eegrun/.*"
-    r"|sourcedata/((settings|amendments|study)\.json|dataset\.lock|scratch/.*)"
+    r"|sourcedata/((settings|amendments|study|withdrawn)\.json|dataset\.lock|scratch/.*)"
 )
 _OF_A_SUBJECT = re.compile(r"(^|/)(\._)?sub-\w+_ses-\d|(^|/)sub-\w+/(imported/)?(subject|study)[^/]*\.json")
 _LONGEST_TEXT_BYTES = 50_000_000

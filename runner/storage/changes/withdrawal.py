@@ -8,6 +8,7 @@ from runner.storage.bids.participants import ID, is_row_of
 from runner.storage.bids.tsv import without_rows
 from runner.storage.changes.amendments import amendments, save_amendments
 from runner.storage.changes.subject_search import SubjectTraces, find_traces
+from runner.storage.changes.withdrawn import Withdrawn, identities
 from runner.storage.dataset import Dataset
 from runner.storage.journal.append_file import rescue_files
 from runner.storage.subjects import Subject
@@ -21,6 +22,7 @@ def withdraw(dataset: Dataset, subject: Subject) -> SubjectTraces:
     with dataset.writing():
         traces, record = find_traces(dataset, subject), dataset.source_dir / f"sub-{label}"
         require_free(*traces.erasable, *traces.tables)
+        Withdrawn(dataset).add({*identities(dataset, subject), *traces.uids})
         for journal in (journal for folder in dataset.folders(label) for journal in folder.journals):
             for rescue in rescue_files(journal):
                 remove_tree(rescue)

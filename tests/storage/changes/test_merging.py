@@ -106,3 +106,40 @@ def test_a_record_that_cannot_be_read_is_named_even_with_no_run(lab, other, eegr
     (other.source_dir / "sub-06/subject.json").write_bytes(b"")
     done = eegrun("import", "other", "--as", "1=03")
     assert (done.status, "sub-06" in done.err, len(lab.runs())) == (1, True, 4)
+
+
+def test_a_withdrawn_subject_stays_out_with_their_later_runs_until_restored(lab, other, eegrun):
+    again = ("import", "other", "--as", "1=03")
+    eegrun(*again)
+    eegrun("withdraw", "03", "--confirm", "03")
+    add_run(other, "1", task="later")
+    add_run(other, "05", task="later", uid="another")
+    done = eegrun(*again)
+    assert (done.status, "eegrun withdraw 1 --sessions other" in done.err) == (1, True)
+    assert ([subject.code for subject in lab.subjects()], len(lab.runs("05"))) == (["01", "02", "05"], 2)
+    assert [eegrun(*again, *flag).status for flag in (["--restore-withdrawn"], [])] == [0, 0]
+    assert len(lab.runs("03")) == 2
+
+
+def test_a_withdrawn_subject_does_not_return_from_a_published_copy(lab, eegrun):
+    eegrun("export", "public", "--simulated")
+    eegrun("withdraw", "01", "--confirm", "01")
+    assert eegrun("import", "public").status == 1
+    assert [subject.code for subject in lab.subjects()] == ["02"]
+
+
+def test_a_withdrawn_run_stays_out_where_the_other_laptop_has_it_under_the_wrong_code(lab, other, eegrun):
+    eegrun("import", "other/sub-05")
+    eegrun("amend", "sub-05", "--subject", "07")
+    eegrun("withdraw", "07", "--confirm", "07")
+    add_run(other, "05", task="later")
+    assert eegrun("import", "other/sub-05").status == 1
+    assert [run.facts.task for run in lab.runs("05")] == ["later"]
+    assert "withdraw" not in eegrun("import", "sessions/sub-05", "--sessions", "other").err
+
+
+def test_a_withdrawal_on_the_other_laptop_is_pointed_out(lab, other, eegrun):
+    assert "withdraw" not in eegrun("import", "other", "--as", "1=03").err
+    eegrun("withdraw", "1", "--confirm", "1", "--sessions", "other")
+    err = eegrun("import", "other").err
+    assert ("eegrun withdraw 03" in err, err.count("eegrun withdraw"), len(lab.runs("03"))) == (True, 1, 1)
