@@ -13,7 +13,7 @@ from runner.core.channels import electrode_place, find_channel
 from runner.core.chart import Chart, Curve, SpectrumRequest
 from runner.core.recording import Event, Recording
 from runner.core.wording import in_order, listed
-from runner.dsp.filters import band_pass, bridge_gaps
+from runner.dsp.averaging import BAND_HZ, LARGEST_SWING_UV, TIMES_S, ResponseCutter
 from runner.dsp.spectra import welch
 from runner.results.result import Result
 from runner.scoring.alignment import is_stuck
@@ -22,10 +22,7 @@ from runner.scoring.paradigm import ALPHA_BAND
 
 _MOST_CONDITIONS = 8
 _SHORTEST_S = 1.0
-_RESPONSE_S = (-0.2, 0.8)
-_RESPONSE_BAND_HZ = (0.5, 30.0)
 _RESPONSE_ELECTRODES = ("Pz", "Cz", "C3", "C4", "Fz", "Oz")
-_LARGEST_SWING_UV = 200.0
 _FEWEST_AVERAGED = 3
 _MOST_UNPLACED_APART = 4
 
@@ -108,22 +105,17 @@ def response_charts(result: Result, recordings: Sequence[Recording]) -> Iterator
     usual = [channels[row] for name in _RESPONSE_ELECTRODES if (row := find_channel(name, channels)) is not None]
     conditions = {label: trials for label, trials in conditions.items() if len(trials) >= _FEWEST_AVERAGED}
     commonest = sorted(conditions, key=lambda label: -len(conditions[label]))[:_MOST_CONDITIONS]
-    times_s = np.arange(*_RESPONSE_S, 0.004, dtype=np.float64)
     for name in (usual or channels)[:2] if conditions else ():
-        filtered = {
-            run: band_pass(bridge_gaps(_signal(run, [name])), run.rate_hz, *_RESPONSE_BAND_HZ, order=2)[0]
-            for run in recordings
-            if run.trials
-        }
+        cutters = {run: ResponseCutter(_signal(run, [name])[0], run.rate_hz) for run in recordings if run.trials}
         curves = []
         for label in (label for label in conditions if label in commonest):
-            epochs = [_epoch(filtered[run], run.rate_hz, event.onset_s + times_s) for run, event in conditions[label]]
-            kept = [epoch - epoch[times_s < 0].mean() for epoch in epochs if 0 < np.ptp(epoch) <= _LARGEST_SWING_UV]
+            epochs = [cutters[run].at(event.onset_s * run.rate_hz) for run, event in conditions[label]]
+            kept = [epoch for epoch in epochs if epoch is not None]
             if len(kept) >= _FEWEST_AVERAGED:
-                curves.append(Curve(f"{label} (n = {len(kept)})", times_s, *_mean(np.array(kept))))
+                curves.append(Curve(f"{label} (n = {len(kept)})", TIMES_S, *_mean(np.array(kept))))
         caption = (
-            f"Mean ± standard error at {name}, filtered to {_RESPONSE_BAND_HZ[0]:g}–{_RESPONSE_BAND_HZ[1]:g} Hz, with "
-            f"the mean before the onset subtracted. Trials that swing by over {_LARGEST_SWING_UV:g} µV are left out."
+            f"Mean ± standard error at {name}, filtered to {BAND_HZ[0]:g}–{BAND_HZ[1]:g} Hz, with "
+            f"the mean before the onset subtracted. Trials that swing by over {LARGEST_SWING_UV:g} µV are left out."
         )
         if curves:
             labels = (f"average-{name}", f"Averaged response at {name}", caption, "Time from onset", "Voltage")
@@ -177,15 +169,6 @@ def _power(
     spectra = [welch(channel, run.rate_hz, segment_s) for channel in window]
     power = np.mean([spectrum.power for spectrum in spectra], axis=0)
     return np.asarray(np.interp(grid_hz, spectra[0].frequencies_hz, power))
-
-
-def _epoch(signal: FloatArray, rate_hz: float, times_s: FloatArray) -> FloatArray:
-    """NaN outside the recording."""
-    start = max(int(times_s[0] * rate_hz) - 1, 0)
-    near = signal[start : int(times_s[-1] * rate_hz) + 3]
-    if not len(near):
-        return np.full(len(times_s), np.nan)
-    return np.asarray(np.interp(times_s * rate_hz - start, np.arange(len(near)), near, np.nan, np.nan))
 
 
 def _mean(rows: FloatArray) -> tuple[FloatArray, FloatArray | None]:

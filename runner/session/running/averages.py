@@ -11,16 +11,13 @@ from runner.core.channels import find_channel
 from runner.core.chart import Chart, Curve
 from runner.core.gaps import count_lost
 from runner.core.wording import in_order
-from runner.dsp.filters import band_pass, bridge_gaps
+from runner.dsp.averaging import TIMES_S, ResponseCutter
 from runner.protocols.measures import EVOKED
 from runner.protocols.plan import Plan
 from runner.session.engine.attempt import Attempt
 
-_TIMES_S = np.arange(-0.1, 0.805, 0.01, dtype=np.float64)
-_BAND_HZ = (0.5, 20.0)
 _LEAD_S, _TAIL_S = 2.0, 0.3
 """Of signal around an epoch, for the filter."""
-_LARGEST_SWING_UV = 150.0
 _MOST_CONDITIONS = 4
 
 
@@ -43,13 +40,13 @@ class GrowingAverages:
         self._taken = 0
         self._counts = (0, 0)
         self._chart: Chart | None = None
-        band_pass(np.zeros(64), live_signal.rate_hz, *_BAND_HZ)  # Loading scipy must not stall the first trial.
+        ResponseCutter(np.zeros(64), live_signal.rate_hz)  # Loading scipy must not stall the first trial.
 
     def update(self, trials: Sequence[Attempt]) -> None:
         while self._taken < len(trials) and (trial := trials[self._taken]).status is not None:
             onsets = [(at, "cued key" if trial.step.label in items else "other keys") for at, items in trial.marks]
             onsets = onsets or [(trial.onset, trial.step.label)]
-            if onsets[-1][0] + (_TIMES_S[-1] + _TAIL_S) * self._signal.rate_hz > self._signal.end:
+            if onsets[-1][0] + (TIMES_S[-1] + _TAIL_S) * self._signal.rate_hz > self._signal.end:
                 return
             self._taken += 1
             if trial.status == "ok" and not trial.step.free:
@@ -58,13 +55,11 @@ class GrowingAverages:
     def _add(self, trial: Attempt, onsets: Sequence[tuple[float, str]]) -> None:
         rate_hz = self._signal.rate_hz
         data, end = self._signal.latest((self._signal.end - onsets[0][0]) / rate_hz + _LEAD_S)
-        filtered = band_pass(bridge_gaps(data[[self._row]])[0], rate_hz, *_BAND_HZ, order=2)
-        positions = np.arange(end - len(filtered), end)
+        cutter, start = ResponseCutter(data[self._row], rate_hz), end - data.shape[1]
         for onset, label in onsets:
-            at = onset + _TIMES_S * rate_hz
-            epoch = np.interp(at, positions, filtered, np.nan, np.nan)
-            if np.ptp(epoch) <= _LARGEST_SWING_UV and not count_lost(self._signal.gaps, int(at[0]), int(at[-1])):
-                self._epochs.append((trial, label, epoch - epoch[_TIMES_S <= 0].mean()))
+            first, last = (int(onset + time_s * rate_hz) for time_s in TIMES_S[[0, -1]])
+            if (epoch := cutter.at(onset - start)) is not None and not count_lost(self._signal.gaps, first, last):
+                self._epochs.append((trial, label, epoch))
 
     @property
     def chart(self) -> Chart:
@@ -75,7 +70,7 @@ class GrowingAverages:
             for label, epoch in kept:
                 epochs.setdefault(label, []).append(epoch)
             commonest = in_order(sorted(epochs, key=lambda label: -len(epochs[label]))[:_MOST_CONDITIONS])
-            curves = (Curve(f"{one} {len(epochs[one])}", _TIMES_S, np.mean(epochs[one], axis=0)) for one in commonest)
+            curves = (Curve(f"{one} {len(epochs[one])}", TIMES_S, np.mean(epochs[one], axis=0)) for one in commonest)
             title = f"Averages at {self._signal.channels[self._row]}"
             texts = ("average", title, "", "Time from onset", "Voltage")
             self._chart = Chart(*texts, tuple(curves), "s", "µV", level=(0.0, ""))
