@@ -3,7 +3,6 @@
 import json
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from itertools import islice
 from typing import Any
 
 from runner.core.channels import channel_key
@@ -62,5 +61,8 @@ def _changes_since(
     if channel_key(latest.reference or "") != channel_key(reference or ""):
         yield f"the reference was {latest.reference or 'unnamed'}, is {reference or 'unnamed'}"
     if (folder := dataset.folder(latest.key)).is_recorded:
-        outline = read_json(folder.path / PLAN).get("outline")
-        yield from islice(outline_changes(outline, json.loads(json.dumps(plan.outline))), _MOST_LISTED)
+        was, now = read_json(folder.path / PLAN), plan.model_dump(mode="json")
+        changes = list(outline_changes(was.get("outline"), now["outline"]))
+        if changes and was.get("sources") == now["sources"]:  # The same files, so the user's own words say it best.
+            changes = list(outline_changes(was.get("parameters"), now["parameters"])) or changes
+        yield from changes[:_MOST_LISTED]

@@ -115,7 +115,7 @@ def test_an_edited_protocol_and_a_second_visit_are_not_pooled(eegrun):
     flags = ("run", "demo", "--subject", "01", "--device", "sim", "--screened", "--set", "repeats=1", *QUICK)
     for more in ((), (), ("--visit", "2")):
         eegrun(*flags, "--set", "duration=2.5s", *more)
-    assert 'duration was "2.5s", is "2s"' in eegrun(*flags, "--visit", "1", "--set", "duration=2s").err
+    assert 'with it: duration was "2.5s", is "2s".' in eegrun(*flags, "--visit", "1", "--set", "duration=2s").err
     results = json.loads(eegrun("summary", "--json").out)["results"]
     assert sorted((result["visit"], result["trials"]) for result in results) == [(1, 4), (1, 8), (2, 4)]
 

@@ -166,7 +166,7 @@ class Conductor:
         if self.ending is None:
             self.engine.stop(Clear())
             self.ending, self.error, self.stage = ending, error, "saving"
-            if error:
+            if error and all(alarm.cause != error.cause for alarm in self.troubles.values()):
                 self.engine.note("alarm", error.cause)
             if self._decoding:
                 self._decoding.close()

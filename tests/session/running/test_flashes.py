@@ -49,7 +49,9 @@ def test_a_strobe_that_the_plan_shows_is_refused_before_anything_is_written(tmp_
 
 @pytest.mark.parametrize("screenings", [(), (YES,)])
 def test_headless_never_goes_on_after_the_guard_has_stopped_a_bar(tmp_path, screenings):
-    end = finish(stepped(uncleared(tmp_path, strobe_bar(tmp_path), *screenings), unattended=True))
+    run = stepped(uncleared(tmp_path, strobe_bar(tmp_path), *screenings), unattended=True)
+    end = finish(run)
+    assert sum("about to flash" in line for line in run.log) == 1
     assert end.ending == "interrupted"
     assert "about to flash" in end.error.cause
     assert fates(end.run) == [("level", "cut")]
