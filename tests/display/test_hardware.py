@@ -18,6 +18,7 @@ from runner.display.hardware.backend import open_backend
 from runner.display.hardware.led import Led
 from runner.display.hardware.triggers import Triggers, trigger_codes
 from tests.display.bench import Bench, plan_of, trial
+from tests.protocols.test_docs import DOCS, blocks_of
 
 pytestmark = pytest.mark.skipif(not hasattr(os, "openpty"), reason="needs pseudo-terminals")
 
@@ -175,16 +176,22 @@ def test_a_port_with_no_sketch_a_missing_one_and_an_unnamed_one_are_refused(wire
         pass
 
 
-def test_the_sketch_compiles_for_an_uno(tmp_path):
+@pytest.mark.parametrize("name", ["led.ino", "switch.ino"])
+def test_the_sketches_compile_for_an_uno(tmp_path, name):
     if not (shutil.which("arduino-builder") and shutil.which("avr-g++") and CORE.is_dir()):
         pytest.skip("arduino-builder, gcc-avr, avr-libc and arduino-core-avr are not installed")
+    texts = {name: text for _, name, text in blocks_of(DOCS / "outlets.md")} | {SKETCH.name: SKETCH.read_text("utf-8")}
+    sketch, build = tmp_path / Path(name).stem / name, tmp_path / "build"
+    for folder in (sketch.parent, build):
+        folder.mkdir()
+    sketch.write_text(texts[name], encoding="utf-8")
     folders = ["-hardware", CORE, "-hardware", "/usr/share/arduino-builder", "-tools", "/usr/bin"]
     # Debian's Arduino core uses a name that Debian's avr-gcc does not define.
     mend = ["-prefs", "compiler.cpp.extra_flags=-DDECIMAL_DIG=__DECIMAL_DIG__"]
-    command = ["arduino-builder", *folders, *mend, "-fqbn", "arduino:avr:uno", "-build-path", tmp_path, SKETCH]
+    command = ["arduino-builder", *folders, *mend, "-fqbn", "arduino:avr:uno", "-build-path", build, sketch]
     built = subprocess.run(command, capture_output=True, encoding="utf-8")
     assert built.returncode == 0, built.stderr
-    assert (tmp_path / "led.ino.hex").stat().st_size > 1000
+    assert (build / f"{name}.hex").stat().st_size > 1000
 
 
 CONDITIONS = {"left": {"show": "fixation"}, "right": {"show": "blank"}}
