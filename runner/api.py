@@ -26,7 +26,7 @@ __all__ = ["Event", "Recording", "load_protocol", "read_raw", "read_recording", 
 
 AnyPath = str | PathLike[str]
 Names = str | Sequence[str] | None
-Column = str | int | None
+NameOrNumber = str | int | None
 
 _MNE_KINDS = {"EEG": "eeg", "EOG": "eog", "MISC": "misc", "TRIG": "stim"}
 
@@ -91,7 +91,7 @@ def run(
 
 
 def read_recording(
-    path: AnyPath, *, rate_hz: float | None = None, channels: Names = None, markers: Column = None
+    path: AnyPath, *, rate_hz: float | None = None, channels: Names = None, markers: NameOrNumber = None
 ) -> Recording:
     """Any file that `eegrun info` reads. A run of a dataset comes with all of its `events.tsv`."""
     names = _names(channels)
@@ -103,7 +103,7 @@ def read_recording(
 
 
 def read_raw(
-    path: AnyPath, *, rate_hz: float | None = None, channels: Names = None, markers: Column = None
+    path: AnyPath, *, rate_hz: float | None = None, channels: Names = None, markers: NameOrNumber = None
 ) -> "RawArray":
     """The same as an MNE `Raw`, in volts, with the events as annotations."""
     import mne
@@ -131,7 +131,7 @@ def score(
     bit_rate_hz: float | None = None,
     rate_hz: float | None = None,
     labels: Mapping[str, str] | None = None,
-    markers: Column = None,
+    markers: NameOrNumber = None,
 ) -> list[dict[str, Any]]:
     """Score files, folders or a dataset in place, and return the `results` of `eegrun score --json`."""
     from runner.protocols.code_file import read_codes
@@ -163,5 +163,5 @@ def _names(channels: Names) -> tuple[str, ...] | None:
     return split_channels(channels if isinstance(channels, str) else ",".join(channels)) if channels else None
 
 
-def _column(markers: Column) -> str | None:
+def _column(markers: NameOrNumber) -> str | None:
     return None if markers is None else str(markers)

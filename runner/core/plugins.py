@@ -52,7 +52,7 @@ TABLE: dict[Kind, dict[str, str]] = {
         "bandpass": "runner.dsp.blocks.filtering:BandPass",
         "notch": "runner.dsp.blocks.filtering:Notch",
         "magnitude": "runner.dsp.blocks.bands:Magnitude",
-        "share": "runner.dsp.blocks.bands:Share",
+        "share": "runner.dsp.blocks.bands:BandShare",
         "ratio": "runner.dsp.blocks.bands:Ratio",
         "threshold": "runner.dsp.blocks.feedback:Threshold",
         "tone": "runner.dsp.blocks.feedback:ToneBlock",

@@ -67,7 +67,7 @@ class Magnitude(Band):
         return float(band_amplitude(spectrum, self.low, self.high))
 
 
-class Share(Band):
+class BandShare(Band):
     """A band's share of the power of a wider one, from 0 to 1 on any amplifier's scale."""
 
     block: Literal["share"] = "share"

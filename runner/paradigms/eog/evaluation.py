@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from runner.core.errors import InputError
 from runner.paradigms.eog.calibration import Fit
-from runner.paradigms.eog.detector import Command
+from runner.paradigms.eog.detector import Detection
 from runner.paradigms.eog.figures import ListenedStretch, unasked
 from runner.paradigms.eog.labels import CALIBRATION_LOOKS, FEWEST_LOOKS, SIDES, has_both_sides, side_of
 from runner.paradigms.eog.stream import RUN_UP_S
@@ -102,7 +102,7 @@ def _stretches(trial_set: TrialSet, fold: Fold) -> dict[ListenedStretch, list[in
     return stretches
 
 
-def _listen(trial_set: TrialSet, fit: Fit, stretch: ListenedStretch) -> list[Command]:
+def _listen(trial_set: TrialSet, fit: Fit, stretch: ListenedStretch) -> list[Detection]:
     cues_s = [
         trial.event.onset_s for trial in trial_set.trials if trial.run == stretch.run and trial.stop <= stretch.start
     ]

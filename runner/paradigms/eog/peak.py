@@ -4,7 +4,7 @@ import numpy as np
 
 from runner.core.arrays import FloatArray
 from runner.paradigms.eog.conditioning import Conditioner
-from runner.paradigms.eog.detector import Command
+from runner.paradigms.eog.detector import Detection
 from runner.paradigms.eog.labels import SIDES
 from runner.paradigms.eog.looks import LEAD_S, Looks
 from runner.scoring.decoder import Setup
@@ -40,7 +40,7 @@ class PeakDetector:
         self._pushed = first_sample
         self._next = ((first_sample + self._mean + self._window) // self._every + 1) * self._every
 
-    def push(self, samples: FloatArray) -> list[Command]:
+    def push(self, samples: FloatArray) -> list[Detection]:
         span = self._mean + self._window
         self._recent = np.hstack([self._recent[:, -span:], self._conditioner(samples)[0]])
         self._pushed += samples.shape[1]
@@ -48,7 +48,7 @@ class PeakDetector:
         while self._next <= self._pushed:
             stop = self._recent.shape[1] - (self._pushed - self._next)
             if side := self._match(self._recent[:, stop - span : stop]):
-                commands.append(Command(side, self._next))
+                commands.append(Detection(side, self._next))
                 self._next += self._silence // self._every * self._every
             self._next += self._every
         return commands

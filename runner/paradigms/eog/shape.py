@@ -5,7 +5,7 @@ from scipy.ndimage import maximum_filter1d
 
 from runner.core.arrays import FloatArray
 from runner.paradigms.eog.conditioning import STEP_S, Conditioner, horizontal, steps
-from runner.paradigms.eog.detector import Command
+from runner.paradigms.eog.detector import Detection
 from runner.paradigms.eog.gaze import Gaze
 from runner.paradigms.eog.looks import CLEAR, Looks
 from runner.paradigms.eog.profile import BLINK_S, FIXATION_S, GAIN, Profile, reach
@@ -29,7 +29,7 @@ class ShapeDetector:
         self._pushed = self._started = self._judged = first_sample
         self._sign = 0
 
-    def push(self, samples: FloatArray) -> list[Command]:
+    def push(self, samples: FloatArray) -> list[Detection]:
         before, after = self._before, self._after
         slow, fast = self._conditioner(samples)
         # Just enough is kept that each sample is the middle of a whole window once.
@@ -55,7 +55,7 @@ class ShapeDetector:
             movement = profile.judge(self._slow[:, window], self._fast[:, window])
             self._sign, self._started, self._judged = sign if movement.is_look else 0, sample, sample + after
             if self._gaze.is_command(sample / self._rate_hz, movement):
-                commands.append(Command(side, self._judged))
+                commands.append(Detection(side, self._judged))
             if abs(movement.net_uv) < self._least_uv:
                 self._judged += self._step  # the way back is counted, though its peak may be yet to come
         return commands
