@@ -3,6 +3,7 @@
 import json
 import os
 import posixpath
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -15,6 +16,9 @@ from runner.protocols.reading.text_file import path_from, read_text
 from runner.protocols.studies.study import Study
 from runner.protocols.translation import Translation
 from runner.protocols.translation_file import LANGUAGES
+
+_SLASH = r"(?:/|\\\\?)"
+"""On Windows one path may mix both kinds, and YAML may double a backslash."""
 
 
 @dataclass(frozen=True)
@@ -146,8 +150,8 @@ class _Layout:
             if folder.count("/"):  # A disk's top would be found in every path.
                 depth = "/" + "unknown/" * 20
                 place = posixpath.relpath(depth + self._full_names[folder], depth + start)
-                for slash in ("/", "\\\\", "\\"):
-                    text = text.replace(folder.replace("/", slash), place)
+                written = _SLASH.join(map(re.escape, folder.split("/")))
+                text = place.join(re.split(written, text))
         return text
 
 

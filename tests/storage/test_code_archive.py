@@ -80,7 +80,7 @@ def test_each_version_is_kept_once_and_an_edit_of_the_copy_is_not_published(face
     assert set(as_run) < set(contents(code).values())
 
 
-@pytest.mark.parametrize("named", ["../private/me.png", "{anna}/private/me.png"])
+@pytest.mark.parametrize("named", ["../private/me.png", "{anna}/private/me.png", r"{anna}\private/me.png"])
 def test_a_file_from_outside_is_published_only_when_asked(faces, tmp_path, eegrun, named):
     anna = tmp_path / "anna"
     private = write(anna / "private/me.png", width=7).read_bytes()
