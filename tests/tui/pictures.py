@@ -10,6 +10,7 @@ def screen_text(app):
 
 def assert_snapshot(name, text):
     path = Path(__file__).with_name("snapshots") / f"{name}.txt"
+    text = text.replace(f"~{os.sep}", "~/")
     if os.environ.get("EEGRUN_UPDATE_SNAPSHOTS"):
         path.parent.mkdir(exist_ok=True)
         path.write_text(text, encoding="utf-8")
