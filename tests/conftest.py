@@ -35,6 +35,14 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.fixture(autouse=True)
+def no_screen():
+    """A window that opens in this process chooses a driver, which a later test would take for a screen."""
+    os.environ.pop("SDL_VIDEODRIVER", None)
+    if sys.platform != "linux":
+        os.putenv("SDL_VIDEODRIVER", "dummy")
+
+
 @pytest.fixture(scope="session")
 def test_data():
     """The folder that holds `recordings/` and `samples/`."""

@@ -32,8 +32,7 @@ steps:
 
 
 @pytest.fixture
-def study(tmp_path, monkeypatch):
-    monkeypatch.delenv("SDL_VIDEODRIVER", raising=False)
+def study(tmp_path):
     (tmp_path / "study.yaml").write_text(PROTOCOL, encoding="utf-8")
     return "study.yaml"
 

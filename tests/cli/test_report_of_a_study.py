@@ -124,3 +124,12 @@ def test_a_mark_is_told_with_its_reason_and_the_score_without_it(eegrun, dataset
     for words in ("Without the mark: 7 of 8 correct", "1 stretch of signal was marked as bad", "Marked as bad Run 1"):
         assert words in text
     assert "marked as bad: a cough" in text
+
+
+@pytest.mark.usefixtures("no_subjects_figures")
+def test_a_report_takes_its_measures_from_a_protocol_as_it_is_now(eegrun, dataset, tmp_path):
+    (tmp_path / "odd.yaml").write_text(ODD.replace("P3", "Late"), encoding="utf-8")
+    add(dataset, signal(trials(), plateau(rare=5), channels=("Pz",)), measuring=settings(P3=P3))
+    assert eegrun("report", "--protocol", "odd.yaml").status == 0
+    text = study(dataset).text
+    assert ("Late" in text, "P3" in text) == (True, False)

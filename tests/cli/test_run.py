@@ -105,8 +105,7 @@ def test_a_wrong_start_gets_one_message_and_records_nothing(eegrun, words, cause
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems always have a screen")
-def test_a_real_subject_is_not_measured_in_front_of_no_screen(eegrun, monkeypatch):
-    monkeypatch.delenv("SDL_VIDEODRIVER", raising=False)
+def test_a_real_subject_is_not_measured_in_front_of_no_screen(eegrun):
     result = eegrun("run", "ssvep", "--subject", "01", "--device", "openeeg:COM9", "--screened")
     assert (result.status, "There is no screen" in result.err) == (2, True)
 

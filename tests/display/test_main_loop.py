@@ -138,7 +138,6 @@ def test_what_can_be_known_beforehand_is_the_only_report(shown, setup, cause):
 
 
 def test_screens_are_listed_without_a_window(xvfb, monkeypatch):  # noqa: F811
-    monkeypatch.delenv("SDL_VIDEODRIVER", raising=False)
     assert list_screens() == []
     monkeypatch.setenv("DISPLAY", xvfb.name)
     assert [(screen.index, screen.width, screen.height) for screen in list_screens()] == [(0, 800, 600)]
