@@ -204,6 +204,10 @@ class Dataset:
     def run_file(self, key: RunKey, ending: str) -> Path:
         return self.root / key.visit_dir / "eeg" / f"{key}_{ending}"
 
+    def imported_records_dir(self, subject: Subject) -> Path:
+        """Where their records from the datasets that were merged into this one are kept."""
+        return self.source_dir / f"sub-{bids_label(subject.code)}" / "imported"
+
     def folder(self, key: RunKey) -> RunFolder:
         return RunFolder(self.source_dir / key.visit_dir / key.name_in_visit, key)
 

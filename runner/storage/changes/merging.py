@@ -89,13 +89,13 @@ class Merger:
         for ours in self._dataset.subjects():
             if uid and (ours.uid == uid or self._their_record(ours, uid).exists()):
                 return ours.code
-        runs = [run for run in self._theirs if run.key.subject == label]
-        holders = {self._ours[run.facts.uid].facts.subject for run in runs if run.facts.uid in self._ours}
-        is_all_here = all(run.facts.uid in self._ours for run in runs)
+        run_uids = self._uids_of_runs(label)
+        holders = {self._ours[each].facts.subject for each in run_uids if each in self._ours}
+        is_all_here = all(each in self._ours for each in run_uids)
         return min(holders) if holders == {self._people[label].code} or (holders and is_all_here) else None
 
     def _their_record(self, ours: Subject, name: str) -> Path:
-        return self._dataset.source_dir / f"sub-{bids_label(ours.code)}" / "imported" / f"subject-{name}.json"
+        return self._dataset.imported_records_dir(ours) / f"subject-{name}.json"
 
     def add_subject(self, label: str) -> None:
         """A yes and a refusal come along. A consent and a no are kept for the record, and clear nobody here."""

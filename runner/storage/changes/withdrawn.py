@@ -5,7 +5,6 @@ from collections.abc import Collection, Iterable
 from contextlib import suppress
 
 from runner.core.errors import RunnerError
-from runner.core.labels import bids_label
 from runner.core.models import Stored
 from runner.storage.dataset import Dataset
 from runner.storage.documents import read_document, write_document
@@ -20,7 +19,7 @@ class _Hashes(Stored):
 def identities(dataset: Dataset, subject: Subject) -> set[str]:
     """Their record's uid, and those of their records in the datasets that were merged into this one."""
     uids = {subject.uid}
-    for path in (dataset.source_dir / f"sub-{bids_label(subject.code)}" / "imported").glob("subject-*.json"):
+    for path in dataset.imported_records_dir(subject).glob("subject-*.json"):
         with suppress(RunnerError, OSError):
             uids.add(read_document(path, Subject).uid)
     return uids
