@@ -61,7 +61,8 @@ def _changes_since(
     if channel_key(latest.reference or "") != channel_key(reference or ""):
         yield f"the reference was {latest.reference or 'unnamed'}, is {reference or 'unnamed'}"
     if (folder := dataset.folder(latest.key)).is_recorded:
-        was, now = read_json(folder.path / PLAN), plan.model_dump(mode="json")
+        was = read_json(folder.path / PLAN)
+        now = plan.model_dump(mode="json", include={"outline", "sources", "parameters"})
         changes = list(outline_changes(was.get("outline"), now["outline"]))
         if changes and was.get("sources") == now["sources"]:  # The same files, so the user's own words say it best.
             changes = list(outline_changes(was.get("parameters"), now["parameters"])) or changes
